@@ -1,0 +1,108 @@
+//! Confidence intervals that hold for any number of hits, none included.
+
+/// Bounds on a probability that gave `hits` in `trials`, wrong with probability at most `delta`.
+///
+/// They are the rates whose Kullback-Leibler divergence from the observed one is at most
+/// ln(2 / delta) / trials: Chernoff's bound, with no normal approximation.
+pub(crate) fn rate_bounds(hits: u64, trials: u64, delta: f64) -> (f64, f64) {
+    if trials == 0 {
+        return (0.0, 1.0);
+    }
+    let rate = hits as f64 / trials as f64;
+    let allowed = (2.0 / delta).ln() / trials as f64;
+    let edge = |mut outside: f64| {
+        let mut inside = rate;
+        for _ in 0..100 {
+            let middle = f64::midpoint(inside, outside);
+            if divergence(rate, middle) > allowed { outside = middle } else { inside = middle }
+        }
+        outside
+    };
+    (edge(0.0), edge(1.0))
+}
+
+fn divergence(observed: f64, rate: f64) -> f64 {
+    let hit = if observed > 0.0 { observed * (observed / rate).ln() } else { 0.0 };
+    let miss = if observed < 1.0 { (1.0 - observed) * ((-observed).ln_1p() - (-rate).ln_1p()) } else { 0.0 };
+    hit + miss
+}
+
+/// About how many trials bring [`rate_bounds`] within relative error `epsilon` at this rate.
+pub(crate) fn trials_needed(rate: f64, epsilon: f64, delta: f64) -> f64 {
+    let nearest = divergence(rate, rate * (1.0 - epsilon));
+    1.1 * (2.0 / delta).ln() / nearest.max(f64::MIN_POSITIVE)
+}
+
+/// The share of `delta` for look number `look` (from 0); the shares of all looks sum to `delta`.
+pub(crate) fn delta_for_look(delta: f64, look: u64) -> f64 {
+    delta / ((look + 1) * (look + 2)) as f64
+}
+
+/// An estimate between two bounds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Interval {
+    pub value: f64,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Interval {
+    pub const UNKNOWN: Self = Self { value: 0.5, lower: 0.0, upper: 1.0 };
+
+    pub fn point(value: f64) -> Self {
+        Self { value, lower: value, upper: value }
+    }
+
+    /// The estimate of `scale` times a rate.
+    pub fn from_hits(hits: u64, trials: u64, delta: f64, scale: f64) -> Self {
+        let (lower, upper) = rate_bounds(hits, trials, delta);
+        Self { value: hits as f64 / trials.max(1) as f64, lower, upper }.scaled(scale)
+    }
+
+    pub fn scaled(self, scale: f64) -> Self {
+        Self { value: self.value * scale, lower: self.lower * scale, upper: self.upper * scale }
+    }
+
+    pub fn complement(self) -> Self {
+        Self { value: 1.0 - self.value, lower: 1.0 - self.upper, upper: 1.0 - self.lower }
+    }
+
+    /// What both say, with the value of `newer`. If they contradict each other, the newer stands.
+    pub fn narrowed_by(self, newer: Self) -> Self {
+        let (lower, upper) = (self.lower.max(newer.lower), self.upper.min(newer.upper));
+        if lower > upper { newer } else { Self { value: newer.value.clamp(lower, upper), lower, upper } }
+    }
+
+    /// The interval with its value moved to within `epsilon` of every point in it, if it is narrow
+    /// enough for that.
+    pub fn within(self, epsilon: f64) -> Option<Self> {
+        let (least, most) = (self.upper * (1.0 - epsilon), self.lower * (1.0 + epsilon));
+        (least <= most).then(|| Self { value: self.value.clamp(least, most), ..self })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::binomial::rough;
+
+    #[test]
+    fn bounds_miss_no_more_often_than_delta() {
+        for rate in [1e-3_f64, 0.02, 0.3, 0.5, 0.97] {
+            let chance = |hits: usize| rough(200, hits) * rate.powi(hits as i32) * (1.0 - rate).powi(200 - hits as i32);
+            let misses = |&hits: &usize| {
+                let (lower, upper) = rate_bounds(hits as u64, 200, 0.05);
+                !(lower..=upper).contains(&rate)
+            };
+            let missed: f64 = (0..=200).filter(misses).map(chance).sum();
+            assert!(missed > 0.0 && missed <= 0.05, "{rate}: {missed}");
+        }
+    }
+
+    #[test]
+    fn no_hits_still_leave_room_above_zero() {
+        let (lower, upper) = rate_bounds(0, 1_000_000, 0.01);
+        assert_eq!(lower, 0.0);
+        assert!((upper / (200_f64.ln() / 1e6) - 1.0).abs() < 1e-4);
+    }
+}

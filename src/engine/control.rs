@@ -1,0 +1,139 @@
+//! The handle through which work is stopped, watched and given resources.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::{InstructionSet, MemoryBudget, Spreader};
+use crate::error::{Error, Result};
+
+/// Goes with a computation wherever it runs. Clones share cancellation and progress.
+///
+/// Parallel work runs on the current rayon pool: use `ThreadPool::install` to choose one.
+#[derive(Clone, Default)]
+pub struct Control {
+    shared: Arc<Shared>,
+    deadline: Option<Instant>,
+    /// Set on the parts of a larger computation, whose progress is not the whole's.
+    quiet: bool,
+    memory: MemoryBudget,
+    instruction_set: InstructionSet,
+    spreader: Option<Arc<dyn Spreader>>,
+}
+
+#[derive(Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    progress: Mutex<Progress>,
+}
+
+/// How far a computation has come.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What it is doing.
+    pub stage: &'static str,
+    /// How much of that is done, from 0 to 1.
+    pub fraction: f64,
+    /// Bounds on the probability being estimated, so far.
+    pub interval: Option<(f64, f64)>,
+    /// The first entries of the cut vector of the best network so far.
+    pub cut_counts: Vec<u64>,
+    /// The objective of the best solution so far, in a search that has a single one.
+    pub objective: Option<f64>,
+}
+
+impl Control {
+    /// Stops work at `budget` from now, or at the present deadline if that is sooner.
+    /// Methods that have an answer by then return it; others fail with [`Error::OutOfTime`].
+    #[must_use]
+    pub fn with_time_budget(&self, budget: Duration) -> Self {
+        let deadline = Instant::now().checked_add(budget).into_iter().chain(self.deadline).min();
+        Self { deadline, ..self.clone() }
+    }
+
+    /// Takes large tables out of `memory`.
+    #[must_use]
+    pub fn with_memory(self, memory: MemoryBudget) -> Self {
+        Self { memory, ..self }
+    }
+
+    /// Runs the kernel on `instruction_set` in place of the best one.
+    #[must_use]
+    pub fn with_instruction_set(self, instruction_set: InstructionSet) -> Self {
+        Self { instruction_set, ..self }
+    }
+
+    /// Hands large enumerations and samplings to `spreader`.
+    #[must_use]
+    pub fn with_spreader(self, spreader: Arc<dyn Spreader>) -> Self {
+        Self { spreader: Some(spreader), ..self }
+    }
+
+    /// Makes the work end with [`Error::Cancelled`] within a fraction of a second.
+    pub fn cancel(&self) {
+        self.shared.cancelled.store(true, Relaxed);
+    }
+
+    /// The latest report.
+    pub fn progress(&self) -> Progress {
+        self.board().clone()
+    }
+
+    /// Fails if the work has been cancelled or is out of time.
+    pub fn check(&self) -> Result<()> {
+        if self.shared.cancelled.load(Relaxed) {
+            Err(Error::Cancelled)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Error::OutOfTime)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// For a first step that must leave time for the next.
+    pub(crate) fn with_share_of_time(&self, share: f64) -> Self {
+        self.time_left().map_or_else(|| self.clone(), |left| self.with_time_budget(left.mul_f64(share)))
+    }
+
+    /// For the short work of writing up an answer found within the budget.
+    pub(crate) fn without_time_budget(&self) -> Self {
+        Self { deadline: None, ..self.clone() }
+    }
+
+    pub(crate) fn quiet(&self) -> Self {
+        Self { quiet: true, ..self.clone() }
+    }
+
+    pub(crate) fn memory(&self) -> &MemoryBudget {
+        &self.memory
+    }
+
+    pub(crate) fn instruction_set(&self) -> InstructionSet {
+        self.instruction_set
+    }
+
+    pub(super) fn spreader(&self) -> Option<&dyn Spreader> {
+        self.spreader.as_deref()
+    }
+
+    /// Says how much of `stage` is done.
+    pub fn report(&self, stage: &'static str, fraction: f64) {
+        let fraction = if fraction.is_nan() { 0.0 } else { fraction.clamp(0.0, 1.0) };
+        self.report_with(|progress| (progress.stage, progress.fraction) = (stage, fraction));
+    }
+
+    pub(crate) fn report_with(&self, update: impl FnOnce(&mut Progress)) {
+        if !self.quiet {
+            update(&mut self.board());
+        }
+    }
+
+    fn board(&self) -> MutexGuard<'_, Progress> {
+        self.shared.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

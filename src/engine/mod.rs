@@ -1,0 +1,37 @@
+//! Kernels over plain indices: no names, no I/O, no async.
+//!
+//! Every question is put to a [`System`]. Three engines answer it:
+//!
+//! - the bit-sliced [`kernel`] tests 512 failure states at once, for enumeration and sampling;
+//! - the frontier [`sweep`] is exact, in time that depends on the network's width;
+//! - branching on disjoint paths finds small cuts ([`cut_search`]) and covers rare failures with
+//!   events that can be sampled ([`rare`]).
+
+pub(crate) mod binomial;
+mod block;
+mod branching;
+pub(crate) mod confidence;
+mod control;
+pub(crate) mod cover;
+mod cover_sampling;
+pub(crate) mod cut_search;
+pub(crate) mod enumerate;
+pub(crate) mod graph;
+pub(crate) mod kernel;
+mod memory;
+pub(crate) mod random;
+pub(crate) mod rare;
+pub(crate) mod reduce;
+pub(crate) mod subsets;
+pub(crate) mod supersets;
+pub(crate) mod sweep;
+mod system;
+mod work;
+
+pub(crate) use block::Block;
+pub use block::InstructionSet;
+pub use control::{Control, Progress};
+pub use memory::{Lease, MemoryBudget};
+pub(crate) use system::{Edge, System};
+pub use work::{Spreader, Work};
+pub(crate) use work::{Task, add_tallies};

@@ -1,0 +1,168 @@
+//! What a sweep remembers of the risks decided so far, and how one more decision changes it.
+//!
+//! ```text
+//! labels[slot]   7        6 ........ 0
+//!               terminal  1 + the slot that names the block     (all 0: the node no longer matters)
+//! alive          a bit for each open edge: no risk has failed yet, and its ends are still apart
+//! ```
+//!
+//! A block of joined nodes is named by its member that stays longest. So equal partitions have equal
+//! labels, and a block ends exactly when the node that names it leaves.
+
+use super::plan::Level;
+use crate::engine::Block;
+
+const TERMINAL: u8 = 0x80;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct State<const SLOTS: usize, const WORDS: usize> {
+    labels: [u8; SLOTS],
+    alive: [u64; WORDS],
+}
+
+/// The outcome no longer depends on the risks to come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Settled {
+    Cut,
+    Safe,
+}
+
+#[inline(always)]
+fn naming_slot(label: u8) -> usize {
+    usize::from(label & !TERMINAL).wrapping_sub(1)
+}
+
+impl<const SLOTS: usize, const WORDS: usize> State<SLOTS, WORDS> {
+    pub const START: Self = Self { labels: [0; SLOTS], alive: [0; WORDS] };
+
+    #[inline(always)]
+    pub fn hash(&self) -> u64 {
+        let mix = |hash: u64, word: u64| {
+            let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
+            (product >> 64) as u64 ^ product as u64
+        };
+        let labels = self.labels.as_chunks::<8>().0.iter().map(|&bytes| u64::from_le_bytes(bytes));
+        mix(labels.chain(self.alive).fold(0x243f_6a88_85a3_08d3, mix), 0)
+    }
+
+    /// The state after the risk of `level` fails or survives.
+    #[inline(always)]
+    pub fn step(mut self, level: &Level, failed: bool) -> Result<Self, Settled> {
+        for &(slot, is_terminal) in &level.entering {
+            self.put(slot, (slot + 1) | if is_terminal { TERMINAL } else { 0 });
+        }
+        if failed {
+            (0..WORDS).for_each(|word| self.alive[word] &= !level.touched[word]);
+        } else {
+            for &(a, b, bit) in &level.finishing {
+                if bit.is_none_or(|bit| self.alive[usize::from(bit / 64)] >> (bit % 64) & 1 == 1) {
+                    self.join(a, b, level);
+                }
+            }
+            if level.all_terminals_entered && self.has_one_terminal_block() {
+                return Err(Settled::Safe);
+            }
+            (0..WORDS)
+                .for_each(|word| self.alive[word] = self.alive[word] & !level.closing[word] | level.opening[word]);
+        }
+        if WORDS > 0 && level.has_open_edges {
+            return self.tidy(level, failed);
+        }
+        for &slot in &level.by_stay[level.by_stay.len() - level.leaving..] {
+            if self.label(slot) == (slot + 1) | TERMINAL {
+                return Err(Settled::Cut);
+            }
+            self.put(slot, 0);
+        }
+        Ok(self)
+    }
+
+    #[inline(always)]
+    fn label(&self, slot: u8) -> u8 {
+        self.labels[usize::from(slot) % SLOTS]
+    }
+
+    /// Writes the whole array: a lone byte store would stall the vector load that follows it.
+    #[inline(always)]
+    fn put(&mut self, slot: u8, label: u8) {
+        for at in 0..SLOTS {
+            self.labels[at] = if at as u8 == slot { label } else { self.labels[at] };
+        }
+    }
+
+    #[inline(always)]
+    fn join(&mut self, a: u8, b: u8, level: &Level) {
+        let (a, b) = (self.label(a), self.label(b));
+        let longer = if level.place[naming_slot(a)] < level.place[naming_slot(b)] { a } else { b };
+        let joined = longer | ((a | b) & TERMINAL);
+        for label in &mut self.labels {
+            *label = if (*label == a) | (*label == b) { joined } else { *label };
+        }
+    }
+
+    #[inline(always)]
+    fn has_one_terminal_block(&self) -> bool {
+        let highest = self.labels.iter().fold(0, |highest, &label| label.max(highest));
+        self.labels.iter().fold(true, |all, &label| all & ((label < TERMINAL) | (label == highest)))
+    }
+
+    /// Forgets edges inside a block and nodes with no edge left, and names the blocks afresh.
+    fn tidy(mut self, level: &Level, failed: bool) -> Result<Self, Settled> {
+        let mut active = level.anchored;
+        for word in 0..WORDS {
+            for bit in Block::ones(self.alive[word]) {
+                let (a, b) = level.ends[64 * word + bit];
+                let apart = u64::from(self.label(a) != self.label(b));
+                self.alive[word] ^= (1 - apart) << bit;
+                active |= apart << a | apart << b;
+            }
+        }
+        let (mut names, mut labels) = ([0_u8; SLOTS], [0_u8; SLOTS]);
+        let (mut terminal_blocks, mut active_blocks) = (0_u64, 0_u64);
+        for &slot in &level.by_stay {
+            let label = self.label(slot);
+            let block = naming_slot(label) % SLOTS;
+            terminal_blocks |= u64::from(label >> 7) << block;
+            if active >> slot & 1 == 1 {
+                active_blocks |= 1 << block;
+                if names[block] == 0 {
+                    names[block] = (slot + 1) | (label & TERMINAL);
+                }
+                labels[usize::from(slot) % SLOTS] = names[block];
+            }
+        }
+        self.labels = labels;
+        let stranded = terminal_blocks & !active_blocks != 0;
+        if stranded || (failed && self.is_doomed(level, active)) { Err(Settled::Cut) } else { Ok(self) }
+    }
+
+    /// Whether the terminals would stay apart even if no more risks failed.
+    fn is_doomed(&self, level: &Level, active: u64) -> bool {
+        let Some(ahead) = &level.ahead else { return false };
+        let (mut neighbours, mut needed) = ([0_u64; SLOTS], 0_u64);
+        let mut tie = |a: usize, b: usize| {
+            neighbours[a % SLOTS] |= 1 << b;
+            neighbours[b % SLOTS] |= 1 << a;
+        };
+        for slot in Block::ones(active) {
+            tie(slot, naming_slot(self.labels[slot % SLOTS]));
+            needed |= u64::from(self.labels[slot % SLOTS] >> 7) << slot;
+        }
+        for word in 0..WORDS {
+            for (a, b) in Block::ones(self.alive[word]).map(|bit| level.ends[64 * word + bit]) {
+                tie(usize::from(a), usize::from(b));
+            }
+        }
+        for &(slots, has_terminal) in ahead {
+            Block::ones(slots).for_each(|slot| neighbours[slot % SLOTS] |= slots);
+            needed |= if has_terminal { slots } else { 0 };
+        }
+        let (mut reached, mut done) = (needed & needed.wrapping_neg(), 0);
+        while reached != done && needed & !reached != 0 {
+            let slot = (reached & !done).trailing_zeros();
+            done |= 1 << slot;
+            reached |= neighbours[slot as usize % SLOTS];
+        }
+        needed & !reached != 0
+    }
+}

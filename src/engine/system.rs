@@ -1,0 +1,123 @@
+//! A reliability question with the names taken off.
+
+use std::collections::VecDeque;
+
+use petgraph::unionfind::UnionFind;
+use serde::{Deserialize, Serialize};
+
+/// A graph whose edges go down when any of their risks fails. It is *cut* when the edges that are
+/// left do not join all the terminals.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct System {
+    pub nodes: usize,
+    pub risks: usize,
+    pub edges: Vec<Edge>,
+    /// Distinct nodes, at least one.
+    pub terminals: Vec<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Edge {
+    pub a: usize,
+    pub b: usize,
+    /// Distinct, in rising order.
+    pub risks: Vec<usize>,
+}
+
+impl Edge {
+    pub fn new(a: usize, b: usize, risks: impl IntoIterator<Item = usize>) -> Self {
+        let mut risks: Vec<usize> = risks.into_iter().collect();
+        risks.sort_unstable();
+        risks.dedup();
+        Self { a, b, risks }
+    }
+}
+
+impl System {
+    /// The all-terminal system in which each edge is its own risk.
+    pub fn single_layer(nodes: usize, ends: &[(usize, usize)]) -> Self {
+        let edges = ends.iter().enumerate().map(|(risk, &(a, b))| Edge::new(a, b, [risk])).collect();
+        Self { nodes, risks: ends.len(), edges, terminals: (0..nodes).collect() }
+    }
+
+    pub fn with_terminals(&self, terminals: &[usize]) -> Self {
+        Self { terminals: terminals.to_vec(), ..self.clone() }
+    }
+
+    /// Whether every edge has one risk, and no two share it.
+    pub fn is_single_layer(&self) -> bool {
+        self.edges.iter().all(|edge| edge.risks.len() == 1) && self.edges_by_risk().iter().all(|on| on.len() <= 1)
+    }
+
+    /// The parts that the nodes fall into when the risks picked by `failed` are down.
+    pub fn parts(&self, failed: impl Fn(usize) -> bool) -> UnionFind<usize> {
+        let mut parts = UnionFind::new(self.nodes);
+        for edge in self.edges.iter().filter(|edge| !edge.risks.iter().any(|&risk| failed(risk))) {
+            parts.union(edge.a, edge.b);
+        }
+        parts
+    }
+
+    pub fn is_cut(&self, failed: impl Fn(usize) -> bool) -> bool {
+        let parts = self.parts(failed);
+        self.terminals.iter().any(|&terminal| !parts.equiv(terminal, self.terminals[0]))
+    }
+
+    pub fn edges_by_risk(&self) -> Vec<Vec<usize>> {
+        let mut by_risk = vec![Vec::new(); self.risks];
+        for (at, edge) in self.edges.iter().enumerate() {
+            edge.risks.iter().for_each(|&risk| by_risk[risk].push(at));
+        }
+        by_risk
+    }
+
+    /// By node: each neighbour, with the edge that leads there.
+    pub fn adjacency(&self) -> Vec<Vec<(usize, usize)>> {
+        super::graph::adjacency(self.nodes, self.edges.iter().map(|edge| (edge.a, edge.b)))
+    }
+
+    /// The nodes that `root` reaches, nearest first.
+    pub fn nodes_from(&self, root: usize) -> Vec<usize> {
+        let adjacency = self.adjacency();
+        let mut seen = vec![false; self.nodes];
+        seen[root] = true;
+        let (mut order, mut queue) = (Vec::new(), VecDeque::from([root]));
+        while let Some(node) = queue.pop_front() {
+            order.push(node);
+            for &(next, _) in &adjacency[node] {
+                if !std::mem::replace(&mut seen[next], true) {
+                    queue.push_back(next);
+                }
+            }
+        }
+        order
+    }
+
+    /// The system that is left when `fixed` gives some risks a state (`true` for failed).
+    /// Risks keep their numbers; the fixed ones become idle.
+    pub fn given(&self, fixed: impl Fn(usize) -> Option<bool>) -> Self {
+        let alive = self.edges.iter().filter(|edge| edge.risks.iter().all(|&risk| fixed(risk) != Some(true)));
+        let free = |edge: &Edge| Edge::new(edge.a, edge.b, edge.risks.iter().copied().filter(|&r| fixed(r).is_none()));
+        Self {
+            nodes: self.nodes,
+            risks: self.risks,
+            edges: alive.map(free).collect(),
+            terminals: self.terminals.clone(),
+        }
+    }
+
+    /// The same system with risk `kept[i]` numbered `i`. Other risks never fail.
+    pub fn keeping(&self, kept: &[usize]) -> Self {
+        let mut number = vec![None; self.risks];
+        kept.iter().enumerate().for_each(|(new, &old)| number[old] = Some(new));
+        let renumber = |edge: &Edge| Edge::new(edge.a, edge.b, edge.risks.iter().filter_map(|&risk| number[risk]));
+        let edges = self.edges.iter().map(renumber).collect();
+        Self { nodes: self.nodes, risks: kept.len(), edges, terminals: self.terminals.clone() }
+    }
+
+    /// Roughly the nanoseconds that the kernel takes over one block of states.
+    pub fn block_cost(&self) -> f64 {
+        let exposures: usize = self.edges.iter().map(|edge| edge.risks.len()).sum();
+        (20 + self.risks + exposures / 2 + 5 * self.edges.len()) as f64
+    }
+}

@@ -1,0 +1,139 @@
+//! Counting work in fixed chunks, which any thread or machine may take.
+//!
+//! A chunk's result is a list of whole numbers, and the lists are added, so neither the order nor
+//! the grouping of chunks can change the total.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::Control;
+use super::cover_sampling::CoverSamples;
+use super::enumerate::AllStates;
+use super::subsets::{AllSubsets, RandomSubsets};
+use crate::error::Result;
+
+/// Work of fewer nanoseconds than this stays on the calling thread.
+const WORTH_THREADS: f64 = 2e5;
+
+/// An enumeration or a sampling, complete in itself. Its serialised form is for workers of the same
+/// release only.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Work(Kind);
+
+/// Something that has other machines do chunks.
+pub trait Spreader: Send + Sync {
+    /// The sum of [`Work::tally`] over all chunks, or `None` if the work is better done here.
+    fn spread(&self, work: &Work, control: &Control) -> Option<Result<Vec<u64>>>;
+}
+
+pub(crate) trait Task: Sync + Sized + Into<Work> {
+    const STAGE: &'static str;
+
+    fn chunks(&self) -> u64;
+
+    /// Roughly the nanoseconds that all chunks take on one core.
+    fn cost(&self) -> f64;
+
+    /// Makes what the chunks share, and returns what does one of them.
+    fn prepare<'a>(&'a self, control: &'a Control) -> Result<impl Fn(u64) -> Result<Vec<u64>> + Sync + 'a>;
+
+    /// The total over all chunks.
+    fn run(self, control: &Control) -> Result<Vec<u64>> {
+        let work: Work = self.into();
+        let spread = control.spreader().and_then(|spreader| spreader.spread(&work, control));
+        spread.unwrap_or_else(|| work.tally(0..work.chunks(), control))
+    }
+}
+
+macro_rules! kinds {
+    ($($task:ident),*) => {
+        #[derive(Clone, Debug, Serialize, Deserialize)]
+        enum Kind {
+            $($task($task)),*
+        }
+
+        $(impl From<$task> for Work {
+            fn from(task: $task) -> Self {
+                Self(Kind::$task(task))
+            }
+        })*
+
+        impl Work {
+            /// How many chunks it has.
+            pub fn chunks(&self) -> u64 {
+                match &self.0 { $(Kind::$task(task) => task.chunks()),* }
+            }
+
+            /// A rough guess at the seconds that it takes on one core.
+            pub fn seconds(&self) -> f64 {
+                match &self.0 { $(Kind::$task(task) => task.cost() * 1e-9),* }
+            }
+
+            /// Does some chunks on the current rayon pool, and adds their results entry by entry.
+            pub fn tally(&self, chunks: Range<u64>, control: &Control) -> Result<Vec<u64>> {
+                match &self.0 { $(Kind::$task(task) => tally(task, chunks, control)),* }
+            }
+        }
+    };
+}
+
+kinds!(AllStates, AllSubsets, RandomSubsets, CoverSamples);
+
+fn tally<T: Task>(task: &T, chunks: Range<u64>, control: &Control) -> Result<Vec<u64>> {
+    let do_chunk = task.prepare(control)?;
+    let threads = if task.cost() < WORTH_THREADS { 1 } else { rayon::current_num_threads() };
+    let next = AtomicU64::new(chunks.start);
+    // Threads take the next chunk in turn: chunks differ too much in cost to be dealt out ahead.
+    let take_chunks = |_| {
+        let mut total = Vec::new();
+        loop {
+            let chunk = next.fetch_add(1, Relaxed);
+            if chunk >= chunks.end {
+                return Ok(total);
+            }
+            control.check()?;
+            total = add_tallies(total, do_chunk(chunk)?);
+            if chunk.is_multiple_of(16) {
+                control.report(T::STAGE, (chunk - chunks.start) as f64 / (chunks.end - chunks.start) as f64);
+            }
+        }
+    };
+    if threads == 1 {
+        return take_chunks(0);
+    }
+    (0..threads).into_par_iter().map(take_chunks).try_reduce(Vec::new, |a, b| Ok(add_tallies(a, b)))
+}
+
+pub(crate) fn add_tallies(a: Vec<u64>, b: Vec<u64>) -> Vec<u64> {
+    let (mut longer, shorter) = if a.len() < b.len() { (b, a) } else { (a, b) };
+    longer.iter_mut().zip(shorter).for_each(|(total, part)| *total += part);
+    longer
+}
+
+/// Splits `samples` into chunks of whole blocks, about 0.2 ms each.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct SampleChunks {
+    pub samples: u64,
+    per_chunk: u64,
+    pub cost: f64,
+}
+
+impl SampleChunks {
+    pub fn new(samples: u64, block_cost: f64) -> Self {
+        let blocks = (2e5 / block_cost).clamp(4.0, 1024.0) as u64;
+        Self { samples, per_chunk: 512 * blocks, cost: samples as f64 / 512.0 * block_cost }
+    }
+
+    pub fn count(self) -> u64 {
+        self.samples.div_ceil(self.per_chunk)
+    }
+
+    /// For each block of a chunk, the lanes that count.
+    pub fn blocks(self, chunk: u64) -> impl Iterator<Item = super::Block> {
+        let samples = self.samples.saturating_sub(chunk * self.per_chunk).min(self.per_chunk);
+        (0..samples).step_by(512).map(move |done| super::Block::first(samples - done))
+    }
+}

@@ -1,0 +1,147 @@
+//! The one error type of the library.
+
+use std::fmt;
+
+/// The result of anything that can be refused or stopped.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why there is no answer.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input is wrong.
+    #[error("{0}")]
+    Invalid(Faults),
+    /// The work is past a stated limit. The text names what would do instead.
+    #[error("{0}")]
+    TooLarge(String),
+    /// The request is well formed but cannot be met.
+    #[error("{message} (binding constraint: {constraint})")]
+    Infeasible {
+        /// The request field that binds.
+        constraint: &'static str,
+        /// What it stands in the way of.
+        message: String,
+    },
+    /// The caller stopped the work.
+    #[error("the computation was cancelled")]
+    Cancelled,
+    /// The time budget ran out before there was anything to report.
+    #[error("the time budget ran out before there was an answer")]
+    OutOfTime,
+    /// Other computations hold the memory that this one needs.
+    #[error("other computations hold the memory that this one needs")]
+    MemoryBusy,
+    /// A solver or a worker failed.
+    #[error("{0}")]
+    Failed(String),
+}
+
+impl Error {
+    /// An error with one fault.
+    pub fn invalid(field: impl Into<String>, message: impl Into<String>) -> Self {
+        let mut faults = Faults::default();
+        faults.add(field, message);
+        Self::Invalid(faults)
+    }
+
+    /// An error that names the constraint that binds.
+    pub fn infeasible(constraint: &'static str, message: impl Into<String>) -> Self {
+        Self::Infeasible { constraint, message: message.into() }
+    }
+}
+
+/// One thing that is wrong with the input.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    /// Where: a field path such as `physical.links[3].a`, or a line of a file.
+    pub field: String,
+    /// What is wrong there.
+    pub message: String,
+}
+
+/// Everything that is wrong with an input, so that one round trip can fix it all.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Faults {
+    listed: Vec<Fault>,
+    unlisted: usize,
+}
+
+impl Faults {
+    /// Faults past this many are counted but not kept.
+    pub const MOST_LISTED: usize = 100;
+
+    /// Records a fault.
+    pub fn add(&mut self, field: impl Into<String>, message: impl Into<String>) {
+        if self.listed.len() < Self::MOST_LISTED {
+            self.listed.push(Fault { field: field.into(), message: message.into() });
+        } else {
+            self.unlisted += 1;
+        }
+    }
+
+    /// Moves the faults of an invalid `result` in here and gives its value, if it has one.
+    pub fn gather<T>(&mut self, result: Result<T>) -> Option<T> {
+        match result {
+            Ok(value) => return Some(value),
+            Err(Error::Invalid(other)) => {
+                self.unlisted += other.unlisted;
+                other.listed.into_iter().for_each(|fault| self.add(fault.field, fault.message));
+            }
+            Err(other) => self.add("", other.to_string()),
+        }
+        None
+    }
+
+    /// The same faults, as parts of the field `parent`.
+    #[must_use]
+    pub fn under(mut self, parent: &str) -> Self {
+        for fault in &mut self.listed {
+            fault.field = if fault.field.is_empty() { parent.into() } else { format!("{parent}.{}", fault.field) };
+        }
+        self
+    }
+
+    /// The faults that were kept, in the order found.
+    pub fn listed(&self) -> &[Fault] {
+        &self.listed
+    }
+
+    /// How many faults there are, kept or not.
+    pub fn count(&self) -> usize {
+        self.listed.len() + self.unlisted
+    }
+
+    /// `Ok` if nothing is wrong.
+    pub fn finish(self) -> Result<()> {
+        if self.listed.is_empty() { Ok(()) } else { Err(Error::Invalid(self)) }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.field.is_empty() { f.write_str(&self.message) } else { write!(f, "{}: {}", self.field, self.message) }
+    }
+}
+
+impl fmt::Display for Faults {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let [only] = self.listed.as_slice() {
+            return only.fmt(f);
+        }
+        write!(f, "{} faults:", self.count())?;
+        self.listed.iter().try_for_each(|fault| write!(f, "\n  {fault}"))?;
+        if self.unlisted > 0 {
+            write!(f, "\n  and {} more", self.unlisted)?;
+        }
+        Ok(())
+    }
+}
+
+/// A user's text for a message: quoted, with control characters escaped, and cut short if long.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(80) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}

@@ -1,0 +1,18 @@
+//! The validated two-layer network.
+//!
+//! A [`NetworkSpec`] is what a file or a request says, by name. [`Network::new`] checks it and
+//! turns names into indices. [`Risks`] lists what can fail, and with what probability.
+
+mod failure;
+mod ids;
+mod model;
+mod risks;
+mod spec;
+mod validate;
+
+pub use failure::{FailureData, FailureModel, HOURS_PER_YEAR, Probability};
+pub use ids::{FibreId, GroupId, LinkId, RouterId, SiteId};
+pub use model::{Fibre, Link, Network, RiskGroup, Route, Router};
+pub use risks::{Risk, Risks};
+pub use spec::{FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, RiskGroupSpec, RouterSpec, Site};
+pub use validate::{MAX_ID_BYTES, MAX_ITEMS, MAX_ROUTE_FIBRES};

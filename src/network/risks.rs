@@ -1,0 +1,146 @@
+//! What can fail, numbered for the engines.
+
+use super::{FailureModel, FibreId, GroupId, Link, Network, SiteId};
+use crate::error::{Error, Faults, Result, quoted};
+
+/// The most pairs of a logical link and a risk that takes it down.
+const MAX_EXPOSURES: usize = 20_000_000;
+
+/// Something that fails independently of everything else.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Risk {
+    /// A fibre.
+    Fibre(FibreId),
+    /// A site.
+    Site(SiteId),
+    /// A risk group.
+    Group(GroupId),
+}
+
+/// The risks of a network, in a fixed order that starts with all its fibres.
+#[derive(Clone, Debug)]
+pub struct Risks {
+    list: Vec<Risk>,
+    /// By fibre: itself, its groups, and the risks of the sites at its ends.
+    on_fibre: Vec<Vec<usize>>,
+    /// By site: itself and its groups.
+    on_site: Vec<Vec<usize>>,
+}
+
+impl Risk {
+    /// Its id in `network`.
+    pub fn name(self, network: &Network) -> &str {
+        match self {
+            Self::Fibre(id) => &network[id].id,
+            Self::Site(id) => &network[id].id,
+            Self::Group(id) => &network[id].id,
+        }
+    }
+
+    /// Its repair time, if known.
+    pub fn repair_hours(self, network: &Network, model: &FailureModel) -> Option<f64> {
+        let data = match self {
+            Self::Fibre(id) => &network[id].failure,
+            Self::Site(id) => &network[id].failure,
+            Self::Group(id) => &network[id].failure,
+        };
+        data.repair_hours(model.mttr_hours)
+    }
+}
+
+impl Risks {
+    /// The fibres alone: what the cut vector counts.
+    pub fn fibres(network: &Network) -> Self {
+        let count = network.fibres().len();
+        Self {
+            list: (0..count).map(|at| Risk::Fibre(FibreId(at))).collect(),
+            on_fibre: (0..count).map(|at| vec![at]).collect(),
+            on_site: vec![Vec::new(); network.sites().len()],
+        }
+    }
+
+    /// The fibres, then every site: what the two-variable polynomial counts.
+    pub fn fibres_and_sites(network: &Network) -> Result<Self> {
+        Self::fibres_and(network, (0..network.sites().len()).map(|at| Risk::Site(SiteId(at))))
+    }
+
+    /// Everything that can fail under `model`: fibres, sites with failure data, and risk groups.
+    pub fn all(network: &Network, model: &FailureModel) -> Result<Self> {
+        let fails = |&site: &SiteId| model.node_unavailability.is_some() || network[site].failure.is_given();
+        let sites = (0..network.sites().len()).map(SiteId).filter(fails).map(Risk::Site);
+        Self::fibres_and(network, sites.chain((0..network.groups().len()).map(|at| Risk::Group(GroupId(at)))))
+    }
+
+    /// The fibres, then `others`, which holds no fibre.
+    pub(crate) fn fibres_and(network: &Network, others: impl Iterator<Item = Risk>) -> Result<Self> {
+        let mut risks = Self::fibres(network);
+        for risk in others {
+            let index = risks.list.len();
+            risks.list.push(risk);
+            match risk {
+                Risk::Fibre(id) => risks.on_fibre[id.0].push(index),
+                Risk::Site(id) => risks.on_site[id.0].push(index),
+                Risk::Group(id) => {
+                    network[id].fibres.iter().for_each(|fibre| risks.on_fibre[fibre.0].push(index));
+                    network[id].sites.iter().for_each(|site| risks.on_site[site.0].push(index));
+                }
+            }
+        }
+        let at_ends =
+            |fibre: FibreId| risks.on_site[network[fibre].a.0].len() + risks.on_site[network[fibre].b.0].len();
+        let used = (0..network.fibres().len()).map(FibreId).chain(network.links().iter().flat_map(|l| l.route.clone()));
+        if used.map(|fibre| risks.on_fibre[fibre.0].len() + at_ends(fibre)).sum::<usize>() > MAX_EXPOSURES {
+            return Err(Error::TooLarge(format!("the routes cross more than {MAX_EXPOSURES} risks in all")));
+        }
+        for (on_fibre, fibre) in risks.on_fibre.iter_mut().zip(network.fibres()) {
+            on_fibre.extend(risks.on_site[fibre.a.0].iter().chain(&risks.on_site[fibre.b.0]));
+        }
+        Ok(risks)
+    }
+
+    /// The risks, by index.
+    pub fn list(&self) -> &[Risk] {
+        &self.list
+    }
+
+    /// The risks that take a fibre out of use. One may come twice.
+    pub fn on_fibre(&self, fibre: FibreId) -> &[usize] {
+        &self.on_fibre[fibre.0]
+    }
+
+    /// The risks that take down a link, in rising order.
+    pub fn on_link(&self, network: &Network, link: &Link) -> Vec<usize> {
+        let on_route = link.route.iter().flat_map(|&fibre| self.on_fibre(fibre));
+        let mut risks: Vec<usize> = on_route.chain(&self.on_site[network[link.a].site.0]).copied().collect();
+        risks.sort_unstable();
+        risks.dedup();
+        risks
+    }
+
+    /// Each risk's unavailability. One that cannot be told is a fault, never a perfect risk.
+    pub fn probabilities(&self, network: &Network, model: &FailureModel) -> Result<Vec<f64>> {
+        model.check()?;
+        let mut faults = Faults::default();
+        let of = |&risk: &Risk| {
+            let (value, list, at, kind) = match risk {
+                Risk::Fibre(id) => {
+                    (model.of_fibre(&network[id].failure, network[id].length_km), "physical.links", id.0, "fibre")
+                }
+                Risk::Site(id) => {
+                    let own = || network[id].failure.resolve(model.mttr_hours);
+                    (model.node_unavailability.map(|p| p.get()).or_else(own), "physical.nodes", id.0, "node")
+                }
+                Risk::Group(id) => (network[id].failure.resolve(model.mttr_hours), "risk_groups", id.0, "risk group"),
+            };
+            value.unwrap_or_else(|| {
+                let more = if kind == "fibre" { ", a length with a cut rate and MTTR, or p" } else { "" };
+                let name = quoted(risk.name(network));
+                let message = format!("{kind} {name} has no probability: give unavailability, MTBF and MTTR{more}");
+                faults.add(format!("{list}[{at}].unavailability"), message);
+                0.0
+            })
+        };
+        let probabilities = self.list.iter().map(of).collect();
+        faults.finish().map(|()| probabilities)
+    }
+}

@@ -1,0 +1,9 @@
+//! JSON syntax, and our own format in it.
+
+mod read;
+mod tree;
+mod write;
+
+pub(super) use read::read;
+pub(super) use tree::Json;
+pub(super) use write::write;

@@ -1,0 +1,188 @@
+//! Reads our own JSON: the proto JSON of one `Network` message.
+
+use super::Json;
+use crate::error::{Faults, quoted};
+use crate::formats::spelling::nearest;
+use crate::network::{FailureData, FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, RiskGroupSpec, RouterSpec, Site};
+
+/// Reads as much as can be read, so that validation can add its faults to those of the syntax.
+pub fn read(root: &Json<'_>, faults: &mut Faults) -> NetworkSpec {
+    let mut reader = Reader { faults };
+    let root = Field { value: root, parent: None, step: Step::Key("") };
+    let [name, physical, risk_groups, logical] = reader.object(&root, ["name", "physical", "risk_groups", "logical"]);
+    let [nodes, links] = reader.object(&physical, ["nodes", "links"]);
+    NetworkSpec {
+        name: reader.text(&name),
+        sites: reader.list(&nodes, Reader::site),
+        fibres: reader.list(&links, Reader::fibre),
+        risk_groups: reader.list(&risk_groups, Reader::group),
+        logical: reader.logical(&logical),
+    }
+}
+
+/// A value and the way to it. The path is spelt out only for a fault.
+struct Field<'f> {
+    value: &'f Json<'f>,
+    parent: Option<&'f Field<'f>>,
+    step: Step<'f>,
+}
+
+enum Step<'f> {
+    Key(&'f str),
+    Index(usize),
+}
+
+impl<'f> Field<'f> {
+    fn child(&'f self, step: Step<'f>, value: &'f Json<'f>) -> Self {
+        Self { value, parent: Some(self), step }
+    }
+
+    fn path(&self) -> String {
+        let parent = self.parent.map(Field::path).unwrap_or_default();
+        match self.step {
+            Step::Index(at) => format!("{parent}[{at}]"),
+            Step::Key(key) => {
+                let key: String = key.chars().take(80).flat_map(char::escape_debug).collect();
+                if parent.is_empty() { key } else { format!("{parent}.{key}") }
+            }
+        }
+    }
+}
+
+struct Reader<'r> {
+    faults: &'r mut Faults,
+}
+
+impl Reader<'_> {
+    fn site(&mut self, field: &Field<'_>) -> Site {
+        let [id, longitude, latitude, failure @ ..] =
+            self.object(field, ["id", "longitude", "latitude", "unavailability", "mtbf_hours", "mttr_hours"]);
+        Site {
+            id: self.text(&id),
+            longitude: self.number(&longitude),
+            latitude: self.number(&latitude),
+            failure: self.failure(&failure),
+        }
+    }
+
+    fn fibre(&mut self, field: &Field<'_>) -> FibreSpec {
+        let [id, a, b, length_km, failure @ ..] =
+            self.object(field, ["id", "a", "b", "length_km", "unavailability", "mtbf_hours", "mttr_hours"]);
+        FibreSpec {
+            id: self.text(&id),
+            a: self.text(&a),
+            b: self.text(&b),
+            length_km: self.number(&length_km),
+            failure: self.failure(&failure),
+        }
+    }
+
+    fn group(&mut self, field: &Field<'_>) -> RiskGroupSpec {
+        let [id, links, nodes, failure @ ..] =
+            self.object(field, ["id", "links", "nodes", "unavailability", "mtbf_hours", "mttr_hours"]);
+        RiskGroupSpec {
+            id: self.text(&id),
+            fibres: self.list(&links, Self::text),
+            sites: self.list(&nodes, Self::text),
+            failure: self.failure(&failure),
+        }
+    }
+
+    fn logical(&mut self, field: &Field<'_>) -> Option<LogicalSpec> {
+        let [nodes, links] = self.object(field, ["nodes", "links"]);
+        matches!(field.value, Json::Object(_))
+            .then(|| LogicalSpec { routers: self.list(&nodes, Self::router), links: self.list(&links, Self::link) })
+    }
+
+    fn router(&mut self, field: &Field<'_>) -> RouterSpec {
+        let [id, site] = self.object(field, ["id", "site"]);
+        RouterSpec { id: self.text(&id), site: self.text(&site) }
+    }
+
+    fn link(&mut self, field: &Field<'_>) -> LinkSpec {
+        let [id, a, b, route] = self.object(field, ["id", "a", "b", "route"]);
+        LinkSpec { id: self.text(&id), a: self.text(&a), b: self.text(&b), route: self.list(&route, Self::text) }
+    }
+
+    fn failure(&mut self, fields: &[Field<'_>; 3]) -> FailureData {
+        let [unavailability, mtbf_hours, mttr_hours] = fields.each_ref().map(|field| self.number(field));
+        FailureData { unavailability, mtbf_hours, mttr_hours }
+    }
+
+    /// The fields `keys` of an object, null where absent. Any other key is a fault.
+    fn object<'f, const N: usize>(&mut self, field: &'f Field<'f>, keys: [&'static str; N]) -> [Field<'f>; N] {
+        let mut found = [None; N];
+        match field.value {
+            Json::Null => {}
+            Json::Object(entries) => {
+                for (key, value) in entries {
+                    let at = keys.iter().position(|known| known == key || is_camel_case_of(key, known));
+                    let message = match at {
+                        Some(at) if found[at].is_none() => {
+                            found[at] = Some(value);
+                            continue;
+                        }
+                        Some(_) => "the key comes twice".into(),
+                        None if self.faults.count() >= Faults::MOST_LISTED => String::new(),
+                        None => match nearest(key, keys) {
+                            Some(known) => format!("unknown key: did you mean {}?", quoted(known)),
+                            None => format!("unknown key: the keys here are {}", keys.join(", ")),
+                        },
+                    };
+                    self.faults.add(field.child(Step::Key(key), value).path(), message);
+                }
+            }
+            _ => self.wrong_type(field, "an object"),
+        }
+        std::array::from_fn(|at| field.child(Step::Key(keys[at]), found[at].unwrap_or(&Json::Null)))
+    }
+
+    fn list<T>(&mut self, field: &Field<'_>, item: impl Fn(&mut Self, &Field<'_>) -> T) -> Vec<T> {
+        match field.value {
+            Json::List(items) => {
+                items.iter().enumerate().map(|(at, value)| item(self, &field.child(Step::Index(at), value))).collect()
+            }
+            Json::Null => Vec::new(),
+            _ => {
+                self.wrong_type(field, "a list");
+                Vec::new()
+            }
+        }
+    }
+
+    fn text(&mut self, field: &Field<'_>) -> String {
+        if !matches!(field.value, Json::Text(_) | Json::Null) {
+            self.wrong_type(field, "text in quotes");
+        }
+        match field.value {
+            Json::Text(text) => text.to_string(),
+            // Taking what was meant spares the author the faults that would follow from this one.
+            Json::Integer(value) => value.to_string(),
+            _ => String::new(),
+        }
+    }
+
+    fn number(&mut self, field: &Field<'_>) -> Option<f64> {
+        let number = match field.value {
+            Json::Null => return None,
+            Json::Integer(value) => Some(*value as f64),
+            Json::Number(value) => Some(*value),
+            Json::Text(text) => text.parse().ok(),
+            _ => None,
+        };
+        if number.is_none() {
+            self.wrong_type(field, "a number");
+        }
+        number
+    }
+
+    fn wrong_type(&mut self, field: &Field<'_>, wanted: &str) {
+        self.faults.add(field.path(), format!("expected {wanted}, found {}", field.value.kind()));
+    }
+}
+
+fn is_camel_case_of(key: &str, snake_case: &str) -> bool {
+    let Some((first, second)) = snake_case.split_once('_') else { return false };
+    let capitalised = second.chars().take(1).map(|letter| letter.to_ascii_uppercase()).chain(second.chars().skip(1));
+    key.strip_prefix(first).is_some_and(|rest| rest.chars().eq(capitalised))
+}

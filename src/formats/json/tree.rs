@@ -1,0 +1,135 @@
+//! A JSON document that borrows its strings and keeps repeated keys, so that they can be refused.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
+
+use crate::error::{Error, Result};
+use crate::formats::limits::{Budget, check_depth};
+
+/// One JSON value.
+#[derive(Debug)]
+pub enum Json<'a> {
+    Null,
+    Bool(bool),
+    Integer(i128),
+    Number(f64),
+    Text(Cow<'a, str>),
+    List(Vec<Json<'a>>),
+    Object(Vec<(Cow<'a, str>, Json<'a>)>),
+}
+
+impl<'a> Json<'a> {
+    /// Parses a whole document.
+    pub fn parse(text: &'a str) -> Result<Self> {
+        let mut limits = Limits::default();
+        let mut parser = serde_json::Deserializer::from_str(text);
+        let parsed = Seed { depth: 0, limits: &mut limits }.deserialize(&mut parser);
+        parsed.and_then(|json| parser.end().map(|()| json)).map_err(|error| {
+            limits.passed.unwrap_or_else(|| {
+                let message = error.to_string();
+                let cause = message.split(" at line ").next().unwrap_or_default();
+                let place = format!("line {}, column {}", error.line(), error.column());
+                Error::invalid(place, format!("this is not valid JSON: {cause}"))
+            })
+        })
+    }
+
+    /// What it is, for a message.
+    pub fn kind(&self) -> String {
+        match self {
+            Self::Null => "null".into(),
+            Self::Bool(value) => value.to_string(),
+            Self::Integer(value) => format!("the number {value}"),
+            Self::Number(value) => format!("the number {value:?}"),
+            Self::Text(text) => format!("the text {}", crate::error::quoted(text)),
+            Self::List(_) => "a list".into(),
+            Self::Object(_) => "an object".into(),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Limits {
+    budget: Budget,
+    /// Serde carries only text, so the typed error waits here.
+    passed: Option<Error>,
+}
+
+struct Seed<'l> {
+    depth: usize,
+    limits: &'l mut Limits,
+}
+
+impl Seed<'_> {
+    fn inner(&mut self) -> Seed<'_> {
+        Seed { depth: self.depth + 1, limits: self.limits }
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Seed<'_> {
+    type Value = Json<'de>;
+
+    fn deserialize<D: de::Deserializer<'de>>(self, parser: D) -> Result<Json<'de>, D::Error> {
+        if let Err(error) = check_depth(self.depth).and_then(|()| self.limits.budget.spend(1)) {
+            self.limits.passed = Some(error);
+            return Err(de::Error::custom("past a limit"));
+        }
+        parser.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Seed<'_> {
+    type Value = Json<'de>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a JSON value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Json<'de>, E> {
+        Ok(Json::Null)
+    }
+
+    fn visit_bool<E>(self, value: bool) -> Result<Json<'de>, E> {
+        Ok(Json::Bool(value))
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Json<'de>, E> {
+        Ok(Json::Integer(value.into()))
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<Json<'de>, E> {
+        Ok(Json::Integer(value.into()))
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Json<'de>, E> {
+        Ok(Json::Number(value))
+    }
+
+    fn visit_borrowed_str<E>(self, text: &'de str) -> Result<Json<'de>, E> {
+        Ok(Json::Text(Cow::Borrowed(text)))
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Json<'de>, E> {
+        Ok(Json::Text(Cow::Owned(text.into())))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Json<'de>, A::Error> {
+        let mut items = Vec::new();
+        while let Some(item) = list.next_element_seed(self.inner())? {
+            items.push(item);
+        }
+        items.shrink_to_fit();
+        Ok(Json::List(items))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut object: A) -> Result<Json<'de>, A::Error> {
+        let mut entries = Vec::new();
+        while let Some(Json::Text(key)) = object.next_key_seed(self.inner())? {
+            entries.push((key, object.next_value_seed(self.inner())?));
+        }
+        entries.shrink_to_fit();
+        Ok(Json::Object(entries))
+    }
+}

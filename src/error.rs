@@ -145,3 +145,14 @@ pub(crate) fn quoted(text: &str) -> String {
         None => format!("{text:?}"),
     }
 }
+
+/// Both values, or the faults of both.
+pub(crate) fn both<A, B>(a: Result<A>, b: Result<B>) -> Result<(A, B)> {
+    match (a, b) {
+        (Err(Error::Invalid(mut faults)), b @ Err(Error::Invalid(_))) => {
+            faults.gather(b);
+            Err(Error::Invalid(faults))
+        }
+        (a, b) => Ok((a?, b?)),
+    }
+}

@@ -5,6 +5,7 @@ pub mod engine;
 mod error;
 pub mod formats;
 pub mod network;
+pub mod reliability;
 
 pub use engine::Control;
 pub use error::{Error, Fault, Faults, Result};

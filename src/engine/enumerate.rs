@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::binomial::add_free_risk;
 use super::kernel::Kernel;
+use super::reduce::Chance;
 use super::{Block, Control, System, Task};
 use crate::error::Result;
 
@@ -37,6 +38,51 @@ pub(crate) fn count_cuts(system: &System, strides: &[usize], control: &Control) 
         add_free_risk(&mut counts, strides[risk]);
     }
     Ok((counts, tally[0]))
+}
+
+/// The chances of a cut and of none when each risk has its own probability, and the states tested.
+pub(crate) fn weigh_cuts(system: &System, chances: &[Chance], control: &Control) -> Result<(Chance, u64)> {
+    let low = system.risks.min(TIER);
+    let weigh = |pattern: usize, chances: &[Chance]| -> f64 {
+        chances.iter().enumerate().map(|(bit, c)| if pattern >> bit & 1 == 1 { c.down } else { c.up }).product()
+    };
+    let weights: Vec<f64> = (0..1 << low).map(|lane| weigh(lane, &chances[..low])).collect();
+    let lanes = Block::first(1 << low);
+    let (mut kernel, mut failed) = (Kernel::new(system, control.instruction_set()), vec![Block::NONE; system.risks]);
+    failed[..low].copy_from_slice(&patterns()[..low]);
+    let (mut total, mut states) = (Chance { down: 0.0, up: 0.0 }, 0);
+    let (mut high, end) = (0_usize, 1 << (system.risks - low));
+    while high < end {
+        control.check()?;
+        failed[low..].iter_mut().enumerate().for_each(|(bit, block)| *block = Block::filled(high >> bit & 1 == 1));
+        let cuts = kernel.cuts(&failed, lanes);
+        states += 1 << low;
+        // If every lane is a cut, so is every state that only adds failures below the lowest here.
+        let free = if cuts == lanes { (high | end).trailing_zeros() as usize } else { 0 };
+        let weight = weigh(high >> free, &chances[low + free..]);
+        total.down += weight * cuts.lanes().map(|lane| weights[lane]).sum::<f64>();
+        total.up += weight * (lanes & !cuts).lanes().map(|lane| weights[lane]).sum::<f64>();
+        high += 1 << free;
+    }
+    Ok((Chance { down: total.down.min(1.0), up: total.up.min(1.0) }, states))
+}
+
+/// Roughly the nanoseconds that [`count_cuts`] takes: pruning typically leaves an eighth of the blocks.
+pub(crate) fn cost_of(system: &System) -> f64 {
+    (risks_in_use(system) as f64 - 12.0).exp2() * system.block_cost()
+}
+
+pub(crate) fn risks_in_use(system: &System) -> usize {
+    system.edges_by_risk().iter().filter(|edges| !edges.is_empty()).count()
+}
+
+/// Lane `i` of these blocks spells `i` in binary.
+fn patterns() -> [Block; TIER] {
+    let mut patterns = [Block::NONE; TIER];
+    for (bit, pattern) in patterns.iter_mut().enumerate() {
+        (0..Block::LANES).for_each(|lane| pattern.set(lane, lane >> bit & 1 == 1));
+    }
+    patterns
 }
 
 /// Its tally is the states tested, then for each tier the cuts settled there, by weight.
@@ -89,16 +135,12 @@ impl Task for AllStates {
     }
 
     fn cost(&self) -> f64 {
-        // Pruning typically leaves an eighth of the blocks.
-        (self.system.risks as f64 - 12.0).exp2() * self.system.block_cost()
+        cost_of(&self.system)
     }
 
     fn prepare<'a>(&'a self, control: &'a Control) -> Result<impl Fn(u64) -> Result<Vec<u64>> + Sync + 'a> {
         let (tiers, kernel) = (self.tiers(), Kernel::new(&self.system, control.instruction_set()));
-        let mut patterns = [Block::NONE; TIER];
-        for (bit, pattern) in patterns.iter_mut().enumerate() {
-            (0..Block::LANES).for_each(|lane| pattern.set(lane, lane >> bit & 1 == 1));
-        }
+        let patterns = patterns();
         Ok(move |chunk: u64| {
             let mut walk = Walk {
                 kernel: kernel.clone(),

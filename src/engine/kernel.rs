@@ -41,7 +41,7 @@ impl Flood {
 
     /// Goes on from the last flood with `root` as a second source.
     pub fn also_from(&mut self, root: usize, up: &[Block], goals: &[usize], lanes: Block) -> Block {
-        self.reach[root] = lanes;
+        self.reach[root] |= lanes;
         dispatch!(self.instruction_set.level, simd => spread(simd, &self.hops, up, &mut self.reach, goals, &lanes))
     }
 

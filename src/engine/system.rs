@@ -63,6 +63,16 @@ impl System {
         self.terminals.iter().any(|&terminal| !parts.equiv(terminal, self.terminals[0]))
     }
 
+    /// The nodes outside the part with the most terminals, or failing that the most nodes.
+    pub fn cut_off(&self, failed: impl Fn(usize) -> bool) -> Vec<usize> {
+        let parts = self.parts(failed).into_labeling();
+        let mut weight = vec![(0, 0); self.nodes];
+        parts.iter().for_each(|&part| weight[part].1 += 1);
+        self.terminals.iter().for_each(|&terminal| weight[parts[terminal]].0 += 1);
+        let main = parts.iter().rev().max_by_key(|&&part| weight[part]);
+        (0..self.nodes).filter(|&node| Some(&parts[node]) != main).collect()
+    }
+
     pub fn edges_by_risk(&self) -> Vec<Vec<usize>> {
         let mut by_risk = vec![Vec::new(); self.risks];
         for (at, edge) in self.edges.iter().enumerate() {

@@ -40,7 +40,7 @@ pub(super) fn choose(system: &System, max_states: f64, control: &Control) -> Res
     let mut last_effort = CANDIDATE_COST * 20.0 * system.risks as f64;
     loop {
         let worth = (0.25 * STATE_COST * best.total_states().min(max_states)).min(MAX_EFFORT);
-        if 4.0 * last_effort > worth || beam > 4096 {
+        if 4.0 * last_effort > worth || beam > 4096 || system.risks < 3 {
             break;
         }
         let before = search.effort;

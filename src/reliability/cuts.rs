@@ -1,0 +1,130 @@
+//! The small cuts of a network, and the likely ones.
+
+use num_bigint::BigUint;
+
+use super::evaluate::pose;
+use super::{Effort, system_of};
+use crate::engine::cut_search::{CutSearch, min_cut_size};
+use crate::engine::reduce::Reduced;
+use crate::engine::subsets::AllSubsets;
+use crate::engine::sweep::Sweep;
+use crate::engine::{Control, System, Task, supersets};
+use crate::error::{Error, Result};
+use crate::network::{FailureModel, LinkId, Network, Risk, Risks, RouterId};
+
+/// The largest size up to which cuts are counted.
+pub const MAX_CUT_SIZE: usize = 200;
+/// The most minimal cuts that are listed.
+pub const MAX_LIKELY_CUTS: usize = 10_000;
+/// The nanoseconds of counted work after which a search for cuts gives up.
+const MAX_EFFORT: f64 = 2e10;
+
+/// A minimal cut: no risk in it can be spared.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LikelyCut {
+    /// Its risks.
+    pub risks: Vec<Risk>,
+    /// The probability that all of them are down, whatever the others do; absent without failure data.
+    pub probability: Option<f64>,
+    /// The logical links that it takes down.
+    pub dropped_links: Vec<LinkId>,
+    /// The terminals outside the largest part that it leaves.
+    pub cut_off: Vec<RouterId>,
+}
+
+/// The min cross-layer cut: the fewest fibres whose failure parts `terminals` (none for all).
+/// `None` if no fibres do.
+pub fn min_cut(network: &Network, terminals: &[RouterId], control: &Control) -> Result<Option<usize>> {
+    min_cut_size(&system_of(network, &Risks::fibres(network), terminals)?, MAX_EFFORT, control)
+}
+
+/// N_0 to N_`max_size` of the cut vector, exactly. Sizes past the number of fibres have count 0.
+pub fn count_cuts(
+    network: &Network,
+    terminals: &[RouterId],
+    max_size: usize,
+    control: &Control,
+) -> Result<Vec<BigUint>> {
+    if max_size > MAX_CUT_SIZE {
+        return Err(Error::TooLarge(format!("max_size is at most {MAX_CUT_SIZE}: use `polynomial` for all sizes")));
+    }
+    count_system_cuts(&system_of(network, &Risks::fibres(network), terminals)?, max_size, control)
+}
+
+/// The physical layer with the sites of `terminals` (none for all routers) as its terminals, or `None`
+/// if they stand at one site. Its cuts are cuts of every routing, so its figures bound theirs.
+pub fn physical_bound(network: &Network, terminals: &[RouterId]) -> Option<(Network, Vec<RouterId>)> {
+    let all = (0..network.routers().len()).map(RouterId).filter(|_| terminals.is_empty());
+    let mut sites: Vec<RouterId> = all.chain(terminals.iter().copied()).map(|r| RouterId(network[r].site.0)).collect();
+    sites.sort_unstable();
+    sites.dedup();
+    (sites.len() > 1).then(|| (network.physical_layer(), sites))
+}
+
+/// Tries enumeration, branching and the sweep with rising effort, until one finishes.
+pub(crate) fn count_system_cuts(system: &System, max_size: usize, control: &Control) -> Result<Vec<BigUint>> {
+    let sizes = 0..=max_size.min(system.risks);
+    let enumeration: f64 = sizes.clone().map(|size| AllSubsets::cost_of(system, size)).sum();
+    let ones = vec![1.0; system.risks];
+    for effort in [MAX_EFFORT / 2e3, MAX_EFFORT / 50.0, MAX_EFFORT] {
+        if enumeration <= 10.0 * effort {
+            let count = |size| Ok(BigUint::from(AllSubsets::new(system, size).run(control)?[0]));
+            return (0..=max_size)
+                .map(|size| if sizes.contains(&size) { count(size) } else { Ok(BigUint::ZERO) })
+                .collect();
+        }
+        let branched = CutSearch::new(system, &ones, effort, control)
+            .up_to(max_size as f64)
+            .and_then(|minimal| supersets::count(&minimal, system.risks, max_size, effort, control));
+        let counted = or_if_too_large(branched, || {
+            let reduced = Reduced::new(system, control.instruction_set());
+            let effort = Effort(effort / 40.0 / Sweep::counting_overhead(system.risks, max_size));
+            Ok(effort.sweep(&reduced, control)?.counts(&vec![1; system.risks], max_size, control)?.0)
+        });
+        if !matches!(counted, Err(Error::TooLarge(_))) {
+            return counted;
+        }
+    }
+    let advice = "ask for a smaller size, or use `polynomial` for estimates";
+    Err(Error::TooLarge(format!("counting the cuts up to size {max_size} exactly is too much work: {advice}")))
+}
+
+pub(super) fn or_if_too_large<T>(first: Result<T>, second: impl FnOnce() -> Result<T>) -> Result<T> {
+    if matches!(first, Err(Error::TooLarge(_))) { second() } else { first }
+}
+
+/// The `count` most probable minimal cuts, over all kinds of risk. With no `model`, the smallest
+/// minimal cuts of fibres.
+pub fn likeliest_cuts(
+    network: &Network,
+    model: Option<&FailureModel>,
+    terminals: &[RouterId],
+    count: usize,
+    control: &Control,
+) -> Result<Vec<LikelyCut>> {
+    if count > MAX_LIKELY_CUTS {
+        return Err(Error::TooLarge(format!("at most {MAX_LIKELY_CUTS} cuts are listed")));
+    }
+    let (risks, system, probabilities) = match model {
+        Some(model) => pose(network, model, terminals).map(|(risks, system, p)| (risks, system, Some(p)))?,
+        None => (Risks::fibres(network), system_of(network, &Risks::fibres(network), terminals)?, None),
+    };
+    let weights = probabilities.as_ref().map_or(vec![1.0; system.risks], |p| p.iter().map(|p| -p.ln()).collect());
+    let describe = |cut: Vec<usize>| {
+        let failed = |risk: usize| cut.binary_search(&risk).is_ok();
+        let is_down = |link: &usize| system.edges[*link].risks.iter().any(|&risk| failed(risk));
+        control.check().map(|()| LikelyCut {
+            risks: cut.iter().map(|&risk| risks.list()[risk]).collect(),
+            probability: probabilities.as_ref().map(|p| cut.iter().map(|&risk| p[risk]).product()),
+            dropped_links: (0..system.edges.len()).filter(is_down).map(LinkId).collect(),
+            cut_off: system
+                .cut_off(failed)
+                .into_iter()
+                .filter(|node| system.terminals.binary_search(node).is_ok())
+                .map(RouterId)
+                .collect(),
+        })
+    };
+    CutSearch::new(&system, &weights, MAX_EFFORT, control).lightest(count)?.into_iter().map(describe).collect()
+}

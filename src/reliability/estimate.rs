@@ -1,0 +1,129 @@
+//! A probability that says how far it can be trusted.
+
+use crate::engine::confidence::Interval;
+use crate::engine::rare::{Goal, TINY};
+use crate::error::{Faults, Result};
+
+/// How a number was reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub enum Method {
+    /// A formula.
+    ClosedForm,
+    /// The frontier sweep.
+    Sweep,
+    /// Trying every state.
+    Enumeration,
+    /// Sampling under a proved guarantee.
+    Sampling,
+    /// Evaluating a failure polynomial.
+    Polynomial,
+    /// Bounds that hold with certainty.
+    Bounds,
+}
+
+/// A probability, or a rate, with bounds that hold with the stated confidence.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The best single figure.
+    pub value: f64,
+    /// The truth is no less.
+    pub lower: f64,
+    /// The truth is no more.
+    pub upper: f64,
+    /// The probability that the bounds hold.
+    pub confidence: f64,
+    /// Whether floating-point rounding is the only error.
+    pub exact: bool,
+    /// How it was reached.
+    pub method: Method,
+}
+
+impl Estimate {
+    /// A value that is known exactly.
+    pub fn exact(value: f64, method: Method) -> Self {
+        Self { value, lower: value, upper: value, confidence: 1.0, exact: true, method }
+    }
+
+    /// An exactly computed value that is known to be above 0, and so may have underflowed.
+    pub(crate) fn positive(value: f64, method: Method) -> Self {
+        let underflowed = Self::bounded(Interval { value, lower: 0.0, upper: TINY }, 1.0, method);
+        if value < TINY { underflowed } else { Self::exact(value, method) }
+    }
+
+    pub(crate) fn bounded(interval: Interval, confidence: f64, method: Method) -> Self {
+        Self { value: interval.value, lower: interval.lower, upper: interval.upper, confidence, exact: false, method }
+    }
+
+    /// The probability of the opposite event. A result near 0 has lost digits.
+    #[must_use]
+    pub fn complement(self) -> Self {
+        Self { value: 1.0 - self.value, lower: 1.0 - self.upper, upper: 1.0 - self.lower, ..self }
+    }
+
+    /// This times a factor of 0 or more.
+    #[must_use]
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { value: self.value * factor, lower: self.lower * factor, upper: self.upper * factor, ..self }
+    }
+
+    /// Whether the value is within relative error `epsilon` of everything between the bounds.
+    pub fn is_within(&self, epsilon: f64) -> bool {
+        let epsilon = epsilon * (1.0 + 1e-9);
+        self.value <= self.lower * (1.0 + epsilon) && self.value >= self.upper * (1.0 - epsilon)
+    }
+}
+
+/// What is asked of a method that samples.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Accuracy {
+    epsilon: f64,
+    delta: f64,
+    seed: Option<u64>,
+}
+
+impl Default for Accuracy {
+    /// Within 1%, with 99% confidence.
+    fn default() -> Self {
+        Self { epsilon: 0.01, delta: 0.01, seed: None }
+    }
+}
+
+impl Accuracy {
+    /// An error of at most `epsilon`, except with probability `delta`. With no `seed`, 0 is used,
+    /// and an earlier estimate from any seed may serve.
+    pub fn new(epsilon: f64, delta: f64, seed: Option<u64>) -> Result<Self> {
+        let mut faults = Faults::default();
+        for (field, value, least) in [("epsilon", epsilon, 1e-6), ("delta", delta, 1e-15)] {
+            if !(least..1.0).contains(&value) {
+                faults.add(format!("accuracy.{field}"), format!("{value} is not from {least:e} to below 1"));
+            }
+        }
+        faults.finish().map(|()| Self { epsilon, delta, seed })
+    }
+
+    /// The error allowed.
+    pub fn epsilon(&self) -> f64 {
+        self.epsilon
+    }
+
+    /// The chance allowed of a larger error.
+    pub fn delta(&self) -> f64 {
+        self.delta
+    }
+
+    /// The seed, if one was named.
+    pub fn seed(&self) -> Option<u64> {
+        self.seed
+    }
+
+    /// For one of `parts` estimates that must all hold at once.
+    pub(crate) fn shared_by(self, parts: f64) -> Self {
+        Self { delta: self.delta / parts, ..self }
+    }
+
+    pub(crate) fn goal(&self) -> Goal {
+        Goal { epsilon: self.epsilon, delta: self.delta, seed: self.seed.unwrap_or(0) }
+    }
+}

@@ -1,0 +1,44 @@
+//! How likely a network is to be cut, by what, and which of two routings is better.
+//!
+//! ```
+//! use crosscut::network::{FailureModel, FibreSpec, Network, NetworkSpec, Probability, Site};
+//! use crosscut::{Control, reliability};
+//!
+//! let ring = Network::new(&NetworkSpec {
+//!     sites: ["A", "B", "C"].map(Site::named).into(),
+//!     fibres: [("1", "A", "B"), ("2", "B", "C"), ("3", "C", "A")].map(|(id, a, b)| FibreSpec::between(id, a, b)).into(),
+//!     ..NetworkSpec::default()
+//! })?;
+//! let model = FailureModel::uniform(Probability::new("p", 1e-9)?);
+//! let answer = reliability::evaluate(&ring, &model, &Default::default(), &Control::default())?;
+//! assert!(answer.unreliability.exact);
+//! assert!((answer.unreliability.value / 3e-18 - 1.0).abs() < 1e-8);
+//! # Ok::<(), crosscut::Error>(())
+//! ```
+
+mod compare;
+mod cuts;
+mod estimate;
+mod evaluate;
+mod importance;
+mod polynomial;
+mod roots;
+mod smallest_tree;
+mod system;
+mod what_if;
+mod worst_pair;
+
+pub use compare::{Better, Comparison, Dominance, Range, Regime, compare};
+pub(crate) use cuts::count_system_cuts;
+pub use cuts::{LikelyCut, MAX_CUT_SIZE, MAX_LIKELY_CUTS, count_cuts, likeliest_cuts, min_cut, physical_bound};
+pub use estimate::{Accuracy, Estimate, Method};
+pub(crate) use evaluate::{Effort, evaluate_system};
+pub use evaluate::{Engine, Evaluation, Options, Terminals, evaluate};
+pub use importance::{Ranking, RiskImportance, rank_risks};
+pub use polynomial::{
+    Coefficient, Guarantee, MAX_POLYNOMIAL_FIBRES, Polynomial, PolynomialMethod, Structure, Variables,
+};
+pub use smallest_tree::{SmallestTree, smallest_tree};
+pub(crate) use system::system_of;
+pub(crate) use what_if::links_dropped_by;
+pub use what_if::{Scenario, what_if};

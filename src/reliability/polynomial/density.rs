@@ -1,0 +1,96 @@
+//! Lower bounds on the number of cuts of one size, from smaller cuts.
+
+use num_bigint::BigUint;
+use num_traits::Zero;
+use rand::RngExt;
+
+use crate::engine::confidence::rate_bounds;
+use crate::engine::random::Stream;
+use crate::engine::{Control, binomial};
+use crate::error::Result;
+
+/// The samples that [`shadow_density`] draws.
+pub(super) const SHADOW_SAMPLES: u64 = 20_000;
+
+/// The fewest sets of `size + 1` out of `m` that can hold one of `count` sets of `size`
+/// (Kruskal and Katona; the paper's Theorem 8 with its recursion unrolled).
+pub(super) fn least_shadow(mut m: usize, mut size: usize, count: &BigUint) -> BigUint {
+    if size == 0 {
+        return count * m;
+    }
+    let (mut left, mut shadow) = (count.clone(), BigUint::ZERO);
+    // The sets that hold the first element still in play.
+    let mut with_first = binomial::exact(m - 1, size - 1);
+    while !left.is_zero() && m > size {
+        if left >= with_first {
+            left -= &with_first;
+            shadow += &with_first * (m - size) / size;
+            with_first = with_first * (m - size) / (m - 1);
+        } else {
+            with_first = with_first * (size - 1) / (m - 1);
+            size -= 1;
+        }
+        m -= 1;
+    }
+    shadow
+}
+
+/// The share of the sets of `size` out of `m` that hold one given set of `cut` (Theorem 3).
+pub(super) fn superset_density(m: usize, size: usize, cut: usize) -> f64 {
+    (0..cut).map(|taken| size.saturating_sub(taken) as f64 / (m - taken) as f64).product()
+}
+
+/// A lower bound, wrong with probability at most `delta`, on the share of the sets of `size` that
+/// hold one of `cuts`. It samples the union as Theorem 5 does.
+pub(super) fn shadow_density(
+    m: usize,
+    size: usize,
+    cuts: &[Vec<usize>],
+    delta: f64,
+    random: &mut Stream,
+    control: &Control,
+) -> Result<f64> {
+    let mut total = 0.0;
+    let running = |cut: &Vec<usize>| {
+        total += superset_density(m, size, cut.len());
+        total
+    };
+    let cumulative: Vec<f64> = cuts.iter().filter(|cut| cut.len() <= size).map(running).collect();
+    if cumulative.is_empty() {
+        return Ok(0.0);
+    }
+    let (mut fibres, mut member): (Vec<usize>, _) = ((0..m).collect(), vec![u64::MAX; m]);
+    let mut firsts = 0;
+    for sample in 0..SHADOW_SAMPLES {
+        control.check()?;
+        let point = random.random::<f64>() * total;
+        let chosen = cumulative.partition_point(|&sum| sum <= point).min(cumulative.len() - 1);
+        cuts[chosen].iter().for_each(|&fibre| member[fibre] = sample);
+        let (mut taken, mut drawn) = (cuts[chosen].len(), 0);
+        while taken < size {
+            fibres.swap(drawn, random.random_range(drawn as u32..m as u32) as usize);
+            taken += usize::from(std::mem::replace(&mut member[fibres[drawn]], sample) != sample);
+            drawn += 1;
+        }
+        firsts += u64::from(!cuts[..chosen].iter().any(|cut| cut.iter().all(|&fibre| member[fibre] == sample)));
+    }
+    Ok(total * rate_bounds(firsts, SHADOW_SAMPLES, delta).0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_least_shadow_is_that_of_the_lexicographically_first_sets() {
+        for size in 0..7 {
+            // With element 1 as the highest bit, lexicographic order is falling order.
+            let sets: Vec<u32> = (0..128_u32).rev().filter(|set| set.count_ones() == size).collect();
+            for count in 0..=sets.len() {
+                let above =
+                    |big: &u32| big.count_ones() == size + 1 && sets[..count].iter().any(|set| set & big == *set);
+                assert_eq!(least_shadow(7, size as usize, &count.into()), (0..128).filter(above).count().into());
+            }
+        }
+    }
+}

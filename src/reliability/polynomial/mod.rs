@@ -1,0 +1,12 @@
+//! The failure polynomial F(p) = Σ N_i p^i (1 − p)^(m − i), where N_i counts the cuts of i fibres.
+//!
+//! After Lee, Lee and Modiano, "Reliability in Layered Networks With Random Link Failures".
+
+mod density;
+mod estimated;
+mod scaled;
+mod structure;
+mod value;
+
+pub use structure::{MAX_POLYNOMIAL_FIBRES, PolynomialMethod, Structure, Variables};
+pub use value::{Coefficient, Guarantee, Polynomial};

@@ -1,0 +1,200 @@
+//! A routing reduced to what its cut vector depends on, and the choice of method.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Coefficient, Guarantee, Polynomial, estimated};
+use crate::engine::reduce::Reduced;
+use crate::engine::sweep::Sweep;
+use crate::engine::{Control, Edge, System, enumerate};
+use crate::error::{Error, Result};
+use crate::network::{Network, Risks, RouterId};
+use crate::reliability::cuts::or_if_too_large;
+use crate::reliability::{Accuracy, Effort, system_of};
+
+/// The most fibres in a failure polynomial.
+pub const MAX_POLYNOMIAL_FIBRES: usize = 5_000;
+/// The most coefficients in the two-variable polynomial.
+const MAX_COEFFICIENTS: usize = 50_000;
+/// The nanoseconds that `Auto` may spend on an exact answer.
+const AUTO_COST: f64 = 1e10;
+const STATE_COST: f64 = 40.0;
+
+/// How to find a failure polynomial.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum PolynomialMethod {
+    /// Exact if that takes seconds; otherwise `Adaptive`.
+    #[default]
+    Auto,
+    /// The frontier sweep.
+    Sweep,
+    /// Every state (the paper's ENUM).
+    Enumerate,
+    /// Enumeration or sampling for each size, with the density bound of Theorem 3.
+    Mixed,
+    /// The same with the Kruskal-Katona bound of Theorem 8.
+    MixedKruskalKatona,
+    /// The same with the importance-sampling bound of Theorem 5.
+    MixedSample,
+    /// A fixed number of samples for each size, for an absolute error (section VII).
+    Absolute,
+    /// Small sizes exactly, and each other sampled only until its own interval is narrow enough.
+    Adaptive,
+}
+
+/// What a polynomial counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Variables {
+    /// Failed fibres: N_i.
+    #[default]
+    Fibres,
+    /// Failed fibres and failed sites: N_ij (section IX-B).
+    FibresAndSites,
+}
+
+/// What a cut vector depends on: which links use which fibres. It is the same whatever the order of
+/// the lists, the lengths, the coordinates and the probabilities.
+#[derive(Clone, Debug)]
+pub struct Structure {
+    pub(super) system: System,
+    pub(super) fibres: usize,
+    pub(super) sites: usize,
+    hash: String,
+}
+
+impl PolynomialMethod {
+    pub(super) fn is_exact(self) -> bool {
+        matches!(self, Self::Sweep | Self::Enumerate)
+    }
+}
+
+impl Structure {
+    /// The structure of a routed network, with `terminals` (none for all) to be kept joined.
+    pub fn new(network: &Network, terminals: &[RouterId], variables: Variables) -> Result<Self> {
+        let fibres = network.fibres().len();
+        let (risks, sites) = match variables {
+            Variables::Fibres => (Risks::fibres(network), 0),
+            Variables::FibresAndSites => (Risks::fibres_and_sites(network)?, network.sites().len()),
+        };
+        let listed = system_of(network, &risks, terminals)?;
+        let risk = places(risks.list().iter().enumerate().map(|(at, risk)| (at >= fibres, risk.name(network))));
+        let node = places(network.routers().iter().map(|router| &router.id));
+        let renumber = |edge: &Edge| {
+            let (a, b) = (node[edge.a], node[edge.b]);
+            Edge::new(a.min(b), a.max(b), edge.risks.iter().map(|&old| risk[old]))
+        };
+        let mut system = System {
+            edges: listed.edges.iter().map(renumber).collect(),
+            terminals: listed.terminals.iter().map(|&old| node[old]).collect(),
+            ..listed
+        };
+        system.edges.sort_unstable();
+        system.terminals.sort_unstable();
+
+        let mut numbers = vec![fibres, sites, system.nodes, system.terminals.len()];
+        numbers.extend(&system.terminals);
+        for edge in &system.edges {
+            numbers.extend([edge.a, edge.b, edge.risks.len()].iter().chain(&edge.risks));
+        }
+        let bytes: Vec<u8> = numbers.into_iter().flat_map(|number| (number as u32).to_le_bytes()).collect();
+        Ok(Self { system, fibres, sites, hash: blake3::hash(&bytes).to_hex().to_string() })
+    }
+
+    /// The routing hash, in hexadecimal: equal hashes mean equal polynomials.
+    pub fn hash(&self) -> &str {
+        &self.hash
+    }
+
+    /// The failure polynomial. Work that is too large for `method` is refused at once, with the
+    /// method that would do.
+    pub fn polynomial(&self, method: PolynomialMethod, accuracy: &Accuracy, control: &Control) -> Result<Polynomial> {
+        if self.fibres > MAX_POLYNOMIAL_FIBRES || self.terms() > MAX_COEFFICIENTS {
+            let limits = format!("{MAX_POLYNOMIAL_FIBRES} fibres and {MAX_COEFFICIENTS} coefficients");
+            return Err(Error::TooLarge(format!("a polynomial has at most {limits}: use `analyze` or `cuts`")));
+        }
+        let advise = |why: String| {
+            let method = if self.sites == 0 { "`auto` or `mixed-kk`" } else { "`absolute`" };
+            Error::TooLarge(format!("{why}: use method {method}"))
+        };
+        let exact = match method {
+            PolynomialMethod::Auto => {
+                let estimate = || estimated::run(self, PolynomialMethod::Adaptive, accuracy, control);
+                return or_if_too_large(self.exact_within(AUTO_COST, control), estimate);
+            }
+            PolynomialMethod::Sweep => self.sweep(Effort::FULL.0 * STATE_COST, control),
+            PolynomialMethod::Enumerate => self.enumerate(control),
+            _ => return estimated::run(self, method, accuracy, control),
+        };
+        exact.map_err(|error| if let Error::TooLarge(why) = error { advise(why) } else { error })
+    }
+
+    /// The exact polynomial, if it takes no more than a few milliseconds.
+    pub fn polynomial_if_quick(&self, control: &Control) -> Result<Option<Polynomial>> {
+        let quick = if self.terms() <= 128 { self.exact_within(2e7, control).map(Some) } else { Ok(None) };
+        or_if_too_large(quick, || Ok(None))
+    }
+
+    fn terms(&self) -> usize {
+        (self.fibres + 1) * (self.sites + 1)
+    }
+
+    fn strides(&self) -> Vec<usize> {
+        (0..self.system.risks).map(|risk| if risk < self.fibres { self.sites + 1 } else { 1 }).collect()
+    }
+
+    fn exact_within(&self, cost: f64, control: &Control) -> Result<Polynomial> {
+        let enumeration = enumerate::cost_of(&self.system);
+        match self.sweep(cost.min(2.0 * enumeration + 1e6), control) {
+            Err(Error::TooLarge(_)) if enumeration <= cost => self.enumerate(control),
+            swept => swept,
+        }
+    }
+
+    fn sweep(&self, cost: f64, control: &Control) -> Result<Polynomial> {
+        let reduced = Reduced::new(&self.system, control.instruction_set());
+        let effort = Effort(cost / STATE_COST / Sweep::counting_overhead(self.system.risks, self.terms() - 1));
+        let (counts, states) = effort.sweep(&reduced, control)?.counts(&self.strides(), self.terms() - 1, control)?;
+        self.assemble(
+            counts.into_iter().map(Coefficient::exact).collect(),
+            PolynomialMethod::Sweep,
+            Guarantee::Exact,
+            states,
+        )
+    }
+
+    fn enumerate(&self, control: &Control) -> Result<Polynomial> {
+        let (used, most) = (enumerate::risks_in_use(&self.system), enumerate::MAX_RISKS);
+        if used > most {
+            return Err(Error::TooLarge(format!("enumerating 2^{used} states is past the limit of 2^{most}")));
+        }
+        let (counts, states) = enumerate::count_cuts(&self.system, &self.strides(), control)?;
+        self.assemble(
+            counts.into_iter().map(Coefficient::exact).collect(),
+            PolynomialMethod::Enumerate,
+            Guarantee::Exact,
+            states,
+        )
+    }
+
+    pub(super) fn assemble(
+        &self,
+        coefficients: Vec<Coefficient>,
+        method: PolynomialMethod,
+        guarantee: Guarantee,
+        states_visited: u64,
+    ) -> Result<Polynomial> {
+        let mut polynomial = Polynomial::new((self.fibres, self.sites), coefficients, method, guarantee)
+            .ok_or_else(|| Error::Failed("the coefficients do not form a polynomial".into()))?;
+        polynomial.states_visited = states_visited;
+        Ok(polynomial)
+    }
+}
+
+/// Each key's place among the sorted keys.
+fn places<K: Ord>(keys: impl Iterator<Item = K>) -> Vec<usize> {
+    let mut sorted: Vec<(K, usize)> = keys.zip(0..).collect();
+    sorted.sort_unstable();
+    let mut places = vec![0; sorted.len()];
+    sorted.into_iter().enumerate().for_each(|(place, (_, at))| places[at] = place);
+    places
+}

@@ -1,0 +1,201 @@
+//! A computed failure polynomial, and its value at any p.
+
+use std::sync::OnceLock;
+
+use num_bigint::BigUint;
+use serde::{Deserialize, Serialize};
+
+use super::scaled::Scaled;
+use super::{PolynomialMethod, Variables};
+use crate::engine::binomial;
+use crate::engine::confidence::Interval;
+use crate::engine::rare::TINY;
+use crate::network::Probability;
+use crate::reliability::{Accuracy, Estimate, Evaluation, Method};
+
+/// A number of cuts, between bounds that coincide if it is exact.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Coefficient {
+    /// The best single figure.
+    pub value: BigUint,
+    /// The count is no less.
+    pub lower: BigUint,
+    /// The count is no more.
+    pub upper: BigUint,
+}
+
+/// What is promised of a polynomial, at every p at once.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Guarantee {
+    /// Every coefficient is right.
+    Exact,
+    /// Every coefficient, and so F(p), is within a share `epsilon` of the truth.
+    Relative {
+        /// The relative error.
+        epsilon: f64,
+        /// The chance that this fails.
+        delta: f64,
+    },
+    /// F(p) is within `epsilon` of the truth.
+    Absolute {
+        /// The absolute error.
+        epsilon: f64,
+        /// The chance that this fails.
+        delta: f64,
+    },
+}
+
+/// The cut vector of a routing, with what is known of its accuracy.
+#[derive(Clone, Debug)]
+pub struct Polynomial {
+    fibres: usize,
+    /// 0 unless sites are a second variable.
+    sites: usize,
+    coefficients: Vec<Coefficient>,
+    /// The method that produced it: never `Auto`.
+    pub method: PolynomialMethod,
+    /// What is promised of it.
+    pub guarantee: Guarantee,
+    /// The seed that its samples came from.
+    pub seed: u64,
+    /// Sweep states made, or failure states tested.
+    pub states_visited: u64,
+    /// Value, lower and upper bound: of the cuts, and then of the sets that are no cuts.
+    rounded: OnceLock<[Vec<Scaled>; 6]>,
+}
+
+impl Coefficient {
+    /// A count that is known.
+    pub fn exact(value: BigUint) -> Self {
+        Self { lower: value.clone(), upper: value.clone(), value }
+    }
+
+    /// Whether the bounds coincide.
+    pub fn is_exact(&self) -> bool {
+        self.lower == self.upper
+    }
+
+    /// The count for a `density` of cuts among `total` sets. The bounds of a sampled count never
+    /// coincide, since that would pass for certainty.
+    pub(super) fn sampled(density: Interval, total: &BigUint) -> Self {
+        let upper = (binomial::share_of(total, density.upper) + 1_u8).min(total.clone());
+        let lower = binomial::share_of(total, density.lower).min(&upper - 1_u8);
+        let value = (binomial::share_of(total, 2.0 * density.value) + 1_u8) / 2_u8;
+        Self { value: value.clamp(lower.clone(), upper.clone()), lower, upper }
+    }
+}
+
+impl Polynomial {
+    /// A polynomial in `fibres` and `sites`, or `None` unless there are (fibres + 1)(sites + 1)
+    /// coefficients with ordered bounds. The guarantee is `Exact` if they all are.
+    pub fn new(
+        (fibres, sites): (usize, usize),
+        coefficients: Vec<Coefficient>,
+        method: PolynomialMethod,
+        guarantee: Guarantee,
+    ) -> Option<Self> {
+        let ordered = coefficients.iter().all(|c| c.lower <= c.value && c.value <= c.upper);
+        let guarantee = if coefficients.iter().all(Coefficient::is_exact) { Guarantee::Exact } else { guarantee };
+        (ordered && (fibres + 1).checked_mul(sites + 1) == Some(coefficients.len())).then(|| Self {
+            fibres,
+            sites,
+            coefficients,
+            method,
+            guarantee,
+            seed: 0,
+            states_visited: 0,
+            rounded: OnceLock::new(),
+        })
+    }
+
+    /// The number of fibres, m.
+    pub fn fibres(&self) -> usize {
+        self.fibres
+    }
+
+    /// The number of sites, n, if they are a second variable; otherwise 0.
+    pub fn sites(&self) -> usize {
+        self.sites
+    }
+
+    /// What it counts.
+    pub fn variables(&self) -> Variables {
+        if self.sites == 0 { Variables::Fibres } else { Variables::FibresAndSites }
+    }
+
+    /// N_ij, for i failed fibres and j failed sites, at `i * (sites + 1) + j`.
+    pub fn coefficients(&self) -> &[Coefficient] {
+        &self.coefficients
+    }
+
+    /// N_0 to N_m, with no site failed.
+    pub fn cut_vector(&self) -> impl Iterator<Item = &Coefficient> {
+        self.coefficients.iter().step_by(self.sites + 1)
+    }
+
+    /// The min cross-layer cut, or `None` if no fibres cut the network. It is exact by every method.
+    pub fn min_cut(&self) -> Option<usize> {
+        self.cut_vector().position(|count| count.upper != BigUint::ZERO)
+    }
+
+    /// Whether every coefficient is exact.
+    pub fn is_exact(&self) -> bool {
+        self.guarantee == Guarantee::Exact
+    }
+
+    /// Whether this answers a request for `method` at `accuracy` as well as a fresh run would.
+    pub fn serves(&self, method: PolynomialMethod, accuracy: &Accuracy) -> bool {
+        let (epsilon, delta, method_fits) = match self.guarantee {
+            Guarantee::Exact => return true,
+            Guarantee::Relative { epsilon, delta } => (epsilon, delta, !method.is_exact()),
+            Guarantee::Absolute { epsilon, delta } => (epsilon, delta, method == PolynomialMethod::Absolute),
+        };
+        method_fits
+            && epsilon <= accuracy.epsilon()
+            && delta <= accuracy.delta()
+            && accuracy.seed().is_none_or(|seed| seed == self.seed)
+    }
+
+    /// The probabilities of a cut and of none when each fibre is down with probability `p`, and each
+    /// site with `q` (which counts only if sites are a variable). All terms are positive.
+    pub fn evaluate(&self, p: Probability, q: Probability) -> Evaluation {
+        let rounded = self.rounded.get_or_init(|| self.round());
+        let at = |counts: &[Scaled]| {
+            let rows = counts.chunks(self.sites + 1).map(|row| bernstein(row.iter().copied(), q));
+            if self.sites == 0 { bernstein(counts.iter().copied(), p) } else { bernstein(rows, p) }
+        };
+        let estimate = |parts: &[Vec<Scaled>]| match self.guarantee {
+            Guarantee::Exact => match at(&parts[0]) {
+                Scaled::ZERO => Estimate::exact(0.0, Method::Polynomial),
+                sum => Estimate::positive(sum.to_f64().min(1.0), Method::Polynomial),
+            },
+            Guarantee::Relative { delta, .. } | Guarantee::Absolute { delta, .. } => {
+                let [value, lower, upper] = [0, 1, 2].map(|part| at(&parts[part]).to_f64().min(1.0));
+                Estimate::bounded(Interval { value, lower, upper: upper.max(TINY) }, 1.0 - delta, Method::Polynomial)
+            }
+        };
+        Evaluation::new(estimate(&rounded[..3]), estimate(&rounded[3..]), 0)
+    }
+
+    fn round(&self) -> [Vec<Scaled>; 6] {
+        let mut rounded: [Vec<Scaled>; 6] = Default::default();
+        for (count, total) in self.coefficients.iter().zip(totals(self.fibres, self.sites)) {
+            let [a, b, c] = [&count.value, &count.lower, &count.upper];
+            let [d, e, f] = [a, c, b].map(|cuts| &total - cuts.min(&total));
+            rounded.iter_mut().zip([a, b, c, &d, &e, &f]).for_each(|(list, count)| list.push(Scaled::of(count)));
+        }
+        rounded
+    }
+}
+
+/// How many failure sets each coefficient counts among.
+pub(super) fn totals(fibres: usize, sites: usize) -> Vec<BigUint> {
+    let of_sites = binomial::row(sites, sites);
+    binomial::row(fibres, fibres).iter().flat_map(|a| of_sites.iter().map(move |b| a * b)).collect()
+}
+
+/// Σ terms[i] p^i (1 − p)^(n − i).
+fn bernstein(terms: impl Iterator<Item = Scaled>, p: Probability) -> Scaled {
+    let (down, up) = (Scaled::new(p.get()), Scaled::new(1.0 - p.get()));
+    terms.fold((Scaled::ZERO, Scaled::new(1.0)), |(sum, power), term| (sum * up + term * power, power * down)).0
+}

@@ -1,0 +1,104 @@
+//! The pair of terminals that is likeliest to be parted.
+//!
+//! If s and t are parted, one of them is parted from any third node. So one evaluation from a hub
+//! to each node bounds every pair, and most pairs need no evaluation of their own.
+
+use std::collections::BinaryHeap;
+
+use rayon::prelude::*;
+
+use super::{Effort, Estimate, Evaluation, Options, Terminals, evaluate_system};
+use crate::engine::cover::Cover;
+use crate::engine::graph::Ordered;
+use crate::engine::{Control, System};
+use crate::error::{Error, Result};
+use crate::network::RouterId;
+
+const MAX_TERMINALS: usize = 2_000;
+/// Pairs are evaluated this many at a time, on any number of threads.
+const BATCH: usize = 8;
+
+pub(super) fn find(system: &System, probabilities: &[f64], options: &Options, control: &Control) -> Result<Evaluation> {
+    let count = system.terminals.len();
+    if count < 2 {
+        return Err(Error::invalid("worst_pair", "there is no pair: the network has one logical node"));
+    }
+    if count > MAX_TERMINALS {
+        return Err(Error::TooLarge(format!("the worst pair is sought among at most {MAX_TERMINALS} logical nodes")));
+    }
+    let accuracy = options.accuracy.shared_by((count * (count - 1) / 2) as f64);
+    let each = Options { terminals: Terminals::All, engine: options.engine, accuracy };
+    let quiet = control.quiet();
+    let effort = Effort((20.0 * Effort::AUTO.0 / (count * count) as f64).clamp(1e5, Effort::AUTO.0));
+    let evaluate = |a: usize, b: usize| -> Result<Evaluation> {
+        let found = evaluate_system(&system.with_terminals(&[a, b]), probabilities, &each, effort, &quiet)?;
+        Ok(Evaluation { worst_pair: Some((RouterId(a.min(b)), RouterId(a.max(b)))), ..found })
+    };
+
+    let adjacency = system.adjacency();
+    let hub = system.terminals.iter().copied().max_by_key(|&node| adjacency[node].len()).unwrap_or(0);
+    let others: Vec<usize> = system.terminals.iter().copied().filter(|&node| node != hub).collect();
+    let spokes = others.par_iter().map(|&node| evaluate(hub, node)).collect::<Result<Vec<_>>>()?;
+    let mut by_risk: Vec<(f64, usize)> = spokes.iter().map(|spoke| spoke.unreliability.upper).zip(others).collect();
+    by_risk.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut worst = spokes.iter().skip(1).fold(spokes[0].clone(), worse);
+
+    // For each node, the likeliest partner that it has not been tried with.
+    let pair = |i: usize, j: usize| (j < by_risk.len()).then(|| (Ordered(by_risk[i].0 + by_risk[j].0), i, j));
+    let mut pairs: BinaryHeap<_> = (0..by_risk.len()).filter_map(|i| pair(i, i + 1)).collect();
+    let unsettled = |bound: f64, worst: &Evaluation| bound > worst.unreliability.lower && worst.reliability.upper > 0.0;
+    while let Some(&(Ordered(bound), ..)) = pairs.peek().filter(|top| unsettled(top.0.0, &worst)) {
+        if let Err(stopped) = control.check() {
+            let upper = worst.unreliability.upper.max(bound.min(1.0));
+            worst.unreliability = Estimate { upper, exact: false, ..worst.unreliability };
+            worst.reliability = worst.unreliability.complement();
+            return if stopped == Error::OutOfTime { Ok(worst) } else { Err(stopped) };
+        }
+        control.report("comparing pairs", worst.unreliability.lower / bound);
+        let mut batch = Vec::new();
+        while let Some((_, i, j)) = pairs.pop() {
+            pairs.extend(pair(i, j + 1));
+            batch.push((by_risk[i].1, by_risk[j].1));
+            if batch.len() == BATCH {
+                break;
+            }
+        }
+        let evaluate_unless_better = |&(a, b): &(usize, usize)| {
+            let pair = system.with_terminals(&[a, b]);
+            let bound = Cover::new(&pair, probabilities, &quiet.without_time_budget())
+                .and_then(|mut cover| cover.refine(1e5, &quiet.without_time_budget()).map(|_| cover.mass()))?;
+            unsettled(bound, &worst).then(|| evaluate(a, b)).transpose()
+        };
+        let found = batch.par_iter().map(evaluate_unless_better).collect::<Result<Vec<_>>>()?;
+        worst = found.iter().flatten().fold(worst, worse);
+    }
+    if worst.unreliability.confidence < 1.0 {
+        worst.unreliability.confidence = 1.0 - options.accuracy.delta();
+        worst.reliability.confidence = worst.unreliability.confidence;
+    }
+    Ok(worst)
+}
+
+/// The worse of two, with bounds on the larger of their unreliabilities.
+fn worse(a: Evaluation, b: &Evaluation) -> Evaluation {
+    let a_is_worse = if a.unreliability.value < 0.5 {
+        a.unreliability.value >= b.unreliability.value
+    } else {
+        a.reliability.value <= b.reliability.value
+    };
+    let (mut worse, other) = if a_is_worse { (a, b.clone()) } else { (b.clone(), a) };
+    worse.states_visited += other.states_visited;
+    if !other.unreliability.exact && other.unreliability.upper > worse.unreliability.lower || !worse.unreliability.exact
+    {
+        let (down, up) = (&mut worse.unreliability, &mut worse.reliability);
+        (down.lower, down.upper) =
+            (down.lower.max(other.unreliability.lower), down.upper.max(other.unreliability.upper));
+        (up.lower, up.upper) = (up.lower.min(other.reliability.lower), up.upper.min(other.reliability.upper));
+        (down.exact, up.exact) = (false, false);
+    }
+    // Even an exact winner owes its place to the estimates that it beat.
+    worse.unreliability.confidence = worse.unreliability.confidence.min(other.unreliability.confidence);
+    worse.unreliability.exact &= worse.unreliability.confidence == 1.0;
+    worse.reliability.exact &= worse.unreliability.confidence == 1.0;
+    worse
+}

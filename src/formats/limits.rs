@@ -8,6 +8,8 @@ pub const MAX_FILE_BYTES: usize = 64 << 20;
 pub const MAX_DEPTH: usize = 64;
 /// The most values, elements, attributes or cells in one file.
 pub const MAX_VALUES: usize = 8_000_000;
+/// The most that a workbook may hold once it is unpacked, in bytes.
+pub const MAX_UNPACKED_BYTES: usize = 128 << 20;
 
 pub(super) fn check_file_size(bytes: usize) -> Result<()> {
     if bytes > MAX_FILE_BYTES {

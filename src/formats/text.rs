@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::log::{Log, Place};
 use crate::error::{Error, Result, quoted};
 
 /// Decodes a file. A byte-order mark decides, then `label`, then the content, then an XML declaration.
-pub(super) fn decode<'a>(bytes: &'a [u8], label: Option<&str>, warnings: &mut Vec<String>) -> Result<Cow<'a, str>> {
+pub(super) fn decode<'a>(bytes: &'a [u8], label: Option<&str>, log: &mut Log) -> Result<Cow<'a, str>> {
     let stated = label.map(encoding_named).transpose()?;
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(Error::invalid("encoding", "the file is in UTF-32: save it as UTF-8"));
@@ -17,7 +18,7 @@ pub(super) fn decode<'a>(bytes: &'a [u8], label: Option<&str>, warnings: &mut Ve
         (None, Some(encoding)) => strictly(encoding, bytes)?,
         (None, None) => match std::str::from_utf8(bytes) {
             Ok(text) => Cow::Borrowed(text),
-            Err(error) => legacy(bytes, error.valid_up_to(), warnings)?,
+            Err(error) => legacy(bytes, error.valid_up_to(), log)?,
         },
     };
     if text.contains('\0') {
@@ -27,10 +28,14 @@ pub(super) fn decode<'a>(bytes: &'a [u8], label: Option<&str>, warnings: &mut Ve
 }
 
 /// The line, counted from 1, that holds the byte at `offset`.
-pub(super) fn line_at(bytes: &[u8], offset: usize) -> usize {
-    let before = &bytes[..offset.min(bytes.len())];
+fn line_at(bytes: &[u8], offset: usize) -> usize {
+    1 + line_ends(&bytes[..offset.min(bytes.len())])
+}
+
+/// How many lines end in `bytes`, by the habit of any system.
+pub(super) fn line_ends(bytes: &[u8]) -> usize {
     let ends_line = |&(at, &byte): &(usize, &u8)| byte == b'\n' || (byte == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
-    1 + before.iter().enumerate().filter(ends_line).count()
+    bytes.iter().enumerate().filter(ends_line).count()
 }
 
 fn encoding_named(label: &str) -> Result<&'static Encoding> {
@@ -61,7 +66,7 @@ fn strictly<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Result<Cow<'a, 
 }
 
 /// Decodes text that stops being UTF-8 at `offset`.
-fn legacy<'a>(bytes: &'a [u8], offset: usize, warnings: &mut Vec<String>) -> Result<Cow<'a, str>> {
+fn legacy<'a>(bytes: &'a [u8], offset: usize, log: &mut Log) -> Result<Cow<'a, str>> {
     if let Some(encoding) = declared(bytes).filter(|encoding| encoding.output_encoding() != UTF_8) {
         return strictly(encoding, bytes);
     }
@@ -71,9 +76,8 @@ fn legacy<'a>(bytes: &'a [u8], offset: usize, warnings: &mut Vec<String>) -> Res
         let message = "this line is not UTF-8, though other text is: save the file as UTF-8, or state its encoding";
         return Err(Error::invalid(format!("line {line}"), message));
     }
-    warnings.push(format!(
-        "line {line} is not UTF-8, so the file was read as Windows-1252: if names look wrong, state its encoding"
-    ));
+    let warning = "the file is not UTF-8 and was read as Windows-1252; if names look wrong, state its encoding";
+    log.warn_at(warning, Place::Line(line));
     strictly(WINDOWS_1252, bytes)
 }
 

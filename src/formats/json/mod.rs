@@ -6,4 +6,4 @@ mod write;
 
 pub(super) use read::read;
 pub(super) use tree::Json;
-pub(super) use write::write;
+pub(super) use write::{to_value, write};

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, quoted};
 use crate::formats::limits::{Budget, check_depth};
 
 /// One JSON value.
@@ -36,6 +36,56 @@ impl<'a> Json<'a> {
         })
     }
 
+    /// The fields of an object; none for any other value.
+    pub fn entries(&self) -> &[(Cow<'a, str>, Self)] {
+        if let Self::Object(entries) = self { entries } else { &[] }
+    }
+
+    /// The field `key`, with or without a YANG module before it (`module:key`); null if there is none.
+    pub fn get(&self, key: &str) -> &Self {
+        let is_key = |name: &str| name.strip_suffix(key).is_some_and(|rest| rest.is_empty() || rest.ends_with(':'));
+        self.entries().iter().find(|(name, _)| is_key(name)).map_or(&Json::Null, |(_, value)| value)
+    }
+
+    /// Whether the field `key` is there and not null.
+    pub fn has(&self, key: &str) -> bool {
+        !matches!(self.get(key), Self::Null)
+    }
+
+    /// The items of a list. Anything else but null stands for a list of one.
+    pub fn items(&self) -> &[Self] {
+        match self {
+            Self::List(items) => items,
+            Self::Null => &[],
+            single => std::slice::from_ref(single),
+        }
+    }
+
+    /// The value as text: empty for null or an object. NetworkX writes a tuple that names a node as a list.
+    pub fn text(&self) -> Cow<'_, str> {
+        match self {
+            Self::Null | Self::Object(_) => "".into(),
+            Self::Bool(value) => value.to_string().into(),
+            Self::Integer(value) => value.to_string().into(),
+            Self::Number(value) => value.to_string().into(),
+            Self::Text(text) => text.as_ref().into(),
+            Self::List(items) => format!("({})", items.iter().map(Self::text).collect::<Vec<_>>().join(", ")).into(),
+        }
+    }
+
+    /// Refuses a key that comes twice in one object, since either value could be the one meant.
+    pub fn require_distinct_keys(&self) -> Result<()> {
+        if let Self::List(items) = self {
+            return items.iter().try_for_each(Self::require_distinct_keys);
+        }
+        let mut keys: Vec<&str> = self.entries().iter().map(|(key, _)| key.as_ref()).collect();
+        keys.sort_unstable();
+        if let Some(pair) = keys.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(Error::invalid("", format!("the key {} comes twice in one object", quoted(pair[0]))));
+        }
+        self.entries().iter().try_for_each(|(_, value)| value.require_distinct_keys())
+    }
+
     /// What it is, for a message.
     pub fn kind(&self) -> String {
         match self {
@@ -43,7 +93,7 @@ impl<'a> Json<'a> {
             Self::Bool(value) => value.to_string(),
             Self::Integer(value) => format!("the number {value}"),
             Self::Number(value) => format!("the number {value:?}"),
-            Self::Text(text) => format!("the text {}", crate::error::quoted(text)),
+            Self::Text(text) => format!("the text {}", quoted(text)),
             Self::List(_) => "a list".into(),
             Self::Object(_) => "an object".into(),
         }

@@ -6,6 +6,11 @@ use crate::network::{FailureData, NetworkSpec};
 
 /// The text of the file.
 pub fn write(spec: &NetworkSpec) -> String {
+    format!("{:#}\n", to_value(spec))
+}
+
+/// The document.
+pub fn to_value(spec: &NetworkSpec) -> Value {
     let sites = spec.sites.iter().map(|site| {
         failing(json!({"id": site.id, "longitude": site.longitude, "latitude": site.latitude}), &site.failure)
     });
@@ -29,7 +34,7 @@ pub fn write(spec: &NetworkSpec) -> String {
         "logical": logical,
     });
     prune(&mut root);
-    format!("{root:#}\n")
+    root
 }
 
 fn failing(mut object: Value, failure: &FailureData) -> Value {
@@ -39,13 +44,13 @@ fn failing(mut object: Value, failure: &FailureData) -> Value {
     object
 }
 
-/// Removes the fields that proto JSON leaves out: null, empty text and empty lists.
+/// Removes the fields that proto JSON leaves out: null and empty ones.
 fn prune(value: &mut Value) {
     match value {
         Value::Array(items) => items.iter_mut().for_each(prune),
         Value::Object(fields) => fields.retain(|_, field| {
             prune(field);
-            !(field.is_null() || field.as_str() == Some("") || field.as_array().is_some_and(Vec::is_empty))
+            !(field.is_null() || *field == json!("") || *field == json!([]) || *field == json!({}))
         }),
         _ => {}
     }

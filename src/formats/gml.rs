@@ -1,0 +1,166 @@
+//! Graph Modelling Language: nested lists of keys and values.
+
+use std::borrow::Cow;
+
+use super::graph::{Attributes, Draft, Edge, Node};
+use super::limits::{Budget, check_depth};
+use super::log::{Log, Place};
+use super::text::line_ends;
+use crate::error::{Error, Result, quoted};
+
+/// Whether `text` opens a `graph [` list after nothing but keys with plain values.
+pub(super) fn is_gml(text: &str) -> bool {
+    let mut tokens = Tokens { rest: text, line: 1 };
+    for _ in 0..50 {
+        match (tokens.next(), tokens.next()) {
+            (Ok(Token::Word(key)), Ok(Token::Open)) => return key.eq_ignore_ascii_case("graph"),
+            (Ok(Token::Word(_)), Ok(Token::Word(_) | Token::Text(_))) => {}
+            _ => break,
+        }
+    }
+    false
+}
+
+pub(super) fn read(text: &str, log: &mut Log) -> Result<Draft> {
+    let top = list(&mut Tokens { rest: text, line: 1 }, None, 0, &mut Budget::default())?;
+    let mut graphs = top.iter().filter(|entry| entry.is("graph"));
+    let graph = graphs.next().ok_or_else(|| Error::invalid("", "the file holds no graph"))?;
+    if let Some(second) = graphs.next() {
+        return Err(Place::Line(second.line).error("a second graph starts here: keep one to a file"));
+    }
+    let name = ["label", "name", "network"].into_iter().map(|key| graph.get(key)).find(|name| !name.is_empty());
+    let mut draft = Draft { name: name.unwrap_or_default().into(), ..Draft::default() };
+    let one_way = matches!(graph.get("directed"), "1" | "true" | "True");
+    let mut attributes = Attributes::default();
+    for entry in &graph.list {
+        let place = Place::Line(entry.line);
+        if entry.is("node") {
+            let mut node = Node::new(entry.only("id", log), place);
+            entry.list.iter().for_each(|field| attributes.of_node(&mut node, field.key, &field.text, log));
+            draft.nodes.push(node);
+        } else if entry.is("edge") {
+            let mut edge = Edge { one_way, ..Edge::new(entry.only("source", log), entry.only("target", log), place) };
+            for field in entry.list.iter().filter(|field| !field.is("source") && !field.is("target")) {
+                attributes.of_edge(&mut edge, field.key, &field.text, log);
+            }
+            draft.edges.push(edge);
+        }
+    }
+    Ok(draft)
+}
+
+/// A key with its value, which is text or a list.
+struct Entry<'a> {
+    key: &'a str,
+    text: Cow<'a, str>,
+    list: Vec<Entry<'a>>,
+    line: usize,
+}
+
+impl Entry<'_> {
+    fn is(&self, key: &str) -> bool {
+        self.key.eq_ignore_ascii_case(key)
+    }
+
+    fn get(&self, key: &str) -> &str {
+        self.list.iter().find(|entry| entry.is(key)).map_or("", |entry| &entry.text)
+    }
+
+    /// The value of a key that may come only once.
+    fn only(&self, key: &str, log: &mut Log) -> &str {
+        if let Some(second) = self.list.iter().filter(|entry| entry.is(key)).nth(1) {
+            log.fault(&Place::Line(second.line), format!("{key} comes twice"));
+        }
+        self.get(key)
+    }
+}
+
+/// The entries up to the end of the list that opened on line `opened`, or of the file.
+fn list<'a>(
+    tokens: &mut Tokens<'a>,
+    opened: Option<usize>,
+    depth: usize,
+    budget: &mut Budget,
+) -> Result<Vec<Entry<'a>>> {
+    check_depth(depth)?;
+    let mut entries = Vec::new();
+    loop {
+        let key = match (tokens.next()?, opened) {
+            (Token::Word(key), _) if key.starts_with(|first: char| first.is_alphabetic() || first == '_') => key,
+            (Token::Close, Some(_)) | (Token::End, None) => break,
+            (Token::End, Some(line)) => return Err(Place::Line(line).error("this list is never closed with ]")),
+            _ => return Err(Place::Line(tokens.line).error("a key belongs here: is a value or a quote amiss?")),
+        };
+        budget.spend(2)?;
+        let line = tokens.line;
+        let (text, list) = match tokens.next()? {
+            Token::Word(word) => (word.into(), Vec::new()),
+            Token::Text(text) => (unescape(text), Vec::new()),
+            Token::Open => ("".into(), list(tokens, Some(line), depth + 1, budget)?),
+            Token::Close | Token::End => return Err(Place::Line(line).error(format!("{} has no value", quoted(key)))),
+        };
+        entries.push(Entry { key, text, list, line });
+    }
+    entries.shrink_to_fit();
+    Ok(entries)
+}
+
+/// Replaces character references. An ampersand that starts none, as in a web address, stays.
+fn unescape(text: &str) -> Cow<'_, str> {
+    let Some((first, rest)) = text.split_once('&') else { return text.into() };
+    let mut plain = first.to_string();
+    for part in rest.split('&') {
+        let (name, after) = part.split_at(part.find(';').map_or(0, |end| end + 1));
+        let reference = format!("&{name}");
+        plain += &quick_xml::escape::unescape(&reference).unwrap_or(Cow::Borrowed(&reference));
+        plain += after;
+    }
+    plain.into()
+}
+
+enum Token<'a> {
+    Word(&'a str),
+    Text(&'a str),
+    Open,
+    Close,
+    End,
+}
+
+struct Tokens<'a> {
+    rest: &'a str,
+    line: usize,
+}
+
+impl<'a> Tokens<'a> {
+    fn next(&mut self) -> Result<Token<'a>> {
+        self.take_until(|letter| !letter.is_whitespace());
+        while self.rest.starts_with('#') {
+            self.take_until(|letter| matches!(letter, '\n' | '\r'));
+            self.take_until(|letter| !letter.is_whitespace());
+        }
+        if self.skip('[') {
+            Ok(Token::Open)
+        } else if self.skip(']') {
+            Ok(Token::Close)
+        } else if self.skip('"') {
+            let opened = Place::Line(self.line);
+            let text = self.take_until(|letter| letter == '"');
+            self.skip('"').then_some(Token::Text(text)).ok_or_else(|| opened.error("this quote is never closed"))
+        } else if self.rest.is_empty() {
+            Ok(Token::End)
+        } else {
+            Ok(Token::Word(self.take_until(|letter| letter.is_whitespace() || matches!(letter, '[' | ']' | '"'))))
+        }
+    }
+
+    fn skip(&mut self, sign: char) -> bool {
+        self.rest.strip_prefix(sign).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn take_until(&mut self, stop: impl Fn(char) -> bool) -> &'a str {
+        let (taken, rest) = self.rest.split_at(self.rest.find(stop).unwrap_or(self.rest.len()));
+        self.rest = rest;
+        self.line += line_ends(taken.as_bytes());
+        taken
+    }
+}

@@ -1,0 +1,152 @@
+//! GNPy's JSON, in which a link is a one-way chain of fibres and amplifiers from one ROADM to the next.
+
+use std::collections::HashMap;
+
+use super::graph::{Draft, Edge, Node};
+use super::json::Json;
+use super::log::{Log, Place};
+use super::values::{Figure, Figures, Measure, Quantity, Unit};
+use crate::error::{Result, quoted};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Roadm,
+    Transceiver,
+    Fibre,
+    /// An amplifier or a splice.
+    Inline,
+}
+
+struct Element<'j> {
+    json: &'j Json<'j>,
+    uid: String,
+    kind: Kind,
+    next: Vec<usize>,
+}
+
+pub(super) fn read(root: &Json<'_>, log: &mut Log) -> Result<Draft> {
+    let elements = elements(root, log);
+    log.checkpoint()?;
+    // A transceiver beside a ROADM is part of its site; one that ends a line by itself is a site.
+    let mut is_site: Vec<_> =
+        elements.iter().map(|element| matches!(element.kind, Kind::Roadm | Kind::Transceiver)).collect();
+    let mut home: Vec<usize> = (0..elements.len()).collect();
+    for (from, to) in elements.iter().enumerate().flat_map(|(at, element)| element.next.iter().map(move |&to| (at, to)))
+    {
+        for (one, other) in [(from, to), (to, from)] {
+            if (elements[one].kind, elements[other].kind) == (Kind::Transceiver, Kind::Roadm) {
+                (is_site[one], home[one]) = (false, other);
+            }
+        }
+    }
+
+    let mut draft = Draft { name: root.get("network_name").text().into(), ..Draft::default() };
+    draft.nodes =
+        elements.iter().zip(&is_site).filter(|(_, site)| **site).map(|(element, _)| site(element, log)).collect();
+    let mut passed = vec![false; elements.len()];
+    for (start, element) in elements.iter().enumerate().filter(|&(at, _)| is_site[home[at]]) {
+        for &first in element.next.iter().filter(|&&next| home[next] != home[start]) {
+            if let Some((end, length_km)) = follow(&elements, first, &mut passed, log) {
+                let mut edge = Edge::new(&elements[home[start]].uid, &elements[home[end]].uid, elements[first].place());
+                (edge.one_way, edge.figures.length_km) = (true, length_km);
+                draft.edges.push(edge);
+            }
+        }
+    }
+    for (element, _) in elements.iter().zip(passed).filter(|(element, passed)| element.kind == Kind::Fibre && !passed) {
+        log.warn_of("fibres that no site feeds were dropped", &element.uid);
+    }
+    log.warn("each chain of fibres and amplifiers between two sites was read as one link, of their total length");
+    Ok(draft)
+}
+
+impl Element<'_> {
+    fn place(&self) -> Place {
+        Place::Named("element", self.uid.clone())
+    }
+}
+
+fn elements<'j>(root: &'j Json<'j>, log: &mut Log) -> Vec<Element<'j>> {
+    let mut elements = Vec::new();
+    let mut positions = HashMap::new();
+    for (at, json) in root.get("elements").items().iter().enumerate() {
+        let (uid, place) = (json.get("uid").text(), Place::Item("elements", at));
+        let kind = match json.get("type").text().to_ascii_lowercase().as_str() {
+            "roadm" => Kind::Roadm,
+            "transceiver" => Kind::Transceiver,
+            "fiber" | "ramanfiber" => Kind::Fibre,
+            "edfa" | "multiband_amplifier" | "fused" => Kind::Inline,
+            other => {
+                log.fault(&place, format!("{} is no type of GNPy element", quoted(other)));
+                Kind::Inline
+            }
+        };
+        if positions.insert(uid.clone(), at).is_some() {
+            log.fault(&place, format!("a second element has the uid {}", quoted(&uid)));
+        }
+        elements.push(Element { json, uid: uid.into(), kind, next: Vec::new() });
+    }
+    for (at, connection) in root.get("connections").items().iter().enumerate() {
+        let ends = ["from_node", "to_node"].map(|end| connection.get(end).text());
+        match ends.each_ref().map(|uid| positions.get(uid).ok_or(uid)) {
+            [Ok(&from), Ok(&to)] => elements[from].next.push(to),
+            [Err(uid), _] | [_, Err(uid)] => {
+                log.fault(&Place::Item("connections", at), format!("no element has the uid {}", quoted(uid)));
+            }
+        }
+    }
+    for element in &mut elements {
+        element.next.sort_unstable();
+        element.next.dedup();
+    }
+    elements
+}
+
+fn site(element: &Element<'_>, log: &mut Log) -> Node {
+    let location = element.json.get("metadata").get("location");
+    let mut node = Node::new(&element.uid, element.place());
+    node.label = location.get("city").text().into();
+    let (x, y) = (location.get("longitude").text(), location.get("latitude").text());
+    // GNPy writes zeros for a site that has no coordinates.
+    if (x.as_ref(), y.as_ref()) != ("0", "0") {
+        node.locate(&x, &y, log);
+    }
+    node
+}
+
+/// The site at the end of the line that starts at `first`, and its length if all its fibres have one.
+fn follow(elements: &[Element<'_>], first: usize, passed: &mut [bool], log: &mut Log) -> Option<(usize, Option<f64>)> {
+    let (mut at, mut total) = (first, Some(0.0));
+    while matches!(elements[at].kind, Kind::Fibre | Kind::Inline) {
+        let element = &elements[at];
+        if std::mem::replace(&mut passed[at], true) || element.next.len() > 1 {
+            log.fault(&element.place(), "lines branch or meet here, which they may only do at a ROADM");
+            return None;
+        }
+        if element.kind == Kind::Fibre {
+            total = total.zip(length_km(element, log)).map(|(sum, length)| sum + length);
+        }
+        let Some(&next) = element.next.first() else {
+            log.warn_of("lines that lead to no site were dropped", &element.uid);
+            return None;
+        };
+        at = next;
+    }
+    Some((at, total))
+}
+
+fn length_km(fibre: &Element<'_>, log: &mut Log) -> Option<f64> {
+    let params = fibre.json.get("params");
+    let unit = match params.get("length_units").text().to_ascii_lowercase().as_str() {
+        "" => None,
+        "km" => Some(Unit::ONE),
+        "m" => Some(Unit::METRE),
+        other => {
+            log.fault(&fibre.place(), format!("length_units is {}, not km or m", quoted(other)));
+            return None;
+        }
+    };
+    let (mut figures, text) = (Figures::default(), params.get("length").text());
+    figures.add(&Figure::new("length", Measure { quantity: Quantity::Length, unit }, &text), &fibre.place(), log);
+    figures.length_km
+}

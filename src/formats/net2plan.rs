@@ -1,0 +1,205 @@
+//! Net2Plan designs. An upper link is coupled to a demand of the layer below, whose route lists the links there.
+
+use std::collections::{HashMap, HashSet};
+
+use super::ReadOptions;
+use super::graph::{Built, Coordinates, Edge, Layer, Names, Node, Stack, Support};
+use super::limits::Budget;
+use super::log::Log;
+use super::values::{Figure, Figures, Quantity};
+use super::xml::Element;
+use crate::error::{Result, quoted};
+use crate::network::{NetworkSpec, RiskGroupSpec};
+
+pub(super) fn read(root: &Element<'_>, options: &ReadOptions, log: &mut Log) -> Result<NetworkSpec> {
+    // The oldest version has one layer, which holds the nodes too.
+    let oldest = root.child("physicalTopology");
+    let nodes: Vec<_> = oldest.unwrap_or(root).all("node").collect();
+    let elements: Vec<_> = oldest.into_iter().chain(root.all("layer")).collect();
+    let mut stack = Stack(elements.iter().enumerate().map(|(at, element)| layer(element, at, log)).collect());
+    let ids = Ids::new(&elements);
+    couple(root, &elements, &ids, &mut stack, log)?;
+
+    let (physical, logical) = stack.choose(options, log)?;
+    let draft = &mut stack.0[physical].draft;
+    draft.nodes = nodes.iter().enumerate().map(|(at, element)| node(element, at)).collect();
+    for (node, element) in draft.nodes.iter_mut().zip(&nodes) {
+        node.locate(element.get("xCoord"), element.get("yCoord"), log);
+    }
+    (draft.name, draft.coordinates) = (root.get("name").into(), Coordinates::Unstated);
+    if let Some(logical) = logical {
+        // Every node is in every layer, but only those with links there are routers.
+        let draft = &mut stack.0[logical].draft;
+        let linked: HashSet<_> = draft.edges.iter().flat_map(|edge| [&edge.a, &edge.b]).collect();
+        let all = nodes.iter().enumerate().map(|(at, element)| node(element, at));
+        draft.nodes = all.filter(|node| linked.contains(&node.key)).collect();
+    }
+    for link in elements[physical].all("link").filter(|link| link.get("isUp") == "false") {
+        log.warn_at("links that are marked as down were read as working", link.place());
+    }
+    let mut built = stack.build((physical, logical), log)?;
+    built.spec.risk_groups = risk_groups(root, &nodes, &ids, physical, &built, log);
+    Ok(built.spec)
+}
+
+/// The id of an element, which in old versions is its position.
+fn key(element: &Element<'_>, position: usize) -> String {
+    if element.get("id").is_empty() { position.to_string() } else { element.get("id").into() }
+}
+
+fn node(element: &Element<'_>, position: usize) -> Node {
+    Node { label: element.get("name").into(), ..Node::new(key(element, position), element.place()) }
+}
+
+fn layer(element: &Element<'_>, position: usize, log: &mut Log) -> Layer {
+    let name = if element.get("name").is_empty() { key(element, position) } else { element.get("name").into() };
+    let mut layer = Layer { name, ..Layer::default() };
+    for (at, link) in element.all("link").enumerate() {
+        let mut edge = Edge::new(link.get("originNodeId"), link.get("destinationNodeId"), link.place());
+        (edge.key, edge.one_way) = (key(link, at), true);
+        edge.opposite = link.get("bidirectionalPairId").into();
+        let length = link.get_any(&["lengthInKm", "linkLengthInKm"]);
+        edge.figures.add(&Figure::new("lengthInKm", Quantity::Length.plain(), length), &edge.place, log);
+        layer.draft.edges.push(edge);
+    }
+    layer
+}
+
+/// Finds links and demands. Their ids are unique in the file, or else references name the layer too.
+struct Ids {
+    layers: HashMap<String, usize>,
+    links: HashMap<String, HashMap<usize, usize>>,
+    demands: HashMap<String, HashMap<usize, usize>>,
+}
+
+impl Ids {
+    fn new(layers: &[&Element<'_>]) -> Self {
+        let index = |name: &str| {
+            let mut index: HashMap<String, HashMap<usize, usize>> = HashMap::new();
+            for (layer, element) in layers.iter().enumerate() {
+                for (at, item) in element.all(name).enumerate() {
+                    index.entry(key(item, at)).or_default().insert(layer, at);
+                }
+            }
+            index
+        };
+        let layers = layers.iter().enumerate().map(|(at, layer)| (key(layer, at), at)).collect();
+        Self { layers, links: index("link"), demands: index("demand") }
+    }
+
+    fn find(&self, index: &HashMap<String, HashMap<usize, usize>>, layer: &str, id: &str) -> Option<Support> {
+        let found = index.get(id)?;
+        let layer =
+            if layer.is_empty() { found.keys().next().filter(|_| found.len() == 1) } else { self.layers.get(layer) }?;
+        Some((*layer, *found.get(layer)?))
+    }
+}
+
+/// Puts under each coupled link the links of its demand's route.
+fn couple(root: &Element<'_>, layers: &[&Element<'_>], ids: &Ids, stack: &mut Stack, log: &mut Log) -> Result<()> {
+    let resources: HashSet<_> = root.all("resource").map(|resource| resource.get("id")).collect();
+    let routes: Vec<_> = layers.iter().map(|layer| Routes::new(layer)).collect();
+    let mut budget = Budget::default();
+    for coupling in root.children.iter().filter(|child| matches!(child.name, "layerCoupling" | "layerCouplingDemand")) {
+        let demand = coupling.get("lowerLayerDemandId");
+        let upper = ids.find(&ids.links, coupling.get("upperLayerId"), coupling.get("upperLayerLinkId"));
+        let Some(((upper, link), (lower, _))) = upper.zip(ids.find(&ids.demands, coupling.get("lowerLayerId"), demand))
+        else {
+            log.fault(&coupling.place(), "the coupling names a link or a demand that the file lacks");
+            continue;
+        };
+        if lower != upper {
+            stack.0[upper].rests_on.insert(lower);
+        }
+        if routes[lower].protected.contains(demand) {
+            log.warn_at("backup routes were ignored, so protected links count as unprotected", coupling.place());
+        }
+        let mut supports = Vec::new();
+        for route in routes[lower].working.get(demand).into_iter().flatten() {
+            let path = route.get_any(&["currentPath", "seqLinks"]);
+            budget.spend(1 + path.len() / 4)?;
+            for id in path.split_whitespace().filter(|id| !resources.contains(id)) {
+                match ids.links.get(id).and_then(|found| found.get(&lower)) {
+                    Some(&at) => supports.push((lower, at)),
+                    None => log.fault(&route.place(), format!("the route runs over unknown link {}", quoted(id))),
+                }
+            }
+        }
+        stack.0[upper].under_edge.insert(link, supports);
+    }
+    Ok(())
+}
+
+/// The routes of one layer, by demand.
+#[derive(Default)]
+struct Routes<'e> {
+    working: HashMap<&'e str, Vec<&'e Element<'e>>>,
+    protected: HashSet<&'e str>,
+}
+
+impl<'e> Routes<'e> {
+    fn new(layer: &'e Element<'e>) -> Self {
+        let all = || layer.all("sourceRouting").chain([layer]).flat_map(|parent| parent.all("route"));
+        let backups: HashSet<_> = all().flat_map(|route| route.get("backupRoutes").split_whitespace()).collect();
+        let mut routes = Self::default();
+        for route in all().filter(|route| !backups.contains(route.get("id"))) {
+            routes.working.entry(route.get("demandId")).or_default().push(route);
+            if !route.get_any(&["backupRoutes", "backupSegmentList"]).trim().is_empty() {
+                routes.protected.insert(route.get("demandId"));
+            }
+        }
+        routes
+    }
+}
+
+fn risk_groups(
+    root: &Element<'_>,
+    nodes: &[&Element<'_>],
+    ids: &Ids,
+    physical: usize,
+    built: &Built,
+    log: &mut Log,
+) -> Vec<RiskGroupSpec> {
+    let sites: HashMap<_, _> =
+        nodes.iter().enumerate().map(|(at, node)| key(node, at)).zip(&built.spec.sites).collect();
+    let mut names = Names::default();
+    let mut groups = Vec::new();
+    for (at, srg) in root.all("srgInfo").chain([root]).flat_map(|parent| parent.all("srg")).enumerate() {
+        let place = srg.place();
+        let mut figures = Figures::default();
+        for (keys, quantity) in
+            [(["meanTimeToFailInHours", "mttf"], Quantity::Mtbf), (["meanTimeToRepairInHours", "mttr"], Quantity::Mttr)]
+        {
+            figures.add(&Figure::new(keys[0], quantity.plain(), srg.get_any(&keys)), &place, log);
+        }
+        let id = names.fresh(&format!("srg-{}", key(srg, at)));
+        let mut group = RiskGroupSpec { id, failure: figures.failure, ..RiskGroupSpec::default() };
+        for id in srg.get("nodes").split_whitespace().chain(srg.all("node").map(|node| node.get("id"))) {
+            match sites.get(id) {
+                Some(site) => group.sites.push(site.id.clone()),
+                None => log.fault(&place, format!("the risk group holds unknown node {}", quoted(id))),
+            }
+        }
+        let listed = srg.get("links").split_whitespace().map(|id| ("", id));
+        let mut seen = HashSet::new();
+        for (layer, id) in
+            listed.chain(srg.all("link").map(|link| (link.get("layerId"), link.get_any(&["linkId", "id"]))))
+        {
+            match ids
+                .find(&ids.links, layer, id)
+                .map(|(layer, at)| (layer == physical).then(|| built.fibre_of_edge[at]))
+            {
+                Some(Some(Some(fibre))) => {
+                    group.fibres.extend(seen.insert(fibre).then(|| built.spec.fibres[fibre].id.clone()))
+                }
+                Some(_) => log.warn_of("members that are no fibres were dropped from risk groups", &group.id),
+                None => log.fault(&place, format!("the risk group holds unknown link {}", quoted(id))),
+            }
+        }
+        groups.push(group);
+    }
+    if !groups.is_empty() {
+        log.warn("in Net2Plan only risk groups fail: a p of 0 counts them alone, and a cut rate adds to them");
+    }
+    groups
+}

@@ -1,0 +1,137 @@
+//! An XML document as a tree that borrows its text. Entities that a document defines are never expanded.
+
+use std::borrow::Cow;
+
+use quick_xml::events::attributes::Attributes;
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion, escape};
+
+use super::limits::{Budget, check_depth};
+use super::log::Place;
+use super::text::line_ends;
+use crate::error::{Error, Result, quoted};
+
+/// Finding a repeated attribute takes time quadratic in their number.
+const MAX_ATTRIBUTES: usize = 256;
+
+/// An element, known by its name without any namespace prefix.
+#[derive(Default)]
+pub(super) struct Element<'a> {
+    pub name: &'a str,
+    /// Its own text; none if it has children.
+    pub text: Cow<'a, str>,
+    pub children: Vec<Element<'a>>,
+    attributes: Box<[(&'a str, Cow<'a, str>)]>,
+    line: usize,
+}
+
+impl<'a> Element<'a> {
+    /// The root of a document.
+    pub fn parse(text: &'a str) -> Result<Self> {
+        let mut reader = Reader::from_str(text);
+        let mut budget = Budget::default();
+        let (mut current, mut open) = (Self::default(), Vec::new());
+        let (mut line, mut counted) = (1, 0);
+        loop {
+            let start = reader.buffer_position() as usize;
+            line += line_ends(text.as_bytes().get(counted..start).unwrap_or_default());
+            counted = start;
+            let event = reader.read_event().map_err(|error| malformed(line, error))?;
+            match event {
+                Event::Start(ref tag) | Event::Empty(ref tag) => {
+                    let element = Self::opened(text.get(start..).unwrap_or_default(), tag, line)?;
+                    budget.spend(2 + element.attributes.len())?;
+                    check_depth(open.len())?;
+                    current.text = Cow::Borrowed("");
+                    if matches!(event, Event::Start(_)) {
+                        open.push(std::mem::replace(&mut current, element));
+                    } else {
+                        current.children.push(element);
+                    }
+                }
+                Event::End(_) => {
+                    let parent = open.pop().ok_or_else(|| malformed(line, "a tag closes that never opened"))?;
+                    let mut element = std::mem::replace(&mut current, parent);
+                    element.children.shrink_to_fit();
+                    current.children.push(element);
+                }
+                Event::Text(part) => current.append(part.into_inner()),
+                Event::CData(part) => current.append(part.into_inner()),
+                Event::GeneralRef(name) => {
+                    let reference = format!("&{};", &*name);
+                    let part = escape::unescape(&reference).map_err(|error| malformed(line, error))?;
+                    current.append(part.into_owned().into());
+                }
+                Event::Eof if !open.is_empty() => {
+                    return Err(malformed(current.line, format!("{} is never closed", quoted(current.name))));
+                }
+                Event::Eof => break,
+                _ => {}
+            }
+        }
+        let mut roots = current.children.into_iter();
+        match (roots.next(), roots.next()) {
+            (Some(root), None) => Ok(root),
+            (_, second) => Err(malformed(second.map_or(line, |root| root.line), "a document has one root element")),
+        }
+    }
+
+    /// The value of an attribute; empty if there is none.
+    pub fn get(&self, name: &str) -> &str {
+        self.attributes.iter().find(|(key, _)| *key == name).map_or("", |(_, value)| value)
+    }
+
+    /// The first of these attributes that has a value.
+    pub fn get_any(&self, names: &[&str]) -> &str {
+        names.iter().map(|name| self.get(name)).find(|value| !value.is_empty()).unwrap_or("")
+    }
+
+    /// The children with this name.
+    pub fn all<'e>(&'e self, name: &'e str) -> impl Iterator<Item = &'e Self> {
+        self.children.iter().filter(move |child| child.name == name)
+    }
+
+    /// The first child with this name.
+    pub fn child(&self, name: &str) -> Option<&Self> {
+        self.children.iter().find(|child| child.name == name)
+    }
+
+    /// The trimmed text of the first child with this name; empty if there is none.
+    pub fn child_text(&self, name: &str) -> &str {
+        self.child(name).map_or("", |child| child.text.trim())
+    }
+
+    pub fn place(&self) -> Place {
+        Place::Line(self.line)
+    }
+
+    /// Reads `tag` again from `source`, which starts with it, so that its parts outlive the event.
+    fn opened(source: &'a str, tag: &BytesStart<'_>, line: usize) -> Result<Self> {
+        let content = source.split_once('<').and_then(|(_, rest)| rest.get(..tag.len())).unwrap_or_default();
+        let name = content.get(..tag.name().0.len()).unwrap_or_default();
+        let mut attributes = Vec::new();
+        for attribute in Attributes::new(content, name.len()) {
+            let attribute = attribute.map_err(|error| malformed(line, error))?;
+            let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| malformed(line, error))?;
+            attributes.push((attribute.key.0, value));
+            if attributes.len() > MAX_ATTRIBUTES {
+                return Err(Error::TooLarge(format!(
+                    "line {line}: an element has at most {MAX_ATTRIBUTES} attributes"
+                )));
+            }
+        }
+        let name = name.rsplit(':').next().unwrap_or(name);
+        Ok(Self { name, attributes: attributes.into(), line, ..Self::default() })
+    }
+
+    fn append(&mut self, part: Cow<'a, str>) {
+        if self.children.is_empty() {
+            self.text += part;
+        }
+    }
+}
+
+fn malformed(line: usize, cause: impl std::fmt::Display) -> Error {
+    let cause: String = cause.to_string().chars().take(200).filter(|letter| !letter.is_control()).collect();
+    Place::Line(line).error(format!("this is not well-formed XML: {cause}"))
+}

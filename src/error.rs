@@ -45,6 +45,12 @@ impl Error {
         Self::Invalid(faults)
     }
 
+    /// The same error, with its faults placed inside the field `parent`.
+    #[must_use]
+    pub fn under(self, parent: &str) -> Self {
+        if let Self::Invalid(faults) = self { Self::Invalid(faults.under(parent)) } else { self }
+    }
+
     /// An error that names the constraint that binds.
     pub fn infeasible(constraint: &'static str, message: impl Into<String>) -> Self {
         Self::Infeasible { constraint, message: message.into() }
@@ -112,6 +118,18 @@ impl Faults {
         self.listed.len() + self.unlisted
     }
 
+    /// The same faults, listing only the first and as many more as fit in `bytes`.
+    #[must_use]
+    pub fn within(&self, bytes: usize) -> Self {
+        let mut used = 0;
+        let fits = |fault: &&Fault| {
+            used += fault.field.len() + fault.message.len();
+            used <= bytes
+        };
+        let kept = self.listed.iter().take_while(fits).count().max(1).min(self.listed.len());
+        Self { listed: self.listed[..kept].to_vec(), unlisted: self.count() - kept }
+    }
+
     /// `Ok` if nothing is wrong.
     pub fn finish(self) -> Result<()> {
         if self.listed.is_empty() { Ok(()) } else { Err(Error::Invalid(self)) }
@@ -126,7 +144,7 @@ impl fmt::Display for Fault {
 
 impl fmt::Display for Faults {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let [only] = self.listed.as_slice() {
+        if let ([only], 0) = (self.listed.as_slice(), self.unlisted) {
             return only.fmt(f);
         }
         write!(f, "{} faults:", self.count())?;
@@ -155,4 +173,9 @@ pub(crate) fn both<A, B>(a: Result<A>, b: Result<B>) -> Result<(A, B)> {
         }
         (a, b) => Ok((a?, b?)),
     }
+}
+
+/// `first`, or if that is past a limit, `second`.
+pub(crate) fn or_if_too_large<T>(first: Result<T>, second: impl FnOnce() -> Result<T>) -> Result<T> {
+    if matches!(first, Err(Error::TooLarge(_))) { second() } else { first }
 }

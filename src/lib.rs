@@ -1,11 +1,18 @@
 //! How likely a two-layer network is to be cut, which risks are to blame, and how to mend it.
 #![cfg_attr(not(test), warn(clippy::unwrap_used, clippy::expect_used, clippy::panic))]
 
+pub mod cli;
+pub mod design;
 pub mod engine;
 mod error;
 pub mod formats;
 pub mod network;
+pub mod proto;
 pub mod reliability;
+mod report;
+pub mod server;
+pub mod service;
+pub mod store;
 
 pub use engine::Control;
 pub use error::{Error, Fault, Faults, Result};

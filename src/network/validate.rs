@@ -25,13 +25,16 @@ impl Network {
     pub fn new(spec: &NetworkSpec) -> Result<Self> {
         check_size(spec)?;
         let mut faults = Faults::default();
-        if spec.name.len() > MAX_ID_BYTES || spec.name.contains(char::is_control) {
-            faults.add("name", format!("a name has at most {MAX_ID_BYTES} bytes and no control characters"));
-        }
+        faults.gather(check_name(&spec.name));
         let physical = Arc::new(physical_layer(spec, &mut faults));
         let network = Self::single_layer(spec.name.clone(), physical);
         let layered = spec.logical.as_ref().map(|logical| logical_layer(&network, logical, &mut faults));
         faults.finish().map(|()| layered.unwrap_or(network))
+    }
+
+    /// The same network under another name.
+    pub fn named(self, name: &str) -> Result<Self> {
+        check_name(name).map(|()| Self { name: name.into(), ..self })
     }
 
     /// Checks a logical layer and puts it on this network's physical one.
@@ -41,6 +44,16 @@ impl Network {
         let network = logical_layer(self, logical, &mut faults);
         faults.finish().map(|()| network)
     }
+}
+
+fn check_name(name: &str) -> Result<()> {
+    if name.len() > MAX_ID_BYTES || name.contains(char::is_control) {
+        return Err(Error::invalid(
+            "name",
+            format!("a name has at most {MAX_ID_BYTES} bytes and no control characters"),
+        ));
+    }
+    Ok(())
 }
 
 fn at_most(what: &str, count: usize, limit: usize) -> Result<()> {
@@ -99,9 +112,9 @@ fn physical_layer(spec: &NetworkSpec, faults: &mut Faults) -> Physical {
         let path = |field: &str| format!("physical.nodes[{at}].{field}");
         let owner = || format!("node {}", quoted(&site.id));
         site.failure.check(path, owner, faults);
-        for (field, degrees, limit) in [("longitude", site.longitude, 180.0), ("latitude", site.latitude, 90.0)] {
-            if let Some(degrees) = degrees.filter(|degrees| !(-limit..=limit).contains(degrees)) {
-                faults.add(path(field), format!("{} has {degrees}, outside -{limit} to {limit}", owner()));
+        for (field, degrees) in [("longitude", site.longitude), ("latitude", site.latitude)] {
+            if let Some(degrees) = degrees.filter(|degrees| !degrees.is_finite()) {
+                faults.add(path(field), format!("{} has {degrees}, not a coordinate", owner()));
             }
         }
     }

@@ -9,7 +9,7 @@ use crate::engine::reduce::Reduced;
 use crate::engine::subsets::AllSubsets;
 use crate::engine::sweep::Sweep;
 use crate::engine::{Control, System, Task, supersets};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, or_if_too_large};
 use crate::network::{FailureModel, LinkId, Network, Risk, Risks, RouterId};
 
 /// The largest size up to which cuts are counted.
@@ -88,10 +88,6 @@ pub(crate) fn count_system_cuts(system: &System, max_size: usize, control: &Cont
     }
     let advice = "ask for a smaller size, or use `polynomial` for estimates";
     Err(Error::TooLarge(format!("counting the cuts up to size {max_size} exactly is too much work: {advice}")))
-}
-
-pub(super) fn or_if_too_large<T>(first: Result<T>, second: impl FnOnce() -> Result<T>) -> Result<T> {
-    if matches!(first, Err(Error::TooLarge(_))) { second() } else { first }
 }
 
 /// The `count` most probable minimal cuts, over all kinds of risk. With no `model`, the smallest

@@ -14,9 +14,9 @@ use crate::engine::cut_search::{CutSearch, min_cut_size};
 use crate::engine::random::{stream, subseed};
 use crate::engine::subsets::{AllSubsets, RandomSubsets};
 use crate::engine::{Control, System, Task, supersets};
+use crate::error::or_if_too_large;
 use crate::error::{Error, Result};
 use crate::reliability::Accuracy;
-use crate::reliability::cuts::or_if_too_large;
 
 /// The nanoseconds of one core past which a method is refused.
 const MAX_COST: f64 = 6e11;

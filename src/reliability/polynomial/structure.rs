@@ -6,9 +6,9 @@ use super::{Coefficient, Guarantee, Polynomial, estimated};
 use crate::engine::reduce::Reduced;
 use crate::engine::sweep::Sweep;
 use crate::engine::{Control, Edge, System, enumerate};
+use crate::error::or_if_too_large;
 use crate::error::{Error, Result};
 use crate::network::{Network, Risks, RouterId};
-use crate::reliability::cuts::or_if_too_large;
 use crate::reliability::{Accuracy, Effort, system_of};
 
 /// The most fibres in a failure polynomial.

@@ -1,0 +1,112 @@
+//! Groups of arguments that several commands share. The service checks their values.
+
+use crate::proto as pb;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Failure data")]
+pub(super) struct Failures {
+    /// Give every fibre this unavailability, in place of its own
+    #[arg(short, value_name = "P", allow_negative_numbers = true)]
+    p: Option<f64>,
+    /// Give every node this unavailability, in place of its own
+    #[arg(long, value_name = "Q", allow_negative_numbers = true)]
+    node_unavailability: Option<f64>,
+    /// Cuts per km and year, for fibres with a length but no failure data
+    #[arg(long, value_name = "RATE", allow_negative_numbers = true)]
+    cuts_per_km_year: Option<f64>,
+    /// The repair time of whatever has none of its own
+    #[arg(long, value_name = "HOURS", allow_negative_numbers = true)]
+    mttr_hours: Option<f64>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Sampling")]
+pub(super) struct Sampling {
+    /// The error allowed of an estimate [default: 0.01]
+    #[arg(long, allow_negative_numbers = true)]
+    epsilon: Option<f64>,
+    /// The chance allowed of a larger error [default: 0.01]
+    #[arg(long, allow_negative_numbers = true)]
+    delta: Option<f64>,
+    /// The same seed gives the same answer [default: 0]
+    #[arg(long)]
+    seed: Option<u64>,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Terminals {
+    /// The routers that must stay joined [default: all]
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    pub terminals: Vec<String>,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Budget {
+    /// Stop after this long, with the best answer so far
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    pub time_budget: Option<f64>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(super) enum Engine {
+    /// Exact if that takes about a second or less; otherwise sampled
+    Auto,
+    /// Exact, or refused
+    Exact,
+    /// The guaranteed estimator
+    Sample,
+    /// Exact by trying every state
+    Enumerate,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Evaluation {
+    /// The engine
+    #[arg(long, value_enum, default_value = "auto")]
+    method: Engine,
+    #[command(flatten)]
+    terminals: Terminals,
+    /// Find the pair of routers that is likeliest to be parted
+    #[arg(long, conflicts_with = "terminals")]
+    worst_pair: bool,
+    #[command(flatten)]
+    budget: Budget,
+    #[command(flatten)]
+    sampling: Sampling,
+}
+
+impl Failures {
+    pub fn model(&self) -> Option<pb::FailureModel> {
+        let Self { p, node_unavailability, cuts_per_km_year, mttr_hours } = *self;
+        Some(pb::FailureModel { fibre_unavailability: p, node_unavailability, cuts_per_km_year, mttr_hours })
+    }
+}
+
+impl Sampling {
+    pub fn accuracy(&self) -> Option<pb::Accuracy> {
+        Some(pb::Accuracy { epsilon: self.epsilon, delta: self.delta, seed: self.seed })
+    }
+}
+
+impl Engine {
+    pub fn number(self) -> i32 {
+        i32::from(match self {
+            Self::Auto => pb::Engine::Unspecified,
+            Self::Exact => pb::Engine::Exact,
+            Self::Sample => pb::Engine::Sample,
+            Self::Enumerate => pb::Engine::Enumerate,
+        })
+    }
+}
+
+impl Evaluation {
+    pub fn options(&self) -> Option<pb::EvaluationOptions> {
+        Some(pb::EvaluationOptions {
+            terminals: self.terminals.terminals.clone(),
+            worst_pair: self.worst_pair,
+            engine: self.method.number(),
+            accuracy: self.sampling.accuracy(),
+            time_budget_seconds: self.budget.time_budget,
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! The command line: arguments in, tables or JSON out.
+//!
+//! Every command sends a request through a [`Session`], to a service in this process or to a server.
+
+mod args;
+mod design;
+mod input;
+mod networks;
+mod operate;
+mod output;
+mod polynomial;
+mod reliability;
+mod session;
+mod text;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use session::Session;
+
+/// How likely a two-layer network is to be cut, which risks are to blame, and how to mend it.
+#[derive(Parser)]
+#[command(name = "crosscut", version, after_help = "Example:\n  crosscut analyze examples/nsfnet.json")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    session: session::Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Reliability(reliability::Command),
+    #[command(flatten)]
+    Polynomial(polynomial::Command),
+    #[command(flatten)]
+    Design(design::Command),
+    #[command(flatten)]
+    Networks(networks::Command),
+    #[command(flatten)]
+    Operate(operate::Command),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  crosscut completions bash > ~/.local/share/bash-completion/completions/crosscut"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Why a command did not finish.
+#[derive(Debug)]
+enum Stop {
+    /// What to tell the user.
+    Failed(String),
+}
+
+type Result<T = ()> = std::result::Result<T, Stop>;
+
+impl From<crate::Error> for Stop {
+    fn from(error: crate::Error) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+impl From<tonic::Status> for Stop {
+    fn from(status: tonic::Status) -> Self {
+        Self::Failed(if status.message().is_empty() { status.code().to_string() } else { status.message().into() })
+    }
+}
+
+/// Runs the command in the process's arguments. The status is 0 for an answer, 1 for an error, and 2
+/// for arguments that cannot be parsed.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let runtime = tokio::runtime::Runtime::new().map_err(|error| Stop::Failed(format!("cannot start: {error}")));
+    let result = runtime.and_then(|runtime| {
+        let result = runtime.block_on(run(cli));
+        runtime.shutdown_background();
+        result
+    });
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Stop::Failed(message)) => {
+            output::note("error", &message);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+async fn run(cli: Cli) -> Result {
+    let session = Session::new(cli.session);
+    match cli.command {
+        Command::Reliability(command) => command.run(&session).await,
+        Command::Polynomial(command) => command.run(&session).await,
+        Command::Design(command) => command.run(&session).await,
+        Command::Networks(command) => command.run(&session).await,
+        Command::Operate(command) => command.run(&session).await,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "crosscut", &mut script);
+            output::print(&String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_command_has_help_with_an_example_that_parses() {
+        Cli::command().debug_assert();
+        for command in Cli::command().get_subcommands() {
+            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            let examples: Vec<&str> =
+                help.lines().map(str::trim).filter(|line| line.starts_with("crosscut ")).collect();
+            assert!(!examples.is_empty(), "{} has no example", command.get_name());
+            for example in examples {
+                let parsed = Cli::try_parse_from(example.split_whitespace().take_while(|&word| word != ">"));
+                assert!(parsed.is_ok(), "{example}: {}", parsed.err().unwrap());
+            }
+        }
+    }
+}

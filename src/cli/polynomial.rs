@@ -1,0 +1,176 @@
+//! `polynomial` and `compare`.
+
+use std::path::PathBuf;
+
+use super::args::{Sampling, Terminals};
+use super::input::{Input, Reading};
+use super::text::{self, Table};
+use super::{Result, Session};
+use crate::proto as pb;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// The cut vector, and the failure polynomial at any p
+    #[command(
+        after_help = "Examples:\n  crosscut polynomial examples/nsfnet.json -p 0.01,1e-6\n  crosscut polynomial examples/nsfnet.json --method mixed-kk --epsilon 0.05 --seed 7"
+    )]
+    Polynomial {
+        /// Evaluate it at these fibre unavailabilities
+        #[arg(short, value_delimiter = ',', value_name = "P,...", allow_negative_numbers = true)]
+        p: Vec<f64>,
+        /// Count failed nodes too, as a second variable
+        #[arg(long)]
+        with_nodes: bool,
+        /// Every node's unavailability in the evaluations; implies --with-nodes
+        #[arg(long, value_name = "Q", allow_negative_numbers = true)]
+        node_unavailability: Option<f64>,
+        /// Compute it afresh, even if a cached one would serve
+        #[arg(long)]
+        skip_cache: bool,
+        #[command(flatten)]
+        how: How,
+        #[command(flatten)]
+        input: Input,
+    },
+    /// Which of two routings is better, and at which p
+    #[command(after_help = "Example:\n  crosscut compare examples/nsfnet.json rerouted.json")]
+    Compare {
+        /// One routing: a file or a stored id
+        first: PathBuf,
+        /// The other
+        second: PathBuf,
+        #[command(flatten)]
+        how: How,
+        #[command(flatten)]
+        reading: Reading,
+    },
+}
+
+#[derive(clap::Args)]
+pub(super) struct How {
+    /// How to find the cut vector
+    #[arg(long, value_enum, default_value = "auto")]
+    method: Method,
+    #[command(flatten)]
+    terminals: Terminals,
+    #[command(flatten)]
+    sampling: Sampling,
+}
+
+/// Numbered as in the proto.
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Method {
+    /// Exact if that takes seconds; otherwise adaptive
+    Auto = pb::PolynomialMethod::Unspecified as isize,
+    /// Every state
+    Enumerate = pb::PolynomialMethod::Enumerate as isize,
+    /// Enumeration or sampling for each size, with the basic density bound
+    Mixed = pb::PolynomialMethod::Mixed as isize,
+    /// The same with the Kruskal-Katona bound
+    MixedKk = pb::PolynomialMethod::MixedKk as isize,
+    /// The same with the importance-sampling bound
+    MixedSample = pb::PolynomialMethod::MixedSample as isize,
+    /// Sampling to an absolute error
+    Absolute = pb::PolynomialMethod::Absolute as isize,
+    /// The frontier sweep, which is exact
+    Sweep = pb::PolynomialMethod::Sweep as isize,
+    /// Small sizes exactly, and the others sampled no more than they need
+    Adaptive = pb::PolynomialMethod::Adaptive as isize,
+}
+
+impl Command {
+    pub async fn run(self, session: &Session) -> Result {
+        match self {
+            Self::Polynomial { p, with_nodes, node_unavailability, skip_cache, how, input } => {
+                let request = pb::EstimatePolynomialRequest {
+                    network: input.network()?,
+                    method: how.method as i32,
+                    accuracy: how.sampling.accuracy(),
+                    probabilities: p,
+                    terminals: how.terminals.terminals,
+                    with_nodes: with_nodes || node_unavailability.is_some(),
+                    node_unavailability,
+                    skip_cache,
+                };
+                session.show(&session.compute(request).await?, describe_polynomial)
+            }
+            Self::Compare { first, second, how, reading } => {
+                let request = pb::CompareRoutingsRequest {
+                    first: reading.network(&first)?,
+                    second: reading.network(&second)?,
+                    method: how.method as i32,
+                    accuracy: how.sampling.accuracy(),
+                    terminals: how.terminals.terminals,
+                };
+                session.show(&session.compute(request).await?, describe_comparison)
+            }
+        }
+    }
+}
+
+fn describe_polynomial(response: &pb::EstimatePolynomialResponse) -> String {
+    const SHOWN: usize = 40;
+    let guarantee = response.guarantee.unwrap_or_default();
+    let promise = match guarantee.kind() {
+        pb::GuaranteeKind::Exact => "exact".into(),
+        kind => {
+            let kind = text::choice(kind.as_str_name(), "GUARANTEE_KIND_");
+            format!("{kind} error at most {}, except with probability {}", guarantee.epsilon, guarantee.delta)
+        }
+    };
+    let mut facts = Table::default();
+    facts.fact("Min cross-layer cut", text::or_none(response.min_cut));
+    facts.fact("Guarantee", promise);
+    let method = text::choice(response.method().as_str_name(), "POLYNOMIAL_METHOD_");
+    facts.fact(
+        "Method",
+        format!("{method}, {} states{}", response.states_visited, if response.cached { ", cached" } else { "" }),
+    );
+
+    let with_nodes = response.coefficients.len() > response.cut_vector.len();
+    let mut counts = Table::with_header([if with_nodes { "Fibres + nodes" } else { "Fibres" }, "Cuts", ""]);
+    let mut smallest: Vec<&pb::Coefficient> = response.coefficients.iter().collect();
+    smallest.sort_by_key(|count| count.fibres + count.nodes);
+    for count in smallest.iter().take(SHOWN) {
+        let size = if with_nodes { format!("{} + {}", count.fibres, count.nodes) } else { count.fibres.to_string() };
+        let bounds = format!("{} to {}", text::count(&count.lower), text::count(&count.upper));
+        counts.row([&size, &text::count(&count.count), &if count.exact { "exact" } else { &bounds }]);
+    }
+    let more = if smallest.len() > SHOWN {
+        format!("and {} more, which --json shows\n", smallest.len() - SHOWN)
+    } else {
+        String::new()
+    };
+
+    let mut values = Table::with_header(["p", "Unreliability", "Availability"]);
+    for value in &response.values {
+        let down = value.unreliability.unwrap_or_default();
+        values.row([&text::number(value.p), &text::estimate(&down), &text::availability(down.value)]);
+    }
+    format!("{facts}\n{counts}{more}\n{}", if response.values.is_empty() { String::new() } else { values.to_string() })
+}
+
+fn describe_comparison(response: &pb::CompareRoutingsResponse) -> String {
+    let verdict = |better: pb::Better| text::choice(better.as_str_name(), "BETTER_");
+    let mut ranges = Table::with_header(["From p", "To p", "Better"]);
+    for range in &response.ranges {
+        ranges.row([&text::number(range.from), &text::number(range.to), &verdict(range.better())]);
+    }
+    let mut facts = Table::default();
+    for (label, side, regime) in
+        [("Lexicographic", "up to", &response.low), ("Colexicographic", "from", &response.high)]
+    {
+        let regime = regime.unwrap_or_default();
+        let size = regime.deciding_size.map(|size| format!(", at size {size}")).unwrap_or_default();
+        let reach = regime.guaranteed_to.map(|p| format!("; by the theorems no worse {side} p = {}", text::number(p)));
+        facts.fact(label, format!("{}{size}{}", verdict(regime.better()), reach.unwrap_or_default()));
+    }
+    let proof = text::choice(response.dominance().as_str_name(), "DOMINANCE_").replace('-', " ");
+    let dominant = Some(response.dominant()).filter(|&better| better != pb::Better::Unspecified);
+    facts.fact("Best at every p", text::or_none(dominant.map(|better| format!("{} ({proof})", verdict(better)))));
+    facts.fact(
+        "Cut vectors",
+        if response.exact { "exact".into() } else { format!("estimated; confidence {}", response.confidence) },
+    );
+    format!("{ranges}\n{facts}")
+}

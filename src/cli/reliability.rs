@@ -1,0 +1,190 @@
+//! `analyze`, `cuts`, `risks` and `what-if`.
+
+use super::args::{Evaluation, Failures, Terminals};
+use super::input::Input;
+use super::text::{self, Table};
+use super::{Result, Session};
+use crate::proto as pb;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// The probability that the network is cut
+    #[command(
+        after_help = "Examples:\n  crosscut analyze examples/nsfnet.json\n  crosscut analyze map.gml --cuts-per-km-year 0.003 --mttr-hours 12 --worst-pair"
+    )]
+    Analyze(Question),
+    /// The small cuts counted, and the likeliest ones by name
+    #[command(after_help = "Example:\n  crosscut cuts examples/nsfnet.json --max-size 4")]
+    Cuts {
+        /// Count cuts of up to this many fibres [default: the min cut]
+        #[arg(long, value_name = "K")]
+        max_size: Option<u32>,
+        /// How many minimal cuts to name [default: 10]
+        #[arg(long, value_name = "N")]
+        top: Option<u32>,
+        /// Leave out the min cross-layer spanning tree
+        #[arg(long)]
+        skip_smallest_tree: bool,
+        #[command(flatten)]
+        terminals: Terminals,
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        failures: Failures,
+    },
+    /// Every risk, ranked by the downtime that it causes
+    #[command(after_help = "Example:\n  crosscut risks examples/nsfnet.json --top 5")]
+    Risks {
+        /// How many risks the table shows; JSON has them all
+        #[arg(long, value_name = "N", default_value_t = 15)]
+        top: usize,
+        #[command(flatten)]
+        question: Question,
+    },
+    /// What happens while some risks are down
+    #[command(after_help = "Example:\n  crosscut what-if examples/nsfnet.json --fail Seattle-Urbana,node:Houston")]
+    WhatIf {
+        /// The risks that are down; fibre:, node: or group: before an id says which kind
+        #[arg(long, value_delimiter = ',', value_name = "RISK,...", required = true)]
+        fail: Vec<String>,
+        #[command(flatten)]
+        question: Question,
+    },
+}
+
+#[derive(clap::Args)]
+pub(super) struct Question {
+    #[command(flatten)]
+    evaluation: Evaluation,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    failures: Failures,
+}
+
+impl Question {
+    fn request(&self) -> Result<pb::EvaluateReliabilityRequest> {
+        let (failure_model, options) = (self.failures.model(), self.evaluation.options());
+        Ok(pb::EvaluateReliabilityRequest { network: self.input.network()?, failure_model, options })
+    }
+}
+
+impl Command {
+    pub async fn run(self, session: &Session) -> Result {
+        match self {
+            Self::Analyze(question) => session.show(&session.compute(question.request()?).await?, describe_evaluation),
+            Self::Cuts { max_size, top, skip_smallest_tree, terminals: Terminals { terminals }, input, failures } => {
+                let (network, failure_model) = (input.network()?, failures.model());
+                let request = pb::ListCutsRequest {
+                    network,
+                    failure_model,
+                    terminals,
+                    max_size,
+                    max_listed: top,
+                    skip_smallest_tree,
+                };
+                session.show(&session.compute(request).await?, describe_cuts)
+            }
+            Self::Risks { top, question } => {
+                let pb::EvaluateReliabilityRequest { network, failure_model, options } = question.request()?;
+                let response = session.compute(pb::RankRisksRequest { network, failure_model, options }).await?;
+                session.show(&response, |response| describe_risks(response, top))
+            }
+            Self::WhatIf { fail, question } => {
+                let pb::EvaluateReliabilityRequest { network, failure_model, options } = question.request()?;
+                let request = pb::WhatIfRequest { network, failure_model, options, failed: parse_risks(&fail) };
+                session.show(&session.compute(request).await?, describe_scenario)
+            }
+        }
+    }
+}
+
+const KINDS: [(&str, pb::RiskKind); 3] =
+    [("fibre:", pb::RiskKind::Fibre), ("node:", pb::RiskKind::Node), ("group:", pb::RiskKind::Group)];
+
+pub(super) fn parse_risks(names: &[String]) -> Vec<pb::Risk> {
+    let parse = |name: &String| {
+        let marked = KINDS.iter().find_map(|&(prefix, kind)| Some((kind, name.strip_prefix(prefix)?)));
+        let (kind, id) = marked.unwrap_or((pb::RiskKind::Unspecified, name));
+        pb::Risk { kind: kind.into(), id: id.into() }
+    };
+    names.iter().map(parse).collect()
+}
+
+/// A risk as `--fail` takes it.
+fn risk_name(risk: &pb::Risk) -> String {
+    format!("{}{}", KINDS[1..].iter().find(|known| known.1 == risk.kind()).map_or("", |known| known.0), risk.id)
+}
+
+fn describe_evaluation(response: &pb::EvaluateReliabilityResponse) -> String {
+    let mut table = Table::default();
+    table.worst_pair(&response.worst_pair);
+    table.unavailability("Unreliability", &response.unreliability);
+    if let Some(reliability) = response.reliability.filter(|reliability| reliability.value < 0.5) {
+        table.fact("Reliability", text::estimate(&reliability));
+    }
+    if !response.accuracy_met {
+        table.fact("Note", "the interval is wider than was asked for: rely on the bounds, not the value");
+    }
+    table.to_string()
+}
+
+fn describe_cuts(response: &pb::ListCutsResponse) -> String {
+    let mut facts = Table::default();
+    let (own, physical) = (text::or_none(response.min_cut), text::or_none(response.physical_min_cut));
+    facts.fact("Min cross-layer cut", format!("{own} (the fibres allow {physical})"));
+    if let Some(tree) = &response.smallest_tree {
+        let proved = format!("{} fibres, in {} ways", tree.size, text::count(&tree.count));
+        facts.fact(
+            "Smallest spanning tree",
+            if tree.exact { proved } else { format!("{} to {} fibres", tree.lower_bound, tree.size) },
+        );
+    }
+    let mut counts = Table::with_header(["Size", "Cuts", "Physical bound"]);
+    for (size, count) in response.counts.iter().enumerate() {
+        counts.row([
+            &size,
+            &text::count(count),
+            &response.physical_counts.get(size).map_or("-".into(), |count| text::count(count)),
+        ]);
+    }
+    let mut cuts = Table::with_header(["Probability", "Minimal cut", "Cuts off"]);
+    for cut in &response.cuts {
+        let names: Vec<String> = cut.risks.iter().map(risk_name).collect();
+        cuts.row([
+            &cut.probability.map_or("-".into(), text::number),
+            &text::list(&names),
+            &text::list(&cut.cut_off_nodes),
+        ]);
+    }
+    format!("{facts}\n{counts}\n{cuts}")
+}
+
+fn describe_risks(response: &pb::RankRisksResponse, top: usize) -> String {
+    let mut facts = Table::default();
+    facts.worst_pair(&response.worst_pair);
+    facts.unavailability("Unreliability", &response.unreliability);
+    response.outages_per_year.iter().for_each(|outages| facts.fact("Outages a year", text::estimate(outages)));
+    let mut risks =
+        Table::with_header(["Risk", "Unavailability", "Minutes a year to save", "Birnbaum", "Rank", "Outages a year"]);
+    for ranked in response.risks.iter().take(top) {
+        risks.row([
+            &ranked.risk.as_ref().map(risk_name).unwrap_or_default(),
+            &text::number(ranked.unavailability),
+            &text::brief(&ranked.saved_minutes_per_year),
+            &text::brief(&ranked.birnbaum),
+            &ranked.birnbaum_rank,
+            &text::brief(&ranked.outages_per_year),
+        ]);
+    }
+    format!("{facts}\n{risks}")
+}
+
+fn describe_scenario(response: &pb::WhatIfResponse) -> String {
+    let mut table = Table::default();
+    table.fact("Links dropped", text::list(&response.dropped_links));
+    table.fact("Nodes cut off", text::list(&response.cut_off_nodes));
+    table.worst_pair(&response.worst_pair);
+    table.unavailability("Unreliability", &response.unreliability);
+    table.to_string()
+}

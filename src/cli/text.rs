@@ -1,0 +1,98 @@
+//! Tables and phrases for people.
+
+use std::fmt::{self, Display};
+
+use crate::proto as pb;
+pub(super) use crate::report::words::{availability, downtime, number, trust};
+
+/// Rows of cells, printed in aligned columns.
+#[derive(Default)]
+pub(super) struct Table(Vec<Vec<String>>);
+
+impl Table {
+    pub fn with_header<const N: usize>(header: [&str; N]) -> Self {
+        Self(vec![header.map(String::from).into()])
+    }
+
+    pub fn row<const N: usize>(&mut self, cells: [&dyn Display; N]) {
+        self.0.push(cells.map(ToString::to_string).into());
+    }
+
+    /// A row of a label and a value.
+    pub fn fact(&mut self, label: &str, value: impl Display) {
+        self.row([&label, &value]);
+    }
+
+    /// A probability of being down, as a number, in nines, and as time.
+    pub fn unavailability(&mut self, label: &str, estimate: &Option<pb::Estimate>) {
+        let Some(estimate) = estimate else { return };
+        self.fact(label, self::estimate(estimate));
+        self.fact("Availability", availability(estimate.value));
+        self.fact("Downtime", format!("{} a year", downtime(estimate.value)));
+    }
+
+    pub fn worst_pair(&mut self, pair: &Option<pb::NodePair>) {
+        pair.iter().for_each(|pair| self.fact("Worst pair", format!("{} and {}", pair.a, pair.b)));
+    }
+}
+
+impl Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width =
+            |column: usize| self.0.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+        let widths: Vec<usize> = (0..).map_while(width).map(|width| width.min(400)).collect();
+        for row in &self.0 {
+            let line: String = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect();
+            writeln!(f, "{}", line.trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+/// A value with how far it can be trusted.
+pub(super) fn estimate(estimate: &pb::Estimate) -> String {
+    format!("{} ({})", number(estimate.value), trust(estimate))
+}
+
+/// A value for a cell: marked `~` unless it is exact, and `-` if there is none.
+pub(super) fn brief(estimate: &Option<pb::Estimate>) -> String {
+    estimate
+        .map_or("-".into(), |estimate| format!("{}{}", if estimate.exact { "" } else { "~" }, number(estimate.value)))
+}
+
+/// The first few of some names.
+pub(super) fn list(names: &[String]) -> String {
+    const SHOWN: usize = 12;
+    match names.len() {
+        0 => "none".into(),
+        1..=SHOWN => names.join(", "),
+        count => format!("{} and {} more", names[..SHOWN].join(", "), count - SHOWN),
+    }
+}
+
+/// A decimal count, in scientific form if it is too long to read.
+pub(super) fn count(decimal: &str) -> String {
+    match (decimal.len(), decimal.get(..1), decimal.get(1..6)) {
+        (digits @ 21.., Some(first), Some(rest)) => format!("{first}.{rest}e{}", digits - 1),
+        _ => decimal.into(),
+    }
+}
+
+/// `POLYNOMIAL_METHOD_MIXED_KK` as `mixed-kk`.
+pub(super) fn choice(name: &str, prefix: &str) -> String {
+    name.trim_start_matches(prefix).to_lowercase().replace('_', "-")
+}
+
+pub(super) fn or_none<T: Display>(value: Option<T>) -> String {
+    value.map_or("none".into(), |value| value.to_string())
+}
+
+pub(super) fn progress(progress: &pb::Progress) -> String {
+    let best = match (progress.lower.zip(progress.upper), progress.objective) {
+        (Some((lower, upper)), _) => format!(": {} to {}", number(lower), number(upper)),
+        _ if !progress.cut_counts.is_empty() => format!(": cuts {:?}", progress.cut_counts),
+        (_, Some(objective)) => format!(": best {}", number(objective)),
+        _ => String::new(),
+    };
+    format!("{}{best}", progress.stage)
+}

@@ -1,0 +1,1 @@
+//! Topologies for networks under stress.

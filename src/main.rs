@@ -1,0 +1,5 @@
+//! The `crosscut` command.
+
+fn main() -> std::process::ExitCode {
+    crosscut::cli::main()
+}

@@ -1,0 +1,3 @@
+//! One self-contained page about a network.
+
+pub(crate) mod words;

@@ -1,0 +1,148 @@
+//! The small messages that many calls share, to the library's types and back.
+
+use crate::error::{Error, Faults, Result, both, quoted};
+use crate::network::{FailureModel, HOURS_PER_YEAR, LinkId, Network, Probability, Risk, RouterId};
+use crate::proto as pb;
+use crate::reliability::{Accuracy, Engine, Estimate, Method, Options, Terminals};
+
+/// An enum field. A number that this release does not know is refused, not taken for the default.
+pub(super) fn choice<E: TryFrom<i32>>(field: &str, number: i32) -> Result<E> {
+    E::try_from(number).map_err(|_| Error::invalid(field, format!("{number} is not a known choice")))
+}
+
+pub(super) fn probability(field: &str, value: Option<f64>) -> Result<Option<Probability>> {
+    value.map(|value| Probability::new(field, value)).transpose()
+}
+
+pub(super) fn probabilities(field: &str, values: &[f64], most: usize) -> Result<Vec<Probability>> {
+    if values.len() > most {
+        return Err(Error::TooLarge(format!("{field} has {} entries; the limit is {most}", values.len())));
+    }
+    each(values.iter().enumerate().map(|(at, &value)| Probability::new(&format!("{field}[{at}]"), value)))
+}
+
+/// All the values, or all their faults.
+pub(super) fn each<T>(results: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut faults = Faults::default();
+    let values = results.filter_map(|result| faults.gather(result)).collect();
+    faults.finish().map(|()| values)
+}
+
+pub(super) fn failure_model(model: &Option<pb::FailureModel>) -> Result<FailureModel> {
+    let model = model.unwrap_or_default();
+    let rates = FailureModel {
+        cuts_per_km_year: model.cuts_per_km_year,
+        mttr_hours: model.mttr_hours,
+        ..FailureModel::default()
+    };
+    let fibres = probability("failure_model.fibre_unavailability", model.fibre_unavailability);
+    let nodes = probability("failure_model.node_unavailability", model.node_unavailability);
+    let ((fibre_unavailability, node_unavailability), ()) = both(both(fibres, nodes), rates.check())?;
+    Ok(FailureModel { fibre_unavailability, node_unavailability, ..rates })
+}
+
+/// `model`, unless neither it nor the fibres say anything about failures.
+pub(super) fn model_if_any<'a>(network: &Network, model: &'a FailureModel) -> Option<&'a FailureModel> {
+    (*model != FailureModel::default() || network.fibres().iter().any(|fibre| fibre.failure.is_given()))
+        .then_some(model)
+}
+
+pub(super) fn accuracy(accuracy: &Option<pb::Accuracy>) -> Result<Accuracy> {
+    let (given, usual) = (accuracy.unwrap_or_default(), Accuracy::default());
+    Accuracy::new(given.epsilon.unwrap_or(usual.epsilon()), given.delta.unwrap_or(usual.delta()), given.seed)
+}
+
+pub(super) fn engine(field: &str, number: i32) -> Result<Engine> {
+    Ok(match choice(field, number)? {
+        pb::Engine::Unspecified => Engine::Auto,
+        pb::Engine::Exact => Engine::Exact,
+        pb::Engine::Sample => Engine::Sample,
+        pb::Engine::Enumerate => Engine::Enumerate,
+    })
+}
+
+/// Everything in the options but the time budget, which belongs to the `Control`.
+pub(super) fn evaluation_options(network: &Network, options: &Option<pb::EvaluationOptions>) -> Result<Options> {
+    let Some(options) = options else { return Ok(Options::default()) };
+    let terminals = match (options.worst_pair, options.terminals.is_empty()) {
+        (true, true) => Ok(Terminals::WorstPair),
+        (true, false) => Err(Error::invalid("worst_pair", "give terminals or ask for the worst pair, not both")),
+        (false, true) => Ok(Terminals::All),
+        (false, false) => network.routers_named("terminals", &options.terminals).map(Terminals::Among),
+    };
+    let decoded = both(terminals, both(engine("engine", options.engine), accuracy(&options.accuracy)));
+    let (terminals, (engine, accuracy)) = decoded.map_err(|error| error.under("options"))?;
+    Ok(Options { terminals, engine, accuracy })
+}
+
+pub(super) fn risks(network: &Network, field: &str, risks: &[pb::Risk]) -> Result<Vec<Risk>> {
+    let groups: std::collections::HashMap<&str, usize> =
+        network.groups().iter().map(|group| &*group.id).zip(0..).collect();
+    each(risks.iter().enumerate().map(|(at, risk)| {
+        let field = format!("{field}[{at}]");
+        let kind: pb::RiskKind = choice(&field, risk.kind)?;
+        let group = groups.get(&*risk.id).map(|&at| Risk::Group(crate::network::GroupId(at)));
+        let named = [network.find_fibre(&risk.id).map(Risk::Fibre), network.find_site(&risk.id).map(Risk::Site), group];
+        let fits = |found: &Risk| kind == pb::RiskKind::Unspecified || kind == risk_kind(*found);
+        match named.into_iter().flatten().filter(fits).collect::<Vec<_>>()[..] {
+            [only] => Ok(only),
+            [] => Err(Error::invalid(field, format!("there is no such risk as {}", quoted(&risk.id)))),
+            _ => Err(Error::invalid(field, format!("{} names several kinds of risk: give its kind", quoted(&risk.id)))),
+        }
+    }))
+}
+
+fn risk_kind(risk: Risk) -> pb::RiskKind {
+    match risk {
+        Risk::Fibre(_) => pb::RiskKind::Fibre,
+        Risk::Site(_) => pb::RiskKind::Node,
+        Risk::Group(_) => pb::RiskKind::Group,
+    }
+}
+
+pub(super) fn risk(network: &Network, risk: Risk) -> pb::Risk {
+    pb::Risk { kind: risk_kind(risk).into(), id: risk.name(network).into() }
+}
+
+pub(super) fn link_names(network: &Network, links: &[LinkId]) -> Vec<String> {
+    links.iter().map(|&link| network[link].id.clone()).collect()
+}
+
+pub(super) fn router_names(network: &Network, routers: &[RouterId]) -> Vec<String> {
+    routers.iter().map(|&router| network[router].id.clone()).collect()
+}
+
+pub(super) fn pair(network: &Network, pair: Option<(RouterId, RouterId)>) -> Option<pb::NodePair> {
+    pair.map(|(a, b)| pb::NodePair { a: network[a].id.clone(), b: network[b].id.clone() })
+}
+
+pub(super) fn decimals<T: ToString>(counts: impl IntoIterator<Item = T>) -> Vec<String> {
+    counts.into_iter().map(|count| count.to_string()).collect()
+}
+
+pub(super) fn minutes_a_year(probability: Estimate) -> pb::Estimate {
+    probability.scaled(60.0 * HOURS_PER_YEAR).into()
+}
+
+impl From<Estimate> for pb::Estimate {
+    fn from(estimate: Estimate) -> Self {
+        let method = match estimate.method {
+            Method::ClosedForm => pb::Method::ClosedForm,
+            Method::Sweep => pb::Method::Sweep,
+            Method::Enumeration => pb::Method::Enumeration,
+            Method::Sampling => pb::Method::Sampling,
+            Method::Polynomial => pb::Method::Polynomial,
+            Method::Bounds => pb::Method::Bounds,
+        };
+        let Estimate { value, lower, upper, confidence, exact, .. } = estimate;
+        Self { value, lower, upper, confidence, exact, method: method.into() }
+    }
+}
+
+impl From<crate::engine::Progress> for pb::Progress {
+    fn from(progress: crate::engine::Progress) -> Self {
+        let (lower, upper) = progress.interval.unzip();
+        let (fraction, cut_counts, objective) = (progress.fraction, progress.cut_counts, progress.objective);
+        Self { stage: progress.stage.into(), fraction, lower, upper, cut_counts, objective }
+    }
+}

@@ -1,0 +1,109 @@
+//! Why a call failed, and the one place where that becomes a gRPC status.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tonic::{Code, Status};
+use tonic_types::{ErrorDetails, FieldViolation, StatusExt};
+
+use crate::error::{Error, quoted};
+
+/// A status travels in headers, which many clients cap at 8 KiB. Faults get this much of it.
+const FAULT_BYTES: usize = 1400;
+
+/// Why a call failed.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// The library refused or stopped.
+    #[error(transparent)]
+    Library(#[from] Error),
+    /// Nothing is stored under an id.
+    #[error("there is no {kind} {}", quoted(id))]
+    NotFound {
+        /// What was looked for.
+        kind: &'static str,
+        /// The id.
+        id: String,
+    },
+    /// A topology cannot be deleted while it has routings.
+    #[error("topology {} still has routings: delete them first, or set force", quoted(.0))]
+    InUse(String),
+    /// The caller may not write.
+    #[error("this token is read-only")]
+    ReadOnly,
+    /// A queue is full.
+    #[error("the server is at its limit of waiting computations: try again shortly")]
+    Overloaded,
+    /// The caller's deadline passed.
+    #[error("the deadline passed, and the work was stopped")]
+    DeadlineExceeded,
+    /// The database failed.
+    #[error("the database is unavailable: try again shortly")]
+    Database(Arc<sqlx::Error>),
+    /// A bug.
+    #[error("internal error: {0}")]
+    Internal(String),
+}
+
+impl From<sqlx::Error> for Failure {
+    fn from(error: sqlx::Error) -> Self {
+        tracing::error!(%error, "the database failed");
+        Self::Database(Arc::new(error))
+    }
+}
+
+impl Failure {
+    /// Both values, or the faults of both.
+    pub(super) fn both<A, B>(a: Result<A, Self>, b: Result<B, Error>) -> Result<(A, B), Self> {
+        match a {
+            Err(Self::Library(error)) => Ok(crate::error::both(Err(error), b)?),
+            a => Ok((a?, b?)),
+        }
+    }
+
+    /// The status code, and the stable reason in `ErrorInfo`.
+    pub fn code_and_reason(&self) -> (Code, &'static str) {
+        match self {
+            Self::Library(Error::Invalid(_)) => (Code::InvalidArgument, "INVALID_INPUT"),
+            Self::Library(Error::TooLarge(_)) => (Code::OutOfRange, "TOO_LARGE"),
+            Self::Library(Error::Infeasible { .. }) => (Code::FailedPrecondition, "INFEASIBLE"),
+            Self::Library(Error::Cancelled) => (Code::Cancelled, "CANCELLED"),
+            Self::Library(Error::OutOfTime) => (Code::DeadlineExceeded, "TIME_BUDGET_SPENT"),
+            Self::Library(Error::MemoryBusy) => (Code::ResourceExhausted, "MEMORY_BUSY"),
+            Self::Library(Error::Failed(_)) | Self::Internal(_) => (Code::Internal, "INTERNAL"),
+            Self::NotFound { .. } => (Code::NotFound, "NOT_FOUND"),
+            Self::InUse(_) => (Code::FailedPrecondition, "IN_USE"),
+            Self::ReadOnly => (Code::PermissionDenied, "READ_ONLY"),
+            Self::Overloaded => (Code::ResourceExhausted, "OVERLOADED"),
+            Self::DeadlineExceeded => (Code::DeadlineExceeded, "DEADLINE_EXCEEDED"),
+            Self::Database(_) => (Code::Unavailable, "DATABASE_UNAVAILABLE"),
+        }
+    }
+}
+
+impl From<Failure> for Status {
+    fn from(failure: Failure) -> Self {
+        let (code, reason) = failure.code_and_reason();
+        let (mut details, mut metadata, mut message) = (ErrorDetails::new(), HashMap::new(), failure.to_string());
+        match &failure {
+            Failure::Library(Error::Invalid(faults)) => {
+                let shown = faults.within(FAULT_BYTES);
+                let violations = shown.listed().iter().map(|fault| FieldViolation::new(&fault.field, &fault.message));
+                details.set_bad_request(violations.collect::<Vec<_>>());
+                metadata.insert("faults".into(), faults.count().to_string());
+                message = shown.to_string();
+            }
+            Failure::Library(Error::Infeasible { constraint, .. }) => {
+                metadata.insert("constraint".into(), (*constraint).into());
+            }
+            _ if matches!(code, Code::ResourceExhausted | Code::Unavailable) => {
+                details.set_retry_info(Some(Duration::from_secs(1)));
+            }
+            _ => {}
+        }
+        details.set_error_info(reason, "crosscut", metadata);
+        Self::with_error_details(code, message, details)
+    }
+}

@@ -1,0 +1,113 @@
+//! Computations in flight. Identical requests share one, and it stops when its last caller leaves.
+
+use std::sync::{Arc, Weak};
+use std::time::Duration;
+
+use dashmap::DashMap;
+use prost::Message;
+use tokio::sync::watch;
+use tokio::task::AbortHandle;
+use tracing::Instrument;
+
+use super::{Access, Context, Failure, Service, computation};
+use crate::engine::Control;
+use crate::error::Error;
+use crate::proto as pb;
+
+/// How long a computation may hold a quick thread before it is started again in the long lane.
+const QUICK_TIME: Duration = Duration::from_millis(25);
+
+type Key = (blake3::Hash, Access);
+type Answer = Result<pb::Outcome, Failure>;
+
+#[derive(Default)]
+pub(super) struct Flights(Arc<DashMap<Key, Weak<Flight>>>);
+
+/// A caller's hold on a computation. Dropping the last one cancels the work.
+pub(super) struct Flight {
+    key: Key,
+    flights: Arc<DashMap<Key, Weak<Flight>>>,
+    control: Control,
+    task: AbortHandle,
+    answer: watch::Receiver<Option<Answer>>,
+}
+
+impl Flight {
+    pub async fn answer(&self) -> Answer {
+        let answer = self.answer.clone().wait_for(Option::is_some).await.ok().and_then(|answer| answer.clone());
+        answer.unwrap_or_else(|| Err(Error::Cancelled.into()))
+    }
+
+    pub fn progress(&self) -> pb::Progress {
+        self.control.progress().into()
+    }
+}
+
+impl Drop for Flight {
+    fn drop(&mut self) {
+        self.control.cancel();
+        self.task.abort();
+        self.flights.remove_if(&self.key, |_, flight| flight.strong_count() == 0);
+    }
+}
+
+/// Cancels a control when the task that holds it ends, however it ends.
+struct CancelOnDrop(Control);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
+impl Service {
+    /// A control with this service's memory budget and instruction set.
+    pub(super) fn control(&self) -> Control {
+        Control::default().with_memory(self.0.memory.clone()).with_instruction_set(self.0.limits.instruction_set)
+    }
+
+    /// Starts a computation, or joins an identical one.
+    pub(super) fn fly(&self, request: pb::Computation, access: Access) -> Arc<Flight> {
+        let key = (blake3::hash(&request.encode_to_vec()), access);
+        let flights = &self.0.flights.0;
+        // A finished flight is not joined. It is dropped after the entry, whose lock its `Drop` takes.
+        let earlier;
+        let mut entry = flights.entry(key).or_default();
+        earlier = entry.upgrade();
+        if let Some(flight) = earlier.as_ref().filter(|flight| flight.answer.borrow().is_none()) {
+            return flight.clone();
+        }
+        let (service, control) = (self.clone(), self.control());
+        let (sender, answer) = watch::channel(None);
+        let context = Context { service: self.clone(), control: control.clone(), access };
+        let work = async move { _ = sender.send(Some(service.in_a_lane(Arc::new(request), context).await)) };
+        let task = tokio::spawn(work.in_current_span()).abort_handle();
+        let flight = Arc::new(Flight { key, flights: flights.clone(), control, task, answer });
+        *entry = Arc::downgrade(&flight);
+        flight
+    }
+
+    /// No one can tell beforehand which calls are quick. So while long work is running, each call
+    /// first gets a moment in the quick lane, and only if that is not enough joins the long queue.
+    async fn in_a_lane(&self, request: Arc<pb::Computation>, context: Context) -> Answer {
+        let lanes = &self.0.lanes;
+        if lanes.long.running() > 0 {
+            let (trial, request) = (CancelOnDrop(self.control()), request.clone());
+            let context = Context { service: self.clone(), control: trial.0.clone(), access: context.access };
+            let mut attempt =
+                std::pin::pin!(lanes.quick.enter().await?.run(move || computation::compute(&request, &context)));
+            if let Ok(answer) = tokio::time::timeout(QUICK_TIME, &mut attempt).await {
+                return answer;
+            }
+            drop(trial);
+            match attempt.await {
+                Err(Failure::Library(Error::Cancelled)) => {}
+                answer => return answer,
+            }
+        }
+        context.control.report("waiting", 0.0);
+        let slot = lanes.long.enter().await?;
+        context.control.report("starting", 0.0);
+        slot.run(move || computation::compute(&request, &context)).await
+    }
+}

@@ -1,0 +1,135 @@
+//! The hand-off from tokio to rayon, in two lanes so that quick calls never wait behind long ones.
+//!
+//! Each running computation has a rayon pool to itself. On a shared pool, a thread that waits in one
+//! computation can steal the whole of another, and then the first cannot finish or stop until it does.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
+
+use super::{Failure, Limits};
+
+/// The quick calls that may wait for a thread.
+const QUICK_QUEUE: usize = 1024;
+
+pub(super) struct Lanes {
+    /// One thread for each call, for a few milliseconds.
+    pub quick: Lane,
+    /// All threads for each call, at a lower scheduling priority.
+    pub long: Lane,
+}
+
+pub(super) struct Lane {
+    name: &'static str,
+    threads: usize,
+    niceness: i32,
+    capacity: usize,
+    max_waiting: usize,
+    running: Arc<Semaphore>,
+    waiting: Semaphore,
+    idle_pools: Arc<Mutex<Vec<Arc<ThreadPool>>>>,
+}
+
+/// A turn in a lane. It ends when the work does, even if its caller left earlier.
+pub(super) struct Slot {
+    pool: Arc<ThreadPool>,
+    idle_pools: Arc<Mutex<Vec<Arc<ThreadPool>>>>,
+    _permit: OwnedSemaphorePermit,
+}
+
+impl Lanes {
+    pub fn new(limits: &Limits) -> Self {
+        let threads = limits.threads.max(1);
+        Self {
+            quick: Lane::new("quick", 2 * threads, QUICK_QUEUE, 1, 0),
+            long: Lane::new("long", limits.max_running.max(1), limits.max_queued, threads, 10),
+        }
+    }
+}
+
+impl Lane {
+    fn new(name: &'static str, capacity: usize, max_waiting: usize, threads: usize, niceness: i32) -> Self {
+        let [capacity, max_waiting] = [capacity, max_waiting].map(|count| count.min(Semaphore::MAX_PERMITS));
+        let (running, waiting) = (Arc::new(Semaphore::new(capacity)), Semaphore::new(max_waiting));
+        Self { name, threads, niceness, capacity, max_waiting, running, waiting, idle_pools: Arc::default() }
+    }
+
+    pub fn running(&self) -> usize {
+        self.capacity - self.running.available_permits()
+    }
+
+    pub fn waiting(&self) -> usize {
+        self.max_waiting - self.waiting.available_permits()
+    }
+
+    /// Waits for a turn, or refuses if the queue is full.
+    pub async fn enter(&self) -> Result<Slot, Failure> {
+        let permit = match self.running.clone().try_acquire_owned() {
+            Ok(permit) => permit,
+            Err(_) => {
+                let _place = self.waiting.try_acquire().map_err(|_| Failure::Overloaded)?;
+                self.running.clone().acquire_owned().await.map_err(|_| Failure::Overloaded)?
+            }
+        };
+        let idle = self.idle_pools.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let pool = idle.map_or_else(|| self.new_pool(), Ok)?;
+        Ok(Slot { pool, idle_pools: self.idle_pools.clone(), _permit: permit })
+    }
+
+    fn new_pool(&self) -> Result<Arc<ThreadPool>, Failure> {
+        let (name, niceness) = (self.name, self.niceness);
+        let builder = ThreadPoolBuilder::new().num_threads(self.threads).stack_size(16 << 20);
+        let pool =
+            builder.thread_name(move |_| format!("crosscut-{name}")).start_handler(move |_| be_nice(niceness)).build();
+        pool.map(Arc::new).map_err(|error| Failure::Internal(format!("cannot start compute threads: {error}")))
+    }
+}
+
+/// Linux alone gives each thread a priority of its own.
+fn be_nice(niceness: i32) {
+    #[cfg(target_os = "linux")]
+    if niceness > 0 {
+        _ = rustix::process::nice(niceness);
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = niceness;
+}
+
+impl Slot {
+    /// Runs `work` on this turn's pool. A panic fails this call alone.
+    pub async fn run<T: Send + 'static>(
+        self,
+        work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
+    ) -> Result<T, Failure> {
+        let (sender, receiver) = oneshot::channel();
+        let span = tracing::Span::current();
+        self.pool.clone().spawn(move || {
+            let result = catch_unwind(AssertUnwindSafe(|| span.in_scope(work)));
+            drop(self);
+            _ = sender.send(result.ok());
+        });
+        receiver.await.ok().flatten().unwrap_or_else(|| Err(Failure::Internal("the computation panicked".into())))
+    }
+}
+
+impl Drop for Slot {
+    fn drop(&mut self) {
+        self.idle_pools.lock().unwrap_or_else(PoisonError::into_inner).push(self.pool.clone());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_panic_fails_one_call_and_a_full_queue_refuses() {
+        let lane = Lane::new("test", 1, 0, 1, 0);
+        let slot = lane.enter().await.unwrap();
+        assert!(matches!(lane.enter().await, Err(Failure::Overloaded)));
+        assert!(matches!(slot.run::<()>(|| panic!("a bug")).await, Err(Failure::Internal(_))));
+        assert_eq!(lane.enter().await.unwrap().run(|| Ok(7)).await.unwrap(), 7);
+    }
+}

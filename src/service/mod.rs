@@ -1,0 +1,100 @@
+//! The gRPC services: protos to the library and back.
+//!
+//! Each computation implements [`Computation`] as decode, compute, encode. Everything else is written
+//! once and serves direct calls, jobs and the command line alike: sharing identical requests
+//! ([`flights`]), the hand-off to rayon ([`lanes`]), caches ([`catalogue`], [`cut_vectors`]), and
+//! errors ([`failure`]).
+
+mod catalogue;
+mod codec;
+mod computation;
+mod context;
+mod cut_vectors;
+mod design;
+mod failure;
+mod flights;
+mod grpc;
+mod jobs;
+mod lanes;
+mod network_codec;
+mod networks;
+mod polynomial;
+mod reliability;
+
+use std::sync::Arc;
+
+pub(crate) use catalogue::is_id;
+pub(crate) use computation::{Computation, open};
+pub use context::Access;
+use context::Context;
+pub use failure::Failure;
+pub(crate) use network_codec::{decode_network, encode_network};
+pub(crate) use networks::import;
+
+use crate::engine::{InstructionSet, MemoryBudget};
+use crate::store::Store;
+
+/// What a service may use.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The threads that one long computation runs on.
+    pub threads: usize,
+    /// The long computations that run at once.
+    pub max_running: usize,
+    /// The long computations that may wait for their turn.
+    pub max_queued: usize,
+    /// Bytes for the large tables of all computations together.
+    pub memory_bytes: usize,
+    /// Bytes for cached cut vectors, in memory and again in the database.
+    pub cache_bytes: u64,
+    /// The largest request, in bytes.
+    pub max_message_bytes: usize,
+    /// What the kernel runs on.
+    pub instruction_set: InstructionSet,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        Self {
+            threads,
+            max_running: threads.clamp(2, 8),
+            max_queued: 64,
+            memory_bytes: MemoryBudget::default().limit(),
+            cache_bytes: 64 << 20,
+            max_message_bytes: 32 << 20,
+            instruction_set: InstructionSet::default(),
+        }
+    }
+}
+
+/// Every gRPC service of crosscut. Clones share everything.
+#[derive(Clone)]
+pub struct Service(Arc<Shared>);
+
+struct Shared {
+    limits: Limits,
+    memory: MemoryBudget,
+    catalogue: catalogue::Catalogue,
+    cut_vectors: cut_vectors::CutVectors,
+    lanes: lanes::Lanes,
+    flights: flights::Flights,
+    /// Lets compute threads wait for the database.
+    runtime: tokio::runtime::Handle,
+}
+
+impl Service {
+    /// A service on `store`. Call it inside a multi-threaded tokio runtime.
+    pub fn new(store: Store, limits: Limits) -> Self {
+        Self(Arc::new(Shared {
+            memory: MemoryBudget::new(limits.memory_bytes),
+            catalogue: catalogue::Catalogue::new(store.clone()),
+            cut_vectors: cut_vectors::CutVectors::new(store, limits.cache_bytes),
+            lanes: lanes::Lanes::new(&limits),
+            flights: flights::Flights::default(),
+            runtime: tokio::runtime::Handle::current(),
+            limits,
+        }))
+    }
+}

@@ -1,0 +1,165 @@
+//! Creating, reading, listing, deleting and importing networks.
+
+use tonic::{Request, Response, Status};
+
+use super::catalogue::{is_id, not_found};
+use super::network_codec::decode_logical;
+use super::{Access, Computation, Context, Failure, Service, decode_network, encode_network};
+use crate::error::Error;
+use crate::formats::{self, Imported, ReadOptions};
+use crate::proto as pb;
+use crate::store::{Entry, Layer};
+
+type Reply<T> = Result<Response<T>, Status>;
+
+#[tonic::async_trait]
+impl pb::networks_service_server::NetworksService for Service {
+    async fn create_topology(&self, request: Request<pb::CreateTopologyRequest>) -> Reply<pb::CreateTopologyResponse> {
+        Access::of(&request).require_write()?;
+        let pb::Topology { name, physical, risk_groups, .. } = request.into_inner().topology.unwrap_or_default();
+        let given = pb::Network { name, physical, risk_groups, logical: None };
+        let network = self.check("topology", move || decode_network(&given)).await?;
+        Ok(Response::new(pb::CreateTopologyResponse { topology: Some(self.0.catalogue.put_topology(&network).await?) }))
+    }
+
+    async fn get_topology(&self, request: Request<pb::GetTopologyRequest>) -> Reply<pb::GetTopologyResponse> {
+        let id = request.into_inner().id;
+        let stored = self.0.catalogue.read(Layer::Topology, &id).await?;
+        Ok(Response::new(pb::GetTopologyResponse { topology: Some(pb::Topology { id, ..stored }) }))
+    }
+
+    async fn list_topologies(&self, request: Request<pb::ListTopologiesRequest>) -> Reply<pb::ListTopologiesResponse> {
+        let request = request.into_inner();
+        let (topologies, next_page_token) =
+            self.page(Layer::Topology, "", request.page_size, &request.page_token).await?;
+        Ok(Response::new(pb::ListTopologiesResponse { topologies, next_page_token }))
+    }
+
+    async fn delete_topology(&self, request: Request<pb::DeleteTopologyRequest>) -> Reply<pb::DeleteTopologyResponse> {
+        Access::of(&request).require_write()?;
+        let (pb::DeleteTopologyRequest { id, force }, catalogue) = (request.into_inner(), &self.0.catalogue);
+        require_id(Layer::Topology, &id)?;
+        let store = &catalogue.store;
+        let deletion =
+            if force { store.delete_with_routings(&id).await } else { store.delete(Layer::Topology, &id).await };
+        catalogue.deleted(Layer::Topology, &id, deletion.map_err(Failure::from)?)?;
+        Ok(Response::new(pb::DeleteTopologyResponse {}))
+    }
+
+    async fn create_routing(&self, request: Request<pb::CreateRoutingRequest>) -> Reply<pb::CreateRoutingResponse> {
+        Access::of(&request).require_write()?;
+        let pb::Routing { name, topology_id, logical, .. } = request.into_inner().routing.unwrap_or_default();
+        let topology = self.0.catalogue.load(Layer::Topology, &topology_id).await?;
+        let layer = move || topology.with_logical(&decode_logical(&logical.unwrap_or_default()))?.named(&name);
+        let network = self.check("routing", layer).await?;
+        Ok(Response::new(pb::CreateRoutingResponse {
+            routing: Some(self.0.catalogue.put_routing(&topology_id, &network).await?),
+        }))
+    }
+
+    async fn get_routing(&self, request: Request<pb::GetRoutingRequest>) -> Reply<pb::GetRoutingResponse> {
+        let id = request.into_inner().id;
+        let stored = self.0.catalogue.read(Layer::Routing, &id).await?;
+        Ok(Response::new(pb::GetRoutingResponse { routing: Some(pb::Routing { id, ..stored }) }))
+    }
+
+    async fn list_routings(&self, request: Request<pb::ListRoutingsRequest>) -> Reply<pb::ListRoutingsResponse> {
+        let pb::ListRoutingsRequest { page_size, page_token, topology_id } = request.into_inner();
+        if !topology_id.is_empty() {
+            require_id(Layer::Topology, &topology_id)?;
+        }
+        let (routings, next_page_token) = self.page(Layer::Routing, &topology_id, page_size, &page_token).await?;
+        Ok(Response::new(pb::ListRoutingsResponse { routings, next_page_token }))
+    }
+
+    async fn delete_routing(&self, request: Request<pb::DeleteRoutingRequest>) -> Reply<pb::DeleteRoutingResponse> {
+        Access::of(&request).require_write()?;
+        let (id, catalogue) = (request.into_inner().id, &self.0.catalogue);
+        require_id(Layer::Routing, &id)?;
+        catalogue.deleted(
+            Layer::Routing,
+            &id,
+            catalogue.store.delete(Layer::Routing, &id).await.map_err(Failure::from)?,
+        )?;
+        Ok(Response::new(pb::DeleteRoutingResponse {}))
+    }
+
+    async fn import_network(&self, request: Request<pb::ImportNetworkRequest>) -> Reply<pb::ImportNetworkResponse> {
+        self.call(request).await
+    }
+}
+
+fn require_id(layer: Layer, id: &str) -> Result<(), Failure> {
+    if is_id(layer, id) { Ok(()) } else { Err(not_found(layer, id)) }
+}
+
+impl Service {
+    /// Validates the request's field `field` off tokio's threads.
+    async fn check<T: Send + 'static>(
+        &self,
+        field: &'static str,
+        validate: impl FnOnce() -> crate::Result<T> + Send + 'static,
+    ) -> Result<T, Failure> {
+        self.0.lanes.quick.enter().await?.run(move || Ok(validate().map_err(|error| error.under(field))?)).await
+    }
+
+    /// A page token is the last id of the page before.
+    async fn page(
+        &self,
+        layer: Layer,
+        topology_id: &str,
+        size: u32,
+        token: &str,
+    ) -> Result<(Vec<pb::Summary>, String), Failure> {
+        if !token.is_empty() && !is_id(layer, token) {
+            return Err(Error::invalid("page_token", "this is not a token that an earlier page gave").into());
+        }
+        let size = if size == 0 { 100 } else { size.min(1000) } as usize;
+        let mut entries = self.0.catalogue.store.list(layer, topology_id, token, size as i64 + 1).await?;
+        let next = if entries.len() > size { entries[size - 1].id.clone() } else { String::new() };
+        entries.truncate(size);
+        let summary = |Entry { id, topology_id, name, nodes, links, created_at }| {
+            let time =
+                prost_types::Timestamp { seconds: created_at / 1000, nanos: (created_at % 1000) as i32 * 1_000_000 };
+            pb::Summary { id, name, topology_id, nodes: nodes as u32, links: links as u32, create_time: Some(time) }
+        };
+        Ok((entries.into_iter().map(summary).collect(), next))
+    }
+}
+
+/// Reads a network file and any second files. The command line reads its inputs the same way.
+pub(crate) fn import(request: &pb::ImportNetworkRequest) -> crate::Result<Imported> {
+    let given = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
+    let encoding = given(&request.encoding);
+    let second = ReadOptions { encoding: encoding.clone(), ..ReadOptions::default() };
+    let options = ReadOptions {
+        physical_layer: given(&request.physical_layer),
+        logical_layer: given(&request.logical_layer),
+        encoding,
+    };
+    let mut whole = formats::read(&request.content, &options)?;
+    type Reader = fn(&crate::network::Network, &[u8], &ReadOptions) -> crate::Result<Imported>;
+    let seconds: [(&str, &[u8], Reader); 2] = [
+        ("logical_content", &request.logical_content, formats::read_logical),
+        ("risk_group_content", &request.risk_group_content, formats::read_risk_groups),
+    ];
+    for (field, content, read) in seconds.into_iter().filter(|second| !second.1.is_empty()) {
+        let more = read(&whole.network, content, &second).map_err(|error| error.under(field))?;
+        whole.network = more.network;
+        whole.warnings.extend(more.warnings);
+    }
+    Ok(whole)
+}
+
+impl Computation for pb::ImportNetworkRequest {
+    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+        let Imported { network, format, warnings, .. } = import(self)?;
+        let stored = context.store_if(self.store, &network, &None)?;
+        Ok(pb::ImportNetworkResponse {
+            network: Some(encode_network(&network)),
+            format: format.name().into(),
+            warnings,
+            stored,
+        })
+    }
+}

@@ -1,3 +1,192 @@
-//! How fast files are read.
+//! How the time and memory of reading grow with the file, and how GraphML compares with NetworkX.
+//!
+//! Run with `cargo bench --bench formats`. The comparison needs `python3` with NetworkX.
 
-fn main() {}
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::error::Error;
+use std::hint::black_box;
+use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
+
+use crosscut::formats::{self, Format, ReadOptions};
+use serde_json::json;
+
+const SIZES: [usize; 2] = [1_000, 10_000];
+/// Each time is the least of this many, which leaves out most of what else the machine does.
+const RUNS: usize = 15;
+
+static HELD: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
+
+/// The system's allocator, counting the bytes that are held.
+struct Counting;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+// SAFETY: each call goes to `System` with its arguments unchanged.
+#[allow(unsafe_code, reason = "an allocator cannot be written without it")]
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        PEAK.fetch_max(HELD.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        HELD.fetch_sub(layout.size(), Relaxed);
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+/// A ring with chords: two links to a node, with coordinates and lengths.
+struct Mesh {
+    links: usize,
+}
+
+impl Mesh {
+    /// Each node's number, longitude and latitude, through `item`.
+    fn nodes<T, C: FromIterator<T>>(&self, item: impl Fn(usize, f64, f64) -> T) -> C {
+        (0..self.links / 2)
+            .map(|at| item(at, (at % 100) as f64 / 4.0 + 0.125, (at / 100) as f64 / 4.0 + 40.0))
+            .collect()
+    }
+
+    /// Each link's number, ends and length, through `item`.
+    fn edges<T, C: FromIterator<T>>(&self, item: impl Fn(usize, usize, usize, f64) -> T) -> C {
+        let far_end = |at: usize| (at / 2 + [1, 100][at % 2]) % (self.links / 2);
+        (0..self.links).map(|at| item(at, at / 2, far_end(at), 30.5 + (at % 9) as f64)).collect()
+    }
+
+    fn file(&self, format: Format) -> Result<Vec<u8>, Box<dyn Error>> {
+        let text = match format {
+            Format::Gml => {
+                let nodes: String =
+                    self.nodes(|n, x, y| format!("node [ id {n} label \"N{n}\" Longitude {x} Latitude {y} ]\n"));
+                let edges: String =
+                    self.edges(|_, a, b, km| format!("edge [ source {a} target {b} length_km {km} ]\n"));
+                format!("graph [\n{nodes}{edges}]\n")
+            }
+            Format::GraphMl => self.graphml(),
+            Format::SndlibNative => {
+                let nodes: String = self.nodes(|n, x, y| format!("N{n} ( {x} {y} )\n"));
+                let edges: String = self.edges(|e, a, b, _| format!("L{e} ( N{a} N{b} ) 0.00 0.00 0.00 0.00 ( )\n"));
+                format!("NODES (\n{nodes})\nLINKS (\n{edges})\n")
+            }
+            Format::NodeLink => {
+                let nodes: Vec<_> = self.nodes(|n, x, y| json!({"id": n, "name": format!("N{n}"), "pos": [x, y]}));
+                let edges: Vec<_> = self.edges(|_, a, b, km| json!({"source": a, "target": b, "dist": km}));
+                json!({"directed": false, "nodes": nodes, "edges": edges}).to_string()
+            }
+            Format::GnpyJson => self.gnpy(),
+            Format::Net2Plan => {
+                let nodes: String =
+                    self.nodes(|n, x, y| format!("<node id='{n}' name='N{n}' xCoord='{x}' yCoord='{y}'/>\n"));
+                let link = |id, a, b, km| {
+                    format!("<link id='{id}' originNodeId='{a}' destinationNodeId='{b}' lengthInKm='{km}'/>\n")
+                };
+                let edges: String = self.edges(|e, a, b, km| link(2 * e, a, b, km) + &link(2 * e + 1, b, a, km));
+                format!("<network>{nodes}<layer>{edges}</layer></network>")
+            }
+            Format::Rfc8345 => {
+                let nodes: Vec<_> = self.nodes(|n, _, _| json!({"node-id": n}));
+                let link =
+                    |id, a, b| json!({"link-id": id, "source": {"source-node": a}, "destination": {"dest-node": b}});
+                let edges: Vec<_> = self.edges(|e, a, b, _| [link(2 * e, a, b), link(2 * e + 1, b, a)]);
+                json!({"network": {"network-id": "mesh", "node": nodes, "link": edges.concat()}}).to_string()
+            }
+            Format::Csv => {
+                let rows: String = self.edges(|e, a, b, km| format!("L{e},N{a},N{b},{km},99.99%\n"));
+                format!("id,a,b,length_km,availability\n{rows}")
+            }
+            _ => {
+                return Ok(formats::write(
+                    &formats::read(&self.file(Format::Gml)?, &ReadOptions::default())?.network,
+                    format,
+                )?
+                .bytes);
+            }
+        };
+        Ok(text.into_bytes())
+    }
+
+    fn graphml(&self) -> String {
+        let keys = [
+            ("label", "node", "string"),
+            ("Longitude", "node", "double"),
+            ("Latitude", "node", "double"),
+            ("length_km", "edge", "double"),
+        ];
+        let key = |(at, (name, scope, kind))| {
+            format!("<key id='d{at}' for='{scope}' attr.name='{name}' attr.type='{kind}'/>\n")
+        };
+        let keys: String = keys.into_iter().enumerate().map(key).collect();
+        let nodes: String = self.nodes(|n, x, y| {
+            format!(
+                "<node id='{n}'><data key='d0'>N{n}</data><data key='d1'>{x}</data><data key='d2'>{y}</data></node>\n"
+            )
+        });
+        let edges: String =
+            self.edges(|_, a, b, km| format!("<edge source='{a}' target='{b}'><data key='d3'>{km}</data></edge>\n"));
+        let graph = format!("<graph edgedefault='undirected'>\n{nodes}{edges}</graph>");
+        format!("<graphml xmlns='http://graphml.graphdrawing.org/xmlns'>\n{keys}{graph}</graphml>\n")
+    }
+
+    fn gnpy(&self) -> String {
+        let mut elements: Vec<_> = self.nodes(|n, _, _| json!({"uid": format!("N{n}"), "type": "Roadm"}));
+        let mut connections = Vec::new();
+        let directions: Vec<_> = self.edges(|_, a, b, km| [(a, b, km), (b, a, km)]);
+        for (a, b, km) in directions.concat() {
+            let uid = format!("{a} to {b}");
+            elements.push(json!({"uid": uid, "type": "Fiber", "params": {"length": km, "length_units": "km"}}));
+            connections.push(json!({"from_node": format!("N{a}"), "to_node": uid}));
+            connections.push(json!({"from_node": uid, "to_node": format!("N{b}")}));
+        }
+        json!({"elements": elements, "connections": connections}).to_string()
+    }
+}
+
+/// The milliseconds and the peak mebibytes that it takes to read and validate a mesh.
+fn measure(format: Format, links: usize) -> Result<(f64, f64), Box<dyn Error>> {
+    let file = Mesh { links }.file(format)?;
+    let before = HELD.load(Relaxed);
+    PEAK.store(before, Relaxed);
+    let mut least = f64::INFINITY;
+    for _ in 0..RUNS {
+        let start = Instant::now();
+        let imported = formats::read(black_box(&file), &ReadOptions::default())?;
+        least = least.min(start.elapsed().as_secs_f64());
+        assert_eq!((imported.format, imported.network.fibres().len()), (format, links));
+    }
+    Ok((least * 1e3, (PEAK.load(Relaxed) - before) as f64 / f64::from(1 << 20)))
+}
+
+/// The milliseconds that NetworkX takes to read the same GraphML from memory.
+fn networkx(links: usize) -> Result<f64, Box<dyn Error>> {
+    let file = tempfile::NamedTempFile::new()?;
+    std::fs::write(&file, Mesh { links }.graphml())?;
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/networkx_read.py");
+    let output =
+        Command::new("python3").arg(script).arg(file.path()).args([links, RUNS].map(|n| n.to_string())).output()?;
+    if !output.status.success() {
+        return Err(format!("NetworkX could not be timed: {}", String::from_utf8_lossy(&output.stderr)).into());
+    }
+    Ok(String::from_utf8(output.stdout)?.trim().parse()?)
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    use Format::{Csv, Gml, GnpyJson, GraphMl, Json, Net2Plan, NodeLink, Rfc8345, SndlibNative};
+    let [few, many] = SIZES;
+    println!("| Format | ms, {few} links | ms, {many} | Ratio | Peak MiB, {few} | Peak MiB, {many} | Ratio |");
+    println!("|---|---|---|---|---|---|---|");
+    for format in [Json, Gml, GraphMl, SndlibNative, NodeLink, GnpyJson, Net2Plan, Rfc8345, Csv] {
+        let ((t0, m0), (t1, m1)) = (measure(format, few)?, measure(format, many)?);
+        println!("| {} | {t0:.2} | {t1:.1} | {:.1} | {m0:.2} | {m1:.1} | {:.1} |", format.name(), t1 / t0, m1 / m0);
+    }
+    println!("\n| GraphML links | crosscut ms | NetworkX ms | Times faster |\n|---|---|---|---|");
+    for links in SIZES {
+        let (ours, theirs) = (measure(GraphMl, links)?.0, networkx(links)?);
+        println!("| {links} | {ours:.2} | {theirs:.1} | {:.1} |", theirs / ours);
+    }
+    Ok(())
+}

@@ -71,7 +71,7 @@ fn elements<'j>(root: &'j Json<'j>, log: &mut Log) -> Vec<Element<'j>> {
     let mut positions = HashMap::new();
     for (at, json) in root.get("elements").items().iter().enumerate() {
         let (uid, place) = (json.get("uid").text(), Place::Item("elements", at));
-        let kind = match json.get("type").text().to_ascii_lowercase().as_str() {
+        let kind = match json.get("type").text().trim().to_ascii_lowercase().as_str() {
             "roadm" => Kind::Roadm,
             "transceiver" => Kind::Transceiver,
             "fiber" | "ramanfiber" => Kind::Fibre,

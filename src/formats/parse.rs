@@ -1,6 +1,6 @@
 //! Recognises a file by its content, and hands it to its reader.
 
-use super::graph::Draft;
+use super::graph::{Draft, drop_pixels};
 use super::json::{self, Json};
 use super::log::Log;
 use super::xml::Element;
@@ -54,6 +54,9 @@ pub(super) fn parse(bytes: &[u8], wanted: Wanted<'_>, options: &ReadOptions, log
         Some('[') if text.trim_start()[1..].trim_start().starts_with(['{', '[', ']']) => {
             Json::parse(text).and(Err(Error::invalid("line 1", "the file is a JSON list, and a network is an object")))
         }
+        _ if is_json_under_a_comment(text) => {
+            Err(Error::invalid("line 1", "JSON has no comments: remove what is before {"))
+        }
         _ if sndlib::is_native(text) => Parsed::from_draft(Format::SndlibNative, &sndlib::read_native(text, log)?, log),
         _ if gml::is_gml(text) => Parsed::from_draft(Format::Gml, &gml::read(text, log)?, log),
         _ => table::read(&[table::read_delimited(text)?], wanted, options, log),
@@ -66,12 +69,19 @@ pub(super) fn parse(bytes: &[u8], wanted: Wanted<'_>, options: &ReadOptions, log
     Ok(parsed)
 }
 
+fn is_json_under_a_comment(text: &str) -> bool {
+    let is_comment = |line: &str| line.is_empty() || ["#", "//", "/*", "```"].iter().any(|sign| line.starts_with(sign));
+    text.lines().map(str::trim).find(|line| !is_comment(line)).is_some_and(|line| line.starts_with('{'))
+}
+
 fn from_json(root: &Json<'_>, options: &ReadOptions, log: &mut Log) -> Result<Parsed> {
     let networks = rfc8345::networks(root);
     let topology = if root.has("topology") { root.get("topology") } else { root };
     let is_ours = ["physical", "logical", "risk_groups", "riskGroups"].into_iter().any(|key| root.has(key));
     if is_ours || networks.is_empty() && !topology.has("elements") && !root.has("nodes") {
-        return Ok(Parsed::ours(Format::Json, json::read(root, &mut log.faults)));
+        let mut spec = json::read(root, &mut log.faults);
+        drop_pixels(&mut spec, log);
+        return Ok(Parsed::ours(Format::Json, spec));
     }
     root.require_distinct_keys()?;
     if !networks.is_empty() {

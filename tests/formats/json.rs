@@ -2,13 +2,7 @@
 
 use crosscut::formats::{self, Format};
 
-use crate::{assert_mentions, import, refusal};
-
-const LAYERED: &str = r#"{"name": "pair",
-  "physical": {"nodes": [{"id": "A", "longitude": 4.9, "latitude": "52.4"}, {"id": "B", "unavailability": null}],
-               "links": [{"id": "f", "a": "A", "b": "B", "lengthKm": 12, "mtbfHours": "8748", "mttr_hours": 12}]},
-  "riskGroups": [{"id": "duct", "links": ["f"], "unavailability": 1e-23}],
-  "logical": {"nodes": [{"id": "r", "site": "A"}], "links": [{"id": "l", "a": "r", "b": "B", "route": ["f"]}]}}"#;
+use crate::{LAYERED, assert_mentions, import, refusal};
 
 #[test]
 fn camel_case_keys_quoted_numbers_and_nulls_are_proto_json() {
@@ -50,4 +44,16 @@ fn faults_of_syntax_and_of_meaning_are_listed_together() {
 #[test]
 fn broken_json_is_refused_with_its_line() {
     assert_mentions(&refusal("{\"physical\":\n{\"nodes\": [,]}}"), &["line 2", "not valid JSON"]);
+}
+
+#[test]
+fn coordinates_that_are_mostly_off_the_globe_are_dropped_but_one_is_a_fault() {
+    let file = |latitudes: [u32; 4]| {
+        let nodes = latitudes.map(|y| serde_json::json!({"id": y.to_string(), "longitude": 5, "latitude": y}));
+        serde_json::json!({"physical": {"nodes": nodes}}).to_string()
+    };
+    let drawing = import(file([40, 200, 300, 400]));
+    assert!(drawing.network.sites().iter().all(|site| site.latitude.is_none()));
+    assert_mentions(&drawing.warnings.concat(), &["pixels"]);
+    assert_mentions(&refusal(file([40, 41, 42, 430])), &["physical.nodes[3].latitude"]);
 }

@@ -24,7 +24,7 @@ pub enum Coordinates {
 /// Drops coordinates that are not places on Earth.
 pub(super) fn vet(spec: &mut NetworkSpec, coordinates: Coordinates, log: &mut Log) {
     let points: Vec<_> = spec.sites.iter().filter_map(position).collect();
-    let in_range = points.iter().all(|(x, y)| x.abs() <= 180.0 && y.abs() <= 90.0);
+    let in_range = points.iter().copied().all(is_on_globe);
     let are_degrees = match coordinates {
         _ if points.is_empty() => true,
         Coordinates::Degrees => in_range,
@@ -50,6 +50,16 @@ pub(super) fn vet(spec: &mut NetworkSpec, coordinates: Coordinates, log: &mut Lo
             Some(_) => continue,
         }
         (site.longitude, site.latitude) = (None, None);
+    }
+}
+
+/// Drops the coordinates of our own JSON if most are off the globe, as those of a drawing are. A few such are typing
+/// errors, which validation refuses.
+pub fn drop_pixels(spec: &mut NetworkSpec, log: &mut Log) {
+    let points: Vec<_> = spec.sites.iter().filter_map(position).collect();
+    let outside = points.iter().filter(|&&point| !is_on_globe(point)).count();
+    if outside > 2 && 2 * outside > points.len() && points.iter().all(|(x, y)| x.is_finite() && y.is_finite()) {
+        vet(spec, Coordinates::Pixels, log);
     }
 }
 
@@ -83,6 +93,10 @@ fn lengths_fit(spec: &NetworkSpec) -> bool {
     let detour = |fibre: &FibreSpec| Some(fibre.length_km? / span_km(fibre, &positions)?);
     let detours: Vec<f64> = spec.fibres.iter().filter_map(detour).collect();
     2 * detours.iter().filter(|detour| (0.8..=2.5).contains(*detour)).count() > detours.len()
+}
+
+fn is_on_globe((x, y): (f64, f64)) -> bool {
+    x.abs() <= 180.0 && y.abs() <= 90.0
 }
 
 fn position(site: &Site) -> Option<(f64, f64)> {

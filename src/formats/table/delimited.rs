@@ -10,7 +10,6 @@ use crate::error::Result;
 use crate::formats::limits::Budget;
 use crate::formats::log::Place;
 use crate::formats::text::line_ends;
-use crate::formats::values::Mark;
 
 /// Reads `text` with the delimiter under which it has the best header.
 pub fn read(text: &str) -> Result<Grid<'_>> {
@@ -22,7 +21,7 @@ pub fn read(text: &str) -> Result<Grid<'_>> {
     };
     // The last of equals wins.
     let delimiter = ['|', '\t', ';', ','].into_iter().max_by_key(score).unwrap_or(',');
-    let mut grid = Grid { usual_mark: (delimiter == ',').then_some(Mark::Point), ..Grid::default() };
+    let mut grid = Grid { by_commas: delimiter == ',', ..Grid::default() };
     let mut rows = Rows { rest: text, delimiter, line: 1, budget: Budget::default() };
     while let Some(row) = rows.next()? {
         grid.rows.push(row);

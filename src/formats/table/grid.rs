@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use crate::formats::log::Place;
-use crate::formats::values::Mark;
 
 /// A delimited file, or one sheet.
 #[derive(Default)]
@@ -13,8 +12,8 @@ pub struct Grid<'a> {
     pub sheet: Option<Rc<str>>,
     /// The rows that hold anything.
     pub rows: Vec<Row<'a>>,
-    /// The decimal mark to assume if no number shows one.
-    pub usual_mark: Option<Mark>,
+    /// Whether commas delimit it, which makes a point a decimal point until a number shows otherwise.
+    pub by_commas: bool,
 }
 
 /// The cells of a row that hold anything, from left to right.
@@ -64,4 +63,9 @@ impl<'a> Row<'a> {
 /// `text` without the spaces, visible or not, that typing and pasting leave around it.
 pub fn trim(text: &str) -> &str {
     text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}'))
+}
+
+/// `name` with one plain space for each run of spaces in it, which all look alike in a cell.
+pub fn spaced(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join(" ")
 }

@@ -26,6 +26,12 @@ pub fn read(mut table: Table<'_>, plant: &Plant<'_>, log: &mut Log) -> Result<Ve
     let (mut groups, mut positions, mut seen) = (Vec::new(), HashMap::new(), HashSet::new());
     for row in table.rows(&[id], log) {
         let (name, place) = (row.text(id), table.grid.place(row));
+        if row.cells.len() == 1 {
+            log.fault(
+                &place,
+                format!("{} has neither members nor figures: give some, or remove the row", quoted(name)),
+            );
+        }
         let at = *positions.entry(name).or_insert_with(|| {
             groups.push(RiskGroupSpec { id: name.into(), ..RiskGroupSpec::default() });
             groups.len() - 1

@@ -1,6 +1,6 @@
 //! Finds the header of a grid, and reads cells by the meaning of their column.
 
-use super::grid::{Grid, Kind, Row};
+use super::grid::{Cell, Grid, Kind, Row};
 use crate::error::quoted;
 use crate::formats::log::{Log, Place};
 use crate::formats::values::{Figure, Figures, Mark, Meaning, Measure, Quantity, Unit, meaning};
@@ -45,7 +45,10 @@ pub struct Table<'g> {
     /// The rows under the header.
     body: &'g [Row<'g>],
     columns: Vec<Column<'g>>,
+    /// The decimal mark on which its numbers agree.
     mark: Option<Mark>,
+    /// Whether any number shows a mark beyond doubt.
+    shows_marks: bool,
 }
 
 struct Column<'g> {
@@ -62,12 +65,13 @@ impl<'g> Table<'g> {
         let cells = header.cells.iter().take(MAX_COLUMNS);
         let columns =
             cells.map(|cell| Column { at: cell.column, name: &cell.text, meaning: meaning(&cell.text), used: false });
-        let mut table = Self { grid, header, body, columns: columns.collect(), mark: None };
+        let mut table = Self { grid, header, body, columns: columns.collect(), mark: None, shows_marks: false };
         let cells = body.iter().flat_map(|row| &row.cells).filter(|cell| cell.kind == Kind::Text);
         let numbers = cells.filter(|cell| table.at(cell.column).is_some_and(|column| column.measure().is_some()));
         let mut marks = numbers.filter_map(|cell| Mark::shown_by(&cell.text));
-        let mark = marks.next().map_or(grid.usual_mark, |first| marks.all(|mark| mark == first).then_some(first));
-        table.mark = mark;
+        let first = marks.next();
+        let agreed = first.filter(|&first| marks.all(|mark| mark == first));
+        (table.mark, table.shows_marks) = (agreed, first.is_some());
         Some(table)
     }
 
@@ -167,7 +171,8 @@ impl<'g> Table<'g> {
                 }
                 _ => {}
             }
-            let mark = if cell.kind == Kind::Text { self.mark } else { Some(Mark::Point) };
+            let has_point = self.grid.by_commas && !self.shows_marks && !cell.text.contains(',');
+            let mark = if cell.kind != Kind::Text || has_point { Some(Mark::Point) } else { self.mark };
             figures.add(&Figure { name: column.name, measure, text: &cell.text, mark }, &place, log);
         }
         figures
@@ -175,6 +180,25 @@ impl<'g> Table<'g> {
 
     fn at(&self, at: usize) -> Option<&Column<'g>> {
         self.columns.binary_search_by_key(&at, |column| column.at).ok().map(|found| &self.columns[found])
+    }
+
+    /// Whether a comma-delimited row has the likes of `0,001` where a probability belongs, spilling into a
+    /// column that is not read.
+    fn splits_a_number(&self, row: &Row<'_>) -> bool {
+        let is_probability = |column: &Column<'_>| {
+            column
+                .measure()
+                .is_some_and(|measure| matches!(measure.quantity, Quantity::Availability | Quantity::Unavailability))
+        };
+        let splits = |pair: &[Cell<'_>]| {
+            let [whole, fraction] = [&pair[0], &pair[1]].map(|cell| cell.text.trim_end_matches('%'));
+            matches!(whole, "0" | "99")
+                && pair[1].column == pair[0].column + 1
+                && fraction.bytes().all(|byte| byte.is_ascii_digit())
+                && self.at(pair[0].column).is_some_and(is_probability)
+                && self.at(pair[1].column).is_none_or(|column| !column.used)
+        };
+        self.grid.by_commas && row.cells.windows(2).any(splits)
     }
 
     fn is_data(&self, row: &Row<'_>, required: &[Option<usize>], log: &mut Log) -> bool {
@@ -187,7 +211,9 @@ impl<'g> Table<'g> {
         // "a" and "b" could be the names of nodes as well.
         let is_header = row.cells.iter().map(|cell| &cell.text).eq(self.header.cells.iter().map(|cell| &cell.text))
             && row.cells.iter().any(|cell| cell.text.len() > 1);
-        if is_header || (is_comment || is_total) && missing.is_some() {
+        let only_numbers =
+            || row.cells[1..].iter().all(|cell| self.at(cell.column).and_then(Column::measure).is_some());
+        if is_header || (is_comment || is_total) && (missing.is_some() || only_numbers()) {
             log.warn_at("comments, totals and repeated headers were skipped", place);
             return false;
         }
@@ -202,6 +228,8 @@ impl<'g> Table<'g> {
             "this row could be data or a comment: remove the row, or the sign that it starts with".into()
         } else if self.grid.sheet.is_none() && row.cells.last().is_some_and(|cell| cell.column >= width) {
             "the row has more cells than the header: put quotes around a name or a number with a delimiter in it".into()
+        } else if self.splits_a_number(row) {
+            "a decimal comma seems to split a number over two cells: write the number with a decimal point".into()
         } else {
             if row.cells.iter().any(|cell| self.at(cell.column).is_none()) {
                 log.warn_at("cells with no header were ignored", place);

@@ -174,7 +174,7 @@ fn over_fibres<'a>(mut fibres: Vec<&'a FibreSpec>, (from, to): (&str, &str)) -> 
                 .find(|(near, _)| *near == at)
                 .map(|(_, far)| far.as_str())
         };
-        fibres.iter().try_fold(from, |at, fibre| step(at, fibre)) == Some(to)
+        fibres.iter().try_fold(from, step) == Some(to)
     };
     if !leads(&fibres) {
         fibres.reverse();

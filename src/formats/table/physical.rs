@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::grid::spaced;
 use super::header::Table;
 use super::ila;
 use super::plant::split_list;
@@ -29,7 +30,7 @@ pub fn read(mut links: Table<'_>, nodes: Option<Table<'_>>, gnpy: bool, log: &mu
     let mut draft = Draft::default();
     let rows = links.rows(&[a, b], log);
     for row in &rows {
-        let mut edge = Edge::new(row.text(a), row.text(b), links.grid.place(row));
+        let mut edge = Edge::new(spaced(row.text(a)), spaced(row.text(b)), links.grid.place(row));
         (edge.id, edge.figures) = (row.text(id).into(), links.figures(row, log));
         if let Some(back) = way_back.as_ref().and_then(|table| table.figures(row, log).length_km) {
             if edge.figures.length_km.is_some_and(|there| there != back) {
@@ -82,7 +83,9 @@ fn read_nodes(mut table: Table<'_>, gnpy: bool, draft: &mut Draft, log: &mut Log
     table.claim_figures(&[Quantity::Longitude, Quantity::Latitude]);
     let rows = table.rows(&[key], log);
     for row in &rows {
-        draft.nodes.push(Node { figures: table.figures(row, log), ..Node::new(row.text(key), table.grid.place(row)) });
+        draft
+            .nodes
+            .push(Node { figures: table.figures(row, log), ..Node::new(spaced(row.text(key)), table.grid.place(row)) });
     }
     rows.iter().map(|row| row.text(kind).to_lowercase()).collect()
 }
@@ -94,10 +97,9 @@ fn imply_nodes(draft: &mut Draft, log: &mut Log) {
         if !seen.insert(name) {
             continue;
         }
-        let folded = name.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
-        if let Some(other) = spellings.insert(folded, name) {
+        if let Some(other) = spellings.insert(name.to_lowercase(), name) {
             let (name, other) = (quoted(name), quoted(other));
-            log.fault(place, format!("{name} and {other} differ only in case or spacing: spell one node one way"));
+            log.fault(place, format!("{name} and {other} differ only in case: spell one node one way"));
         }
         draft.nodes.push(Node::new(name, place.clone()));
     }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::grid::spaced;
 use crate::error::quoted;
 use crate::formats::log::Log;
 use crate::formats::spelling::nearest;
@@ -25,7 +26,7 @@ impl<'a> Plant<'a> {
         let sites: HashSet<_> = spec.sites.iter().map(|site| site.id.as_str()).collect();
         let mut folded = HashMap::new();
         for &site in &sites {
-            folded.entry(site.to_lowercase()).and_modify(|shared| *shared = None).or_insert(Some(site));
+            folded.entry(spaced(site).to_lowercase()).and_modify(|shared| *shared = None).or_insert(Some(site));
         }
         let mut between: HashMap<_, Vec<_>> = HashMap::new();
         for FibreSpec { id, a, b, .. } in &spec.fibres {
@@ -35,9 +36,9 @@ impl<'a> Plant<'a> {
         Self { spec, sites, folded, fibres, between }
     }
 
-    /// The site with this name, or else the only one that has it in another case.
+    /// The site with this name, or else the only one that has it in another case or spacing.
     pub fn site(&self, name: &str) -> Option<&'a str> {
-        self.sites.get(name).copied().or_else(|| *self.folded.get(&name.to_lowercase())?)
+        self.sites.get(name).copied().or_else(|| *self.folded.get(&spaced(name).to_lowercase())?)
     }
 
     /// As [`Self::site`], with a warning of another case and a hint for an unknown name.
@@ -45,7 +46,7 @@ impl<'a> Plant<'a> {
         let site =
             self.site(name).ok_or_else(|| format!("there is no site {}{}", quoted(name), self.hint(name, log)))?;
         if site != name {
-            log.warn_of("names were matched to sites in another letter case", name);
+            log.warn_of("names were matched to sites in another letter case or spacing", name);
         }
         Ok(site)
     }

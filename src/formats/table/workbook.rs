@@ -156,6 +156,6 @@ impl Sheet {
                 None => rows.push(Row { number: row + 1, cells: vec![cell] }),
             }
         }
-        Grid { sheet: Some(name.into()), rows, usual_mark: None }
+        Grid { sheet: Some(name.into()), rows, by_commas: false }
     }
 }

@@ -116,3 +116,8 @@ fn many_cases_of_one_thing_make_one_warning() {
     assert_eq!(imported.warnings.len(), 1);
     assert_warns(&imported, &["line 3, line 4", "and 94 more"]);
 }
+
+#[test]
+fn a_name_that_looks_like_a_header_does_not_change_the_delimiter() {
+    assert_eq!(site_ids(&import("a,b\nP,x;from;to;km;id\n").network), ["P", "x;from;to;km;id"]);
+}

@@ -3,9 +3,10 @@
 //! Lenient CSV readers let a stray quote swallow the rows after it, which here would silently lose fibres.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 use super::grid::{Cell, Grid, Kind, Row, trim};
-use super::header::{self, ROWS_SEARCHED};
+use super::header::{self, ROWS_SEARCHED, Table};
 use crate::error::Result;
 use crate::formats::limits::Budget;
 use crate::formats::log::Place;
@@ -17,7 +18,11 @@ pub fn read(text: &str) -> Result<Grid<'_>> {
     let score = |&delimiter: &char| {
         let mut rows = Rows { rest: start, delimiter, line: 1, budget: Budget::default() };
         let rows: Vec<_> = std::iter::from_fn(|| rows.next().ok()?).take(ROWS_SEARCHED).collect();
-        header::find(&rows).map(|(_, known)| known)
+        let (at, known) = header::find(&rows)?;
+        let line = rows[at].number;
+        let has_ends = Table::new(&Grid { rows, ..Grid::default() })?.has_ends();
+        // Names further down can look like a header under another delimiter, so the first that has ends wins.
+        Some((has_ends.then_some(Reverse(line)), known))
     };
     // The last of equals wins.
     let delimiter = ['|', '\t', ';', ','].into_iter().max_by_key(score).unwrap_or(',');

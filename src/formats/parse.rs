@@ -1,6 +1,6 @@
 //! Recognises a file by its content, and hands it to its reader.
 
-use super::graph::{Draft, drop_pixels};
+use super::graph::Draft;
 use super::json::{self, Json};
 use super::log::Log;
 use super::xml::Element;
@@ -79,9 +79,7 @@ fn from_json(root: &Json<'_>, options: &ReadOptions, log: &mut Log) -> Result<Pa
     let topology = if root.has("topology") { root.get("topology") } else { root };
     let is_ours = ["physical", "logical", "risk_groups", "riskGroups"].into_iter().any(|key| root.has(key));
     if is_ours || networks.is_empty() && !topology.has("elements") && !root.has("nodes") {
-        let mut spec = json::read(root, &mut log.faults);
-        drop_pixels(&mut spec, log);
-        return Ok(Parsed::ours(Format::Json, spec));
+        return Ok(Parsed::ours(Format::Json, json::read(root, &mut log.faults)));
     }
     root.require_distinct_keys()?;
     if !networks.is_empty() {

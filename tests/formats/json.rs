@@ -45,15 +45,3 @@ fn faults_of_syntax_and_of_meaning_are_listed_together() {
 fn broken_json_is_refused_with_its_line() {
     assert_mentions(&refusal("{\"physical\":\n{\"nodes\": [,]}}"), &["line 2", "not valid JSON"]);
 }
-
-#[test]
-fn coordinates_that_are_mostly_off_the_globe_are_dropped_but_one_is_a_fault() {
-    let file = |latitudes: [u32; 4]| {
-        let nodes = latitudes.map(|y| serde_json::json!({"id": y.to_string(), "longitude": 5, "latitude": y}));
-        serde_json::json!({"physical": {"nodes": nodes}}).to_string()
-    };
-    let drawing = import(file([40, 200, 300, 400]));
-    assert!(drawing.network.sites().iter().all(|site| site.latitude.is_none()));
-    assert_mentions(&drawing.warnings.concat(), &["pixels"]);
-    assert_mentions(&refusal(file([40, 41, 42, 430])), &["physical.nodes[3].latitude"]);
-}

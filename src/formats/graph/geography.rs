@@ -53,16 +53,6 @@ pub(super) fn vet(spec: &mut NetworkSpec, coordinates: Coordinates, log: &mut Lo
     }
 }
 
-/// Drops the coordinates of our own JSON if most are off the globe, as those of a drawing are. A few such are typing
-/// errors, which validation refuses.
-pub fn drop_pixels(spec: &mut NetworkSpec, log: &mut Log) {
-    let points: Vec<_> = spec.sites.iter().filter_map(position).collect();
-    let outside = points.iter().filter(|&&point| !is_on_globe(point)).count();
-    if outside > 2 && 2 * outside > points.len() && points.iter().all(|(x, y)| x.is_finite() && y.is_finite()) {
-        vet(spec, Coordinates::Pixels, log);
-    }
-}
-
 /// Gives each fibre without a length the distance between its ends, where both have coordinates.
 pub fn fill_lengths(spec: &mut NetworkSpec, log: &mut Log) {
     let positions = positions(&spec.sites);

@@ -9,6 +9,6 @@ mod pairing;
 
 pub(super) use attributes::Attributes;
 pub(super) use draft::{Built, Draft, Edge, Node};
-pub(super) use geography::{Coordinates, drop_pixels, fill_lengths};
+pub(super) use geography::{Coordinates, fill_lengths};
 pub(super) use layers::{Layer, Stack, Support};
 pub(super) use naming::Names;

@@ -179,3 +179,11 @@ pub(crate) fn both<A, B>(a: Result<A>, b: Result<B>) -> Result<(A, B)> {
 pub(crate) fn or_if_too_large<T>(first: Result<T>, second: impl FnOnce() -> Result<T>) -> Result<T> {
     if matches!(first, Err(Error::TooLarge(_))) { second() } else { first }
 }
+
+/// Keeps what was reached when time ran out. Says whether the work was finished.
+pub(crate) fn in_time(result: Result<()>) -> Result<bool> {
+    match result {
+        Err(Error::OutOfTime) => Ok(false),
+        other => other.map(|()| true),
+    }
+}

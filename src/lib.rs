@@ -7,12 +7,17 @@ pub mod engine;
 mod error;
 pub mod formats;
 pub mod network;
+pub mod planning;
 pub mod proto;
 pub mod reliability;
 mod report;
+mod routing;
 pub mod server;
 pub mod service;
+pub mod slice;
+pub mod solver;
 pub mod store;
+pub mod vlb;
 
 pub use engine::Control;
 pub use error::{Error, Fault, Faults, Result};

@@ -47,6 +47,13 @@ pub(super) struct Budget {
     pub time_budget: Option<f64>,
 }
 
+#[derive(clap::Args)]
+pub(super) struct Solver {
+    /// The solver for integer programmes [default: highs, if built with it]
+    #[arg(long, value_parser = ["microlp", "highs"])]
+    solver: Option<String>,
+}
+
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub(super) enum Engine {
     /// Exact if that takes about a second or less; otherwise sampled
@@ -85,6 +92,16 @@ impl Failures {
 impl Sampling {
     pub fn accuracy(&self) -> Option<pb::Accuracy> {
         Some(pb::Accuracy { epsilon: self.epsilon, delta: self.delta, seed: self.seed })
+    }
+}
+
+impl Solver {
+    pub fn number(&self) -> i32 {
+        i32::from(match self.solver.as_deref() {
+            None => pb::Solver::Unspecified,
+            Some("highs") => pb::Solver::Highs,
+            Some(_) => pb::Solver::Microlp,
+        })
     }
 }
 

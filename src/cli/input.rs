@@ -4,7 +4,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::{Result, Stop, output};
-use crate::formats::{Imported, MAX_FILE_BYTES};
+use crate::formats::{Imported, MAX_FILE_BYTES, read_logical};
+use crate::network::Network;
 use crate::proto as pb;
 use crate::proto::network_ref::Source;
 use crate::service::{encode_network, import, is_id};
@@ -95,6 +96,14 @@ impl Reading {
             store: false,
         })
     }
+}
+
+/// The logical layer in a second file, checked against `base`.
+pub(super) fn logical_layer(base: &Network, path: &Path) -> Result<Option<pb::LogicalLayer>> {
+    let read = read_logical(base, &contents(path)?, &Default::default());
+    let imported = read.map_err(|error| Stop::Failed(format!("{}: {error}", path.display())))?;
+    imported.warnings.iter().for_each(|warning| output::note("warning", warning));
+    Ok(encode_network(&imported.network).logical)
 }
 
 /// At most one byte more than the readers take, so that they refuse an endless file.

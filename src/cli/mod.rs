@@ -8,10 +8,14 @@ mod input;
 mod networks;
 mod operate;
 mod output;
+mod planning;
 mod polynomial;
 mod reliability;
+mod report;
 mod session;
+mod slice;
 mod text;
+mod vlb;
 
 use std::process::ExitCode;
 
@@ -35,7 +39,15 @@ enum Command {
     #[command(flatten)]
     Polynomial(polynomial::Command),
     #[command(flatten)]
+    Planning(planning::Command),
+    /// How well a slice survives, whether it meets a target, and its best mapping
+    Slice(slice::Command),
+    /// The capacity and availability of a Valiant load-balanced mesh
+    Vlb(vlb::Command),
+    #[command(flatten)]
     Design(design::Command),
+    /// One self-contained page about a network, to show in a meeting
+    Report(report::Command),
     #[command(flatten)]
     Networks(networks::Command),
     #[command(flatten)]
@@ -95,7 +107,11 @@ async fn run(cli: Cli) -> Result {
     match cli.command {
         Command::Reliability(command) => command.run(&session).await,
         Command::Polynomial(command) => command.run(&session).await,
+        Command::Planning(command) => command.run(&session).await,
+        Command::Slice(command) => command.run(&session).await,
+        Command::Vlb(command) => command.run(&session).await,
         Command::Design(command) => command.run(&session).await,
+        Command::Report(command) => command.run(&session).await,
         Command::Networks(command) => command.run(&session).await,
         Command::Operate(command) => command.run(&session).await,
         Command::Completions { shell } => {

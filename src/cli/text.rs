@@ -70,6 +70,12 @@ pub(super) fn list(names: &[String]) -> String {
     }
 }
 
+pub(super) fn routes(links: &[pb::LogicalLink]) -> Table {
+    let mut table = Table::with_header(["Link", "From", "To", "Route"]);
+    links.iter().for_each(|link| table.row([&link.id, &link.a, &link.b, &link.route.join(", ")]));
+    table
+}
+
 /// A decimal count, in scientific form if it is too long to read.
 pub(super) fn count(decimal: &str) -> String {
     match (decimal.len(), decimal.get(..1), decimal.get(1..6)) {

@@ -19,12 +19,11 @@ pub(crate) struct Flood {
 }
 
 impl Flood {
-    /// A flood over the edges of `system` that `usable` picks.
-    pub fn new(system: &System, root: usize, usable: impl Fn(usize) -> bool, instruction_set: InstructionSet) -> Self {
+    pub fn new(system: &System, root: usize, instruction_set: InstructionSet) -> Self {
         let mut rank = vec![usize::MAX; system.nodes];
         system.nodes_from(root).into_iter().enumerate().for_each(|(at, node)| rank[node] = at);
         let hop = |edge: usize| [system.edges[edge].a as u32, system.edges[edge].b as u32, edge as u32];
-        let mut hops: Vec<[u32; 3]> = (0..system.edges.len()).filter(|&edge| usable(edge)).map(hop).collect();
+        let mut hops: Vec<[u32; 3]> = (0..system.edges.len()).map(hop).collect();
         hops.sort_by_key(|&[a, b, _]| {
             let (a, b) = (rank[a as usize], rank[b as usize]);
             (a.min(b), a.max(b))
@@ -103,7 +102,7 @@ pub(crate) struct Kernel<'a> {
 
 impl<'a> Kernel<'a> {
     pub fn new(system: &'a System, instruction_set: InstructionSet) -> Self {
-        let flood = Flood::new(system, system.terminals[0], |_| true, instruction_set);
+        let flood = Flood::new(system, system.terminals[0], instruction_set);
         Self { system, flood, up: vec![Block::NONE; system.edges.len()] }
     }
 

@@ -22,6 +22,7 @@ mod memory;
 pub(crate) mod random;
 pub(crate) mod rare;
 pub(crate) mod reduce;
+pub(crate) mod steiner;
 pub(crate) mod subsets;
 pub(crate) mod supersets;
 pub(crate) mod sweep;

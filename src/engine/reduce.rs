@@ -76,8 +76,12 @@ pub(crate) struct Chance {
 impl Chance {
     /// The chance that any of some independent risks fails.
     pub fn of_any(probabilities: impl IntoIterator<Item = f64>) -> Self {
-        let add = |sum: Self, p: f64| Self { down: (sum.down + sum.up * p).min(1.0), up: sum.up * (1.0 - p) };
-        probabilities.into_iter().fold(Self { down: 0.0, up: 1.0 }, add)
+        probabilities.into_iter().fold(Self { down: 0.0, up: 1.0 }, |sum, p| sum.or(Self { down: p, up: 1.0 - p }))
+    }
+
+    /// The chance that this or an independent other fails.
+    pub fn or(self, other: Self) -> Self {
+        Self { down: (self.down + self.up * other.down).min(1.0), up: self.up * other.up }
     }
 }
 

@@ -1,9 +1,10 @@
 //! The small messages that many calls share, to the library's types and back.
 
 use crate::error::{Error, Faults, Result, both, quoted};
-use crate::network::{FailureModel, HOURS_PER_YEAR, LinkId, Network, Probability, Risk, RouterId};
+use crate::network::{FailureModel, FibreId, HOURS_PER_YEAR, Link, LinkId, Network, Probability, Risk, RouterId};
 use crate::proto as pb;
 use crate::reliability::{Accuracy, Engine, Estimate, Method, Options, Terminals};
+use crate::solver::Solver;
 
 /// An enum field. A number that this release does not know is refused, not taken for the default.
 pub(super) fn choice<E: TryFrom<i32>>(field: &str, number: i32) -> Result<E> {
@@ -61,6 +62,15 @@ pub(super) fn engine(field: &str, number: i32) -> Result<Engine> {
     })
 }
 
+pub(super) fn solver(number: i32) -> Result<Solver> {
+    match choice("solver", number)? {
+        pb::Solver::Unspecified => Solver::default(),
+        pb::Solver::Microlp => Solver::Microlp,
+        pb::Solver::Highs => Solver::Highs,
+    }
+    .require()
+}
+
 /// Everything in the options but the time budget, which belongs to the `Control`.
 pub(super) fn evaluation_options(network: &Network, options: &Option<pb::EvaluationOptions>) -> Result<Options> {
     let Some(options) = options else { return Ok(Options::default()) };
@@ -102,6 +112,17 @@ fn risk_kind(risk: Risk) -> pb::RiskKind {
 
 pub(super) fn risk(network: &Network, risk: Risk) -> pb::Risk {
     pb::Risk { kind: risk_kind(risk).into(), id: risk.name(network).into() }
+}
+
+/// A link of `network`, on `route`.
+pub(super) fn link(network: &Network, link: LinkId, route: &[FibreId]) -> pb::LogicalLink {
+    let Link { id, a, b, .. } = &network[link];
+    pb::LogicalLink {
+        id: id.clone(),
+        a: network[*a].id.clone(),
+        b: network[*b].id.clone(),
+        route: network.fibre_names(route),
+    }
 }
 
 pub(super) fn link_names(network: &Network, links: &[LinkId]) -> Vec<String> {

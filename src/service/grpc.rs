@@ -56,6 +56,22 @@ services! {
         what_if(WhatIfRequest) -> WhatIfResponse;
         compare_routings(CompareRoutingsRequest) -> CompareRoutingsResponse;
     }
+    planning_service_server::PlanningService, PlanningServiceServer {
+        route(RouteRequest) -> RouteResponse;
+        reroute(RerouteRequest) -> RerouteResponse;
+        augment(AugmentRequest) -> AugmentResponse;
+    }
+    vlb_service_server::VlbService, VlbServiceServer {
+        evaluate_vlb(EvaluateVlbRequest) -> EvaluateVlbResponse;
+        size_vlb(SizeVlbRequest) -> SizeVlbResponse;
+        map_vlb(MapVlbRequest) -> MapVlbResponse;
+    }
+    slices_service_server::SlicesService, SlicesServiceServer {
+        evaluate_slice(EvaluateSliceRequest) -> EvaluateSliceResponse;
+        evaluate_slices(EvaluateSlicesRequest) -> EvaluateSlicesResponse;
+        find_best_tree(FindBestTreeRequest) -> FindBestTreeResponse;
+        map_slice(MapSliceRequest) -> MapSliceResponse;
+    }
     design_service_server::DesignService, DesignServiceServer {
         generate_topology(GenerateTopologyRequest) -> GenerateTopologyResponse;
         inspect_topology(InspectTopologyRequest) -> InspectTopologyResponse;

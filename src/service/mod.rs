@@ -18,8 +18,11 @@ mod jobs;
 mod lanes;
 mod network_codec;
 mod networks;
+mod planning;
 mod polynomial;
 mod reliability;
+mod slices;
+mod vlb;
 
 use std::sync::Arc;
 

@@ -1,0 +1,266 @@
+//! `route`, `reroute` and `augment`.
+
+use super::args::{Budget, Failures, Sampling, Solver};
+use super::input::Input;
+use super::output::{self, Destination};
+use super::text::{self, Table};
+use super::{Result, Session};
+use crate::proto as pb;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// Route the logical layer from nothing
+    #[command(after_help = "Example:\n  crosscut route examples/nsfnet.json --method survive --out routed.json")]
+    Route {
+        /// The method
+        #[arg(long, value_enum, default_value = "auto")]
+        method: RouteMethod,
+        #[command(flatten)]
+        planning: Planning,
+    },
+    /// Which lightpaths to move, in order, and what each move gains
+    #[command(
+        after_help = "Examples:\n  crosscut reroute examples/nsfnet.json --out rerouted.json\n  crosscut reroute examples/coronet.json --objective unreliability --max-moves 5 --max-route-km 7000"
+    )]
+    Reroute {
+        #[command(flatten)]
+        moves: Moves,
+        #[command(flatten)]
+        planning: Planning,
+    },
+    /// Which logical links to add, and on which routes
+    #[command(
+        after_help = "Examples:\n  crosscut augment examples/nsfnet.json --links 2\n  crosscut augment examples/nsfnet.json --target 0.99997 --objective unreliability"
+    )]
+    Augment {
+        /// How many to add; with --target, the most [default: 1, or 100]
+        #[arg(long, value_name = "N")]
+        links: Option<u32>,
+        /// Add links until this availability is met, such as 0.99999
+        #[arg(long, value_name = "AVAILABILITY")]
+        target: Option<f64>,
+        /// A pair of routers that a new link may join; repeat for more [default: any]
+        #[arg(long, num_args = 2, value_names = ["A", "B"])]
+        allow: Vec<String>,
+        #[command(flatten)]
+        moves: Moves,
+        #[command(flatten)]
+        planning: Planning,
+    },
+}
+
+/// Numbered as in the proto, like the two below.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(super) enum RouteMethod {
+    /// Shortest paths, and then the search of `reroute`
+    Auto = pb::RouteMethod::Unspecified as isize,
+    /// The fewest fibres for each link
+    Shortest = pb::RouteMethod::Shortest as isize,
+    /// The fewest km for each link
+    ShortestKm = pb::RouteMethod::ShortestKm as isize,
+    /// The fewest hops such that no single fibre is a cut
+    Survive = pb::RouteMethod::Survive as isize,
+    /// The least weighted load on any fibre
+    McfMincut = pb::RouteMethod::McfMincut as isize,
+    /// The least share of any logical cut on any fibre, by randomised rounding
+    McfLf = pb::RouteMethod::McfLf as isize,
+    /// The smallest cross-layer spanning tree, for when most fibres fail
+    Mclst = pb::RouteMethod::Mclst as isize,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum MoveMethod {
+    /// Exact best routes, in a search that escapes local optima
+    Auto = pb::MoveMethod::Unspecified as isize,
+    /// The paper's k shortest paths
+    ShortestPaths = pb::MoveMethod::ShortestPaths as isize,
+    /// The paper's integer programmes
+    Programme = pb::MoveMethod::Programme as isize,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Objective {
+    /// The fewest small cuts
+    CutVector = pb::Objective::Unspecified as isize,
+    /// The least unreliability under the real failure data
+    Unreliability = pb::Objective::Unreliability as isize,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Moves {
+    /// How to choose each route
+    #[arg(long, value_enum, default_value = "auto")]
+    method: MoveMethod,
+    /// For shortest-paths, the paths tried for each link [default: 100]
+    #[arg(short = 'k', long, value_name = "K")]
+    paths: Option<u32>,
+    /// For programme, the cut sizes above the min cut that are weighed too
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    extra_sizes: u32,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Planning {
+    /// What to improve
+    #[arg(long, value_enum, default_value = "cut-vector")]
+    objective: Objective,
+    /// Kicks out of a local optimum; 0 stops at the first [default: as time allows]
+    #[arg(long, value_name = "N")]
+    kicks: Option<u32>,
+    #[command(flatten)]
+    solver: Solver,
+    #[command(flatten)]
+    budget: Budget,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    constraints: Constraints,
+    #[command(flatten)]
+    failures: Failures,
+    #[command(flatten)]
+    sampling: Sampling,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Constraints")]
+struct Constraints {
+    /// The most links that may move
+    #[arg(long, value_name = "N")]
+    max_moves: Option<u32>,
+    /// Links that keep their routes
+    #[arg(long, value_delimiter = ',', value_name = "LINK,...")]
+    pin: Vec<String>,
+    /// The longest route
+    #[arg(long, value_name = "KM")]
+    max_route_km: Option<f64>,
+    /// The most fibres in a route
+    #[arg(long, value_name = "N")]
+    max_route_hops: Option<u32>,
+    /// The most logical links on one fibre
+    #[arg(long, value_name = "N")]
+    max_links_per_fibre: Option<u32>,
+    /// Fibres that no route may use
+    #[arg(long, value_delimiter = ',', value_name = "FIBRE,...")]
+    forbid: Vec<String>,
+}
+
+impl Moves {
+    fn message(&self) -> Option<pb::Moves> {
+        Some(pb::Moves { method: self.method as i32, paths: self.paths, extra_sizes: self.extra_sizes })
+    }
+}
+
+impl Planning {
+    fn options(&self, session: &Session, allowed: &[String]) -> Result<Option<pb::PlanningOptions>> {
+        let Constraints { max_moves, max_route_km, max_route_hops, max_links_per_fibre, .. } = self.constraints;
+        let (pinned_links, forbidden_fibres) = (self.constraints.pin.clone(), self.constraints.forbid.clone());
+        let allowed_pairs = allowed.as_chunks().0.iter().cloned().map(|[a, b]| pb::NodePair { a, b }).collect();
+        Ok(Some(pb::PlanningOptions {
+            objective: self.objective as i32,
+            failure_model: self.failures.model(),
+            constraints: Some(pb::Constraints {
+                max_moves,
+                pinned_links,
+                max_route_km,
+                max_route_hops,
+                max_links_per_fibre,
+                forbidden_fibres,
+                allowed_pairs,
+            }),
+            accuracy: self.sampling.accuracy(),
+            time_budget_seconds: self.budget.time_budget,
+            kicks: self.kicks,
+            solver: self.solver.number(),
+            store: self.destination.store(session)?,
+        }))
+    }
+
+    fn deliver(&self, session: &Session, response: &impl prost::Name, plan: &Option<pb::Plan>) -> Result {
+        let plan = plan.clone().unwrap_or_default();
+        plan.warnings.iter().for_each(|warning| output::note("warning", warning));
+        self.destination.deliver(&plan.network, &plan.stored)?;
+        session.show(response, |_| describe(&plan))
+    }
+}
+
+impl Command {
+    pub async fn run(self, session: &Session) -> Result {
+        match self {
+            Self::Route { method, planning } => {
+                let (options, network) = (planning.options(session, &[])?, planning.input.network()?);
+                let response = session.compute(pb::RouteRequest { network, method: method as i32, options }).await?;
+                planning.deliver(session, &response, &response.plan)
+            }
+            Self::Reroute { moves, planning } => {
+                let (options, network) = (planning.options(session, &[])?, planning.input.network()?);
+                let response = session.compute(pb::RerouteRequest { network, moves: moves.message(), options }).await?;
+                planning.deliver(session, &response, &response.plan)
+            }
+            Self::Augment { links, target, allow, moves, planning } => {
+                let (options, network) = (planning.options(session, &allow)?, planning.input.network()?);
+                let request =
+                    pb::AugmentRequest { network, moves: moves.message(), options, links, target_availability: target };
+                let response = session.compute(request).await?;
+                planning.deliver(session, &response, &response.plan)
+            }
+        }
+    }
+}
+
+fn describe(plan: &pb::Plan) -> String {
+    let mut table = Table::with_header(["", "Cuts by size", "Unreliability", "Hops", "km"]);
+    let mut row = |label: &str, standing: &Option<pb::Standing>| {
+        let Some(standing) = standing else { return };
+        let counts: Vec<String> = standing.counts.iter().map(|count| text::count(count)).collect();
+        let cuts =
+            if counts.is_empty() { format!("min cut {}", text::or_none(standing.min_cut)) } else { counts.join(" ") };
+        let (hops, km) =
+            (standing.route_hops.to_string(), standing.route_km.map_or("-".into(), |km| format!("{km:.0}")));
+        let cost = if standing.route_hops == 0 { ["", ""] } else { [&*hops, &*km] };
+        table.row([&label, &cuts, &text::brief(&standing.unreliability), &cost[0], &cost[1]]);
+    };
+    row("Before", &plan.before);
+    let mut routes = String::new();
+    for (step, number) in plan.steps.iter().zip(1..) {
+        let link = step.link.clone().unwrap_or_default();
+        row(&format!("{number}. {} {}", if step.added { "Add" } else { "Move" }, link.id), &step.after);
+        let old = if step.added { String::new() } else { format!("   from  {}\n", step.old_route.join(", ")) };
+        routes +=
+            &format!("{number}. {} ({} to {})\n{old}   on    {}\n", link.id, link.a, link.b, link.route.join(", "));
+    }
+    if plan.steps.is_empty() {
+        row("After", &plan.after);
+    }
+    row("Physical bound", &plan.bound);
+
+    let (mut facts, gap) = (Table::default(), plan.gap.clone().unwrap_or_default());
+    let min_cut = text::or_none(plan.after.as_ref().and_then(|after| after.min_cut));
+    facts.fact("Min cut", format!("{min_cut} (no routing exceeds {})", text::or_none(gap.min_cut_ceiling)));
+    let cuts = gap.size.map(|size| format!("{} more cuts of size {size}", text::count(&gap.excess_cuts)));
+    let gaps: Vec<String> = cuts
+        .into_iter()
+        .chain(gap.unreliability_ratio.map(|ratio| format!("{} times the unreliability", text::number(ratio))))
+        .collect();
+    facts.fact("Gap to the bound", text::list(&gaps));
+    facts.fact("Proved optimal", if plan.proved_optimal { "yes, it meets the bound" } else { "no" });
+    if let Some(programme) = plan.programme {
+        let figures = programme
+            .objective
+            .zip(programme.bound)
+            .map(|(own, bound)| format!("objective {}, bound {}, ", text::number(own), text::number(bound)));
+        facts.fact(
+            "Programme",
+            format!(
+                "{}{}",
+                figures.unwrap_or_default(),
+                if programme.proved_optimal { "proved optimal" } else { "not proved optimal" }
+            ),
+        );
+    }
+    if !plan.finished {
+        facts.fact("Note", "time ran out, and this is the best found by then");
+    }
+    format!("{table}\n{facts}\n{routes}")
+}

@@ -1,0 +1,225 @@
+//! `slice`.
+
+use std::path::PathBuf;
+
+use super::args::{Budget, Failures, Sampling, Solver};
+use super::input::{Input, logical_layer};
+use super::output::Destination;
+use super::text::{self, Table};
+use super::{Result, Session, Stop};
+use crate::proto as pb;
+use crate::proto::candidate_result::Outcome;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  crosscut slice examples/coronet.json --target 0.999
+  crosscut slice examples/coronet.json --optimize --out mapped.json
+  crosscut slice examples/coronet.json --target 0.999 --candidate gold.csv --candidate silver.csv")]
+pub(super) struct Command {
+    /// The availability that is wanted, such as 0.99999
+    #[arg(long, value_name = "AVAILABILITY")]
+    target: Option<f64>,
+    /// Leave out the true probability
+    #[arg(long)]
+    skip_true_probability: bool,
+    /// Find the maximal protecting spanning tree too
+    #[arg(long)]
+    best_tree: bool,
+    /// Find only that tree, by this method; the slice needs no routes
+    #[arg(long, value_enum, value_name = "METHOD", conflicts_with_all = ["optimize", "tree", "candidate", "target"])]
+    only_best_tree: Option<TreeMethod>,
+    /// Give the probability of this spanning tree; repeat for a set
+    #[arg(long, value_name = "LINK,...", conflicts_with_all = ["optimize", "candidate"])]
+    tree: Vec<String>,
+    /// Evaluate the logical layer in this file on the network's fibres; repeat for a batch
+    #[arg(long, value_name = "FILE", conflicts_with = "optimize")]
+    candidate: Vec<PathBuf>,
+    /// Find the mapping of greatest survivable probability
+    #[arg(long)]
+    optimize: bool,
+    /// If parallel links are proposed, write the slice with them to --out
+    #[arg(long, requires_all = ["optimize", "out"])]
+    with_parallel_links: bool,
+    #[command(flatten)]
+    solver: Solver,
+    #[command(flatten)]
+    budget: Budget,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    failures: Failures,
+    #[command(flatten)]
+    sampling: Sampling,
+}
+
+/// Numbered as in the proto.
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum TreeMethod {
+    /// Exact if that takes about a second
+    Auto = pb::TreeMethod::Unspecified as isize,
+    /// Exact, for up to about a minute
+    Exact = pb::TreeMethod::Exact as isize,
+    /// A fast heuristic, with a factor below 2
+    Approximate = pb::TreeMethod::Approximate as isize,
+}
+
+impl Command {
+    pub async fn run(self, session: &Session) -> Result {
+        let (store, network) = (self.destination.store(session)?, self.input.network()?);
+        let (failure_model, time_budget_seconds) = (self.failures.model(), self.budget.time_budget);
+        let options = Some(pb::SliceOptions {
+            failure_model,
+            target_availability: self.target,
+            accuracy: self.sampling.accuracy(),
+            time_budget_seconds,
+            skip_true_probability: self.skip_true_probability,
+            include_base_trees: self.candidate.is_empty(),
+            include_best_tree: self.best_tree,
+        });
+        if self.optimize {
+            let response = session
+                .compute(pb::MapSliceRequest {
+                    network,
+                    options,
+                    solver: self.solver.number(),
+                    skip_proposal: false,
+                    store,
+                })
+                .await?;
+            let proposed = response.proposal.as_ref().filter(|_| self.with_parallel_links);
+            self.destination
+                .deliver(proposed.map_or(&response.network, |proposal| &proposal.network), &response.stored)?;
+            session.show(&response, describe_mapping)
+        } else if store || self.destination.has_file() {
+            Err(Stop::Failed("--out and --store need --optimize".into()))
+        } else if let Some(method) = self.only_best_tree {
+            let response = session
+                .compute(pb::FindBestTreeRequest { network, failure_model, method: method as i32, time_budget_seconds })
+                .await?;
+            session.show(&response, |response| describe_best_tree(&response.best_tree))
+        } else if self.candidate.is_empty() {
+            let trees = self
+                .tree
+                .iter()
+                .map(|links| pb::TreeLinks { links: links.split(',').map(Into::into).collect() })
+                .collect();
+            let response = session.compute(pb::EvaluateSliceRequest { network, options, trees }).await?;
+            session.show(&response, |response| {
+                format!("{}\n{}", evaluation(response), describe_best_tree(&response.best_tree))
+            })
+        } else {
+            let base = crate::service::decode_network(&super::networks::fetch(session, network.clone()).await?)?;
+            let candidate = |path: &PathBuf| {
+                Ok(pb::Candidate {
+                    id: path.display().to_string(),
+                    logical: logical_layer(&base, path)?,
+                    target_availability: None,
+                })
+            };
+            let candidates = self.candidate.iter().map(candidate).collect::<Result<_>>()?;
+            session.show(
+                &session.compute(pb::EvaluateSlicesRequest { network, options, candidates }).await?,
+                describe_batch,
+            )
+        }
+    }
+}
+
+fn verdict(verdict: pb::Verdict) -> Option<String> {
+    (verdict != pb::Verdict::Unspecified).then(|| text::choice(verdict.as_str_name(), "VERDICT_").replace('-', " "))
+}
+
+fn evaluation(response: &pb::EvaluateSliceResponse) -> Table {
+    let mut table = Table::default();
+    verdict(response.verdict()).into_iter().for_each(|verdict| table.fact("Target", verdict));
+    table.unavailability("True unreliability", &response.unreliability);
+    table
+        .fact("Survivable probability", format!("{:.9} (single fibre failures only)", response.survivable_probability));
+    table.fact("Critical fibres", text::list(&response.critical_links));
+    response
+        .base_trees
+        .iter()
+        .for_each(|set| table.fact("Base tree set", format!("{} trees, which --json lists", set.trees.len())));
+    if let Some(set) = &response.given_trees {
+        set.trees
+            .iter()
+            .zip(1..)
+            .for_each(|(tree, number)| table.fact(&format!("Tree {number}"), format!("{:.9}", tree.probability)));
+        table.fact(
+            "These trees together",
+            format!("{:.9} (all use {})", set.probability, text::list(&set.shared_fibres)),
+        );
+    }
+    table
+}
+
+fn describe_best_tree(tree: &Option<pb::BestTree>) -> String {
+    let Some(tree) = tree else { return String::new() };
+    let proof = if tree.proved_optimal {
+        "proved optimal".into()
+    } else {
+        format!("at most {:.9} is possible; factor {:.3}", tree.bound, tree.factor)
+    };
+    format!(
+        "Best tree: probability {:.9} on {} fibres ({proof})\n{}",
+        tree.probability,
+        tree.fibres.len(),
+        text::routes(&tree.links)
+    )
+}
+
+fn describe_mapping(response: &pb::MapSliceResponse) -> String {
+    let pb::MapSliceResponse {
+        survivable_probability, critical_links, unreliability, verdict: judged, base_trees, ..
+    } = response.clone();
+    let evaluated = pb::EvaluateSliceResponse {
+        survivable_probability,
+        critical_links,
+        unreliability,
+        verdict: judged,
+        base_trees,
+        ..Default::default()
+    };
+    let mut table = evaluation(&evaluated);
+    table.fact(
+        "Proved optimal",
+        if response.proved_optimal { "yes".into() } else { format!("no: at most {:.9} is possible", response.bound) },
+    );
+    let exists = |existence: pb::Existence| match existence {
+        pb::Existence::Found => "yes",
+        pb::Existence::Impossible => "no, proved",
+        pb::Existence::Unspecified => "not settled in time",
+    };
+    table.fact("Survivable mapping exists", exists(response.survivable_mapping()));
+    let mut added = String::new();
+    if let Some(proposal) = &response.proposal {
+        let judged = verdict(proposal.verdict()).map(|verdict| format!(", target {verdict}")).unwrap_or_default();
+        let (count, unreliability) = (proposal.added_links.len(), text::brief(&proposal.unreliability));
+        table.fact(
+            "With parallel links",
+            format!("{count} more make it survivable: unreliability {unreliability}{judged}"),
+        );
+        table.fact("Two disjoint Steiner trees", exists(proposal.disjoint_trees()));
+        added = text::routes(&proposal.added_links).to_string();
+    }
+    format!("{table}\n{added}\n{}", describe_best_tree(&response.best_tree))
+}
+
+fn describe_batch(response: &pb::EvaluateSlicesResponse) -> String {
+    let mut table = Table::with_header(["Slice", "Survivable probability", "Unreliability", "Target"]);
+    for result in &response.results {
+        match &result.outcome {
+            Some(Outcome::Evaluation(found)) => table.row([
+                &result.id,
+                &format!("{:.9}", found.survivable_probability),
+                &text::brief(&found.unreliability),
+                &verdict(found.verdict()).unwrap_or_default(),
+            ]),
+            Some(Outcome::Error(error)) => table.row([&result.id, &"-", &"-", &error.message.replace('\n', " ")]),
+            None => {}
+        }
+    }
+    table.to_string()
+}

@@ -1,0 +1,260 @@
+//! Adding logical links.
+
+use std::cmp::Reverse;
+
+use super::climb::Climb;
+use super::paper_moves::PaperRouter;
+use super::plan::{CAREFUL, unreliability};
+use super::reroute::in_any_order;
+use super::{MoveMethod, Objective, Options, Plan, Programme};
+use crate::engine::Control;
+use crate::error::in_time;
+use crate::error::{Error, Result};
+use crate::network::{Network, Probability, Route};
+use crate::reliability::physical_bound;
+use crate::routing::{Fabric, Hazards, Layout, Lightpath, Quest, Search, Weight, best_route};
+use crate::solver::Solver;
+
+/// The most links that one call adds.
+pub const MAX_NEW_LINKS: usize = 1_000;
+/// The most router pairs that are tried.
+const MAX_PAIRS: usize = 200_000;
+
+/// When to stop adding links.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Until {
+    /// After this many.
+    Links(usize),
+    /// Once the availability is surely met.
+    Availability {
+        /// The probability of staying connected that is wanted.
+        target: Probability,
+        /// The most links to add before giving up.
+        max_links: usize,
+    },
+}
+
+/// Which links to add, and on which routes. Existing links stay where they are, unless they break the
+/// constraints. When the time budget runs out, the plan has the links found so far.
+pub fn augment(
+    network: &Network,
+    until: Until,
+    method: MoveMethod,
+    options: &Options,
+    control: &Control,
+) -> Result<Plan> {
+    let (count, allowed) = match until {
+        Until::Links(count) => (count, None),
+        Until::Availability { target, max_links } => (max_links, Some(1.0 - target.get())),
+    };
+    if count > MAX_NEW_LINKS {
+        return Err(Error::TooLarge(format!("at most {MAX_NEW_LINKS} links are added in one call")));
+    }
+    let options = &Options { model: options.model.or(allowed.map(|_| Default::default())), ..options.clone() };
+    options.check(network, method)?;
+    let fabric = Fabric::new(network, &options.constraints)?;
+    let mut start = Layout::new(network, &fabric, &options.constraints)?;
+    start.repair(&fabric.lengths, &control.without_time_budget())?;
+    let existing = start.links.len();
+    start.links.iter_mut().for_each(|link| link.is_pinned = true);
+    if let Some((allowed, (physical, sites))) = allowed.zip(physical_bound(network, &[])) {
+        if let Some(least) =
+            unreliability(&physical, &sites, options, CAREFUL, control)?.filter(|least| least.lower > allowed)
+        {
+            return Err(Error::infeasible(
+                "physical",
+                format!("the fibres alone part the routers' sites with probability {:.4e}", least.value),
+            ));
+        }
+    }
+
+    let control =
+        &if matches!(method, MoveMethod::Programme { .. }) { Solver::budget(control) } else { control.clone() };
+    let router = PaperRouter { method, solver: options.solver, fabric: &fabric, control, all_proved: true };
+    let mut adder =
+        Adder { pairs: pairs(&start, options)?, climb: Climb::new(start, options, control)?, router, existing };
+    let is_met = |layout: &Layout| -> Result<bool> {
+        let Some(allowed) = allowed else { return Ok(layout.links.len() == existing + count) };
+        Ok(unreliability(&layout.to_network(), &[], options, CAREFUL, control)?
+            .is_some_and(|reached| reached.upper <= allowed))
+    };
+    let mut grow = || {
+        while !is_met(&adder.climb.search.layout)? {
+            let added = adder.climb.search.layout.links.len() - existing;
+            if added == count {
+                let reached = unreliability(&adder.climb.search.layout.to_network(), &[], options, CAREFUL, control)?
+                    .map_or(1.0, |e| e.value);
+                let binds = if options.constraints.allowed_pairs.is_empty() {
+                    "max_links"
+                } else {
+                    "max_links or allowed_pairs"
+                };
+                return Err(Error::infeasible(
+                    binds,
+                    format!("{count} new links bring the unreliability only to {reached:.4e}"),
+                ));
+            }
+            control.report("adding links", added as f64 / count as f64);
+            adder.add()?;
+            if allowed.is_some() && method == MoveMethod::Auto {
+                adder.climb.search.descend()?;
+            }
+        }
+        if allowed.is_none() && method == MoveMethod::Auto { adder.improve(options) } else { Ok(()) }
+    };
+    let finished = in_time(grow())?;
+
+    let (layout, all_proved) = (&adder.climb.search.layout, adder.router.all_proved);
+    let mut warnings: Vec<String> = adder.climb.limit.iter().cloned().collect();
+    if !finished && !is_met(layout)? {
+        warnings
+            .push(format!("time ran out after {} new links, short of what was asked", layout.links.len() - existing));
+    }
+    let programme = Programme { objective: None, bound: None, proved_optimal: all_proved && finished };
+    let programme = matches!(method, MoveMethod::Programme { .. }).then_some(programme);
+    Ok(Plan { programme, finished, warnings, ..Plan::new(layout, in_any_order(layout), options, control)? })
+}
+
+fn pairs(layout: &Layout, options: &Options) -> Result<Vec<(usize, usize)>> {
+    let (routers, allowed) = (layout.network.routers().len(), &options.constraints.allowed_pairs);
+    if allowed.len() > MAX_PAIRS || (allowed.is_empty() && routers * routers / 2 > MAX_PAIRS) {
+        return Err(Error::TooLarge(format!(
+            "at most {MAX_PAIRS} pairs of routers are tried: name fewer allowed pairs"
+        )));
+    }
+    if allowed.iter().any(|(a, b)| a == b) {
+        return Err(Error::invalid("constraints.allowed_pairs", "a link cannot join a router to itself"));
+    }
+    let all = (0..routers).flat_map(|a| (a + 1..routers).map(move |b| (a, b))).filter(|_| allowed.is_empty());
+    let pairs: Vec<_> = allowed.iter().map(|(a, b)| (a.0, b.0)).chain(all).collect();
+    if pairs.is_empty() { Err(Error::infeasible("logical", "there is only one router")) } else { Ok(pairs) }
+}
+
+struct Adder<'a> {
+    climb: Climb<'a>,
+    router: PaperRouter<'a>,
+    pairs: Vec<(usize, usize)>,
+    existing: usize,
+}
+
+impl Adder<'_> {
+    /// Adds the link that removes the most weight of cuts.
+    fn add(&mut self) -> Result<()> {
+        let min_cut = if self.router.method == MoveMethod::Auto {
+            self.climb.see_past_min_cut().map(|()| None)?
+        } else {
+            self.router.prepare(&mut self.climb)?
+        };
+        let link = match self.best(min_cut)? {
+            Some(link) => link,
+            None => self.when_nothing_gains()?,
+        };
+        let mut layout = self.climb.search.layout.clone();
+        layout.push(link);
+        self.climb.replace(layout);
+        Ok(())
+    }
+
+    /// With `min_cut`, by the paper's method; otherwise exactly.
+    fn best(&mut self, min_cut: Option<Weight>) -> Result<Option<Lightpath>> {
+        let Search { layout, scorer, control } = &mut self.climb.search;
+        let cuts = scorer.cuts(None);
+        let mut splitting = |(a, b): (usize, usize)| {
+            let sets = scorer.splitting((a, b), None, min_cut.is_none().then(|| layout.sites(a, b)), &cuts);
+            control.check().map(|()| scorer.hazards(&sets))
+        };
+        // A link can remove at most the cuts that part its ends, so most pairs need no route.
+        let total = |hazards: Hazards| hazards.weights.iter().sum::<Weight>();
+        let mut prospects =
+            self.pairs.iter().map(|&pair| Ok((total(splitting(pair)?), pair))).collect::<Result<Vec<_>>>()?;
+        prospects.sort_by_key(|prospect| Reverse(prospect.0));
+        let mut best: Option<(Weight, Lightpath)> = None;
+        for (at_most, (a, b)) in prospects {
+            let (gain, length) =
+                best.as_ref().map_or((1, f64::INFINITY), |(gain, link)| (*gain, layout.fabric.length(&link.route)));
+            if at_most < gain {
+                break;
+            }
+            let (hazards, ends, usable) =
+                (splitting((a, b))?, layout.sites(a, b), |fibre: usize| layout.has_room(fibre, &[]));
+            let route: Option<Route> = match min_cut.filter(|_| ends.0 != ends.1) {
+                Some(min_cut) => self.router.route(ends, &hazards, min_cut, usable, &[])?,
+                None => {
+                    let quest = Quest {
+                        ends,
+                        lengths: &layout.fabric.lengths,
+                        usable: &usable,
+                        to_beat: Some((at_most - gain, length)),
+                    };
+                    best_route(layout.fabric, &hazards, &quest, control)?.0.map(|found| found.route)
+                }
+            };
+            let offer =
+                route.map(|route| (at_most - hazards.cost(&route), Lightpath { route, ..Lightpath::unrouted(a, b) }));
+            let is_better =
+                |(own, link): &(Weight, Lightpath)| (*own, length) > (gain, layout.fabric.length(&link.route));
+            best = offer.filter(is_better).or(best);
+        }
+        Ok(best.map(|(_, link)| link))
+    }
+
+    /// A cut into three parts takes two links to mend, and the first gains nothing. So join the routers
+    /// that the heaviest cuts part, or failing that the least linked.
+    fn when_nothing_gains(&mut self) -> Result<Lightpath> {
+        let Search { layout, scorer, control } = &mut self.climb.search;
+        let (system, cuts, unavoidable) =
+            (layout.system(), scorer.cuts(None), scorer.physical_cuts(&layout.router_sites()));
+        let avoidable = |&set: &usize| !unavoidable[set / 512].1.get(set);
+        let heaviest = crate::routing::Scorer::numbers(&cuts)
+            .filter(avoidable)
+            .min_by_key(|&set| Reverse(scorer.universe.set(set).0));
+        let down = heaviest.map_or(&[][..], |set| scorer.universe.set(set).1);
+        let (parts, degree) = (system.parts(|fibre| down.contains(&(fibre as u32))), system.adjacency());
+        let mut pairs = self.pairs.clone();
+        pairs.sort_by_key(|&(a, b)| (parts.equiv(a, b), degree[a].len() + degree[b].len()));
+        for avoided in [down, &[]] {
+            for &(a, b) in &pairs {
+                let usable = |fibre: usize| layout.has_room(fibre, &[]) && !avoided.contains(&(fibre as u32));
+                if let Some(route) =
+                    layout.fabric.shortest(layout.sites(a, b), &layout.fabric.lengths, &usable, control)?
+                {
+                    return Ok(Lightpath { route, ..Lightpath::unrouted(a, b) });
+                }
+            }
+        }
+        let binds = layout.fabric.binding(layout.sites(pairs[0].0, pairs[0].1), control)?;
+        Err(Error::infeasible(
+            binds,
+            format!("after {} new links, no allowed pair has a possible route", layout.links.len() - self.existing),
+        ))
+    }
+
+    /// Greedy choices go stale as later links come, so each new link is offered other ends, and then
+    /// their routes are searched together.
+    fn improve(&mut self, options: &Options) -> Result<()> {
+        let count = self.climb.search.layout.links.len() - self.existing;
+        if options.objective == Objective::CutVector {
+            self.climb.see_past_min_cut()?;
+        }
+        let mut idle = 0;
+        for _ in 0..if count > 1 && options.kicks != Some(0) { 5 * count } else { 0 } {
+            let (before, score) = (self.climb.search.layout.clone(), self.climb.search.scorer.score());
+            let mut layout = before.clone();
+            let taken = layout.remove(self.existing);
+            self.climb.replace(layout.clone());
+            let found = self.best(None);
+            layout.push(found.clone().ok().flatten().unwrap_or(taken));
+            self.climb.replace(layout);
+            let now = self.climb.search.scorer.score();
+            if now > score {
+                self.climb.replace(before);
+            }
+            found?;
+            idle = if now < score { 0 } else { idle + 1 };
+            if idle == count {
+                break;
+            }
+        }
+        self.climb.run()?.then_some(()).ok_or(Error::OutOfTime)
+    }
+}

@@ -1,0 +1,155 @@
+//! Moving lightpaths to better routes.
+
+use super::climb::Climb;
+use super::paper_moves::PaperRouter;
+use super::plan::{CAREFUL, unreliability};
+use super::{MoveMethod, Objective, Options, Plan, Programme};
+use crate::engine::Control;
+use crate::error::Result;
+use crate::error::in_time;
+use crate::network::{Network, Route};
+use crate::reliability::Accuracy;
+use crate::routing::{Fabric, Layout, Search};
+use crate::solver::Solver;
+
+/// Which links to move, where to, and in what order. Links without a route get one.
+///
+/// The result is never worse than the network as given, unless that breaks the constraints. When the
+/// time budget runs out, it is the best found so far.
+pub fn reroute(network: &Network, method: MoveMethod, options: &Options, control: &Control) -> Result<Plan> {
+    options.check(network, method)?;
+    let (fabric, patient) = (Fabric::new(network, &options.constraints)?, control.without_time_budget());
+    let mut start = Layout::new(network, &fabric, &options.constraints)?;
+    start.repair(&fabric.lengths, &patient)?;
+    let control =
+        &if matches!(method, MoveMethod::Programme { .. }) { Solver::budget(control) } else { control.clone() };
+    let mut climb = Climb::new(start.clone(), options, control)?;
+    let mut warnings = Vec::new();
+    if start.moves() > 0 {
+        warnings.push(format!(
+            "{} links had to move to meet the constraints, whatever that did to reliability",
+            start.moves()
+        ));
+    }
+
+    let (moves, finished, programme) = if method == MoveMethod::Auto {
+        let finished = climb.run()?;
+        if options.objective == Objective::Unreliability
+            && !is_surely_no_worse(&climb.search.layout, &start, options, control)?
+        {
+            climb.search.adopt(&start);
+            warnings.push("no change was found that is surely an improvement".into());
+        }
+        (best_order(&climb.search)?, finished, None)
+    } else {
+        let mut router = PaperRouter { method, solver: options.solver, fabric: &fabric, control, all_proved: true };
+        let mut moves = in_any_order(&start);
+        let finished = in_time(move_as_the_paper_does(&mut climb, &mut router, &mut moves))?;
+        let programme = Programme { objective: None, bound: None, proved_optimal: router.all_proved && finished };
+        (moves, finished && router.all_proved, matches!(method, MoveMethod::Programme { .. }).then_some(programme))
+    };
+    warnings.extend(climb.limit.take());
+    Ok(Plan { programme, finished, warnings, ..Plan::new(&climb.search.layout, moves, options, control)? })
+}
+
+/// The search weighs only the likeliest states, so the real engines have the last word.
+pub(super) fn is_surely_no_worse(
+    result: &Layout,
+    start: &Layout,
+    options: &Options,
+    control: &Control,
+) -> Result<bool> {
+    let (epsilon, delta, seed) = (options.accuracy.epsilon(), options.accuracy.delta(), options.accuracy.seed());
+    for epsilon in [epsilon, (epsilon / 5.0).max(1e-3).min(epsilon)].into_iter().filter(|_| result.links != start.links)
+    {
+        let options = Options { accuracy: Accuracy::new(epsilon, delta, seed)?, ..options.clone() };
+        let of = |layout: &Layout| unreliability(&layout.to_network(), &[], &options, CAREFUL, control);
+        let (new, old) = rayon::join(|| of(result), || of(start));
+        match (new?, old?) {
+            (Some(new), Some(old)) if new.upper > old.lower && new.lower <= old.upper => {}
+            (Some(new), Some(old)) => return Ok(new.upper <= old.lower),
+            _ => break,
+        }
+    }
+    Ok(result.links == start.links)
+}
+
+/// Makes the best single move again and again (section IV).
+fn move_as_the_paper_does(climb: &mut Climb, router: &mut PaperRouter, moves: &mut Vec<(usize, Route)>) -> Result<()> {
+    while let Some(min_cut) = router.prepare(climb)? {
+        let Search { layout, scorer, control } = &mut climb.search;
+        let (mut offers, all) = (Vec::new(), scorer.all.clone());
+        for link in layout.movable().into_iter().filter(|&link| layout.may_move(link)) {
+            control.report("trying each link", link as f64 / layout.links.len() as f64);
+            let path = &layout.links[link];
+            let sets = scorer.splitting((path.a, path.b), Some(link), None, &all);
+            let hazards = scorer.hazards(&sets);
+            let cost = hazards.cost(&path.route);
+            if cost > 0 && control.check().is_ok() {
+                let route = router.route(
+                    layout.ends(link),
+                    &hazards,
+                    min_cut,
+                    |fibre| layout.has_room(fibre, &path.route),
+                    &path.route,
+                )?;
+                offers.extend(route.map(|route| (cost.saturating_sub(hazards.cost(&route)), link, route)));
+            }
+        }
+        offers.sort_by_key(|offer| std::cmp::Reverse(offer.0));
+        let made = offers.into_iter().find(|(gain, link, route)| *gain > 0 && climb.search.try_set(*link, route));
+        let Some((_, link, route)) = made else { return climb.search.control.check() };
+        moves.push((link, route));
+    }
+    Ok(())
+}
+
+/// The moves in an order that can be carried out, and then the links that had no route.
+pub(super) fn in_any_order(layout: &Layout) -> Vec<(usize, Route)> {
+    let unrouted = (0..layout.links.len()).filter(|&link| layout.links[link].original.is_none());
+    layout
+        .move_order()
+        .into_iter()
+        .flatten()
+        .chain(unrouted)
+        .map(|link| (link, layout.links[link].route.clone()))
+        .collect()
+}
+
+/// The moves with the most gainful first, so that a planner can stop early, and setbacks as late
+/// and as small as may be.
+fn best_order(result: &Search) -> Result<Vec<(usize, Route)>> {
+    let fallback = in_any_order(&result.layout);
+    let (mut pending, unrouted): (Vec<_>, Vec<_>) =
+        fallback.iter().cloned().partition(|(link, _)| result.layout.links[*link].original.is_some());
+    let patient = result.control.without_time_budget();
+    let mut now = Search { control: &patient, layout: result.layout.clone(), scorer: result.scorer.clone() };
+    now.adopt(&result.layout.rewound());
+    unrouted.iter().for_each(|(link, route)| now.scorer.set_route(*link, route));
+    let change = |now: &mut Search, (link, route): &(usize, Route)| {
+        let hazards = now.hazards(*link);
+        patient.check().map(|()| hazards.cost(route) as f64 - hazards.cost(&now.layout.links[*link].route) as f64)
+    };
+    let (mut order, until) = (Vec::new(), now.scorer.effort + 5e8);
+    let mut known = vec![f64::NEG_INFINITY; pending.len()];
+    while !pending.is_empty() {
+        // Gains mostly shrink as moves are made, so one that is still the best when refreshed is taken.
+        let mut fresh = vec![now.scorer.effort > until; pending.len()];
+        let next = loop {
+            let possible = (0..pending.len()).filter(|&at| now.layout.can_step(pending[at].0, &pending[at].1));
+            let Some(best) = possible.clone().min_by(|&a, &b| known[a].total_cmp(&known[b])) else {
+                return Ok(fallback);
+            };
+            let stale =
+                if fresh[best] { possible.clone().find(|&at| known[best] > 0.0 && !fresh[at]) } else { Some(best) };
+            let Some(at) = stale else { break best };
+            (known[at], fresh[at]) = (change(&mut now, &pending[at])?, true);
+        };
+        known.remove(next);
+        let (link, route) = pending.remove(next);
+        now.scorer.set_route(link, &route);
+        now.layout.set(link, route.clone());
+        order.push((link, route));
+    }
+    Ok([order, unrouted].concat())
+}

@@ -1,0 +1,154 @@
+//! The fibres that routes may take, and the limits on them.
+
+use super::{Hazards, Quest, best_route};
+use crate::engine::graph::{PathFinder, adjacency};
+use crate::engine::{Control, System};
+use crate::error::{Error, Faults, Result, quoted};
+use crate::network::{FibreId, LinkId, Network, Route, RouterId};
+
+/// What a plan must respect. The limits on routes hold for every link of the result, so a route
+/// that breaks one has to move.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Constraints {
+    /// The most links that may end up on another route.
+    pub max_moves: Option<usize>,
+    /// Links that keep their routes.
+    pub pinned_links: Vec<LinkId>,
+    /// The longest route: the optical reach.
+    pub max_route_km: Option<f64>,
+    /// The most fibres in a route.
+    pub max_route_hops: Option<usize>,
+    /// The most logical links on one fibre.
+    pub max_links_per_fibre: Option<usize>,
+    /// Fibres that no route may use.
+    pub forbidden_fibres: Vec<FibreId>,
+    /// The only pairs that a new link may join; empty for any.
+    pub allowed_pairs: Vec<(RouterId, RouterId)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Fabric {
+    pub ends: Vec<(usize, usize)>,
+    pub adjacency: Vec<Vec<(usize, usize)>>,
+    /// What "shorter" means: km if every fibre has a length, and otherwise hops.
+    pub lengths: Vec<f64>,
+    pub allowed: Vec<bool>,
+    /// Only set if `lengths` are km.
+    pub max_km: Option<f64>,
+    pub max_hops: Option<usize>,
+    pub max_load: Option<usize>,
+}
+
+impl Fabric {
+    /// A bare graph, with no limits.
+    pub fn plain(sites: usize, ends: Vec<(usize, usize)>) -> Self {
+        let (lengths, allowed) = (vec![1.0; ends.len()], vec![true; ends.len()]);
+        Self {
+            adjacency: adjacency(sites, ends.iter().copied()),
+            ends,
+            lengths,
+            allowed,
+            max_km: None,
+            max_hops: None,
+            max_load: None,
+        }
+    }
+
+    pub fn new(network: &Network, constraints: &Constraints) -> Result<Self> {
+        let mut fabric =
+            Self::plain(network.sites().len(), network.fibres().iter().map(|fibre| (fibre.a.0, fibre.b.0)).collect());
+        constraints.forbidden_fibres.iter().for_each(|fibre| fabric.allowed[fibre.0] = false);
+        if let Some(km) = constraints.max_route_km {
+            if km.is_nan() || km < 0.0 {
+                return Err(Error::invalid("constraints.max_route_km", format!("{km} is not a length of 0 or more")));
+            }
+            Self::require_lengths(network, "a limit in km")?;
+        }
+        fabric.lengths =
+            network.fibres().iter().map(|fibre| fibre.length_km).collect::<Option<_>>().unwrap_or(fabric.lengths);
+        Ok(Self {
+            max_km: constraints.max_route_km,
+            max_hops: constraints.max_route_hops,
+            max_load: constraints.max_links_per_fibre,
+            ..fabric
+        })
+    }
+
+    pub fn require_lengths(network: &Network, user: &str) -> Result<()> {
+        let mut faults = Faults::default();
+        for (at, fibre) in network.fibres().iter().enumerate().filter(|(_, fibre)| fibre.length_km.is_none()) {
+            faults.add(
+                format!("physical.links[{at}].length_km"),
+                format!("{user} needs the length of fibre {}", quoted(&fibre.id)),
+            );
+        }
+        faults.finish()
+    }
+
+    pub fn system(&self) -> System {
+        System::single_layer(self.adjacency.len(), &self.ends)
+    }
+
+    pub fn finder(&self) -> PathFinder {
+        PathFinder::new(self.adjacency.clone())
+    }
+
+    pub fn length(&self, route: &[FibreId]) -> f64 {
+        route.iter().map(|fibre| self.lengths[fibre.0]).sum()
+    }
+
+    /// The first limit on single routes that `route` breaks.
+    pub fn broken_by(&self, route: &[FibreId]) -> Option<&'static str> {
+        let limits = [
+            ("forbidden_fibres", route.iter().any(|fibre| !self.allowed[fibre.0])),
+            ("max_route_hops", self.max_hops.is_some_and(|most| route.len() > most)),
+            ("max_route_km", self.max_km.is_some_and(|most| self.length(route) > most)),
+        ];
+        limits.into_iter().find(|limit| limit.1).map(|limit| limit.0)
+    }
+
+    /// The shortest route by `lengths` within the limits, over the fibres that `usable` picks.
+    pub fn shortest(
+        &self,
+        ends: (usize, usize),
+        lengths: &[f64],
+        usable: &dyn Fn(usize) -> bool,
+        control: &Control,
+    ) -> Result<Option<Route>> {
+        let quest = Quest { ends, lengths, usable, to_beat: None };
+        Ok(best_route(self, &Hazards::default(), &quest, control)?.0.map(|found| found.route))
+    }
+
+    /// Takes the shortest route out of a flow, with its share of up to 1. A fibre's flow is positive
+    /// from its first end to its second.
+    pub fn take_route(&self, ends: (usize, usize), flow: &mut [f64]) -> Option<(Route, f64)> {
+        let mut finder = self.finder();
+        for (site, neighbours) in finder.adjacency.iter_mut().enumerate() {
+            // The search runs from the far end, against the flow. Less than a millionth is rounding.
+            neighbours
+                .retain(|&(_, fibre)| (if self.ends[fibre].1 == site { flow[fibre] } else { -flow[fibre] }) > 1e-6);
+        }
+        let path = finder.path(ends.0, ends.1, |fibre| Some(self.lengths[fibre]))?;
+        let share = path.iter().map(|&fibre| flow[fibre].abs()).fold(1.0, f64::min);
+        path.iter().for_each(|&fibre| flow[fibre] -= share * flow[fibre].signum());
+        Some((path.into_iter().map(FibreId).collect(), share))
+    }
+
+    /// The limit that leaves no route between two sites, given that there is none within them all.
+    pub fn binding(&self, ends: (usize, usize), control: &Control) -> Result<&'static str> {
+        let mut trial = Self::plain(self.adjacency.len(), self.ends.clone());
+        trial.lengths.clone_from(&self.lengths);
+        for limit in ["physical", "forbidden_fibres", "max_route_hops", "max_route_km"] {
+            match limit {
+                "forbidden_fibres" => trial.allowed.clone_from(&self.allowed),
+                "max_route_hops" => trial.max_hops = self.max_hops,
+                "max_route_km" => trial.max_km = self.max_km,
+                _ => {}
+            }
+            if trial.shortest(ends, &self.lengths, &|_| true, control)?.is_none() {
+                return Ok(limit);
+            }
+        }
+        Ok("max_links_per_fibre")
+    }
+}

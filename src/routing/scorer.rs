@@ -1,0 +1,161 @@
+//! A layout's links under every set of a universe, kept sliced.
+
+use std::sync::Arc;
+
+use super::{Hazards, Layout, Universe, Weight};
+use crate::engine::kernel::Flood;
+use crate::engine::{Block, InstructionSet, System};
+use crate::network::FibreId;
+
+/// Some sets of a universe: blocks, each with some lanes.
+pub(crate) type Sets = Vec<(usize, Block)>;
+
+#[derive(Clone)]
+pub(crate) struct Scorer {
+    pub universe: Arc<Universe>,
+    pub all: Arc<Sets>,
+    logical: Floods,
+    physical: Floods,
+    /// By block and then by link: the sets under which the link is up.
+    up: Vec<Block>,
+    /// Roughly the nanoseconds spent so far, counted rather than timed so that runs repeat.
+    pub effort: f64,
+}
+
+/// A graph, with a flood from each node that has been asked for.
+#[derive(Clone)]
+struct Floods {
+    graph: Arc<System>,
+    from: Vec<Option<Flood>>,
+    instruction_set: InstructionSet,
+}
+
+impl Floods {
+    fn new(graph: System, instruction_set: InstructionSet) -> Self {
+        Self { from: vec![None; graph.nodes], graph: Arc::new(graph), instruction_set }
+    }
+
+    fn from(&mut self, root: usize) -> &mut Flood {
+        // A large graph keeps one flood at a time.
+        if self.from[root].is_none() && self.graph.nodes * (self.graph.nodes + self.graph.edges.len()) > 200_000 {
+            self.from.fill(None);
+        }
+        self.from[root].get_or_insert_with(|| Flood::new(&self.graph, root, self.instruction_set))
+    }
+}
+
+impl Scorer {
+    pub fn new(layout: &Layout, universe: Arc<Universe>, instruction_set: InstructionSet) -> Self {
+        let all = Arc::new(universe.blocks());
+        let (logical, physical) =
+            (Floods::new(layout.system(), instruction_set), Floods::new(layout.fabric.system(), instruction_set));
+        let mut scorer = Self {
+            up: vec![Block::NONE; all.len() * layout.links.len()],
+            universe,
+            all,
+            logical,
+            physical,
+            effort: 0.0,
+        };
+        for (block, row) in scorer.up.chunks_mut(layout.links.len().max(1)).enumerate() {
+            row.iter_mut()
+                .zip(&layout.links)
+                .for_each(|(up, link)| *up = route_up(scorer.universe.fibres_up(block), &link.route));
+        }
+        scorer
+    }
+
+    fn links(&self) -> usize {
+        self.logical.graph.edges.len()
+    }
+
+    pub fn set_route(&mut self, link: usize, route: &[FibreId]) {
+        let links = self.links();
+        (0..self.all.len())
+            .for_each(|block| self.up[block * links + link] = route_up(self.universe.fibres_up(block), route));
+        self.effort += 10.0 * self.all.len() as f64;
+    }
+
+    /// The sets that are cuts, with `without` taken out.
+    pub fn cuts(&mut self, without: Option<usize>) -> Sets {
+        let (links, graph) = (self.links(), self.logical.graph.clone());
+        self.effort += 2.0 * (self.all.len() * links) as f64;
+        let flood = self.logical.from(0);
+        let of_block = |&(block, lanes): &(usize, Block)| {
+            (
+                block,
+                lacking(&mut self.up[block * links..][..links], without, |up| {
+                    flood.misses(up, &graph.terminals, lanes)
+                }),
+            )
+        };
+        self.all.iter().map(of_block).filter(|(_, cuts)| !cuts.is_empty()).collect()
+    }
+
+    /// The sets that part `sites` physically, and so are cuts of every routing.
+    pub fn physical_cuts(&mut self, sites: &[usize]) -> Sets {
+        let flood = self.physical.from(sites[0]);
+        self.all
+            .iter()
+            .map(|&(block, lanes)| (block, flood.misses(self.universe.fibres_up(block), sites, lanes)))
+            .collect()
+    }
+
+    pub fn weigh(&self, sets: &Sets) -> Weight {
+        Self::numbers(sets).map(|set| self.universe.set(set).0).sum()
+    }
+
+    pub fn numbers(sets: &Sets) -> impl Iterator<Item = usize> {
+        sets.iter().flat_map(|&(block, lanes)| lanes.lanes().map(move |lane| block * Block::LANES + lane))
+    }
+
+    /// The weight of the cuts.
+    pub fn score(&mut self) -> Weight {
+        let cuts = self.cuts(None);
+        self.weigh(&cuts)
+    }
+
+    /// Those of `among` that, with `without` taken out, leave two parts with one of `routers` in each.
+    /// If `sites` are given, sets that part them physically are left out: no route avoids those.
+    pub fn splitting(
+        &mut self,
+        routers: (usize, usize),
+        without: Option<usize>,
+        sites: Option<(usize, usize)>,
+        among: &Sets,
+    ) -> Sets {
+        let (links, graph) = (self.links(), self.logical.graph.clone());
+        self.effort += 500.0 + 3.0 * (among.len() * links) as f64;
+        let flood = self.logical.from(routers.0);
+        let mut found = Vec::new();
+        for &(block, lanes) in among {
+            let mut split = lacking(&mut self.up[block * links..][..links], without, |up| {
+                let apart = flood.misses(up, &[routers.1], lanes);
+                if apart.is_empty() { apart } else { apart & !flood.also_from(routers.1, up, &graph.terminals, apart) }
+            });
+            if let Some((a, b)) = sites.filter(|_| !split.is_empty()) {
+                split = split & !self.physical.from(a).misses(self.universe.fibres_up(block), &[b], split);
+            }
+            found.extend((!split.is_empty()).then_some((block, split)));
+        }
+        found
+    }
+
+    pub fn hazards(&mut self, sets: &Sets) -> Hazards {
+        let numbers: Vec<usize> = Self::numbers(sets).collect();
+        self.effort += 10.0 * numbers.len() as f64;
+        Hazards::new(self.universe.fibres(), numbers.into_iter().map(|set| self.universe.set(set)))
+    }
+}
+
+fn route_up(fibres_up: &[Block], route: &[FibreId]) -> Block {
+    route.iter().fold(Block::ALL, |up, fibre| up & fibres_up[fibre.0])
+}
+
+/// Runs `test` with one link down in every lane.
+fn lacking(up: &mut [Block], without: Option<usize>, test: impl FnOnce(&[Block]) -> Block) -> Block {
+    let taken = without.map(|link| (link, std::mem::take(&mut up[link])));
+    let result = test(up);
+    taken.into_iter().for_each(|(link, block)| up[link] = block);
+    result
+}

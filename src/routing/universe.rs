@@ -1,0 +1,168 @@
+//! The failure sets by which routings are judged, each with a weight.
+
+use crate::engine::binomial::rough;
+use crate::engine::subsets::next_subset;
+use crate::engine::{Block, Control, Lease};
+use crate::error::{Error, Result};
+use crate::network::{FibreId, Network, Risks};
+
+/// Whole numbers, so that sums are exact and lexicographic order survives them.
+pub(crate) type Weight = u128;
+
+/// The most sets, and the bytes that each takes besides its bits.
+const MAX_SETS: f64 = 3e7;
+const SET_BYTES: f64 = 44.0;
+/// The weight of the least likely state, and the most that any has.
+const LIGHTEST: f64 = 65_536.0;
+const HEAVIEST: f64 = 1e29;
+
+pub(crate) struct Universe {
+    fibres: usize,
+    /// By block and then by fibre: the sets under which the fibre is in use.
+    up: Vec<Block>,
+    weights: Vec<Weight>,
+    /// The fibres that each set takes down, end to end, and where each list ends.
+    down: Vec<u32>,
+    ends: Vec<u32>,
+    _lease: Lease,
+}
+
+impl Universe {
+    /// The sets of up to `size` out of `fibres`.
+    pub fn count(fibres: usize, size: usize) -> f64 {
+        (0..=size).map(|size| rough(fibres, size)).sum()
+    }
+
+    /// An empty universe with memory for `sets`, and for two scorers of `links` on it.
+    fn reserve(fibres: usize, links: usize, sets: f64, control: &Control) -> Result<Self> {
+        if sets > MAX_SETS {
+            return Err(Error::TooLarge(format!("weighing {sets:.1e} failure sets is past the limit of {MAX_SETS:e}")));
+        }
+        let lease = control.memory().lease((sets * (SET_BYTES + (fibres + 3 * links) as f64 / 8.0)) as usize)?;
+        Ok(Self { fibres, up: Vec::new(), weights: Vec::new(), down: Vec::new(), ends: Vec::new(), _lease: lease })
+    }
+
+    /// Every set of up to `max_size` fibres, smallest first. One set outweighs all larger ones together.
+    pub fn lexicographic(fibres: usize, links: usize, max_size: usize, control: &Control) -> Result<Self> {
+        let max_size = max_size.min(fibres);
+        let mut universe = Self::reserve(fibres, links, Self::count(fibres, max_size), control)?;
+        let too_many = || Error::TooLarge(format!("cuts of up to {max_size} fibres are too many to rank"));
+        let weight_from = |size: usize| {
+            (size..=max_size).try_fold(1 as Weight, |w, k| w.checked_mul(rough(fibres, k).round() as Weight + 1))
+        };
+        weight_from(0).ok_or_else(too_many)?;
+        for size in 0..=max_size {
+            let (weight, mut set) = (weight_from(size + 1).ok_or_else(too_many)?, (0..size).collect::<Vec<_>>());
+            for _ in 0..rough(fibres, size).round() as u64 {
+                universe.push(set.iter().copied(), weight, control)?;
+                next_subset(&mut set);
+            }
+        }
+        Ok(universe)
+    }
+
+    /// Each fibre alone, weighing `first[fibre]` (if that is not empty); then about the `count` likeliest
+    /// states of all risks, weighing in proportion to their probability and together less than 2^64
+    /// if they come second.
+    pub fn likeliest(
+        network: &Network,
+        risks: &Risks,
+        probabilities: &[f64],
+        count: usize,
+        first: &[Weight],
+        control: &Control,
+    ) -> Result<Self> {
+        let fibres = network.fibres().len();
+        let mut universe = Self::reserve(fibres, 2 * network.links().len(), (count + first.len()) as f64, control)?;
+        first
+            .iter()
+            .enumerate()
+            .try_for_each(|(fibre, &weight)| universe.push([fibre].into_iter(), weight, control))?;
+        let mut fibres_of = vec![Vec::new(); probabilities.len()];
+        (0..fibres)
+            .for_each(|fibre| risks.on_fibre(FibreId(fibre)).iter().for_each(|&risk| fibres_of[risk].push(fibre)));
+
+        // A state's probability is that of no failure times the odds of each failed risk. The search
+        // needs odds of at most 1; the real engines judge its result.
+        let surprise = |p: f64| ((1.0 - p) / p).max(1.0).ln() + 1e-9;
+        let mut by_odds: Vec<(f64, usize)> =
+            probabilities.iter().map(|&p| surprise(p)).zip(0..).filter(|risk| risk.0.is_finite()).collect();
+        by_odds.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut within, mut beyond) = (0.0, by_odds.iter().map(|risk| risk.0).sum::<f64>().min(5e3) + 1.0);
+        for _ in 0..24 {
+            control.check()?;
+            let (middle, mut left) = (f64::midpoint(within, beyond), count);
+            let fits = states(&by_odds, middle, &mut Vec::new(), &mut |_, _| {
+                left.checked_sub(1).map(|rest| left = rest).is_some()
+            });
+            if fits { within = middle } else { beyond = middle }
+        }
+        let heaviest = if first.is_empty() { HEAVIEST } else { 2_f64.powi(64) / count as f64 };
+        let mut pushed = Ok(());
+        states(&by_odds, within, &mut Vec::new(), &mut |state, spare| {
+            let mut down: Vec<usize> = state.iter().flat_map(|&risk| &fibres_of[risk]).copied().collect();
+            down.sort_unstable();
+            down.dedup();
+            pushed = universe.push(down.into_iter(), (LIGHTEST * spare.exp()).min(heaviest) as Weight, control);
+            pushed.is_ok()
+        });
+        pushed.map(|()| universe)
+    }
+
+    fn push(&mut self, down: impl Iterator<Item = usize>, weight: Weight, control: &Control) -> Result<()> {
+        let set = self.weights.len();
+        if set.is_multiple_of(Block::LANES) {
+            control.check()?;
+            self.up.resize(self.up.len() + self.fibres, Block::ALL);
+        }
+        for fibre in down {
+            self.up[set / Block::LANES * self.fibres + fibre].set(set, false);
+            self.down.push(fibre as u32);
+        }
+        self.weights.push(weight);
+        self.ends.push(self.down.len() as u32);
+        Ok(())
+    }
+
+    /// Each block, with the lanes that hold a set.
+    pub fn blocks(&self) -> Vec<(usize, Block)> {
+        (0..self.weights.len())
+            .step_by(Block::LANES)
+            .map(|first| (first / Block::LANES, Block::first((self.weights.len() - first) as u64)))
+            .collect()
+    }
+
+    pub fn fibres(&self) -> usize {
+        self.fibres
+    }
+
+    pub fn fibres_up(&self, block: usize) -> &[Block] {
+        &self.up[block * self.fibres..][..self.fibres]
+    }
+
+    /// A set's weight, and the fibres that it takes down.
+    pub fn set(&self, set: usize) -> (Weight, &[u32]) {
+        let start = set.checked_sub(1).map_or(0, |previous| self.ends[previous]);
+        (self.weights[set], &self.down[start as usize..self.ends[set] as usize])
+    }
+}
+
+/// Visits every state whose surprises sum to at most `spare`, with what is left over, for as long as
+/// `visit` says to go on. Says whether it visited all.
+fn states(
+    by_odds: &[(f64, usize)],
+    spare: f64,
+    state: &mut Vec<usize>,
+    visit: &mut impl FnMut(&[usize], f64) -> bool,
+) -> bool {
+    // A state this large has more subsets than any universe holds, and they all qualify too.
+    if state.len() > 30 || !visit(state, spare) {
+        return false;
+    }
+    by_odds.iter().enumerate().take_while(|(_, risk)| risk.0 <= spare).all(|(at, &(surprise, risk))| {
+        state.push(risk);
+        let all = states(&by_odds[at + 1..], spare - surprise, state, visit);
+        state.pop();
+        all
+    })
+}

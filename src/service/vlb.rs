@@ -1,0 +1,126 @@
+//! Valiant load-balanced meshes.
+
+use super::{Computation, Context, Failure, codec, encode_network};
+use crate::error::{Error, Result, both};
+use crate::network::SiteId;
+use crate::proto as pb;
+use crate::proto::sizing::Rule;
+use crate::vlb::{self, MappingOptions, Mesh, Sizing, Summation};
+
+/// The three fields that every VLB request starts with.
+fn decode(
+    context: &Context,
+    reference: &Option<pb::NetworkRef>,
+    sites: &[String],
+    sizing: &Option<pb::Sizing>,
+) -> Result<(Mesh, Sizing), Failure> {
+    let network = context.network("network", reference)?;
+    let mesh = match sites {
+        [] => Mesh::new(&network, &context.control)?,
+        sites => Mesh::on_sites(&network, &network.sites_named("sites", sites)?, &context.control)?,
+    };
+    let sizing = match sizing.as_ref().and_then(|sizing| sizing.rule.as_ref()) {
+        None => Sizing::Tolerate(1.min(mesh.nodes() - 2)),
+        Some(Rule::Tolerate(failures)) => Sizing::Tolerate(*failures as usize),
+        Some(Rule::EveryFibreCut(_)) => Sizing::EveryFibreCut,
+        Some(Rule::Capacity(capacity)) => Sizing::Uniform(*capacity),
+        Some(Rule::PerLink(given)) => Sizing::PerLink(in_link_order(&mesh, &given.links)?),
+    };
+    Ok((mesh, sizing))
+}
+
+fn in_link_order(mesh: &Mesh, amounts: &[pb::LinkAmount]) -> Result<Vec<f64>> {
+    let names: Vec<String> = amounts.iter().map(|amount| amount.link.clone()).collect();
+    let mut given: Vec<_> =
+        mesh.network().links_named("sizing.per_link.links", &names)?.into_iter().zip(amounts).collect();
+    given.sort_by_key(|(link, _)| *link);
+    if !given.iter().map(|(link, _)| link.0).eq(0..mesh.network().links().len()) {
+        return Err(Error::invalid("sizing.per_link.links", "give each link of the mesh exactly once"));
+    }
+    Ok(given.into_iter().map(|(_, given)| given.amount).collect())
+}
+
+fn amounts(mesh: &Mesh, amounts: &[f64]) -> Vec<pb::LinkAmount> {
+    mesh.network()
+        .links()
+        .iter()
+        .zip(amounts)
+        .map(|(link, &amount)| pb::LinkAmount { link: link.id.clone(), amount })
+        .collect()
+}
+
+impl Computation for pb::EvaluateVlbRequest {
+    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+        let (mesh, sizing) = decode(context, &self.network, &self.sites, &self.sizing)?;
+        let (model, accuracy) = both(codec::failure_model(&self.failure_model), codec::accuracy(&self.accuracy))?;
+        let (control, wants_bounds) =
+            (context.budget(self.time_budget_seconds)?, self.include_bounds || self.bounds_level.is_some());
+        if wants_bounds && sizing != Sizing::Tolerate(1) {
+            return Err(Error::invalid("include_bounds", "the paper's bounds are for tolerating 1 failure").into());
+        }
+        let (real, independent) = rayon::join(
+            || vlb::unavailability(&mesh, &model, &sizing, &accuracy, &control),
+            || vlb::independent_unavailability(&mesh, &model, &sizing, &accuracy, &control.quiet()),
+        );
+        let level = self.bounds_level.map(|level| level as usize);
+        let bounds =
+            wants_bounds.then(|| vlb::bounds(&mesh, &model, level, Summation::Auto, &context.control)).transpose()?;
+        Ok(pb::EvaluateVlbResponse {
+            unavailability: Some(real?.into()),
+            link_capacity: vlb::size(&mesh, &sizing, &context.control)?.largest(),
+            independent_unavailability: Some(independent?.into()),
+            links_lost_histogram: vlb::links_lost_histogram(&mesh)?.into_iter().map(|count| count as u32).collect(),
+            bounds: bounds.map(|bounds| pb::VlbBounds {
+                level: bounds.level as u32,
+                lower: bounds.lower,
+                upper: bounds.upper,
+            }),
+            network: Some(encode_network(mesh.network())),
+            stored: context.store_if(self.store, mesh.network(), &self.network)?,
+        })
+    }
+}
+
+impl Computation for pb::SizeVlbRequest {
+    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+        let (mesh, sizing) = decode(context, &self.network, &self.sites, &self.sizing)?;
+        let network = mesh.network();
+        let (failed, failed_links) = both(
+            codec::risks(network, "failed", &self.failed),
+            network.links_named("failed_links", &self.failed_links),
+        )?;
+        let (capacities, loads) =
+            (vlb::size(&mesh, &sizing, &context.control)?, vlb::worst_loads(&mesh, &failed, &failed_links)?);
+        Ok(pb::SizeVlbResponse {
+            link_capacity: capacities.largest(),
+            capacities: amounts(&mesh, &capacities.links),
+            unprotected_fibres: network.fibre_names(&capacities.unprotected_fibres),
+            congested: loads.as_ref().is_none_or(|loads| !capacities.carry(loads.iter().copied())),
+            loads: amounts(&mesh, &loads.unwrap_or_default()),
+        })
+    }
+}
+
+impl Computation for pb::MapVlbRequest {
+    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+        let (mesh, sizing) = decode(context, &self.network, &self.sites, &self.sizing)?;
+        let (model, accuracy) = both(codec::failure_model(&self.failure_model), codec::accuracy(&self.accuracy))?;
+        let mut candidate_sites = mesh.network().sites_named("candidate_sites", &self.candidate_sites)?;
+        if self.move_sites && candidate_sites.is_empty() {
+            candidate_sites = (0..mesh.network().sites().len()).map(SiteId).collect();
+        }
+        let options = MappingOptions { candidate_sites, accuracy };
+        let found = vlb::map(&mesh, &model, &sizing, &options, &context.budget(self.time_budget_seconds)?)?;
+        let meets_bound =
+            found.after.exact && found.bound.exact && found.after.value <= found.bound.value * (1.0 + 1e-12);
+        Ok(pb::MapVlbResponse {
+            unavailability: Some(found.after.into()),
+            link_capacity: vlb::size(&found.mesh, &sizing, &context.control)?.largest(),
+            before: Some(found.before.into()),
+            bound: Some(found.bound.into()),
+            proved_optimal: meets_bound && options.candidate_sites.is_empty(),
+            network: Some(encode_network(found.mesh.network())),
+            stored: context.store_if(self.store, found.mesh.network(), &self.network)?,
+        })
+    }
+}

@@ -1,0 +1,82 @@
+//! The maximal protecting spanning tree, which is a minimum Steiner tree on the fibres (Theorem 3).
+//!
+//! The paper's constraints (3) and (4) admit only stars, so the Steiner tree is solved for directly,
+//! and a logical spanning tree is routed inside it.
+
+use petgraph::unionfind::UnionFind;
+
+use super::survival::costs;
+use crate::engine::Control;
+use crate::engine::steiner::Steiner;
+use crate::error::{Error, Result};
+use crate::network::{FailureModel, FibreId, LinkId, Network, Route};
+use crate::routing::{Constraints, Fabric, Layout};
+
+/// How hard to look for the best tree.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum TreeMethod {
+    /// Exact if that takes about a second; otherwise the best found, with its bound.
+    #[default]
+    Auto,
+    /// Exact, for as long as the time budget allows, or about a minute.
+    Exact,
+    /// The shortest-path heuristic alone.
+    Approximate,
+}
+
+/// The spanning tree, on whatever routes, that is likeliest to be wholly up.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BestTree {
+    /// Its links, each with the route that it would take.
+    pub links: Vec<(LinkId, Route)>,
+    /// The fibres of those routes, in the network's order.
+    pub fibres: Vec<FibreId>,
+    /// The probability that all of them are up.
+    pub probability: f64,
+    /// No tree has a larger probability.
+    pub bound: f64,
+    /// Its −ln(probability) is at most this many times the best one's; 1 if it is proved best.
+    pub factor: f64,
+}
+
+/// The maximal protecting spanning tree. The network's own routes play no part.
+pub fn best_tree(network: &Network, model: &FailureModel, method: TreeMethod, control: &Control) -> Result<BestTree> {
+    let (costs, fabric) = (costs(network, model)?, Fabric::new(network, &Constraints::default())?);
+    let layout = Layout::new(network, &fabric, &Constraints::default())?;
+    let sites = layout.router_sites();
+    let mut steiner = Steiner::new(network.sites().len(), &fabric.ends, &costs, &sites);
+    let tree = match method {
+        TreeMethod::Approximate => steiner.approximate(control)?,
+        TreeMethod::Auto => steiner.solve(50_000_000, control)?,
+        TreeMethod::Exact => steiner.solve(3_000_000_000, control)?,
+    };
+    let tree = tree.ok_or_else(|| Error::infeasible("physical", "the fibres do not join the routers' sites"))?;
+    let links = route_inside(&layout, &tree.edges, control)?;
+    Ok(BestTree {
+        links: links.into_iter().map(|(link, route)| (LinkId(link), route)).collect(),
+        fibres: tree.edges.into_iter().map(FibreId).collect(),
+        probability: (-tree.cost).exp(),
+        bound: (-tree.bound).exp(),
+        factor: if tree.cost > tree.bound { tree.cost / tree.bound } else { 1.0 },
+    })
+}
+
+/// A logical spanning tree routed on `fibres` (in rising order), which join all the routers' sites.
+pub(super) fn route_inside(layout: &Layout, fibres: &[usize], control: &Control) -> Result<Vec<(usize, Route)>> {
+    let (mut finder, mut routed) = (layout.fabric.finder(), Vec::new());
+    for link in 0..layout.links.len() {
+        control.without_time_budget().check()?;
+        let (a, b) = layout.ends(link);
+        let path = finder.path(a, b, |fibre| fibres.binary_search(&fibre).ok().map(|_| 1.0));
+        routed.extend(path.map(|path| (link, path.into_iter().map(FibreId).collect::<Route>())));
+    }
+    routed.sort_by_key(|(_, route)| route.len());
+    let mut parts = UnionFind::new(layout.network.routers().len());
+    routed.retain(|&(link, _)| parts.union(layout.links[link].a, layout.links[link].b));
+    routed.sort_unstable();
+    if routed.len() + 1 < layout.network.routers().len() {
+        return Err(Error::infeasible("logical", "the slice is not connected, so it has no spanning tree"));
+    }
+    Ok(routed)
+}

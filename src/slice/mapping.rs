@@ -1,0 +1,132 @@
+//! The mapping of greatest survivable probability.
+//!
+//! Local search finds mappings, and a [`Relaxation`] bounds them. The routes that it proposes seed the
+//! next search, and the cuts that they break tighten the next bound, until the two meet.
+
+use std::sync::Arc;
+
+use super::relaxation::Relaxation;
+use super::survival::costs;
+use crate::engine::kernel::Kernel;
+use crate::engine::{Control, System};
+use crate::error::{Error, Result, in_time};
+use crate::network::{FailureModel, Network, Risks};
+use crate::routing::{Constraints, Escape, Fabric, Layout, Search, Universe, Weight};
+use crate::solver::Solver;
+
+/// Costs within this share of each other are equal: solvers are no more precise.
+const TOLERANCE: f64 = 1e-7;
+/// The likeliest states that decide between mappings of equal survivable probability.
+const STATES: usize = 10_000;
+
+/// How to search for a mapping.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MappingOptions {
+    /// The solver that proves the bound.
+    pub solver: Solver,
+    /// The seed of the search.
+    pub seed: u64,
+}
+
+/// The best mapping found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Mapping {
+    /// The slice on its new routes.
+    pub network: Network,
+    /// No mapping has a larger survivable probability.
+    pub bound: f64,
+    /// Whether this one is proved to reach that.
+    pub proved_optimal: bool,
+    /// Whether some mapping has no critical fibre; `None` if time ran out before that was settled.
+    pub survivable_exists: Option<bool>,
+}
+
+/// Routes a slice for the greatest survivable probability; among equals, for the least true
+/// unreliability that local search finds, and then for the shortest routes. Without a time budget, the
+/// proof gets [`Solver::USUAL_TIME`].
+pub fn best_mapping(
+    network: &Network,
+    model: &FailureModel,
+    options: &MappingOptions,
+    control: &Control,
+) -> Result<Mapping> {
+    let (solver, patient, control) =
+        (options.solver.require()?, control.without_time_budget(), &Solver::budget(control));
+    let fabric = Fabric::new(network, &Constraints::default())?;
+    let mut layout = Layout::new(network, &fabric, &Constraints::default())?;
+    layout.links.iter_mut().for_each(|link| link.original = None);
+    layout.repair(&fabric.lengths, &patient)?;
+    if layout.system().is_cut(|_| false) {
+        return Err(Error::infeasible("logical", "the slice is not connected, whatever its routes"));
+    }
+    let true_costs = costs(network, model)?;
+    // A fibre that never fails is still better not critical.
+    let hair = true_costs.iter().copied().fold(1e-200, f64::max) * 1e-11;
+    let costs: Vec<f64> = true_costs.iter().map(|cost| cost.max(hair)).collect();
+    let weights: Vec<Weight> = costs.iter().map(|cost| ((cost / hair).round() as Weight) << 66).collect();
+    let risks = Risks::all(network, model)?;
+    let probabilities = risks.probabilities(network, model)?;
+    let universe =
+        |states: usize| Universe::likeliest(network, &risks, &probabilities, states, &weights, &patient).map(Arc::new);
+
+    let critical = |system: &System| Kernel::new(system, control.instruction_set()).critical_risks();
+    let cost = |system: &System| critical(system).into_iter().map(|fibre| costs[fibre]).sum::<f64>();
+    let mut bound = cost(&fabric.system().with_terminals(&layout.router_sites()));
+    let (singles, mut best) = (universe(1)?, layout.clone());
+    let mut relaxation = None;
+    for round in 0.. {
+        control.report("searching", 0.0);
+        let mut search = Search::new(layout.clone(), singles.clone(), control);
+        let escape = Escape {
+            effort: 3e7,
+            kicks: 300,
+            floor: ((bound * (1.0 + TOLERANCE) / hair) as Weight) << 66,
+            seed: options.seed.wrapping_add(round),
+        };
+        in_time(search.descend().and_then(|()| search.escape(escape)))?;
+        if cost(&search.layout.system()) < cost(&best.system()) {
+            best = search.layout.clone();
+        }
+        let reached = cost(&best.system());
+        control.report_with(|progress| progress.objective = Some((-reached).exp()));
+        if reached <= bound * (1.0 + TOLERANCE) {
+            break;
+        }
+        control.report("proving", bound / reached);
+        let relaxation = relaxation.get_or_insert_with(|| Relaxation::new(&best, &costs, reached));
+        // The cuts of a mapping that has been searched on are the telling ones; those of the bare
+        // proposal make sure of progress.
+        let is_tighter =
+            relaxation.add(&best, search.layout.severed_cuts()) || relaxation.add(&best, layout.severed_cuts());
+        if !is_tighter || control.check().is_err() {
+            break;
+        }
+        let relaxed = match relaxation.solve(&best, solver, control) {
+            Err(Error::TooLarge(_)) => break,
+            relaxed => relaxed?,
+        };
+        bound = bound.max(relaxed.bound);
+        layout = best.clone();
+        relaxed.routes.into_iter().for_each(|(link, route)| _ = layout.set(link, route));
+    }
+
+    control.report("choosing among equals", 0.0);
+    let polishing = if control.check().is_ok() {
+        control.clone()
+    } else {
+        patient.with_time_budget(std::time::Duration::from_millis(300))
+    };
+    let mut search = Search::new(best, universe(STATES)?, &polishing);
+    let escape = Escape { effort: 2e7, kicks: 50, floor: search.floor(), seed: options.seed };
+    in_time(search.descend().and_then(|()| search.escape(escape)).and_then(|()| search.tidy()))?;
+    let system = search.layout.system();
+    let (proved_optimal, is_survivable) = (cost(&system) <= bound * (1.0 + TOLERANCE), critical(&system).is_empty());
+    let reached: f64 = critical(&system).into_iter().map(|fibre| true_costs[fibre]).sum();
+    Ok(Mapping {
+        network: search.layout.to_network(),
+        bound: (-if proved_optimal { reached } else { bound.min(reached) }).exp(),
+        proved_optimal,
+        survivable_exists: (is_survivable || bound > cost(&system) * 1e-6).then_some(is_survivable),
+    })
+}

@@ -1,0 +1,45 @@
+//! The survivable probability of a mapping.
+
+use crate::engine::kernel::Kernel;
+use crate::engine::reduce::Chance;
+use crate::engine::{InstructionSet, System};
+use crate::error::{Result, both};
+use crate::network::{FailureModel, FibreId, Network, Risks};
+use crate::reliability::system_of;
+
+/// How a mapping stands up to single fibre failures.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Survival {
+    /// The probability that no critical fibre is down; 0 for a slice that is cut already.
+    pub probability: f64,
+    /// One less that, with all its digits. The true unreliability is no smaller.
+    pub shortfall: f64,
+    /// The fibres whose failure alone cuts the slice, in the network's order.
+    pub critical_fibres: Vec<FibreId>,
+}
+
+/// The survivable probability. Nodes and risk groups play no part in it.
+pub fn survival(network: &Network, model: &FailureModel) -> Result<Survival> {
+    let (system, probabilities) = pose(network, model)?;
+    let critical = Kernel::new(&system, InstructionSet::default()).critical_risks();
+    let is_cut = critical.len() == system.risks && system.is_cut(|_| false);
+    let chance = Chance::of_any(critical.iter().map(|&fibre| probabilities[fibre]).chain(is_cut.then_some(1.0)));
+    Ok(Survival {
+        probability: chance.up,
+        shortfall: chance.down,
+        critical_fibres: critical.into_iter().map(FibreId).collect(),
+    })
+}
+
+/// The slice with its fibres as the only risks, and their probabilities.
+pub(super) fn pose(network: &Network, model: &FailureModel) -> Result<(System, Vec<f64>)> {
+    let risks = Risks::fibres(network);
+    both(system_of(network, &risks, &[]), risks.probabilities(network, model))
+}
+
+/// −ln(1 − ρ) for each fibre, so that a product of probabilities becomes a sum. A fibre that is
+/// always down costs enough to make the product 0.
+pub(super) fn costs(network: &Network, model: &FailureModel) -> Result<Vec<f64>> {
+    Ok(Risks::fibres(network).probabilities(network, model)?.into_iter().map(|p| (-(-p).ln_1p()).min(800.0)).collect())
+}

@@ -1,0 +1,102 @@
+//! Protecting spanning trees: logical spanning trees, each of which protects the fibres that it avoids.
+
+use petgraph::unionfind::UnionFind;
+
+use super::survival::pose;
+use crate::engine::kernel::Kernel;
+use crate::engine::{Control, System};
+use crate::error::{Error, Faults, Result};
+use crate::network::{FailureModel, FibreId, LinkId, Network};
+
+/// A logical spanning tree on its routes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Tree {
+    /// Its links.
+    pub links: Vec<LinkId>,
+    /// The fibres under them, in the network's order.
+    pub fibres: Vec<FibreId>,
+    /// The probability that all of those are up.
+    pub probability: f64,
+}
+
+/// Some trees, and what they protect together.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TreeSet {
+    /// The trees.
+    pub trees: Vec<Tree>,
+    /// The fibres that all of them use.
+    pub shared_fibres: Vec<FibreId>,
+    /// The probability that all of those are up (Definition 3).
+    pub probability: f64,
+}
+
+/// The probability of each of some trees, and of the set. One that is no spanning tree is a fault.
+pub fn tree_set(network: &Network, model: &FailureModel, trees: &[Vec<LinkId>]) -> Result<TreeSet> {
+    let (system, probabilities) = pose(network, model)?;
+    let mut faults = Faults::default();
+    for (at, links) in trees.iter().enumerate() {
+        let mut parts = UnionFind::new(system.nodes);
+        if links.len() + 1 != system.nodes
+            || !links.iter().all(|&link| parts.union(network[link].a.0, network[link].b.0))
+        {
+            faults.add(
+                format!("trees[{at}]"),
+                format!("this is no spanning tree: that takes {} links and no cycle", system.nodes - 1),
+            );
+        }
+    }
+    faults.finish()?;
+    if trees.is_empty() {
+        return Err(Error::invalid("trees", "give at least one tree"));
+    }
+    Ok(describe(&system, &probabilities, trees))
+}
+
+/// A base protecting spanning tree set: only the critical fibres are under all of its trees, so its
+/// probability is the survivable probability (Theorem 1). `None` if the slice is cut already.
+pub fn base_tree_set(network: &Network, model: &FailureModel, control: &Control) -> Result<Option<TreeSet>> {
+    let (system, probabilities) = pose(network, model)?;
+    if system.is_cut(|_| false) {
+        return Ok(None);
+    }
+    let mut unprotected = vec![true; system.risks];
+    Kernel::new(&system, control.instruction_set())
+        .critical_risks()
+        .into_iter()
+        .for_each(|fibre| unprotected[fibre] = false);
+    let mut trees: Vec<Vec<LinkId>> = Vec::new();
+    while trees.is_empty() || unprotected.contains(&true) {
+        control.check()?;
+        // Kruskal's tree without one unprotected fibre, and with as few others as may be.
+        let shunned = unprotected.iter().position(|&unprotected| unprotected);
+        let mut links: Vec<usize> = (0..system.edges.len())
+            .filter(|&link| shunned.is_none_or(|f| !system.edges[link].risks.contains(&f)))
+            .collect();
+        links.sort_by_cached_key(|&link| system.edges[link].risks.iter().filter(|&&fibre| unprotected[fibre]).count());
+        let mut parts = UnionFind::new(system.nodes);
+        links.retain(|&link| parts.union(system.edges[link].a, system.edges[link].b));
+        links.sort_unstable();
+        let mut still = vec![false; system.risks];
+        links.iter().flat_map(|&link| &system.edges[link].risks).for_each(|&fibre| still[fibre] = unprotected[fibre]);
+        unprotected = still;
+        trees.push(links.into_iter().map(LinkId).collect());
+    }
+    Ok(Some(describe(&system, &probabilities, &trees)))
+}
+
+fn describe(system: &System, probabilities: &[f64], trees: &[Vec<LinkId>]) -> TreeSet {
+    let all_up = |fibres: &[FibreId]| fibres.iter().map(|fibre| 1.0 - probabilities[fibre.0]).product();
+    let tree = |links: &Vec<LinkId>| {
+        let mut fibres: Vec<FibreId> =
+            links.iter().flat_map(|link| &system.edges[link.0].risks).copied().map(FibreId).collect();
+        fibres.sort_unstable();
+        fibres.dedup();
+        Tree { links: links.clone(), probability: all_up(&fibres), fibres }
+    };
+    let trees: Vec<Tree> = trees.iter().map(tree).collect();
+    let under_all = |fibre: &FibreId| trees.iter().all(|tree| tree.fibres.binary_search(fibre).is_ok());
+    let shared_fibres: Vec<FibreId> = trees[0].fibres.iter().copied().filter(under_all).collect();
+    TreeSet { probability: all_up(&shared_fibres), shared_fibres, trees }
+}

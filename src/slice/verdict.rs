@@ -1,0 +1,59 @@
+//! Whether a slice meets an availability target, judged on its true probability.
+
+use crate::engine::Control;
+use crate::error::Result;
+use crate::network::{FailureModel, Network, Probability, Risks};
+use crate::reliability::{Accuracy, Effort, Estimate, Options, evaluate_system, system_of};
+
+/// How an unreliability stands to a target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// Its whole interval meets the target.
+    Met,
+    /// None of it does.
+    NotMet,
+    /// The target lies within the interval.
+    Undecided,
+}
+
+impl Verdict {
+    /// The verdict on an unreliability from `lower` to `upper`.
+    pub fn of(lower: f64, upper: f64, target: Probability) -> Self {
+        match 1.0 - target.get() {
+            allowed if upper <= allowed => Self::Met,
+            allowed if lower > allowed => Self::NotMet,
+            _ => Self::Undecided,
+        }
+    }
+}
+
+/// The true unreliability under simultaneous failures of all risks. A customer is waiting, so it is
+/// exact only where that takes milliseconds, unless it takes more to decide on `target`.
+pub fn assess(
+    network: &Network,
+    model: &FailureModel,
+    target: Option<Probability>,
+    accuracy: &Accuracy,
+    control: &Control,
+) -> Result<Estimate> {
+    let risks = Risks::all(network, model)?;
+    let (system, probabilities) = (system_of(network, &risks, &[])?, risks.probabilities(network, model)?);
+    // Which of two looks is reported depends on the first, so they share δ.
+    let looks = if target.is_some() { 2.0 } else { 1.0 };
+    let look = |accuracy: Accuracy, effort: Effort| {
+        let options = Options { accuracy: accuracy.shared_by(looks), ..Options::default() };
+        let found = evaluate_system(&system, &probabilities, &options, effort, control)?.unreliability;
+        Ok(Estimate { confidence: if found.confidence < 1.0 { 1.0 - accuracy.delta() } else { 1.0 }, ..found })
+    };
+    let first: Estimate = look(*accuracy, Effort::BRIEF)?;
+    if target.is_none_or(|target| Verdict::of(first.lower, first.upper, target) != Verdict::Undecided) {
+        return Ok(first);
+    }
+    let closer = Accuracy::new(
+        (accuracy.epsilon() / 10.0).max(1e-3).min(accuracy.epsilon()),
+        accuracy.delta(),
+        accuracy.seed(),
+    )?;
+    look(closer, Effort::AUTO)
+        .map(|second| if second.upper - second.lower <= first.upper - first.lower { second } else { first })
+}

@@ -1,0 +1,74 @@
+//! Linear and integer programmes, behind one interface.
+
+#[cfg(feature = "highs")]
+mod highs;
+mod microlp;
+mod model;
+
+pub use model::{Model, Solution, Status, Var};
+
+use crate::engine::Control;
+use crate::error::{Error, Result};
+
+/// The most coefficients in a programme.
+const MAX_TERMS: usize = 3_000_000;
+/// What a solver is taken to need for each coefficient.
+const BYTES_PER_TERM: usize = 300;
+
+/// A solver for [`Model`]s.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Solver {
+    /// Pure Rust, and in every build. It has no heuristics, so give it a start.
+    Microlp,
+    /// Far stronger on large models. Refused unless the `highs` feature is on.
+    Highs,
+}
+
+impl Default for Solver {
+    /// The strongest in this build.
+    fn default() -> Self {
+        if cfg!(feature = "highs") { Self::Highs } else { Self::Microlp }
+    }
+}
+
+impl Solver {
+    /// The time that a call's programmes get if the caller sets no budget.
+    pub const USUAL_TIME: std::time::Duration = std::time::Duration::from_secs(20);
+
+    /// `control`, with [`Self::USUAL_TIME`] as its budget if it has none.
+    pub(crate) fn budget(control: &Control) -> Control {
+        if control.time_left().is_some() { control.clone() } else { control.with_time_budget(Self::USUAL_TIME) }
+    }
+
+    /// Those in this build.
+    pub fn available() -> &'static [Self] {
+        if cfg!(feature = "highs") { &[Self::Microlp, Self::Highs] } else { &[Self::Microlp] }
+    }
+
+    /// Refuses a solver that this build lacks.
+    pub fn require(self) -> Result<Self> {
+        let missing =
+            || Error::invalid("solver", "this build has no HiGHS: build with `--features highs`, or use microlp");
+        Self::available().contains(&self).then_some(self).ok_or_else(missing)
+    }
+
+    /// Minimises `model`. When `control`'s time budget runs out, the status is [`Status::Stopped`].
+    pub fn solve(self, model: &Model, control: &Control) -> Result<Solution> {
+        if model.terms > MAX_TERMS {
+            return Err(Error::TooLarge(format!(
+                "the programme has more than {MAX_TERMS} coefficients: use method `auto`"
+            )));
+        }
+        let _lease = control.memory().lease(model.terms * BYTES_PER_TERM)?;
+        let stopped = Solution { status: Status::Stopped, values: None, bound: f64::NEG_INFINITY };
+        let solution = match self.require()? {
+            _ if control.check().is_err() => stopped,
+            _ if model.is_plainly_infeasible => Solution { status: Status::Infeasible, ..stopped },
+            _ if model.columns.is_empty() => Solution { status: Status::Optimal, values: Some(Vec::new()), bound: 0.0 },
+            #[cfg(feature = "highs")]
+            Self::Highs => highs::solve(model, control)?,
+            _ => microlp::solve(model, control)?,
+        };
+        control.without_time_budget().check().map(|()| solution)
+    }
+}

@@ -1,0 +1,82 @@
+//! A logical layer that is known to be a routed full mesh.
+
+use crate::engine::Control;
+use crate::error::{Error, Result, quoted};
+use crate::network::{Link, Network, Router, RouterId, SiteId};
+use crate::routing::{Constraints, Fabric, Layout};
+
+/// The most routers in a mesh.
+pub const MAX_NODES: usize = 128;
+
+/// A network with exactly one routed logical link between every two routers.
+#[derive(Clone, Debug)]
+pub struct Mesh(Network);
+
+impl Mesh {
+    /// Checks that `network` is a full mesh. Routers with no links at all get one, and links with no
+    /// route take the shortest.
+    pub fn new(network: &Network, control: &Control) -> Result<Self> {
+        let routers = network.routers();
+        if routers.len() > MAX_NODES {
+            return Err(Error::TooLarge(format!("a mesh has at most {MAX_NODES} nodes, not {}", routers.len())));
+        }
+        if routers.len() < 2 {
+            return Err(Error::invalid("logical", "a mesh needs at least two nodes"));
+        }
+        if network.links().is_empty() && network.is_layered() {
+            let link = |(a, b)| Link { id: String::new(), a: RouterId(a), b: RouterId(b), route: Vec::new() };
+            let mut links: Vec<Link> = pairs(routers.len()).map(link).collect();
+            network.name_links(&mut links);
+            return Self::new(&network.with_links(links), control);
+        }
+        let mut between = vec![0; routers.len() * routers.len()];
+        network
+            .links()
+            .iter()
+            .for_each(|link| between[link.a.0.min(link.b.0) * routers.len() + link.a.0.max(link.b.0)] += 1);
+        if let Some((a, b)) = pairs(routers.len()).find(|&(a, b)| between[a * routers.len() + b] != 1) {
+            let (count, a, b) = (between[a * routers.len() + b], quoted(&routers[a].id), quoted(&routers[b].id));
+            let what = if count == 0 { "no link joins".into() } else { format!("{count} links join") };
+            return Err(Error::invalid(
+                "logical.links",
+                format!("the logical layer is no full mesh: {what} {a} and {b}"),
+            ));
+        }
+        if network.require_routes().is_ok() {
+            return Ok(Self(network.clone()));
+        }
+        let fabric = Fabric::new(network, &Constraints::default())?;
+        let mut layout = Layout::new(network, &fabric, &Constraints::default())?;
+        layout.repair(&fabric.lengths, control)?;
+        Ok(Self(layout.to_network()))
+    }
+
+    /// The mesh on some sites of `network`, on shortest routes, in place of its logical layer.
+    pub fn on_sites(network: &Network, sites: &[SiteId], control: &Control) -> Result<Self> {
+        let mut seen = std::collections::HashSet::new();
+        if let Some(&twice) = sites.iter().find(|&&site| !seen.insert(site)) {
+            return Err(Error::invalid("sites", format!("{} comes twice", quoted(&network[twice].id))));
+        }
+        let routers = sites.iter().map(|&site| Router { id: network[site].id.clone(), site }).collect();
+        Self::new(&network.with_layer(routers, Vec::new()), control)
+    }
+
+    /// For a network that the caller knows to be a routed full mesh.
+    pub(super) fn trusted(network: Network) -> Self {
+        Self(network)
+    }
+
+    /// The network, with all its routes.
+    pub fn network(&self) -> &Network {
+        &self.0
+    }
+
+    /// The number of routers.
+    pub fn nodes(&self) -> usize {
+        self.0.routers().len()
+    }
+}
+
+fn pairs(nodes: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..nodes).flat_map(move |a| (a + 1..nodes).map(move |b| (a, b)))
+}

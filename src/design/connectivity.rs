@@ -1,0 +1,184 @@
+//! The fewest links, and the fewest nodes, that cut a graph.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
+use super::graph::Graph;
+use crate::engine::Control;
+use crate::engine::graph::Flows;
+use crate::error::{Error, Result};
+
+/// The arcs that the flows for node connectivity may have to look at.
+const MAX_NODE_FLOW_WORK: f64 = 2e10;
+
+/// The smallest sets of links that cut a graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct MinCuts {
+    /// The edge connectivity λ.
+    pub size: usize,
+    pub count: u64,
+}
+
+impl MinCuts {
+    /// Karzanov and Timofeev's count. Nodes join a core one at a time, each a neighbour of it. The
+    /// minimum cuts between the core and a neighbour cannot cross, so they form a chain, whose links
+    /// lie between the strong components that a maximum flow leaves.
+    pub fn of(graph: &Graph, control: &Control) -> Result<Self> {
+        let order = graph.spread_from(0).0;
+        if graph.nodes < 2 || order.len() < graph.nodes {
+            return Ok(Self { size: 0, count: u64::from(graph.nodes > 1) });
+        }
+        let mut found = Self { size: graph.degrees().min().unwrap_or(0), count: 0 };
+        let mut flow = FlowToCore { graph, in_core: vec![false; graph.nodes], left: Vec::new() };
+        for (done, pair) in order.windows(2).enumerate() {
+            control.report("counting minimum cuts", done as f64 / graph.nodes as f64);
+            flow.in_core[pair[0]] = true;
+            let size = flow.maximum(pair[1], found.size + 1, control)?;
+            if size < found.size {
+                found = Self { size, count: 0 };
+            }
+            if size == found.size {
+                found.count += flow.strong_components(order[0]) as u64 - 1;
+            }
+        }
+        Ok(found)
+    }
+
+    /// Whether no graph with as many nodes and links has a higher edge connectivity.
+    pub fn is_max_lambda(self, graph: &Graph) -> bool {
+        self.size > 0 && self.size == 2 * graph.ends.len() / graph.nodes
+    }
+
+    /// Whether the graph is max-λ, and each minimum cut is all the links of one node.
+    pub fn is_super_lambda(self, graph: &Graph) -> bool {
+        let lone_nodes = graph.degrees().filter(|&degree| degree == self.size).count();
+        self.is_max_lambda(graph) && (graph.nodes == 2 || self.count == lone_nodes as u64)
+    }
+}
+
+struct FlowToCore<'a> {
+    graph: &'a Graph,
+    in_core: Vec<bool>,
+    /// By arc: the capacity that the last flow left.
+    left: Vec<usize>,
+}
+
+impl FlowToCore<'_> {
+    /// The largest flow from `source` into the core, or one of at least `enough`.
+    fn maximum(&mut self, source: usize, enough: usize, control: &Control) -> Result<usize> {
+        self.left.clear();
+        self.left.extend(self.graph.bundles.iter().flat_map(|bundle| [bundle.links; 2]));
+        let mut flow = 0;
+        while flow < enough {
+            control.check()?;
+            let Some(path) = self.path_from(source) else { break };
+            let amount = path.iter().map(|&arc| self.left[arc]).min().unwrap_or(enough);
+            for arc in path {
+                self.left[arc] -= amount;
+                self.left[arc ^ 1] += amount;
+            }
+            flow += amount;
+        }
+        Ok(flow)
+    }
+
+    fn path_from(&self, source: usize) -> Option<Vec<usize>> {
+        let mut came_by = vec![None; self.graph.nodes];
+        let (mut queue, mut done) = (vec![source], 0);
+        while let Some(&node) = queue.get(done) {
+            done += 1;
+            for &(next, bundle) in &self.graph.adjacency[node] {
+                let arc = self.graph.arc(node, bundle);
+                if self.left[arc] == 0 || next == source || came_by[next].is_some() {
+                    continue;
+                }
+                came_by[next] = Some((node, arc));
+                if self.in_core[next] {
+                    let steps = std::iter::successors(came_by[next], |&(previous, _)| came_by[previous]);
+                    return Some(steps.map(|(_, arc)| arc).collect());
+                }
+                queue.push(next);
+            }
+        }
+        None
+    }
+
+    /// Of the arcs with capacity left, with the core merged into its member `core`.
+    fn strong_components(&self, core: usize) -> usize {
+        let merged = |node: usize| if self.in_core[node] { core } else { node } as u32;
+        let arcs = self.graph.bundles.iter().flat_map(|bundle| [(bundle.a, bundle.b), (bundle.b, bundle.a)]);
+        let open = arcs.zip(&self.left).filter(|&(_, &left)| left > 0).map(|((a, b), _)| (merged(a), merged(b)));
+        let components = kosaraju_scc(&DiGraph::<(), ()>::from_edges(open.filter(|(a, b)| a != b)));
+        let is_merged_away = |node: usize| self.in_core[node] && node != core;
+        components.iter().filter(|members| !is_merged_away(members[0].index())).count()
+    }
+}
+
+/// The fewest nodes whose removal parts the others; one less than all of them in a complete graph.
+///
+/// After Esfahanian and Hakimi: a smallest such set either spares a node of least degree, and parts
+/// it from some other, or holds it, and parts two of its neighbours.
+pub(super) fn node_connectivity(graph: &Graph, control: &Control) -> Result<usize> {
+    let least = (0..graph.nodes).min_by_key(|&node| graph.adjacency[node].len());
+    let Some(least) = least.filter(|_| graph.is_connected()) else { return Ok(0) };
+    let around: Vec<usize> = graph.adjacency[least].iter().map(|&(next, _)| next).collect();
+    let among = around.iter().enumerate().flat_map(|(at, &a)| around[..at].iter().map(move |&b| (a, b)));
+    let shared =
+        |a: usize, b: usize| graph.adjacency[a].iter().filter(|&&(next, _)| graph.links_between(b, next) > 0).count();
+    let mut pairs = Vec::new();
+    for (a, b) in (0..graph.nodes).map(|other| (least, other)).chain(among) {
+        control.check()?;
+        if a != b && graph.links_between(a, b) == 0 && shared(a, b) < around.len() {
+            pairs.push((a, b));
+        }
+    }
+    let mut fewest = around.len();
+    if pairs.len() as f64 * fewest as f64 * 2.0 * (graph.bundles.len() + graph.nodes) as f64 > MAX_NODE_FLOW_WORK {
+        return Err(Error::TooLarge("the graph is too large and dense to find its node connectivity".into()));
+    }
+    // Flow enters a node at 2i and leaves it at 2i + 1.
+    let mut flows = Flows::new(2 * graph.nodes);
+    (0..graph.nodes).for_each(|node| flows.join(2 * node, 2 * node + 1, 1, 0));
+    for (from, to) in graph.bundles.iter().flat_map(|bundle| [(bundle.a, bundle.b), (bundle.b, bundle.a)]) {
+        flows.join(2 * from + 1, 2 * to, 1, 0);
+    }
+    for (done, &(a, b)) in pairs.iter().enumerate() {
+        control.check()?;
+        control.report("finding node connectivity", done as f64 / pairs.len() as f64);
+        fewest = flows.maximum(2 * a + 1, 2 * b, fewest);
+    }
+    Ok(fewest)
+}
+
+/// The links that lie on no cycle, in rising order.
+pub(super) fn bridges(graph: &Graph) -> Vec<usize> {
+    // A spanning forest; each bundle outside it marks the forest's bundles on the cycle that it closes.
+    let (mut parent, mut depth) = (vec![(0, 0); graph.nodes], vec![None; graph.nodes]);
+    let mut is_bridge = vec![false; graph.bundles.len()];
+    for root in 0..graph.nodes {
+        let mut queue = std::collections::VecDeque::from_iter(depth[root].is_none().then_some(root));
+        depth[root].get_or_insert(0);
+        while let Some(node) = queue.pop_front() {
+            for &(next, bundle) in &graph.adjacency[node] {
+                if depth[next].is_none() {
+                    (parent[next], depth[next], is_bridge[bundle]) = ((node, bundle), depth[node].map(|d| d + 1), true);
+                    queue.push_back(next);
+                }
+            }
+        }
+    }
+    let outside: Vec<_> = graph.bundles.iter().zip(&is_bridge).filter(|(_, inside)| !**inside).map(|b| b.0).collect();
+    for bundle in outside {
+        let (mut a, mut b) = (bundle.a, bundle.b);
+        while a != b {
+            let deeper = if depth[a] > depth[b] { &mut a } else { &mut b };
+            is_bridge[parent[*deeper].1] = false;
+            *deeper = parent[*deeper].0;
+        }
+    }
+    let is_lone_bridge = |&(a, b): &(usize, usize)| {
+        let at = graph.bundles.partition_point(|bundle| (bundle.a, bundle.b) < (a.min(b), a.max(b)));
+        is_bridge[at] && graph.bundles[at].links == 1
+    };
+    (0..graph.ends.len()).filter(|&link| is_lone_bridge(&graph.ends[link])).collect()
+}

@@ -1,0 +1,163 @@
+//! The formulas of the paper's section IV, for the shapes of graph that each fits.
+//!
+//! In its Markov model each link depends only on the one before it, with correlation ρ.
+
+use super::fixed::Fixed;
+use super::{Dependence, Strength};
+use crate::design::connectivity::MinCuts;
+use crate::design::formula::{Formula, Scope, Standing, ln_power};
+use crate::design::graph::Graph;
+use crate::design::inspect::{MAX_INSPECTED_NODES, graph_of, unless_too_large};
+use crate::design::trees;
+use crate::engine::Control;
+use crate::error::{Error, Result};
+use crate::network::{Network, Probability};
+
+/// The most links in a row.
+pub const MAX_ROW_LINKS: usize = 1_000_000;
+/// The least p that the paper calls high stress.
+const HIGH_STRESS: f64 = 0.8;
+/// What counts as a small probability, or as a small correlation, where a formula assumes one.
+const SMALL: f64 = 0.1;
+
+/// A Markov chain of links.
+struct Chain {
+    /// The chances that a link is down, and up.
+    p: Fixed,
+    q: Fixed,
+    /// The same, given that the link before it is.
+    stays_down: Fixed,
+    stays_up: Fixed,
+}
+
+impl Chain {
+    fn new(p: Fixed, correlation: Probability) -> Self {
+        let (q, rho) = (p.complement(), Fixed::of(correlation));
+        Self { stays_down: &p + &rho * &q, stays_up: &q + rho * &p, p, q }
+    }
+
+    fn of(dependence: &Dependence) -> Self {
+        Self::new(Fixed::of(dependence.p), dependence.correlation)
+    }
+
+    fn all_down(&self, links: usize) -> Fixed {
+        &self.p * self.stays_down.pow(links - 1)
+    }
+
+    fn all_up(&self, links: usize) -> Fixed {
+        &self.q * self.stays_up.pow(links - 1)
+    }
+}
+
+fn both_ways(name: &'static str, scope: Scope, standing: Standing, reliability: &Fixed) -> Formula {
+    Formula::new(name, scope, standing).of_survival(reliability.to_f64()).of_cut(reliability.complement().to_f64())
+}
+
+/// Section IV-A: `links` links in a row, which join two nodes either side by side or end to end.
+pub fn row_formulas(links: usize, dependence: &Dependence) -> Result<Vec<Formula>> {
+    if !(1..=MAX_ROW_LINKS).contains(&links) {
+        return Err(Error::invalid("links_in_row", format!("{links} is not from 1 to {MAX_ROW_LINKS}")));
+    }
+    let chain = Chain::of(dependence);
+    let all_down = chain.all_down(links);
+    let rough = dependence.p.get() * ln_power(dependence.correlation.get(), links - 1).exp();
+    Ok(vec![
+        both_ways("links in parallel", Scope::Links, Standing::Exact, &all_down.complement()),
+        Formula::new("links in parallel, low stress", Scope::Links, Standing::Approximate)
+            .of_cut(rough)
+            .flagged_if(rough * (1.0 + SMALL) < all_down.to_f64(), "it needs a correlation far above p"),
+        both_ways("links in series", Scope::Links, Standing::Exact, &chain.all_up(links)),
+    ])
+}
+
+/// Sections IV-B to IV-F: each formula that fits the logical layer's graph, whose shape is
+/// recognised whatever its nodes are called. A graph in parts, or of one node, has none.
+pub fn dependent_formulas(network: &Network, dependence: &Dependence, control: &Control) -> Result<Vec<Formula>> {
+    let graph = graph_of(network, MAX_INSPECTED_NODES)?;
+    let Some(diameter @ 1..) = graph.diameter_and_girth(control)?.0 else { return Ok(Vec::new()) };
+    let mut formulas = ethernet(&graph, dependence);
+    formulas.extend(ring(&graph, dependence));
+    let (chain, p) = (Chain::of(dependence), dependence.p.get());
+
+    let cuts = MinCuts::of(&graph, control)?;
+    if cuts.size > 2 && graph.nodes > 2 && cuts.is_super_lambda(&graph) {
+        // (n/ε)(pε)^Δ, for Harary graphs and any other whose smallest cuts each isolate a node.
+        let isolated = chain.all_down(cuts.size).to_f64();
+        for (scope, nodes) in [(Scope::AllTerminal, cuts.count), (Scope::WorstPair, cuts.count.min(2))] {
+            let formula = Formula::new("epsilon model", scope, Standing::Approximate).of_cut(nodes as f64 * isolated);
+            let why = "it needs a link to fail rarely even after its neighbour has";
+            formulas.push(formula.flagged_if(chain.stays_down.to_f64() > SMALL, why));
+        }
+    }
+
+    let not_high = "it is meant for p of 0.8 or more";
+    let stays_up = chain.stays_up.to_f64();
+    if let Some(trees) = unless_too_large(trees::count(&graph, control))? {
+        let some_tree = trees::ln(&trees) + (1.0 - p).ln() + ln_power(stays_up, graph.nodes - 2);
+        let is_alone = ln_power(1.0 - stays_up, graph.ends.len() + 1 - graph.nodes).exp();
+        let formula = Formula::new("spanning trees", Scope::AllTerminal, Standing::Approximate)
+            .of_survival(some_tree.exp())
+            .flagged_if(p < HIGH_STRESS, not_high)
+            .flagged_if(is_alone < 0.5, "it overcounts, since several trees tend to survive at once");
+        formulas.push(formula);
+    }
+    let path = Formula::new("shortest path", Scope::WorstPair, Standing::LowerBound);
+    formulas.push(path.of_survival(chain.all_up(diameter).to_f64()).flagged_if(p < HIGH_STRESS, not_high));
+    Ok(formulas)
+}
+
+/// The Ethernet formulas with no correlation, if `graph` is dual-homed Ethernet.
+pub(in crate::design) fn independent_ethernet(graph: &Graph, p: Probability) -> Vec<Formula> {
+    Dependence::new(p, Strength::Correlation(0.0)).map_or(Vec::new(), |dependence| ethernet(graph, &dependence))
+}
+
+/// Section IV-B. Only the two links of a host depend on each other, and a switch may be cut off.
+fn ethernet(graph: &Graph, dependence: &Dependence) -> Vec<Formula> {
+    let switches = graph.adjacency.iter().filter(|around| around.len() + 1 == graph.nodes).count();
+    if graph.nodes < 4 || switches != 2 || graph.ends.len() != 2 * graph.nodes - 3 {
+        return Vec::new();
+    }
+    let chain = Chain::of(dependence);
+    let bridge_down = Fixed::of(dependence.bridge_unavailability.unwrap_or(dependence.p));
+    let (attached, both_up, two) = (chain.all_down(2).complement(), chain.all_up(2), Fixed::whole(2));
+    let with_no_relay = |hosts: usize| {
+        let share_a_switch = &two * chain.q.pow(hosts) - both_up.pow(hosts);
+        attached.pow(hosts) * bridge_down.complement() + share_a_switch * &bridge_down
+    };
+    // Hosts that relay are parted only if each has one link left, and not all to the same switch.
+    let (hosts, just_first) = (graph.nodes - 2, &chain.q - &both_up);
+    let split = (&two * &just_first).pow(hosts) - &two * just_first.pow(hosts);
+    let with_relay = attached.pow(hosts) - split * &bridge_down;
+    let formula = |(name, scope, reliability): (&'static str, Scope, Fixed)| {
+        let why = "it keeps different hosts independent, however strong the correlation";
+        both_ways(name, scope, Standing::Exact, &reliability).flagged_if(dependence.correlation.get() > SMALL, why)
+    };
+    [
+        ("Ethernet, hosts do not relay", Scope::AllTerminal, with_no_relay(hosts)),
+        ("Ethernet, hosts do not relay", Scope::WorstPair, with_no_relay(2)),
+        ("Ethernet, hosts relay", Scope::AllTerminal, with_relay),
+    ]
+    .map(formula)
+    .into()
+}
+
+/// Section IV-C, for a connected graph. A chain cannot be closed into a ring consistently, so the
+/// formulas are exact only where neighbours are independent or identical.
+fn ring(graph: &Graph, dependence: &Dependence) -> Vec<Formula> {
+    let is_ring = graph.adjacency.iter().all(|around| around.len() == 2);
+    let Some(multiplicity) = graph.multiplicity().filter(|_| is_ring) else { return Vec::new() };
+    let parallel = dependence.parallel_correlation.unwrap_or(dependence.correlation);
+    let span_down = Chain::new(Fixed::of(dependence.p), parallel).all_down(multiplicity);
+    let (chain, nodes) = (Chain::new(span_down, dependence.correlation), graph.nodes);
+    let dips = chain.stays_up.complement() * chain.stays_down.complement();
+    let between =
+        dependence.failure_between_survivors.map_or_else(|| dips.over(&(chain.stays_up.pow(2) + &dips)), Fixed::of);
+
+    let all_but_one = chain.all_up(nodes - 1);
+    let all = &all_but_one * (Fixed::whole(1) + Fixed::whole(nodes - 1) * &between);
+    let pair = chain.all_up(nodes / 2) + chain.all_up(nodes.div_ceil(2)) - all_but_one * between.complement();
+    let is_exact = [0.0, 1.0].contains(&dependence.correlation.get()) && dependence.failure_between_survivors.is_none();
+    let standing = if is_exact { Standing::Exact } else { Standing::Approximate };
+    let name = if multiplicity == 1 { "ring" } else { "multi-ring" };
+    vec![both_ways(name, Scope::AllTerminal, standing, &all), both_ways(name, Scope::WorstPair, standing, &pair)]
+}

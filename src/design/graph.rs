@@ -1,0 +1,130 @@
+//! A multigraph with its parallel links bundled, and what breadth-first search tells of it.
+
+use crate::engine::graph::adjacency;
+use crate::engine::{Control, System};
+use crate::error::Result;
+use crate::network::Network;
+
+/// The distance of a node that cannot be reached.
+pub(super) const UNREACHED: usize = usize::MAX;
+
+#[derive(Clone, Debug)]
+pub(super) struct Graph {
+    pub nodes: usize,
+    /// The ends of every link, in the network's order.
+    pub ends: Vec<(usize, usize)>,
+    pub bundles: Vec<Bundle>,
+    /// By node: each neighbour in rising order, with the bundle that leads there.
+    pub adjacency: Vec<Vec<(usize, usize)>>,
+}
+
+/// All the links between two nodes, `a < b`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bundle {
+    pub a: usize,
+    pub b: usize,
+    pub links: usize,
+}
+
+impl Graph {
+    pub fn new(nodes: usize, ends: Vec<(usize, usize)>) -> Self {
+        let mut sorted: Vec<(usize, usize)> = ends.iter().map(|&(a, b)| (a.min(b), a.max(b))).collect();
+        sorted.sort_unstable();
+        let bundle = |same: &[(usize, usize)]| Bundle { a: same[0].0, b: same[0].1, links: same.len() };
+        let bundles: Vec<Bundle> = sorted.chunk_by(|x, y| x == y).map(bundle).collect();
+        let adjacency = adjacency(nodes, bundles.iter().map(|bundle| (bundle.a, bundle.b)));
+        Self { nodes, ends, bundles, adjacency }
+    }
+
+    /// The routers and logical links of `network`, with the same numbers. Routes play no part.
+    pub fn of(network: &Network) -> Self {
+        Self::new(network.routers().len(), network.links().iter().map(|link| (link.a.0, link.b.0)).collect())
+    }
+
+    pub fn system(&self) -> System {
+        System::single_layer(self.nodes, &self.ends)
+    }
+
+    /// The number of the arc that leaves `from` along `bundle`. The opposite arc differs in the last bit.
+    pub fn arc(&self, from: usize, bundle: usize) -> usize {
+        2 * bundle + usize::from(self.bundles[bundle].a != from)
+    }
+
+    pub fn degree(&self, node: usize) -> usize {
+        self.adjacency[node].iter().map(|&(_, bundle)| self.bundles[bundle].links).sum()
+    }
+
+    pub fn degrees(&self) -> impl Iterator<Item = usize> {
+        (0..self.nodes).map(|node| self.degree(node))
+    }
+
+    /// A node of the highest degree.
+    pub fn hub(&self) -> usize {
+        (0..self.nodes).rev().max_by_key(|&node| self.degree(node)).unwrap_or(0)
+    }
+
+    pub fn links_between(&self, a: usize, b: usize) -> usize {
+        let found = self.adjacency[a].binary_search_by_key(&b, |&(next, _)| next);
+        found.map_or(0, |at| self.bundles[self.adjacency[a][at].1].links)
+    }
+
+    /// The links in each bundle, if all have as many.
+    pub fn multiplicity(&self) -> Option<usize> {
+        let first = self.bundles.first()?.links;
+        self.bundles.iter().all(|bundle| bundle.links == first).then_some(first)
+    }
+
+    /// The nodes that `root` reaches, nearest first, and every node's distance in hops.
+    pub fn spread_from(&self, root: usize) -> (Vec<usize>, Vec<usize>) {
+        let (mut order, mut distance) = (vec![root], vec![UNREACHED; self.nodes]);
+        distance[root] = 0;
+        let mut done = 0;
+        while let Some(&node) = order.get(done) {
+            done += 1;
+            for &(next, _) in &self.adjacency[node] {
+                if distance[next] == UNREACHED {
+                    distance[next] = distance[node] + 1;
+                    order.push(next);
+                }
+            }
+        }
+        (order, distance)
+    }
+
+    pub fn is_connected(&self) -> bool {
+        self.nodes > 0 && self.spread_from(0).0.len() == self.nodes
+    }
+
+    /// The diameter, unless the graph is in parts, and the girth, unless it has no cycle.
+    pub fn diameter_and_girth(&self, control: &Control) -> Result<(Option<usize>, Option<usize>)> {
+        let mut diameter = 0;
+        let mut girth = if self.bundles.len() < self.ends.len() { 2 } else { UNREACHED };
+        for root in 0..self.nodes {
+            control.check()?;
+            control.report("measuring distances", root as f64 / self.nodes as f64);
+            let (order, distance) = self.spread_from(root);
+            diameter = distance.iter().copied().fold(diameter, usize::max);
+            // A shortest cycle through the root closes between two nodes at one distance, or at a
+            // node with two nearer neighbours.
+            for node in order {
+                let here = distance[node];
+                if 2 * here >= girth {
+                    break;
+                }
+                let around = || self.adjacency[node].iter().map(|&(next, _)| distance[next]);
+                if around().filter(|&there| there < here).count() > 1 {
+                    girth = 2 * here;
+                } else if around().any(|there| there == here) {
+                    girth = 2 * here + 1;
+                }
+            }
+        }
+        let finite = |length: usize| (length != UNREACHED).then_some(length);
+        Ok((finite(diameter), finite(girth)))
+    }
+}
+
+/// The chance that at least one of `links` links is up, with all its digits near p = 1.
+pub(super) fn any_up(p: f64, links: usize) -> f64 {
+    if links == 0 { 0.0 } else { -(links as f64 * p.ln()).exp_m1() }
+}

@@ -47,7 +47,9 @@ fn circulant(nodes: usize, jumps: &[usize]) -> Network {
 }
 
 fn trees(control: &Control) {
-    for (name, network) in [("32 by 32 grid", build(&grid(32, 32))), ("C1000<1,37,302>", circulant(1000, &[1, 37, 302]))] {
+    for (name, network) in
+        [("32 by 32 grid", build(&grid(32, 32))), ("C1000<1,37,302>", circulant(1000, &[1, 37, 302]))]
+    {
         let (count, seconds) = timed(|| design::spanning_trees(&network, control).unwrap());
         println!("{name}: {} digits in {seconds:.3} s", count.to_string().len());
     }
@@ -62,7 +64,7 @@ fn stress(control: &Control) {
 }
 
 fn main() {
-    let sections: [(&str, fn(&Control)); 3] = [("search", search), ("trees", trees), ("stress", stress)];
+    let sections = [("search", search as fn(&Control)), ("trees", trees), ("stress", stress)];
     for (_, section) in sections.into_iter().filter(|(name, _)| wanted(name)) {
         pool(1).install(|| section(&Control::default()));
     }

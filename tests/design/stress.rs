@@ -168,12 +168,9 @@ fn ethernet_gives_the_papers_value_beside_the_plain_graphs() {
 fn a_wide_graph_is_refused_an_exact_answer_and_stops_at_its_time_budget_with_honest_bounds() {
     let (network, control) = (circulant(120, &[1, 7, 18, 41]), Control::default());
     assert!(matches!(design::stress(&network, &options(&[0.5], Engine::Exact), &control), Err(Error::TooLarge(_))));
-    let endless = StressOptions { accuracy: Accuracy::new(1e-6, 0.01, None).unwrap(), ..options(&[0.9], Engine::Auto) };
-    match design::stress(&network, &endless, &control.with_time_budget(Duration::from_secs(1))) {
-        Ok(found) => {
-            let reliability = found.points[0].all_terminal.reliability;
-            assert!(!reliability.is_within(1e-6) && 0.0 < reliability.lower && reliability.upper < 1e-20);
-        }
-        Err(error) => assert_eq!(error, Error::OutOfTime),
-    }
+    let hurried = control.with_time_budget(Duration::ZERO);
+    let found = design::stress(&network, &options(&[0.9], Engine::Auto), &hurried).unwrap().points.remove(0);
+    let (all, pair) = (found.all_terminal.reliability, found.worst_pair.unwrap().reliability);
+    assert!(!all.is_within(EPSILON) && all.upper < 1e-20 && all.confidence == 1.0);
+    assert!(!pair.is_within(EPSILON) && 0.0 < pair.lower && pair.lower < pair.upper);
 }

@@ -62,7 +62,13 @@ fn cells(found: &pb::Connectedness) -> [String; 3] {
     if !found.accuracy_met {
         trust = format!("{trust}; {TOO_WIDE}");
     }
-    [text::brief(&found.unreliability), text::brief(&found.reliability), trust]
+    // A figure that only rounds to 1 must not pass for certainty.
+    let is_certain = rarer.is_some_and(|rarer| rarer.upper == 0.0);
+    let cell = |estimate| match text::brief(estimate) {
+        shown if !is_certain && shown.trim_start_matches('~') == "1" => "nearly 1".into(),
+        shown => shown,
+    };
+    [cell(&found.unreliability), cell(&found.reliability), trust]
 }
 
 fn figures() -> Table {

@@ -10,10 +10,11 @@ use super::graph::any_up;
 use super::stress::{Evaluator, Loss, PairClasses, complete};
 use crate::engine::Control;
 use crate::engine::random::subseed;
+use crate::engine::rare::TINY;
 use crate::engine::reduce::Chance;
 use crate::error::{Error, Result};
 use crate::network::{Network, Probability};
-use crate::reliability::{Accuracy, Engine, Evaluation, Method};
+use crate::reliability::{Accuracy, Effort, Engine, Evaluation, Method};
 pub use circulants::{Circulant, Criterion, MAX_DESIGN_NODES, Ranking, rank_circulants};
 
 /// The most runners-up that a design lists.
@@ -26,6 +27,8 @@ const FEW_NODES: usize = 16;
 const SHORTLIST: usize = 6;
 /// The error of the first look at whether a degree can meet a target.
 const COARSE: f64 = 0.1;
+/// A design evaluates many graphs, so each gets a short sweep.
+const SWEEP_EFFORT: Effort = Effort(3e6);
 /// Exact figures this close count as equal.
 const ROUNDING: f64 = 1e-12;
 
@@ -169,7 +172,7 @@ pub fn design(brief: &Brief, control: &Control) -> Result<Design> {
         Requirement::Degree(degree) => {
             let designer = Designer { brief, goal: brief.goal, p, looks: 1, control };
             let ranking = designer.rank(degree)?;
-            let verified = designer.verify(&ranking.best, brief.accuracy.epsilon())?;
+            let verified = designer.verify(&ranking.best, brief.accuracy.epsilon(), &[])?;
             designer.finish(degree, &ranking, verified, f64::INFINITY)
         }
         Requirement::Target(target) => {
@@ -192,6 +195,10 @@ impl Designer<'_> {
     /// Tries each degree in turn, until a circulant surely meets the target.
     fn meet(&self, target: Target) -> Result<Design> {
         let (nodes, allowed, epsilon) = (self.brief.nodes, target.loss(), self.brief.accuracy.epsilon());
+        let (Target::Reliability(figure) | Target::Unreliability(figure)) = target;
+        if figure.get() > 0.0 && figure.get() <= TINY {
+            return Err(Error::invalid(target.field(), format!("a target of {TINY:e} or less cannot be verified")));
+        }
         let limit = complete(nodes, 1, self.goal.scope(), self.p, self.control)?;
         let loss = |chance: Chance| Loss::of(&Evaluation::of_chance(chance, Method::Bounds));
         let mut proved = true;
@@ -201,12 +208,10 @@ impl Designer<'_> {
                 continue;
             }
             let ranking = self.rank(degree)?;
-            let mut verified = self.verify(&ranking.best, epsilon.max(COARSE))?;
+            let mut verified = self.verify(&ranking.best, epsilon.max(COARSE), &[])?;
             let may_meet = |found: &Candidate| Loss::of(&found.evaluation).lower <= allowed;
-            let is_exact =
-                |found: &Candidate| found.evaluation.reliability.exact && found.evaluation.unreliability.exact;
-            if epsilon < COARSE && verified.iter().any(may_meet) && !verified.iter().all(is_exact) {
-                verified = self.verify(&ranking.best, epsilon)?;
+            if epsilon < COARSE && verified.iter().any(may_meet) {
+                verified = self.verify(&ranking.best, epsilon, &verified)?;
             }
             if verified.iter().any(|found| Loss::of(&found.evaluation).upper <= allowed) {
                 let design = self.finish(degree, &ranking, verified, allowed)?;
@@ -215,7 +220,7 @@ impl Designer<'_> {
             proved &= covers_all(&ranking) && !verified.iter().any(may_meet);
         }
         let whose = if self.goal == Goal::AllTerminal { "all-terminal" } else { "two-terminal" };
-        let figure = |value: f64| if value < 1e-290 { "below 1e-290".into() } else { format!("{value:.6e}") };
+        let figure = |value: f64| if value < TINY { format!("below {TINY:e}") } else { format!("{value:.6e}") };
         let message = format!(
             "no circulant meets the target: at p = {} even the complete graph on {nodes} nodes has {whose} \
              reliability {} and unreliability {}",
@@ -236,14 +241,23 @@ impl Designer<'_> {
         rank_circulants(nodes, degree, self.goal.criterion(self.p), count, accuracy.goal().seed, self.control)
     }
 
-    fn verify(&self, circulants: &[Circulant], epsilon: f64) -> Result<Vec<Candidate>> {
+    /// An `earlier` look at the same circulants tells which are exact already, and which need sampling.
+    fn verify(&self, circulants: &[Circulant], epsilon: f64, earlier: &[Candidate]) -> Result<Vec<Candidate>> {
         let (asked, quiet) = (self.brief.accuracy, self.control.quiet());
         let verify = |(at, found): (usize, &Circulant)| {
             self.control.report("verifying", at as f64 / circulants.len() as f64);
-            let accuracy = Accuracy::new(epsilon, asked.delta(), Some(subseed(asked.goal().seed, at as u64)))?;
+            let engine = match earlier.get(at) {
+                None => Engine::Auto,
+                Some(known) if known.evaluation.unreliability.confidence < 1.0 => Engine::Sample,
+                Some(known) if known.evaluation.unreliability.method == Method::Bounds => Engine::Sample,
+                Some(known) => return Ok(known.clone()),
+            };
+            let seed = subseed(asked.goal().seed, (earlier.len() + at) as u64);
+            let accuracy = Accuracy::new(epsilon, asked.delta(), Some(seed))?;
             let accuracy = accuracy.shared_by((self.looks * circulants.len()) as f64);
             let graph = circulant(self.brief.nodes, &found.jumps);
-            let mut evaluator = Evaluator::new(&graph, Some(&found.spanning_trees), Engine::Auto);
+            let mut evaluator = Evaluator::new(&graph, Some(&found.spanning_trees), engine);
+            evaluator.effort = SWEEP_EFFORT;
             let mut evaluation = match self.goal.scope() {
                 Scope::AllTerminal => evaluator.all_terminal(self.p, accuracy, &quiet)?,
                 _ => evaluator.worst_pair(&PairClasses::of(&graph, &quiet)?, self.p, accuracy, &quiet)?,

@@ -25,7 +25,9 @@ pub(in crate::design) struct Evaluator<'a> {
     pub(super) graph: &'a Graph,
     system: System,
     ln_trees: Option<f64>,
-    pub(super) engine: Engine,
+    engine: Engine,
+    /// What `Auto` may spend on one sweep.
+    pub effort: Effort,
     sweeps_all: bool,
     pub(super) sweeps_pairs: bool,
 }
@@ -80,6 +82,7 @@ impl<'a> Evaluator<'a> {
             system: graph.system(),
             ln_trees: trees.map(trees::ln),
             engine,
+            effort: Effort::AUTO,
             sweeps_all: sweeps,
             sweeps_pairs: sweeps,
         }
@@ -97,7 +100,7 @@ impl<'a> Evaluator<'a> {
             return Ok(found);
         }
         if self.sweeps_all && !self.prefers_parts() {
-            match self.sweep(None, p, Effort::AUTO, &early)? {
+            match self.sweep(None, p, self.effort, &early)? {
                 Some(found) => return Ok(found),
                 None => self.sweeps_all = false,
             }

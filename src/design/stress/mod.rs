@@ -13,7 +13,7 @@ use super::connectivity::MinCuts;
 use super::dependent::independent_ethernet;
 use super::formula::{Formula, Scope, Standing, ln_power};
 use super::graph::Graph;
-use super::inspect::{graph_of, unless_too_large};
+use super::inspect::graph_of;
 use super::trees;
 use crate::engine::Control;
 use crate::error::{Error, Result};
@@ -85,10 +85,14 @@ pub fn stress(network: &Network, options: &StressOptions, control: &Control) -> 
         1..=MAX_STRESS_POINTS => options.probabilities.clone(),
         _ => return Err(Error::TooLarge(format!("probabilities has at most {MAX_STRESS_POINTS} entries"))),
     };
-    let cuts = MinCuts::of(&graph, control)?;
-    let trees = unless_too_large(trees::count(&graph, control))?;
-    let facts = Facts { graph: &graph, cuts, trees, diameter: graph.diameter_and_girth(control)?.0 };
-    let mut classes = (!options.skip_worst_pair).then(|| PairClasses::of(&graph, control)).transpose()?;
+    let unhurried = &control.without_time_budget();
+    let cuts = MinCuts::of(&graph, unhurried)?;
+    let trees = match trees::count(&graph, &control.with_share_of_time(0.3)) {
+        Err(Error::TooLarge(_) | Error::OutOfTime) => None,
+        counted => Some(counted?),
+    };
+    let facts = Facts { graph: &graph, cuts, trees, diameter: graph.diameter_and_girth(unhurried)?.0 };
+    let mut classes = (!options.skip_worst_pair).then(|| PairClasses::of(&graph, unhurried)).transpose()?;
     let omission = classes.take_if(|classes| classes.pairs.len() > MAX_PAIR_CLASSES).map(|classes| {
         let count = classes.pairs.len();
         format!("the worst pair is left out: there are {count} unlike pairs, and the limit is {MAX_PAIR_CLASSES}")

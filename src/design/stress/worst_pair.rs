@@ -48,7 +48,7 @@ impl Evaluator<'_> {
 
         // The farthest pair is a good guess at the worst, and shows whether pairs can be swept.
         let early = self.time_for_exact(control);
-        let effort = Effort((4.0 * Effort::AUTO.0 / hops.len() as f64).clamp(1e5, Effort::AUTO.0));
+        let effort = Effort((4.0 * self.effort.0 / hops.len() as f64).max(1e5).min(self.effort.0));
         let sweeps = self.sweeps_pairs && !self.prefers_parts();
         let first = if sweeps { self.sweep(Some(classes.pairs[farthest]), p, effort, &early)? } else { None };
         self.sweeps_pairs = first.is_some();

@@ -43,6 +43,7 @@ impl CutVectors {
 
     /// The bytes that the cache holds in memory.
     pub fn bytes(&self) -> u64 {
+        self.memory.run_pending_tasks();
         self.memory.weighted_size()
     }
 

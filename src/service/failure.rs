@@ -30,12 +30,24 @@ pub enum Failure {
     /// A topology cannot be deleted while it has routings.
     #[error("topology {} still has routings: delete them first, or set force", quoted(.0))]
     InUse(String),
+    /// The caller has no token that the server knows.
+    #[error("send a known token, as `authorization: Bearer TOKEN`")]
+    Unauthenticated,
     /// The caller may not write.
     #[error("this token is read-only")]
     ReadOnly,
     /// A queue is full.
-    #[error("the server is at its limit of waiting computations: try again shortly")]
-    Overloaded,
+    #[error("the server is at its limit of {0}: try again shortly")]
+    Overloaded(&'static str),
+    /// The server is stopping.
+    #[error("this server is shutting down: try again shortly")]
+    ShuttingDown,
+    /// An idempotency key came with another computation before.
+    #[error("the key {} belongs to a job with another computation", quoted(.0))]
+    KeyReused(String),
+    /// A job has used up its attempts without a word.
+    #[error("the job's worker died during its last attempt of {0}: it may need more memory than the machine has")]
+    WorkersDied(i64),
     /// The caller's deadline passed.
     #[error("the deadline passed, and the work was stopped")]
     DeadlineExceeded,
@@ -76,7 +88,11 @@ impl Failure {
             Self::NotFound { .. } => (Code::NotFound, "NOT_FOUND"),
             Self::InUse(_) => (Code::FailedPrecondition, "IN_USE"),
             Self::ReadOnly => (Code::PermissionDenied, "READ_ONLY"),
-            Self::Overloaded => (Code::ResourceExhausted, "OVERLOADED"),
+            Self::Unauthenticated => (Code::Unauthenticated, "UNAUTHENTICATED"),
+            Self::Overloaded(_) => (Code::ResourceExhausted, "OVERLOADED"),
+            Self::ShuttingDown => (Code::Unavailable, "SHUTTING_DOWN"),
+            Self::KeyReused(_) => (Code::AlreadyExists, "KEY_REUSED"),
+            Self::WorkersDied(_) => (Code::Aborted, "WORKERS_DIED"),
             Self::DeadlineExceeded => (Code::DeadlineExceeded, "DEADLINE_EXCEEDED"),
             Self::Database(_) => (Code::Unavailable, "DATABASE_UNAVAILABLE"),
         }

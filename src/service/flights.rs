@@ -1,5 +1,6 @@
 //! Computations in flight. Identical requests share one, and it stops when its last caller leaves.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
@@ -21,7 +22,12 @@ type Key = (blake3::Hash, Access);
 type Answer = Result<pb::Outcome, Failure>;
 
 #[derive(Default)]
-pub(super) struct Flights(Arc<DashMap<Key, Weak<Flight>>>);
+pub(super) struct Flights {
+    in_the_air: Arc<DashMap<Key, Weak<Flight>>>,
+    pub started: AtomicU64,
+    /// The calls that shared another's computation.
+    pub joined: AtomicU64,
+}
 
 /// A caller's hold on a computation. Dropping the last one cancels the work.
 pub(super) struct Flight {
@@ -52,7 +58,7 @@ impl Drop for Flight {
 }
 
 /// Cancels a control when the task that holds it ends, however it ends.
-struct CancelOnDrop(Control);
+pub(super) struct CancelOnDrop(pub Control);
 
 impl Drop for CancelOnDrop {
     fn drop(&mut self) {
@@ -69,14 +75,16 @@ impl Service {
     /// Starts a computation, or joins an identical one.
     pub(super) fn fly(&self, request: pb::Computation, access: Access) -> Arc<Flight> {
         let key = (blake3::hash(&request.encode_to_vec()), access);
-        let flights = &self.0.flights.0;
+        let flights = &self.0.flights.in_the_air;
         // A finished flight is not joined. It is dropped after the entry, whose lock its `Drop` takes.
         let earlier;
         let mut entry = flights.entry(key).or_default();
         earlier = entry.upgrade();
         if let Some(flight) = earlier.as_ref().filter(|flight| flight.answer.borrow().is_none()) {
+            self.0.flights.joined.fetch_add(1, Relaxed);
             return flight.clone();
         }
+        self.0.flights.started.fetch_add(1, Relaxed);
         let (service, control) = (self.clone(), self.control());
         let (sender, answer) = watch::channel(None);
         let context = Context { service: self.clone(), control: control.clone(), access };
@@ -91,7 +99,7 @@ impl Service {
     /// first gets a moment in the quick lane, and only if that is not enough joins the long queue.
     async fn in_a_lane(&self, request: Arc<pb::Computation>, context: Context) -> Answer {
         let lanes = &self.0.lanes;
-        if lanes.long.running() > 0 {
+        if lanes.have_long_work() {
             let (trial, request) = (CancelOnDrop(self.control()), request.clone());
             let context = Context { service: self.clone(), control: trial.0.clone(), access: context.access };
             let mut attempt =

@@ -1,4 +1,4 @@
-//! The hand-off from tokio to rayon, in two lanes so that quick calls never wait behind long ones.
+//! The hand-off from tokio to rayon, in lanes so that quick calls never wait behind long ones.
 //!
 //! Each running computation has a rayon pool to itself. On a shared pool, a thread that waits in one
 //! computation can steal the whole of another, and then the first cannot finish or stop until it does.
@@ -13,19 +13,24 @@ use super::{Failure, Limits};
 
 /// The quick calls that may wait for a thread.
 const QUICK_QUEUE: usize = 1024;
+const FULL: Failure = Failure::Overloaded("waiting computations");
 
 pub(super) struct Lanes {
     /// One thread for each call, for a few milliseconds.
     pub quick: Lane,
     /// All threads for each call, at a lower scheduling priority.
     pub long: Lane,
+    /// The same for jobs, which therefore never keep a caller waiting.
+    pub jobs: Lane,
+    /// The same for the parts that jobs wait for.
+    pub parts: Lane,
 }
 
 pub(super) struct Lane {
-    name: &'static str,
+    pub name: &'static str,
     threads: usize,
     niceness: i32,
-    capacity: usize,
+    pub capacity: usize,
     max_waiting: usize,
     running: Arc<Semaphore>,
     waiting: Semaphore,
@@ -45,7 +50,18 @@ impl Lanes {
         Self {
             quick: Lane::new("quick", 2 * threads, QUICK_QUEUE, 1, 0),
             long: Lane::new("long", limits.max_running.max(1), limits.max_queued, threads, 10),
+            // The queue feeds these. Work waits in them only for cancelled work to leave.
+            jobs: Lane::new("jobs", limits.max_jobs, limits.max_jobs, threads, 10),
+            parts: Lane::new("parts", limits.max_jobs.min(1), 1, threads, 10),
         }
+    }
+
+    pub fn all(&self) -> [&Lane; 4] {
+        [&self.quick, &self.long, &self.jobs, &self.parts]
+    }
+
+    pub fn have_long_work(&self) -> bool {
+        [&self.long, &self.jobs, &self.parts].iter().any(|lane| lane.running() > 0)
     }
 }
 
@@ -69,8 +85,8 @@ impl Lane {
         let permit = match self.running.clone().try_acquire_owned() {
             Ok(permit) => permit,
             Err(_) => {
-                let _place = self.waiting.try_acquire().map_err(|_| Failure::Overloaded)?;
-                self.running.clone().acquire_owned().await.map_err(|_| Failure::Overloaded)?
+                let _place = self.waiting.try_acquire().map_err(|_| FULL)?;
+                self.running.clone().acquire_owned().await.map_err(|_| FULL)?
             }
         };
         let idle = self.idle_pools.lock().unwrap_or_else(PoisonError::into_inner).pop();
@@ -128,7 +144,7 @@ mod tests {
     async fn a_panic_fails_one_call_and_a_full_queue_refuses() {
         let lane = Lane::new("test", 1, 0, 1, 0);
         let slot = lane.enter().await.unwrap();
-        assert!(matches!(lane.enter().await, Err(Failure::Overloaded)));
+        assert!(matches!(lane.enter().await, Err(Failure::Overloaded(_))));
         assert!(matches!(slot.run::<()>(|| panic!("a bug")).await, Err(Failure::Internal(_))));
         assert_eq!(lane.enter().await.unwrap().run(|| Ok(7)).await.unwrap(), 7);
     }

@@ -22,15 +22,18 @@ mod planning;
 mod polynomial;
 mod reliability;
 mod slices;
+mod statistics;
 mod vlb;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 pub(crate) use catalogue::is_id;
 pub(crate) use computation::{Computation, open};
 pub use context::Access;
 use context::Context;
 pub use failure::Failure;
+pub use jobs::Origin;
 pub(crate) use network_codec::{decode_network, encode_network};
 pub(crate) use networks::import;
 
@@ -53,6 +56,16 @@ pub struct Limits {
     pub cache_bytes: u64,
     /// The largest request, in bytes.
     pub max_message_bytes: usize,
+    /// The jobs that this process runs at once. With none, it leaves their parts to others too.
+    pub max_jobs: usize,
+    /// The unfinished jobs that the database may hold.
+    pub max_queued_jobs: usize,
+    /// How often a job may crash or fail internally before it ends with its error.
+    pub max_attempts: u32,
+    /// How long a job is kept after it has ended.
+    pub job_retention: Duration,
+    /// How often a worker says that it is alive, in whole seconds. Three silent beats lose it its job.
+    pub heartbeat: Duration,
     /// What the kernel runs on.
     pub instruction_set: InstructionSet,
 }
@@ -67,6 +80,11 @@ impl Default for Limits {
             memory_bytes: MemoryBudget::default().limit(),
             cache_bytes: 64 << 20,
             max_message_bytes: 32 << 20,
+            max_jobs: 2,
+            max_queued_jobs: 10_000,
+            max_attempts: 5,
+            job_retention: Duration::from_secs(7 * 24 * 3600),
+            heartbeat: Duration::from_secs(5),
             instruction_set: InstructionSet::default(),
         }
     }
@@ -83,6 +101,7 @@ struct Shared {
     cut_vectors: cut_vectors::CutVectors,
     lanes: lanes::Lanes,
     flights: flights::Flights,
+    jobs: jobs::Jobs,
     /// Lets compute threads wait for the database.
     runtime: tokio::runtime::Handle,
 }
@@ -96,8 +115,24 @@ impl Service {
             cut_vectors: cut_vectors::CutVectors::new(store, limits.cache_bytes),
             lanes: lanes::Lanes::new(&limits),
             flights: flights::Flights::default(),
+            jobs: jobs::Jobs::default(),
             runtime: tokio::runtime::Handle::current(),
             limits,
         }))
+    }
+
+    /// What it may use.
+    pub fn limits(&self) -> &Limits {
+        &self.0.limits
+    }
+
+    /// The budget that its computations share, and that messages in transit should be charged to.
+    pub fn memory(&self) -> &MemoryBudget {
+        &self.0.memory
+    }
+
+    /// Closes its database.
+    pub async fn close(&self) {
+        self.store().close().await;
     }
 }

@@ -52,7 +52,7 @@ impl Store {
             "INSERT INTO routings (id, name, nodes, links, created_at, body, topology_id)
              VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT DO NOTHING",
         );
-        let written = on_pool!(self, |pool| {
+        let written = on_pool!(self.writes, |pool| {
             let query = sqlx::query(sql).bind(&entry.id).bind(&entry.name).bind(entry.nodes).bind(entry.links);
             let query = query.bind(now_millis()).bind(body);
             if layer == Layer::Routing { query.bind(&entry.topology_id) } else { query }.execute(pool).await.map(drop)
@@ -65,7 +65,7 @@ impl Store {
 
     pub(crate) async fn get(&self, layer: Layer, id: &str) -> sqlx::Result<Option<Vec<u8>>> {
         let sql = layer.pick("SELECT body FROM topologies WHERE id = $1", "SELECT body FROM routings WHERE id = $1");
-        on_pool!(self, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
+        on_pool!(self.reads, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
     }
 
     /// Up to `limit` rows with ids after `after`; only routings on `topology_id`, unless that is empty.
@@ -82,12 +82,17 @@ impl Store {
             "SELECT id, topology_id, name, nodes, links, created_at FROM routings
              WHERE ($1 = '' OR topology_id = $1) AND id > $2 ORDER BY id LIMIT $3",
         );
-        on_pool!(self, |pool| sqlx::query_as(sql).bind(topology_id).bind(after).bind(limit).fetch_all(pool).await)
+        on_pool!(self.reads, |pool| sqlx::query_as(sql).bind(topology_id).bind(after).bind(limit).fetch_all(pool).await)
     }
 
     pub(crate) async fn delete(&self, layer: Layer, id: &str) -> sqlx::Result<Deletion> {
         let sql = layer.pick("DELETE FROM topologies WHERE id = $1", "DELETE FROM routings WHERE id = $1");
-        match on_pool!(self, |pool| sqlx::query(sql).bind(id).execute(pool).await.map(|done| done.rows_affected())) {
+        match on_pool!(self.writes, |pool| sqlx::query(sql)
+            .bind(id)
+            .execute(pool)
+            .await
+            .map(|done| done.rows_affected()))
+        {
             Err(error) if breaks_foreign_key(&error) => Ok(Deletion::InUse),
             deleted => Ok(if deleted? == 0 { Deletion::Missing } else { Deletion::Done }),
         }
@@ -95,7 +100,7 @@ impl Store {
 
     /// Deletes a topology and its routings, all or nothing.
     pub(crate) async fn delete_with_routings(&self, topology_id: &str) -> sqlx::Result<Deletion> {
-        on_pool!(self, |pool| {
+        on_pool!(self.writes, |pool| {
             let mut both = pool.begin().await?;
             sqlx::query("DELETE FROM routings WHERE topology_id = $1").bind(topology_id).execute(&mut *both).await?;
             let done =

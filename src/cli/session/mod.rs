@@ -1,18 +1,20 @@
 //! Where a command's requests go: to a service in this process, or to a server.
 
-use std::time::Duration;
+mod remote;
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use futures_util::FutureExt;
 use indicatif::{ProgressBar, ProgressStyle};
 use tokio::sync::OnceCell;
 use tonic::body::Body;
-use tonic::transport::Endpoint;
-use tower::ServiceExt;
 use tower::util::BoxCloneSyncService;
 
 use super::{Result, Stop, output};
 use crate::engine::InstructionSet;
 use crate::proto as pb;
 use crate::proto::computation_service_client::ComputationServiceClient;
+use crate::proto::jobs_service_client::JobsServiceClient;
 use crate::proto::run_response::Event;
 use crate::service::{Computation, Limits, Service};
 use crate::store::{IN_MEMORY, Store};
@@ -28,6 +30,12 @@ pub(super) struct Options {
     /// Ask this server, such as http://127.0.0.1:50051, in place of computing here
     #[arg(long, global = true, env = "CROSSCUT_SERVER", value_name = "URL")]
     server: Option<String>,
+    /// Compute as a durable job (needs --server or --database); the same KEY gives the same job
+    #[arg(long, global = true, value_name = "KEY", num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    job: Option<String>,
+    /// With --job, print the job's id and leave it running
+    #[arg(long, global = true)]
+    detach: bool,
     /// A SQLite file or a postgres:// URL [default: crosscut.db for `serve`, otherwise none]
     #[arg(long, global = true, env = "CROSSCUT_DATABASE", hide_env_values = true, value_name = "URL")]
     database: Option<String>,
@@ -40,6 +48,8 @@ pub(super) struct Options {
     /// Run the kernel on avx512, avx2, neon or words [default: the fastest here]
     #[arg(long, global = true, env = "CROSSCUT_INSTRUCTION_SET", value_name = "NAME", value_parser = instruction_set)]
     instruction_set: Option<InstructionSet>,
+    #[command(flatten)]
+    credentials: remote::Credentials,
 }
 
 fn instruction_set(name: &str) -> std::result::Result<InstructionSet, String> {
@@ -51,61 +61,116 @@ fn instruction_set(name: &str) -> std::result::Result<InstructionSet, String> {
 pub(super) struct Session {
     options: Options,
     transport: OnceCell<Transport>,
+    jobs_started: AtomicUsize,
 }
 
 impl Session {
     pub fn new(options: Options) -> Self {
-        Self { options, transport: OnceCell::new() }
+        Self { options, transport: OnceCell::new(), jobs_started: AtomicUsize::new(0) }
+    }
+
+    pub fn server(&self) -> Option<&str> {
+        self.options.server.as_deref()
+    }
+
+    pub fn has_database(&self) -> bool {
+        self.options.database.is_some()
     }
 
     /// Refuses to store into a database that would be gone with this process.
     pub fn require_storage(&self) -> Result {
-        let lasting = self.options.server.is_some() || self.options.database.is_some();
-        if lasting { Ok(()) } else { Err(Stop::Failed("stored networks need --server or --database".into())) }
+        self.require_lasting("stored networks")
     }
 
-    /// A service in this process.
-    pub async fn service(&self, default_database: &str) -> Result<Service> {
+    fn require_lasting(&self, things: &str) -> Result {
+        let lasting = self.server().is_some() || self.has_database();
+        if lasting { Ok(()) } else { Err(Stop::Failed(format!("{things} need --server or --database"))) }
+    }
+
+    pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         limits.threads = self.options.threads.map_or(limits.threads, usize::from);
         limits.memory_bytes = self.options.memory_mib.map_or(limits.memory_bytes, |mib| (mib as usize) << 20);
         limits.instruction_set = self.options.instruction_set.unwrap_or_default();
+        limits
+    }
+
+    /// A service in this process.
+    pub async fn service(&self, default_database: &str, limits: Limits) -> Result<Service> {
         let store = Store::open(self.options.database.as_deref().unwrap_or(default_database)).await;
         Ok(Service::new(store.map_err(|error| Stop::Failed(format!("cannot open the database: {error}")))?, limits))
     }
 
+    pub async fn connect(&self, url: &str) -> Result<Transport> {
+        self.options.credentials.connect(url).await
+    }
+
     pub async fn transport(&self) -> Result<Transport> {
         let open = || async {
-            let Some(url) = &self.options.server else {
-                let routes = self.service(IN_MEMORY).await?.routes();
-                return Ok(Transport::new(tower::util::MapErr::new(routes, |never| match never {})));
-            };
-            let url = if url.contains("://") { url.clone() } else { format!("http://{url}") };
-            let connect =
-                async { Endpoint::new(url.clone())?.connect_timeout(Duration::from_secs(10)).connect().await };
-            let channel =
-                connect.await.map_err(|error| Stop::Failed(format!("cannot reach {url}: {}", root_cause(&error))))?;
-            Ok(Transport::new(channel.map_err(|error| tonic::Status::from_error(error.into()))))
+            if let Some(url) = self.server() {
+                return self.connect(url).await;
+            }
+            // Nothing crosses a network here, so the limits on files and networks are the only ones.
+            let limits = Limits { max_message_bytes: usize::MAX, ..self.limits() };
+            let routes = self.service(IN_MEMORY, limits).await?.routes();
+            Ok(Transport::new(tower::util::MapErr::new(routes, |never| match never {})))
         };
         self.transport.get_or_try_init(open).await.cloned()
     }
 
+    pub async fn jobs(&self) -> Result<JobsServiceClient<Transport>> {
+        self.require_lasting("jobs")?;
+        Ok(JobsServiceClient::new(self.transport().await?).max_decoding_message_size(usize::MAX))
+    }
+
     /// Runs a computation, with a progress bar if it takes a while and stderr is a terminal.
     pub async fn compute<C: Computation>(&self, request: C) -> Result<C::Response> {
+        let outcome = match &self.options.job {
+            Some(key) => self.run_as_job(request.wrap(), key).await?,
+            None if self.options.detach => return Err(Stop::Failed("--detach needs --job".into())),
+            None => self.run(request.wrap()).await?,
+        };
+        C::unwrap(outcome).ok_or_else(|| Stop::Failed("the server answered another question".into()))
+    }
+
+    async fn run(&self, computation: pb::Computation) -> Result<pb::Outcome> {
         let mut client = ComputationServiceClient::new(self.transport().await?).max_decoding_message_size(usize::MAX);
-        let mut events = client.run(pb::RunRequest { computation: Some(request.wrap()) }).await?.into_inner();
+        let mut events = client.run(pb::RunRequest { computation: Some(computation) }).await?.into_inner();
         let mut bar = Bar::default();
         while let Some(pb::RunResponse { event }) = events.message().await? {
             match event {
                 Some(Event::Progress(progress)) => bar.show(&progress),
-                Some(Event::Outcome(outcome)) => {
-                    return C::unwrap(outcome)
-                        .ok_or_else(|| Stop::Failed("the server answered another question".into()));
-                }
+                Some(Event::Outcome(outcome)) => return Ok(outcome),
                 None => {}
             }
         }
         Err(Stop::Failed("the server ended the call without an answer".into()))
+    }
+
+    async fn run_as_job(&self, computation: pb::Computation, key: &str) -> Result<pb::Outcome> {
+        // A command that asks several questions needs a key for each.
+        let idempotency_key = match self.jobs_started.fetch_add(1, Relaxed) {
+            earlier @ 1.. if !key.is_empty() => format!("{key}#{}", earlier + 1),
+            _ => key.into(),
+        };
+        let mut client = self.jobs().await?;
+        let request = pb::StartJobRequest { computation: Some(computation), idempotency_key };
+        let job = client.start_job(request).await?.into_inner().job.unwrap_or_default();
+        if self.options.detach {
+            self.show(&job, |job| job.id.clone())?;
+            // The command would go on to print an answer, and there is none.
+            std::process::exit(0);
+        }
+        output::note("job", &job.id);
+        let followed = super::operate::follow(client, &job.id);
+        let job = if self.server().is_some() {
+            followed.await
+        } else {
+            // There may be no worker on this database, so this process is one until the job ends.
+            let worker = self.service(IN_MEMORY, self.limits()).await?;
+            tokio::join!(followed.inspect(|_| worker.stop_jobs()), worker.run_jobs()).0
+        };
+        Ok(job?.outcome.unwrap_or_default())
     }
 
     /// Prints a response: as JSON if that was asked for, and otherwise as `describe` words it.
@@ -116,10 +181,6 @@ impl Session {
             describe(response)
         })
     }
-}
-
-fn root_cause(error: &dyn std::error::Error) -> String {
-    error.source().map_or_else(|| error.to_string(), root_cause)
 }
 
 /// A progress bar that appears with the first report and leaves no trace.

@@ -1,0 +1,149 @@
+//! `jobs`, and following a job to its end.
+
+use std::time::{Duration, Instant};
+
+use tonic::{Code, Status};
+
+use crate::cli::session::{Bar, Transport};
+use crate::cli::text::{self, Table};
+use crate::cli::{Result, Session, Stop, output};
+use crate::proto as pb;
+use crate::proto::jobs_service_client::JobsServiceClient;
+
+/// How long a watch waits for a server that has gone away, as in a restart.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+#[derive(clap::Subcommand)]
+pub(in crate::cli) enum Command {
+    /// Show a job, with its answer if it has one
+    #[command(after_help = "Example:\n  crosscut jobs get jb-0123456789abcdef0123456789abcdef --json")]
+    Get(Id),
+    /// List jobs, newest first
+    #[command(after_help = "Example:\n  crosscut jobs list --state failed")]
+    List {
+        /// Only those in this state
+        #[arg(long, value_enum)]
+        state: Option<State>,
+        /// The most to list
+        #[arg(long, default_value_t = 100, value_name = "N")]
+        limit: u32,
+    },
+    /// Follow a job until it ends; the status is 0 if it succeeds
+    #[command(after_help = "Example:\n  crosscut jobs watch jb-0123456789abcdef0123456789abcdef")]
+    Watch(Id),
+    /// Stop a job
+    #[command(after_help = "Example:\n  crosscut jobs cancel jb-0123456789abcdef0123456789abcdef")]
+    Cancel(Id),
+}
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Id {
+    /// The job's id
+    id: String,
+}
+
+/// Numbered as in the proto.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(in crate::cli) enum State {
+    Queued = pb::JobState::Queued as isize,
+    Running = pb::JobState::Running as isize,
+    Succeeded = pb::JobState::Succeeded as isize,
+    Failed = pb::JobState::Failed as isize,
+    Cancelled = pb::JobState::Cancelled as isize,
+}
+
+impl Command {
+    pub(super) async fn run(self, session: &Session) -> Result {
+        let mut client = session.jobs().await?;
+        match self {
+            Self::Get(Id { id }) => show(session, client.get_job(pb::GetJobRequest { id }).await?.into_inner().job),
+            Self::Cancel(Id { id }) => {
+                show(session, client.cancel_job(pb::CancelJobRequest { id }).await?.into_inner().job)
+            }
+            Self::Watch(Id { id }) => show(session, Some(follow(client, &id).await?)),
+            Self::List { state, limit } => {
+                let mut all = pb::ListJobsResponse::default();
+                while let page_size @ 1.. = limit.saturating_sub(all.jobs.len() as u32) {
+                    let (page_token, state) = (all.next_page_token, state.map_or(0, |state| state as i32));
+                    let page =
+                        client.list_jobs(pb::ListJobsRequest { page_size, page_token, state }).await?.into_inner();
+                    all.jobs.extend(page.jobs);
+                    all.next_page_token = page.next_page_token;
+                    if all.next_page_token.is_empty() {
+                        break;
+                    }
+                }
+                session.show(&all, describe_list)
+            }
+        }
+    }
+}
+
+/// The job once it has succeeded, with a progress bar meanwhile. Any other end is an error.
+pub(in crate::cli) async fn follow(mut client: JobsServiceClient<Transport>, id: &str) -> Result<pb::Job> {
+    let (mut bar, mut lost_since) = (Bar::default(), None);
+    loop {
+        let watch = async {
+            let mut news = client.watch_job(pb::WatchJobRequest { id: id.into() }).await?.into_inner();
+            while let Some(job) = news.message().await?.and_then(|news| news.job) {
+                lost_since = None;
+                if job.end_time.is_some() {
+                    return Ok(job);
+                }
+                bar.show(&job.progress.clone().unwrap_or(pb::Progress { stage: state(&job), ..Default::default() }));
+            }
+            Err(Status::unavailable("the server ended the watch before the job ended"))
+        };
+        // A broken connection has no code of its own, but it has a source.
+        let is_passing =
+            |status: &Status| status.code() == Code::Unavailable || std::error::Error::source(status).is_some();
+        match watch.await {
+            Ok(job) if job.state() == pb::JobState::Succeeded => return Ok(job),
+            Ok(job) => {
+                return Err(Stop::Failed(job.error.map_or(format!("job {id} was cancelled"), |error| error.message)));
+            }
+            Err(status) if is_passing(&status) && lost_since.get_or_insert_with(Instant::now).elapsed() < PATIENCE => {
+                tokio::time::sleep(Duration::from_secs(1)).await;
+            }
+            Err(status) => return Err(status.into()),
+        }
+    }
+}
+
+fn state(job: &pb::Job) -> String {
+    text::choice(job.state().as_str_name(), "JOB_STATE_")
+}
+
+fn time(time: Option<prost_types::Timestamp>) -> String {
+    text::or_none(time.map(|time| prost_types::Timestamp { nanos: 0, ..time }))
+}
+
+fn show(session: &Session, job: Option<pb::Job>) -> Result {
+    let job = job.unwrap_or_default();
+    let mut facts = Table::default();
+    facts.fact("Job", &job.id);
+    if !job.idempotency_key.is_empty() {
+        facts.fact("Key", &job.idempotency_key);
+    }
+    facts.fact("Kind", &job.kind);
+    facts.fact("State", state(&job));
+    if let Some(progress) = &job.progress {
+        facts.fact("Progress", format!("{:.0}% of {}", 100.0 * progress.fraction, text::progress(progress)));
+    }
+    facts.fact("Attempts", job.attempts);
+    for (label, at) in [("Started", job.create_time), ("Ended", job.end_time), ("Expires", job.expire_time)] {
+        at.iter().for_each(|_| facts.fact(label, time(at)));
+    }
+    let answer = job.outcome.as_ref().and_then(crate::service::open).map(|(name, bytes)| output::json(&name, &bytes));
+    let error = job.error.as_ref().map(|error| format!("{}: {}", error.reason, error.message));
+    let ending = answer.transpose()?.or(error).unwrap_or_default();
+    session.show(&job, |_| format!("{facts}\n{ending}"))
+}
+
+fn describe_list(list: &pb::ListJobsResponse) -> String {
+    let mut table = Table::with_header(["Job", "Kind", "State", "Started", "Key"]);
+    for job in &list.jobs {
+        table.row([&job.id, &job.kind, &state(job), &time(job.create_time), &job.idempotency_key]);
+    }
+    format!("{table}{}", if list.next_page_token.is_empty() { "" } else { "and more, which a higher --limit shows" })
+}

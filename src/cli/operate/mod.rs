@@ -1,0 +1,97 @@
+//! Running the service, and looking after it.
+
+mod jobs;
+mod settings;
+
+use std::net::SocketAddr;
+use std::time::Duration;
+
+pub(super) use jobs::follow;
+use tonic_health::pb::HealthCheckRequest;
+use tonic_health::pb::health_check_response::ServingStatus;
+use tonic_health::pb::health_client::HealthClient;
+
+use super::{Result, Session, Stop, output};
+use crate::server::{self, Settings};
+use crate::service::Limits;
+
+const DEFAULT_ADDRESS: &str = "127.0.0.1:50051";
+const DEFAULT_DATABASE: &str = "crosscut.db";
+const HEALTH_TIME: Duration = Duration::from_secs(5);
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// Serve the gRPC API, and run jobs
+    #[command(after_help = "Example:\n  crosscut serve --listen 127.0.0.1:50051 --database crosscut.db")]
+    Serve {
+        #[command(flatten)]
+        api: Box<settings::Api>,
+        #[command(flatten)]
+        process: settings::Process,
+    },
+    /// Run the jobs of the servers that share a database, and serve no API
+    #[command(after_help = "Example:\n  crosscut worker --database postgres://crosscut@db.example.com/crosscut")]
+    Worker(settings::Process),
+    /// Read, watch and cancel what --job has started (needs --server or --database)
+    #[command(
+        subcommand,
+        after_help = "Examples:\n  crosscut polynomial examples/nsfnet.json --job=nightly --detach --server http://127.0.0.1:50051\n  crosscut jobs list --state running --server http://127.0.0.1:50051"
+    )]
+    Jobs(jobs::Command),
+    /// Ask a server or a worker whether it is serving; the status is 0 if so
+    #[command(after_help = "Example:\n  crosscut health --server http://127.0.0.1:50051")]
+    Health {
+        /// Without --server, ask this admin port, which needs no certificate [default: the API on 127.0.0.1:50051]
+        #[arg(long, env = "CROSSCUT_ADMIN_LISTEN", value_name = "ADDR")]
+        admin_listen: Option<SocketAddr>,
+    },
+}
+
+impl Command {
+    pub async fn run(self, session: &Session) -> Result {
+        let (mut limits, mut settings) = (session.limits(), Settings::default());
+        match self {
+            Self::Serve { api, process } => {
+                api.apply(&mut limits, &mut settings)?;
+                serve(session, &process, limits, settings).await
+            }
+            Self::Worker(process) if process.max_jobs == 0 => {
+                Err(Stop::Failed("a worker needs --max-jobs of 1 or more".into()))
+            }
+            Self::Worker(_) if !session.has_database() => {
+                Err(Stop::Failed("a worker needs the --database of the servers that it works for".into()))
+            }
+            Self::Worker(process) => serve(session, &process, limits, settings).await,
+            Self::Jobs(command) => command.run(session).await,
+            Self::Health { admin_listen } => {
+                let answer = tokio::time::timeout(HEALTH_TIME, health(session, admin_listen)).await;
+                answer.unwrap_or_else(|_| Err(Stop::Failed(format!("no answer in {} seconds", HEALTH_TIME.as_secs()))))
+            }
+        }
+    }
+}
+
+async fn serve(session: &Session, process: &settings::Process, mut limits: Limits, mut settings: Settings) -> Result {
+    process.apply(&mut limits, &mut settings);
+    server::start_logging(process.log_format, process.log_level);
+    let service = session.service(DEFAULT_DATABASE, limits).await?;
+    server::serve(service, settings).await.map_err(|error| Stop::Failed(error.to_string()))
+}
+
+async fn health(session: &Session, admin: Option<SocketAddr>) -> Result {
+    let transport = match (session.server(), admin) {
+        (Some(_), _) => session.transport().await?,
+        (None, None) => session.connect(DEFAULT_ADDRESS).await?,
+        (None, Some(mut admin)) => {
+            if admin.ip().is_unspecified() {
+                let [v4, v6] = [std::net::Ipv4Addr::LOCALHOST.into(), std::net::Ipv6Addr::LOCALHOST.into()];
+                admin.set_ip(if admin.is_ipv4() { v4 } else { v6 });
+            }
+            session.connect(&format!("http://{admin}")).await?
+        }
+    };
+    match HealthClient::new(transport).check(HealthCheckRequest::default()).await?.into_inner().status() {
+        ServingStatus::Serving => output::print("SERVING"),
+        other => Err(Stop::Failed(other.as_str_name().into())),
+    }
+}

@@ -1,0 +1,122 @@
+//! The flags and environment variables of `serve` and `worker`.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::value_parser;
+use tracing::level_filters::LevelFilter;
+
+use crate::cli::{Result, Stop};
+use crate::server::{LogFormat, Settings, Tls, Tokens};
+use crate::service::Limits;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The API")]
+pub(in crate::cli) struct Api {
+    /// The address to listen on
+    #[arg(long, env = "CROSSCUT_LISTEN", default_value = super::DEFAULT_ADDRESS, value_name = "ADDR")]
+    listen: SocketAddr,
+    /// Serve TLS with this PEM certificate chain
+    #[arg(long, env = "CROSSCUT_TLS_CERT", value_name = "FILE", requires = "tls_key")]
+    tls_cert: Option<PathBuf>,
+    /// Its PEM private key
+    #[arg(long, env = "CROSSCUT_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+    /// Let in only callers with a certificate from these PEM authorities
+    #[arg(long, env = "CROSSCUT_TLS_CLIENT_CA", value_name = "FILE", requires = "tls_cert")]
+    tls_client_ca: Option<PathBuf>,
+    /// Let in only the tokens in this file, of lines `read-only TOKEN` and `read-write TOKEN`
+    #[arg(long, env = "CROSSCUT_TOKENS", value_name = "FILE")]
+    tokens: Option<PathBuf>,
+    /// Serve gRPC-Web to pages of these origins
+    #[arg(long, env = "CROSSCUT_WEB_ORIGINS", value_delimiter = ',', value_name = "ORIGIN,...")]
+    web_origins: Vec<String>,
+    /// The largest request
+    #[arg(long, env = "CROSSCUT_MAX_MESSAGE_MIB", value_name = "MIB", value_parser = value_parser!(u16).range(1..=256))]
+    #[arg(default_value_t = (Limits::default().max_message_bytes >> 20) as u16)]
+    max_message_mib: u16,
+    /// Calls in progress, streams included
+    #[arg(long, env = "CROSSCUT_MAX_CALLS", value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    #[arg(default_value_t = Settings::default().max_calls as u32)]
+    max_calls: u32,
+    /// Long calls that compute at once [default: the cores, from 2 to 8]
+    #[arg(long, env = "CROSSCUT_MAX_RUNNING", value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    max_running: Option<u16>,
+    /// Long calls that wait for their turn
+    #[arg(long, env = "CROSSCUT_MAX_QUEUED", value_name = "N", default_value_t = Limits::default().max_queued)]
+    max_queued: usize,
+    /// Unfinished jobs in the database
+    #[arg(long, env = "CROSSCUT_MAX_QUEUED_JOBS", value_name = "N", default_value_t = Limits::default().max_queued_jobs)]
+    max_queued_jobs: usize,
+    /// How long calls are still taken after SIGTERM, with health at NOT_SERVING
+    #[arg(long, env = "CROSSCUT_SHUTDOWN_DELAY_SECONDS", value_name = "SECONDS")]
+    #[arg(default_value_t = Settings::default().shutdown_delay.as_secs() as u32)]
+    shutdown_delay_seconds: u32,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Jobs and the process")]
+pub(in crate::cli) struct Process {
+    /// Jobs that this process runs at once; 0 leaves them all to workers
+    #[arg(long, env = "CROSSCUT_MAX_JOBS", value_name = "N", value_parser = value_parser!(u16).range(..=64))]
+    #[arg(default_value_t = Limits::default().max_jobs as u16)]
+    pub max_jobs: u16,
+    /// Crashes and internal errors after which a job fails
+    #[arg(long, env = "CROSSCUT_MAX_ATTEMPTS", value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    #[arg(default_value_t = Limits::default().max_attempts)]
+    max_attempts: u32,
+    /// How long a job is kept after it has ended
+    #[arg(long, env = "CROSSCUT_JOB_RETENTION_SECONDS", value_name = "SECONDS", value_parser = value_parser!(u32).range(1..))]
+    #[arg(default_value_t = Limits::default().job_retention.as_secs() as u32)]
+    job_retention_seconds: u32,
+    /// A worker that is silent for three of these loses its work; the same in every process
+    #[arg(long, env = "CROSSCUT_HEARTBEAT_SECONDS", value_name = "SECONDS", value_parser = value_parser!(u16).range(1..=600))]
+    #[arg(default_value_t = Limits::default().heartbeat.as_secs() as u16)]
+    heartbeat_seconds: u16,
+    /// Cached cut vectors, in memory and again in the database
+    #[arg(long, env = "CROSSCUT_CACHE_MIB", value_name = "MIB")]
+    #[arg(default_value_t = (Limits::default().cache_bytes >> 20) as u32)]
+    cache_mib: u32,
+    /// How long work in progress has to finish at shutdown
+    #[arg(long, env = "CROSSCUT_DRAIN_SECONDS", value_name = "SECONDS")]
+    #[arg(default_value_t = Settings::default().drain_time.as_secs() as u32)]
+    drain_seconds: u32,
+    /// Serve gRPC health and Prometheus's /metrics here too, without TLS or tokens
+    #[arg(long, env = "CROSSCUT_ADMIN_LISTEN", value_name = "ADDR")]
+    admin_listen: Option<SocketAddr>,
+    /// How to write logs, which go to standard error
+    #[arg(long, env = "CROSSCUT_LOG_FORMAT", value_enum, value_name = "FORMAT", default_value = "json")]
+    pub log_format: LogFormat,
+    /// off, error, warn, info, or debug, which logs every call
+    #[arg(long, env = "CROSSCUT_LOG_LEVEL", value_name = "LEVEL", default_value = "info")]
+    pub log_level: LevelFilter,
+}
+
+impl Api {
+    pub(super) fn apply(self, limits: &mut Limits, settings: &mut Settings) -> Result {
+        limits.max_message_bytes = usize::from(self.max_message_mib) << 20;
+        limits.max_running = self.max_running.map_or(limits.max_running, usize::from);
+        (limits.max_queued, limits.max_queued_jobs) = (self.max_queued, self.max_queued_jobs);
+        let client_authority = self.tls_client_ca;
+        settings.tls =
+            self.tls_cert.zip(self.tls_key).map(|(certificate, key)| Tls { certificate, key, client_authority });
+        let tokens = self.tokens.as_deref().map(Tokens::read).transpose();
+        settings.tokens = tokens.map_err(|error| Stop::Failed(error.to_string()))?;
+        (settings.listen, settings.web_origins) = (Some(self.listen), self.web_origins);
+        settings.max_calls = self.max_calls as usize;
+        settings.shutdown_delay = Duration::from_secs(self.shutdown_delay_seconds.into());
+        Ok(())
+    }
+}
+
+impl Process {
+    pub(super) fn apply(&self, limits: &mut Limits, settings: &mut Settings) {
+        (limits.max_jobs, limits.max_attempts) = (self.max_jobs.into(), self.max_attempts);
+        limits.job_retention = Duration::from_secs(self.job_retention_seconds.into());
+        limits.heartbeat = Duration::from_secs(self.heartbeat_seconds.into());
+        limits.cache_bytes = u64::from(self.cache_mib) << 20;
+        settings.drain_time = Duration::from_secs(self.drain_seconds.into());
+        settings.admin_listen = self.admin_listen;
+    }
+}

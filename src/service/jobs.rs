@@ -1,3 +1,0 @@
-//! Durable computations.
-
-impl crate::proto::jobs_service_server::JobsService for super::Service {}

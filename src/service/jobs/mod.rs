@@ -1,0 +1,142 @@
+//! Durable computations.
+//!
+//! [`calls`] stores a job and queues it in one transaction. Some process's [`runner`] takes it and
+//! computes it as a direct call would, except that large enumerations and samplings are split by
+//! [`spreading`] into parts, which any process's [`parts`] worker may take. Everything passes through
+//! the database, so any replica can answer for any job.
+
+mod calls;
+mod parts;
+mod runner;
+mod spreading;
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::time::Duration;
+
+use futures_util::FutureExt;
+use futures_util::future::join_all;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use tokio::sync::Notify;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+use super::Service;
+use crate::store::{Delivery, Handler, Queue, Store, Verdict};
+
+/// How often running work reports its progress, and asks whether it is still wanted.
+const REPORT_EVERY: Duration = Duration::from_millis(250);
+const TIDY_EVERY: Duration = Duration::from_secs(60);
+
+/// What the jobs of one process share.
+#[derive(Default)]
+pub(super) struct Jobs {
+    /// Wakes watchers when a job ends here, sooner than they would look.
+    ended: Notify,
+    /// Ends the workers and the watches.
+    stop: CancellationToken,
+    runs: TaskTracker,
+    pub parts_done: AtomicU64,
+}
+
+/// How a call is known in the logs. The server puts it among a request's extensions, and a job's
+/// logs carry that of the call that started it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Origin {
+    /// The caller's `x-request-id`, or one made for it.
+    pub request_id: String,
+    /// The trace of the caller's `traceparent`.
+    pub trace_id: Option<String>,
+}
+
+/// What a job's worker is sent.
+#[derive(Serialize, Deserialize)]
+struct Ticket {
+    job_id: String,
+    #[serde(default)]
+    origin: Origin,
+}
+
+impl Service {
+    /// Runs queued jobs and their parts, and deletes expired ones, until [`Self::stop_jobs`].
+    pub async fn run_jobs(&self) {
+        let (jobs, limits) = (&self.0.jobs, &self.0.limits);
+        let consume = |queue, handler: Handler| {
+            let service = self.clone();
+            tokio::spawn(async move {
+                service.store().consume(queue, service.0.limits.heartbeat, &service.0.jobs.stop, handler).await;
+            })
+        };
+        let mut workers: Vec<_> =
+            (0..limits.max_jobs).map(|_| consume(Queue::Jobs, self.handler(Self::run_job))).collect();
+        // Parts have a worker and a lane of their own, which jobs that wait for them cannot fill.
+        if limits.max_jobs > 0 {
+            workers.push(consume(Queue::Parts, self.handler(Self::run_part)));
+        }
+        jobs.stop.run_until_cancelled(self.keep_tidy()).await;
+        join_all(workers).await;
+        jobs.runs.close();
+        jobs.runs.wait().await;
+    }
+
+    /// Hands this process's jobs back to the queue, and tells watchers to go to another replica.
+    pub fn stop_jobs(&self) {
+        self.0.jobs.stop.cancel();
+    }
+
+    pub(super) fn store(&self) -> &Store {
+        &self.0.catalogue.store
+    }
+
+    /// Makes a queue's handler of `run`, which is given the message, the count of its deliveries, and
+    /// a token that is cancelled if the queue takes the task away. It runs as a tokio task of its own,
+    /// so that it can tidy up after that.
+    fn handler<M, F>(&self, run: fn(Self, M, usize, CancellationToken) -> F) -> Handler
+    where
+        M: DeserializeOwned + 'static,
+        F: Future<Output = Verdict> + Send + 'static,
+    {
+        let service = self.clone();
+        Arc::new(move |Delivery { message, count }| {
+            let Ok(message) = serde_json::from_value(message) else {
+                tracing::error!("a queued task cannot be read, and is dropped");
+                return async { Verdict::Done }.boxed();
+            };
+            let taken_away = CancellationToken::new();
+            let task = service.0.jobs.runs.spawn(run(service.clone(), message, count, taken_away.clone()));
+            let guard = taken_away.drop_guard();
+            async move {
+                let _guard = guard;
+                let verdict = task.await.unwrap_or(Verdict::Again);
+                // apalis delivers it again at once.
+                if verdict == Verdict::Again {
+                    tokio::time::sleep(Duration::from_secs(1)).await;
+                }
+                verdict
+            }
+            .boxed()
+        })
+    }
+
+    async fn keep_tidy(&self) {
+        loop {
+            let tidied = async { self.store().delete_expired_jobs().await.and(self.store().tidy_queues().await) };
+            if let Err(error) = tidied.await {
+                tracing::warn!(%error, "cannot delete expired jobs");
+            }
+            tokio::time::sleep(self.0.limits.job_retention.clamp(Duration::from_secs(1), TIDY_EVERY)).await;
+        }
+    }
+}
+
+/// Tries a statement until the database takes it. The caller bounds the wait.
+async fn persistently<T, F: Future<Output = sqlx::Result<T>>>(statement: impl Fn() -> F) -> T {
+    loop {
+        match statement().await {
+            Ok(value) => return value,
+            Err(error) => tracing::warn!(%error, "the database failed, and will be tried again"),
+        }
+        tokio::time::sleep(Duration::from_secs(1)).await;
+    }
+}

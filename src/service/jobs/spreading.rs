@@ -1,0 +1,134 @@
+//! Splitting a job's large enumerations and samplings into parts, and adding up what comes back.
+//!
+//! Parts are stored under a hash of their work. A job that runs again asks for the same work, and so
+//! finds the tallies that it already has.
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::time::Duration;
+
+use super::persistently;
+use crate::engine::{Control, Spreader, Work, add_tallies};
+use crate::error::Result;
+use crate::service::Service;
+use crate::store::Part;
+
+/// What one part should take on a machine like this one. Work of less than two is not split.
+const PART_SECONDS: f64 = 0.5;
+/// Chunks differ in cost, so even small work needs several parts for each worker.
+const PARTS: Range<u64> = 16..512;
+/// Work that takes more than this to describe stays here.
+const MAX_WORK_BYTES: usize = 16 << 20;
+const LOOK_EVERY: Duration = Duration::from_millis(50);
+
+pub(super) struct JobSpreader {
+    service: Service,
+    job_id: String,
+}
+
+impl Spreader for JobSpreader {
+    fn spread(&self, work: &Work, control: &Control) -> Option<Result<Vec<u64>>> {
+        let parts = work.seconds() / self.service.0.limits.threads.max(1) as f64 / PART_SECONDS;
+        let chunks = work.chunks();
+        if parts < 2.0 || chunks < 2 || i64::try_from(chunks).is_err() {
+            return None;
+        }
+        let body = describe(work)?;
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(self.job_id.as_bytes()).update(env!("CARGO_PKG_VERSION").as_bytes()).update(&body);
+        let id = hasher.finalize().to_string();
+        let parts = split(&id, chunks, (parts as u64).clamp(PARTS.start, PARTS.end).min(chunks));
+
+        let store = self.service.store();
+        let queued = self.wait(control, persistently(|| store.add_work(&id, &self.job_id, &body, &parts)));
+        let total = queued.and_then(|()| self.gather(&id, work, control)).transpose();
+        // Out of time, the job goes on without this work. Cancelled, it may want it on its next run.
+        if matches!(total, Some(Err(crate::Error::OutOfTime))) {
+            let store = store.clone();
+            self.service.0.runtime.spawn(async move { store.delete_work(&id).await });
+        }
+        total
+    }
+}
+
+impl JobSpreader {
+    pub fn new(service: Service, job_id: &str) -> Self {
+        Self { service, job_id: job_id.into() }
+    }
+
+    /// The total, or `None` if the stored parts do not hold each chunk exactly once.
+    fn gather(&self, id: &str, work: &Work, control: &Control) -> Result<Option<Vec<u64>>> {
+        let store = self.service.store();
+        let (mut total, mut added) = (Vec::new(), HashSet::new());
+        loop {
+            let parts = self.wait(control, persistently(|| store.parts(id)))?;
+            for (part, _) in parts.iter().filter(|(_, is_answered)| *is_answered) {
+                if added.insert(part.clone()) {
+                    let stored = self.wait(control, persistently(|| store.tally(part)))?.flatten();
+                    let tally = stored.and_then(|stored| serde_json::from_slice(&stored).ok());
+                    // What a worker could not do is done here, where it fails as it would on one machine.
+                    total = add_tallies(total, tally.map_or_else(|| work.tally(chunks(part), &control.quiet()), Ok)?);
+                }
+            }
+            if added.len() >= parts.len() {
+                return Ok(is_partition(added, work.chunks()).then_some(total));
+            }
+            control.report("working in parts", added.len() as f64 / parts.len() as f64);
+            self.wait(control, async { tokio::time::sleep(LOOK_EVERY).await })?;
+        }
+    }
+
+    /// Waits on this compute thread, unless the work is stopped first.
+    fn wait<T>(&self, control: &Control, future: impl Future<Output = T>) -> Result<T> {
+        self.service.0.runtime.block_on(async {
+            let mut future = std::pin::pin!(future);
+            loop {
+                control.check()?;
+                if let Ok(value) = tokio::time::timeout(LOOK_EVERY, &mut future).await {
+                    return Ok(value);
+                }
+            }
+        })
+    }
+}
+
+pub(super) fn chunks(part: &Part) -> Range<u64> {
+    part.first_chunk as u64..part.end_chunk as u64
+}
+
+/// The work as JSON, if that is small enough and reads back as the same work.
+fn describe(work: &Work) -> Option<Vec<u8>> {
+    // Untouched pages cost nothing.
+    let mut room = std::io::Cursor::new(vec![0; MAX_WORK_BYTES].into_boxed_slice());
+    serde_json::to_writer(&mut room, work).ok()?;
+    let body = room.get_ref().get(..room.position() as usize)?.to_vec();
+    serde_json::from_slice::<Work>(&body).is_ok().then_some(body)
+}
+
+fn split(work_id: &str, chunks: u64, parts: u64) -> Vec<Part> {
+    let boundary = |at: u64| (u128::from(chunks) * u128::from(at) / u128::from(parts)) as i64;
+    (0..parts)
+        .map(|at| Part { work_id: work_id.into(), first_chunk: boundary(at), end_chunk: boundary(at + 1) })
+        .collect()
+}
+
+fn is_partition(parts: impl IntoIterator<Item = Part>, count: u64) -> bool {
+    let mut ranges: Vec<_> = parts.into_iter().map(|part| chunks(&part)).collect();
+    ranges.sort_by_key(|range| range.start);
+    ranges.into_iter().try_fold(0, |next, range| (range.start == next).then_some(range.end)) == Some(count)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_split_holds_each_chunk_once_and_a_gap_or_an_overlap_is_noticed() {
+        for (chunks, parts) in [(2, 2), (17, 16), (1000, 512), (i64::MAX as u64, 511)] {
+            let whole = split("w", chunks, parts);
+            assert!(is_partition(whole.clone(), chunks));
+            assert!(!is_partition(whole[1..].to_vec(), chunks));
+            assert!(!is_partition([whole, split("w", chunks, 1)].concat(), chunks));
+        }
+    }
+}

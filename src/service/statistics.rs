@@ -1,0 +1,71 @@
+//! What a service is doing, as Prometheus metrics.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use prometheus_client::metrics::counter::ConstCounter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
+use prometheus_client::registry::Registry;
+
+use super::Service;
+use super::lanes::Lane;
+use crate::proto::JobState;
+
+/// A scrape must be answered even while the database is not.
+const DATABASE_TIME: Duration = Duration::from_secs(2);
+
+const STATES: [(JobState, &str); 5] = [
+    (JobState::Queued, "queued"),
+    (JobState::Running, "running"),
+    (JobState::Succeeded, "succeeded"),
+    (JobState::Failed, "failed"),
+    (JobState::Cancelled, "cancelled"),
+];
+
+type Gauges = Family<[(&'static str, &'static str); 1], Gauge>;
+
+impl Service {
+    /// Adds the present figures to `registry`.
+    pub(crate) async fn measure(&self, registry: &mut Registry) {
+        let shared = &self.0;
+        let by_lane =
+            |figure: fn(&Lane) -> usize| gauges("lane", shared.lanes.all().map(|l| (l.name, figure(l) as i64)));
+        registry.register("lane_running", "Computations on threads", by_lane(Lane::running));
+        registry.register("lane_waiting", "Computations in the queue", by_lane(Lane::waiting));
+        registry.register("lane_capacity", "Computations that may run at once", by_lane(|lane| lane.capacity));
+
+        for (name, help, counter) in [
+            ("computations", "Computations started by direct calls", &shared.flights.started),
+            ("computations_shared", "Calls that joined an identical computation", &shared.flights.joined),
+            ("cache_hits", "Cut vectors found in memory or in the database", &shared.cut_vectors.hits),
+            ("cache_misses", "Cut vectors found in neither", &shared.cut_vectors.misses),
+            ("job_parts", "Parts of jobs done by this process", &shared.jobs.parts_done),
+        ] {
+            registry.register(name, help, ConstCounter::new(counter.load(Relaxed)));
+        }
+
+        let jobs = tokio::time::timeout(DATABASE_TIME, self.store().job_counts()).await.ok().and_then(Result::ok);
+        for (name, help, value) in [
+            ("cache_bytes", "Cut vectors in memory", shared.cut_vectors.bytes() as i64),
+            ("memory_used_bytes", "The leased part of the memory budget", shared.memory.used() as i64),
+            ("memory_budget_bytes", "The memory budget", shared.memory.limit() as i64),
+            ("database_up", "Whether the database answered this scrape", jobs.is_some().into()),
+        ] {
+            registry.register(name, help, ConstGauge::new(value));
+        }
+        if let Some(jobs) = jobs {
+            let count = |state| jobs.iter().find(|row| row.0 == state as i64).map_or(0, |row| row.1);
+            let by_state = gauges("state", STATES.map(|(state, name)| (name, count(state))));
+            registry.register("jobs", "Jobs in the database, which all replicas share", by_state);
+        }
+    }
+}
+
+fn gauges(label: &'static str, values: impl IntoIterator<Item = (&'static str, i64)>) -> Gauges {
+    let family = Gauges::default();
+    for (name, value) in values {
+        family.get_or_create(&[(label, name)]).set(value);
+    }
+    family
+}

@@ -34,7 +34,8 @@ pub fn with_peak_memory<T>(work: impl FnOnce() -> T) -> (T, f64) {
     let reset = std::fs::write("/proc/self/clear_refs", "5");
     let result = work();
     let status = reset.and_then(|()| std::fs::read_to_string("/proc/self/status")).unwrap_or_default();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
+    let peak =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
     (result, peak.unwrap_or(f64::NAN) / 1024.0)
 }
 
@@ -56,12 +57,15 @@ pub fn python(script: &str, arguments: &[&str]) -> String {
         assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8(output.stdout).unwrap()
     };
-    let (benches, home) = (concat!(env!("CARGO_MANIFEST_DIR"), "/benches"), concat!(env!("CARGO_TARGET_TMPDIR"), "/python"));
+    let (benches, home) =
+        (concat!(env!("CARGO_MANIFEST_DIR"), "/benches"), concat!(env!("CARGO_TARGET_TMPDIR"), "/python"));
     let python = format!("{home}/bin/python");
     if !std::path::Path::new(&python).exists() {
         run(Command::new("python3").args(["-m", "venv", "--system-site-packages", home]));
     }
     static INSTALLED: std::sync::Once = std::sync::Once::new();
-    INSTALLED.call_once(|| _ = run(Command::new(&python).args(["-m", "pip", "install", "-qr", &format!("{benches}/requirements.txt")])));
+    INSTALLED.call_once(|| {
+        _ = run(Command::new(&python).args(["-m", "pip", "install", "-qr", &format!("{benches}/requirements.txt")]))
+    });
     run(Command::new(python).arg(format!("{benches}/{script}")).args(arguments))
 }

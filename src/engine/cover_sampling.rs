@@ -34,14 +34,14 @@ pub(super) struct Source {
 }
 
 impl Source {
-    /// The cheaper of the cover and plain Monte Carlo.
-    pub fn new(system: &System, probabilities: &[f64], cover: &Cover) -> Self {
+    /// The cheaper of the cover and plain Monte Carlo, if the unreliability is about `guess`.
+    pub fn new(system: &System, probabilities: &[f64], cover: &Cover, guess: f64) -> Self {
         let mass = cover.mass();
         let plain_cost = system.block_cost() + Independent::block_cost(probabilities);
         let lane_cost = |leaf: &Leaf| 40 + 2 * leaf.fixed.len() + 15 * leaf.paths.len();
         let lane_cost = cover.leaves().map(|leaf| leaf.mass / mass * lane_cost(leaf) as f64).sum::<f64>();
         let cover_cost = plain_cost + 512.0 * lane_cost;
-        let (leaves, scale, block_cost) = if mass * cover_cost < plain_cost {
+        let (leaves, scale, block_cost) = if (mass - 0.98 * guess) * cover_cost < (1.0 - 0.98 * guess) * plain_cost {
             (cover.leaves().cloned().collect(), mass, cover_cost)
         } else {
             (Vec::new(), 1.0, plain_cost)

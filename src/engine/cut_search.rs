@@ -76,6 +76,11 @@ impl<'a> CutSearch<'a> {
 
     fn pass(&mut self) -> Result<()> {
         self.beyond = f64::INFINITY;
+        if self.kernel.cuts(&self.scratch, Block::first(1)).get(0) {
+            // The network is cut already, so the empty set is its one minimal cut.
+            self.keep_if_minimal();
+            return Ok(());
+        }
         (1..self.brancher.order.len()).try_for_each(|target| self.descend(target, 0.0))
     }
 

@@ -97,12 +97,6 @@ impl PathFinder {
         self.search(&[to], |node| node == from, length)?;
         Some(self.back_from(from).map(|(_, edge)| edge).collect())
     }
-
-    /// Every node's distance from `source`; infinite where there is no path.
-    pub fn distances(&mut self, source: usize, length: impl FnMut(usize) -> Option<f64>) -> Vec<f64> {
-        self.search(&[source], |_| false, length);
-        self.distance.clone()
-    }
 }
 
 /// A directed graph with whole capacities, for counting disjoint paths.

@@ -1,8 +1,11 @@
 //! Connectivity of 512 failure states at once.
 //!
 //! A risk is a [`Block`] with a bit set in each state where it has failed. An edge is up where none
-//! of its risks is down. Reachability spreads over an edge in the lanes where just one end has it,
-//! until nothing changes.
+//! of its risks is down. Each node in turn takes on what its neighbours reach over edges that are up,
+//! until nothing changes. Pulling keeps the running value in a register, where pushing along each
+//! edge would wait on the store before it.
+
+use std::ops::Range;
 
 use fearless_simd::{Simd, SimdBase, dispatch, u64x8};
 
@@ -12,23 +15,43 @@ use super::{Block, InstructionSet, System};
 #[derive(Clone, Debug)]
 pub(crate) struct Flood {
     instruction_set: InstructionSet,
-    /// `[a, b, edge]`, nearest to the root first, so that one pass does most of the work.
-    hops: Vec<[u32; 3]>,
+    /// Each node with its run of `arcs`, nearest to the root first, so that one pass does most of the work.
+    nodes: Vec<(u32, Range<u32>)>,
+    /// `[neighbour, edge]`, and by node where its run is.
+    arcs: Vec<[u32; 2]>,
+    runs: Vec<Range<u32>>,
     root: usize,
     reach: Vec<Block>,
 }
 
 impl Flood {
     pub fn new(system: &System, root: usize, instruction_set: InstructionSet) -> Self {
-        let mut rank = vec![usize::MAX; system.nodes];
-        system.nodes_from(root).into_iter().enumerate().for_each(|(at, node)| rank[node] = at);
-        let hop = |edge: usize| [system.edges[edge].a as u32, system.edges[edge].b as u32, edge as u32];
-        let mut hops: Vec<[u32; 3]> = (0..system.edges.len()).map(hop).collect();
-        hops.sort_by_key(|&[a, b, _]| {
-            let (a, b) = (rank[a as usize], rank[b as usize]);
-            (a.min(b), a.max(b))
+        let mut runs = vec![0..0; system.nodes];
+        system.edges.iter().flat_map(|edge| [edge.a, edge.b]).for_each(|end| runs[end].end += 1);
+        runs.iter_mut().fold(0, |start, run| {
+            let end = start + run.end;
+            *run = start..start;
+            end
         });
-        Self { instruction_set, hops, root, reach: vec![Block::NONE; system.nodes] }
+        let mut arcs = vec![[0; 2]; 2 * system.edges.len()];
+        for (at, edge) in system.edges.iter().enumerate() {
+            for (from, to) in [(edge.a, edge.b), (edge.b, edge.a)] {
+                arcs[runs[from].end as usize] = [to as u32, at as u32];
+                runs[from].end += 1;
+            }
+        }
+        // Breadth first from the root, and then from any node not yet seen.
+        let (mut nodes, mut seen, mut done) = (Vec::with_capacity(system.nodes), vec![false; system.nodes], 0);
+        for start in std::iter::once(root).chain(0..system.nodes) {
+            nodes.extend((!std::mem::replace(&mut seen[start], true)).then(|| (start as u32, runs[start].clone())));
+            while let Some((_, run)) = nodes.get(done).cloned() {
+                let fresh = |&&[next, _]: &&[u32; 2]| !std::mem::replace(&mut seen[next as usize], true);
+                let found = arcs[run.start as usize..run.end as usize].iter().filter(fresh);
+                nodes.extend(found.map(|&[next, _]| (next, runs[next as usize].clone())));
+                done += 1;
+            }
+        }
+        Self { instruction_set, nodes, arcs, runs, root, reach: vec![Block::NONE; system.nodes] }
     }
 
     /// The lanes, among `lanes`, in which some goal is out of the root's reach.
@@ -41,55 +64,62 @@ impl Flood {
     /// Goes on from the last flood with `root` as a second source.
     pub fn also_from(&mut self, root: usize, up: &[Block], goals: &[usize], lanes: Block) -> Block {
         self.reach[root] |= lanes;
-        dispatch!(self.instruction_set.level, simd => spread(simd, &self.hops, up, &mut self.reach, goals, &lanes))
+        dispatch!(self.instruction_set.level, simd => self.spread(simd, up, goals, &lanes))
     }
 
     pub fn reach(&self, node: usize) -> Block {
         self.reach[node]
     }
-}
 
-#[inline(always)]
-fn spread<S: Simd>(
-    simd: S,
-    hops: &[[u32; 3]],
-    up: &[Block],
-    reach: &mut [Block],
-    goals: &[usize],
-    lanes: &Block,
-) -> Block {
-    let mut outward = true;
-    loop {
-        let mut changed = u64x8::splat(simd, 0);
-        if outward {
-            for hop in hops {
-                changed |= cross(simd, hop, up, reach);
+    #[inline(always)]
+    fn spread<S: Simd>(&mut self, simd: S, up: &[Block], goals: &[usize], lanes: &Block) -> Block {
+        let (arcs, reach, mut outward) = (&self.arcs[..], &mut self.reach[..], true);
+        loop {
+            let mut changed = u64x8::splat(simd, 0);
+            if outward {
+                for (node, run) in &self.nodes {
+                    changed |= pull(simd, *node as usize, run, arcs, up, reach);
+                }
+            } else {
+                for (node, run) in self.nodes.iter().rev() {
+                    changed |= pull(simd, *node as usize, run, arcs, up, reach);
+                }
             }
-        } else {
-            for hop in hops.iter().rev() {
-                changed |= cross(simd, hop, up, reach);
+            // A lone goal often needs only what came after it in this pass.
+            if let [goal] = *goals {
+                changed |= pull(simd, goal, &self.runs[goal], arcs, up, reach);
             }
+            let mut missing = u64x8::splat(simd, 0);
+            for &goal in goals {
+                missing |= !reach[goal].load(simd);
+            }
+            missing &= lanes.load(simd);
+            // A lane is settled once it has reached every goal, or a whole pass has left it as it was.
+            if Block::of(missing & changed).is_empty() {
+                return Block::of(missing);
+            }
+            outward = !outward;
         }
-        let mut missing = u64x8::splat(simd, 0);
-        for &goal in goals {
-            missing |= !reach[goal].load(simd);
-        }
-        missing &= lanes.load(simd);
-        // A lane is settled once it has reached every goal, or a whole pass has left it as it was.
-        if Block::of(missing & changed).is_empty() {
-            return Block::of(missing);
-        }
-        outward = !outward;
     }
 }
 
+/// Updates one node, and gives the lanes that it gained.
 #[inline(always)]
-fn cross<S: Simd>(simd: S, &[a, b, edge]: &[u32; 3], up: &[Block], reach: &mut [Block]) -> u64x8<S> {
-    let (at_a, at_b) = (reach[a as usize].load(simd), reach[b as usize].load(simd));
-    let crossing = (at_a ^ at_b) & up[edge as usize].load(simd);
-    reach[a as usize] = Block::of(at_a | crossing);
-    reach[b as usize] = Block::of(at_b | crossing);
-    crossing
+fn pull<S: Simd>(
+    simd: S,
+    node: usize,
+    run: &Range<u32>,
+    arcs: &[[u32; 2]],
+    up: &[Block],
+    reach: &mut [Block],
+) -> u64x8<S> {
+    let before = reach[node].load(simd);
+    let mut after = before;
+    for &[neighbour, edge] in &arcs[run.start as usize..run.end as usize] {
+        after |= reach[neighbour as usize].load(simd) & up[edge as usize].load(simd);
+    }
+    reach[node] = Block::of(after);
+    after ^ before
 }
 
 /// Tells which states of a block cut a system.

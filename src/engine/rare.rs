@@ -72,7 +72,9 @@ fn look_until_narrow(
     let delta = if blaming { goal.delta / 2.0 } else { goal.delta };
     let mut effort = FIRST_EFFORT;
     let mut refining = cover.refine(effort, control)?;
-    let mut source = Arc::new(Source::new(system, probabilities, &cover));
+    let mut source = Arc::new(Source::new(system, probabilities, &cover, 0.0));
+    // Looks that are meant to be the last have most of δ to themselves.
+    let (mut trial_looks, mut last_looks) = (0, 0);
     for look in 0.. {
         let bound = cover.mass().clamp(TINY, 1.0);
         let so_far = &mut sampled.interval;
@@ -81,13 +83,21 @@ fn look_until_narrow(
             so_far.value = 0.0;
             return Ok(());
         }
-        let delta = delta_for_look(delta, look);
         // Blame is spread over many risks, so it takes the samples that an even rate would need.
         let rate = (so_far.value.max(so_far.upper / 100.0) / source.scale).min(if blaming { 0.3 } else { 0.999 });
-        let needed = trials_needed(rate, goal.epsilon, delta);
+        let needed = trials_needed(rate, goal.epsilon, delta_for_look(0.8 * delta, last_looks));
         let affordable = 512.0 * effort / source.block_cost;
-        let last = look > 0 && so_far.upper < 2.0 * so_far.lower && needed < 4.0 * affordable;
-        let trials = if last { needed } else { affordable.min(needed) }.max(2048.0) as u64;
+        let last = look > 0 && so_far.upper < 1.5 * so_far.lower && needed < 4.0 * affordable;
+        // While refining can still pay, a short look is enough to steer it.
+        let short = if so_far.upper < 1.5 * so_far.lower && control.time_left().is_none() {
+            0.0
+        } else {
+            affordable.min(needed)
+        };
+        let trials = if last { needed } else { short }.max(2048.0) as u64;
+        let (share, looks) = if last { (0.8, &mut last_looks) } else { (0.2, &mut trial_looks) };
+        let delta = delta_for_look(share * delta, *looks);
+        *looks += 1;
 
         let task = CoverSamples::new(source.clone(), trials, subseed(goal.seed, look));
         let tally = if blaming { task.with_blame() } else { task }.run(&control.quiet())?;
@@ -108,10 +118,12 @@ fn look_until_narrow(
         if effort > MAX_EFFORT {
             return Ok(());
         }
-        if refining && cover.open_share() > goal.epsilon {
+        // A cover that stays above 1 while failures are common will not pay.
+        let is_futile = cover.mass() > 1.0 && sampled.interval.lower > 0.1;
+        if refining && !is_futile && cover.open_share() > goal.epsilon {
             refining = cover.refine(effort, control)?;
-            source = Arc::new(Source::new(system, probabilities, &cover));
         }
+        source = Arc::new(Source::new(system, probabilities, &cover, sampled.interval.value));
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::binomial::rough;
+use super::graph::Ordered;
 use super::kernel::Kernel;
 use super::random::{Coins, stream};
 use super::work::SampleChunks;
@@ -58,7 +59,10 @@ impl AllSubsets {
         let m = system.risks;
         let listed = size.min(m - size);
         let fits = |&low: &usize| rough(m, low) / 512.0 * m as f64 <= TABLE_BLOCKS;
-        let low = (1..=listed).take_while(fits).last().unwrap_or(0);
+        // A larger table takes longer to fill, and leaves fewer blocks half empty.
+        let cost =
+            |low: usize| Ordered(10.0 * rough(m, low) + 0.6 * rough(m - low, listed - low) * system.block_cost());
+        let low = (1..=listed).take_while(fits).min_by_key(|&low| cost(low)).unwrap_or(0);
         Self { system: system.clone(), inverted: listed < size, low, high: listed - low }
     }
 

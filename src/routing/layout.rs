@@ -90,16 +90,8 @@ impl<'a> Layout<'a> {
         self.sites(self.links[link].a, self.links[link].b)
     }
 
-    /// The sites that have routers, each once.
     pub fn router_sites(&self) -> Vec<usize> {
-        let mut sites: Vec<usize> = self.network.routers().iter().map(|router| router.site.0).collect();
-        sites.sort_unstable();
-        sites.dedup();
-        sites
-    }
-
-    pub fn load(&self, fibre: usize) -> usize {
-        self.load[fibre]
+        router_sites(self.network)
     }
 
     pub fn push(&mut self, link: Lightpath) {
@@ -288,4 +280,9 @@ impl<'a> Layout<'a> {
         self.network.name_links(&mut links);
         self.network.with_links(links)
     }
+}
+
+/// The sites that have routers, each once.
+pub(super) fn router_sites(network: &Network) -> Vec<usize> {
+    network.routers().iter().map(|router| router.site.0).collect::<BTreeSet<_>>().into_iter().collect()
 }

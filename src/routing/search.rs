@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rayon::prelude::*;
 
-use super::{Hazards, Layout, Quest, Scorer, Universe, Weight, best_route};
+use super::{Hazards, Layout, Lightpath, Quest, Scorer, Universe, Weight, best_route};
 use crate::engine::Control;
 use crate::engine::random::{Stream, stream};
 use crate::error::{Error, Result};
@@ -146,19 +146,19 @@ impl<'a> Search<'a> {
         let fabric = self.layout.fabric;
         for link in self.layout.movable() {
             self.control.check()?;
-            if let Some(original) =
-                self.layout.links[link].original.clone().filter(|_| self.layout.links[link].has_moved())
-            {
-                let hazards = self.hazards(link);
-                if hazards.cost(&original) <= hazards.cost(&self.layout.links[link].route)
-                    && self.try_set(link, &original)
-                {
-                    continue;
-                }
+            let Lightpath { route, original, .. } = self.layout.links[link].clone();
+            if original.as_ref() == Some(&route) {
+                continue;
             }
-            let is_new = self.layout.links[link].original.is_none() || self.layout.links[link].has_moved();
-            if let Some((route, _)) = if is_new { self.better_route(link, Some(&fabric.lengths))? } else { None } {
-                self.try_set(link, &route);
+            let hazards = self.hazards(link);
+            let cost = hazards.cost(&route);
+            if original.is_some_and(|original| hazards.cost(&original) <= cost && self.try_set(link, &original)) {
+                continue;
+            }
+            if let Some((shorter, _)) =
+                self.find(link, &hazards, &fabric.lengths, &[], Some((cost, fabric.length(&route))))?
+            {
+                self.try_set(link, &shorter);
             }
         }
         Ok(())

@@ -1,9 +1,12 @@
 //! The failure sets by which routings are judged, each with a weight.
 
+use super::Fabric;
+use super::layout::router_sites;
 use crate::engine::binomial::rough;
+use crate::engine::cut_search::CutSearch;
 use crate::engine::subsets::next_subset;
 use crate::engine::{Block, Control, Lease};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, or_if_too_large};
 use crate::network::{FibreId, Network, Risks};
 
 /// Whole numbers, so that sums are exact and lexicographic order survives them.
@@ -12,8 +15,7 @@ pub(crate) type Weight = u128;
 /// The most sets, and the bytes that each takes besides its bits.
 const MAX_SETS: f64 = 3e7;
 const SET_BYTES: f64 = 44.0;
-/// The weight of the least likely state, and the most that any has.
-const LIGHTEST: f64 = 65_536.0;
+/// The most that one state weighs.
 const HEAVIEST: f64 = 1e29;
 
 pub(crate) struct Universe {
@@ -98,12 +100,20 @@ impl Universe {
             if fits { within = middle } else { beyond = middle }
         }
         let heaviest = if first.is_empty() { HEAVIEST } else { 2_f64.powi(64) / count as f64 };
+        // Every routing fails at least as often as the likeliest physical cut, so the range of the weights
+        // is centred there.
+        let of_fibres: Vec<f64> = (0..fibres).map(|fibre| surprise(probabilities[fibre])).collect();
+        let physical = Fabric::new(network, &Default::default())?.system().with_terminals(&router_sites(network));
+        let cuts = or_if_too_large(CutSearch::new(&physical, &of_fibres, 1e8, control).lightest(1), || Ok(Vec::new()))?;
+        let centre =
+            cuts.first().map_or(within, |cut| cut.iter().map(|&fibre| of_fibres[fibre]).sum::<f64>().min(within));
+        let weigh = |spare: f64| (heaviest.sqrt() * (spare - within + centre).exp()).clamp(1.0, heaviest) as Weight;
         let mut pushed = Ok(());
         states(&by_odds, within, &mut Vec::new(), &mut |state, spare| {
             let mut down: Vec<usize> = state.iter().flat_map(|&risk| &fibres_of[risk]).copied().collect();
             down.sort_unstable();
             down.dedup();
-            pushed = universe.push(down.into_iter(), (LIGHTEST * spare.exp()).min(heaviest) as Weight, control);
+            pushed = universe.push(down.into_iter(), weigh(spare), control);
             pushed.is_ok()
         });
         pushed.map(|()| universe)

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use num_bigint::BigUint;
+
 use super::catalogue::Loaded;
 use super::polynomial::TERMS_AT_ONCE;
 use super::{Computation, Context, Failure, Service, codec};
 use crate::engine::Control;
 use crate::error::{Result, or_if_too_large};
-use crate::network::{FailureModel, Network, Probability};
+use crate::network::{FailureModel, Network, Probability, RouterId};
 use crate::proto as pb;
 use crate::reliability::{self, Engine, Evaluation, Options, Polynomial, PolynomialMethod, Terminals, Variables};
 
@@ -102,6 +104,24 @@ impl Computation for pb::EvaluateReliabilityRequest {
     }
 }
 
+/// In one layer the smallest trees are the spanning trees, which a determinant counts at any width.
+fn smallest_tree(network: &Network, terminals: &[RouterId], control: &Control) -> Result<Option<pb::SmallestTree>> {
+    let encode = |size: usize, lower_bound: usize, count: Option<BigUint>| pb::SmallestTree {
+        size: size as u32,
+        lower_bound: lower_bound as u32,
+        exact: count.is_some(),
+        count: count.map(|count| count.to_string()).unwrap_or_default(),
+    };
+    if network.is_layered() || !terminals.is_empty() {
+        let tree = reliability::smallest_tree(network, terminals, control)?;
+        return Ok(tree.map(|tree| encode(tree.size, tree.lower_bound, tree.count)));
+    }
+    let size = network.sites().len() - 1;
+    let count = or_if_too_large(crate::design::spanning_trees(network, control).map(Some), || Ok(None))?;
+    let is_connected = reliability::min_cut(network, &[], control)? != Some(0);
+    Ok(is_connected.then(|| encode(size, size, count)))
+}
+
 impl Computation for pb::ListCutsRequest {
     fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
         let (network, model) = context.network_and(&self.network, codec::failure_model(&self.failure_model))?;
@@ -121,8 +141,7 @@ impl Computation for pb::ListCutsRequest {
                 physical_counts = codec::decimals(or_if_too_large(counted, || Ok(Vec::new()))?);
             }
         }
-        let tree =
-            if self.skip_smallest_tree { None } else { reliability::smallest_tree(&network, &terminals, control)? };
+        let tree = if self.skip_smallest_tree { None } else { smallest_tree(&network, &terminals, control)? };
 
         let cut = |cut: reliability::LikelyCut| pb::Cut {
             risks: cut.risks.iter().map(|&risk| codec::risk(&network, risk)).collect(),
@@ -136,12 +155,7 @@ impl Computation for pb::ListCutsRequest {
             cuts: cuts.into_iter().map(cut).collect(),
             physical_min_cut: physical_min_cut.map(|size| size as u32),
             physical_counts,
-            smallest_tree: tree.map(|tree| pb::SmallestTree {
-                size: tree.size as u32,
-                lower_bound: tree.lower_bound as u32,
-                exact: tree.count.is_some(),
-                count: tree.count.map(|count| count.to_string()).unwrap_or_default(),
-            }),
+            smallest_tree: tree,
         })
     }
 }

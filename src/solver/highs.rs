@@ -11,6 +11,23 @@ use crate::engine::Control;
 use crate::error::{Error, Result};
 
 pub(super) fn solve(model: &Model, control: &Control) -> Result<Solution> {
+    // If presolve improves on a start, HiGHS 1.16 reports the better objective but returns the start's
+    // values. So its claim is checked, and the programme solved again without a start if it fails.
+    let is_as_claimed = |solution: &Solution| {
+        let cost: f64 =
+            solution.values.iter().flatten().zip(&model.columns).map(|(value, column)| value * column.cost).sum();
+        solution.status != Status::Optimal || cost <= solution.bound + 1e-9 * (1.0 + cost.abs())
+    };
+    let started = attempt(model, model.start().collect(), control)?;
+    if is_as_claimed(&started) {
+        return Ok(started);
+    }
+    let fresh = attempt(model, Vec::new(), control)?;
+    let stopped = || Solution { status: Status::Stopped, ..started };
+    Ok(if fresh.status == Status::Optimal && is_as_claimed(&fresh) { fresh } else { stopped() })
+}
+
+fn attempt(model: &Model, start: Vec<(usize, f64)>, control: &Control) -> Result<Solution> {
     let failed = |status| Error::Failed(format!("HiGHS failed: {status:?}"));
     let mut problem = RowProblem::default();
     let add = |column: &super::model::Column| {
@@ -29,7 +46,7 @@ pub(super) fn solve(model: &Model, control: &Control) -> Result<Solution> {
         highs.set_option("time_limit", left.as_secs_f64());
     }
     let (indices, values): (Vec<sys::HighsInt>, Vec<f64>) =
-        model.start().map(|(at, value)| (at as sys::HighsInt, value)).unzip();
+        start.into_iter().map(|(at, value)| (at as sys::HighsInt, value)).unzip();
     // SAFETY: the handle is live, the two arrays have the stated length, and `control` outlives the
     // solve, which is the only time that the callback runs.
     unsafe {
@@ -49,7 +66,7 @@ pub(super) fn solve(model: &Model, control: &Control) -> Result<Solution> {
     let is_feasible = solved.primal_solution_status() == HighsSolutionStatus::Feasible;
     let (status, bound) = match solved.status() {
         HighsModelStatus::Optimal => (Status::Optimal, solved.objective_value()),
-        // Every variable is bounded below and no cost is negative, so nothing is unbounded.
+        // No programme here is unbounded.
         HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => (Status::Infeasible, f64::INFINITY),
         HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => {
             let searched = solved.int_info_value(c"mip_node_count").is_ok_and(|nodes| nodes > 0);
@@ -68,7 +85,7 @@ unsafe extern "C" fn interrupt(
     answer: *mut sys::HighsCallbackDataIn,
     control: *mut c_void,
 ) {
-    // SAFETY: `control` is the pointer registered in `solve`, and HiGHS owns `answer` for this call.
+    // SAFETY: `control` is the pointer registered in `attempt`, and HiGHS owns `answer` for this call.
     if let (Some(answer), Some(control)) = unsafe { (answer.as_mut(), control.cast::<Control>().as_ref()) } {
         answer.user_interrupt = c_int::from(control.check().is_err());
     }

@@ -1,0 +1,34 @@
+//! The engines and optimisers against baselines, as ratios measured in one run.
+//!
+//! `cargo bench --bench methods -- [SECTION...]`; docs/benchmarks.md describes the sections.
+
+mod calls;
+mod instances;
+mod kernel;
+mod planning;
+mod scalar;
+mod scale;
+#[path = "../../tests/support/server.rs"]
+mod server;
+mod slices;
+#[path = "../support/mod.rs"]
+mod support;
+mod vlb;
+
+fn main() {
+    let sections: [(&str, fn()); 12] = [
+        ("enumeration", kernel::enumeration),
+        ("sampling", kernel::sampling),
+        ("graphillion", scale::against_graphillion),
+        ("counting", scale::counting),
+        ("estimator", scale::estimator),
+        ("study", planning::study),
+        ("programmes", planning::programmes),
+        ("descent", planning::descent),
+        ("large", planning::large),
+        ("vlb", vlb::closed_form),
+        ("slice-rate", calls::call_rate),
+        ("slice-mapping", slices::mapping),
+    ];
+    sections.into_iter().filter(|(name, _)| support::wanted(name)).for_each(|(_, section)| section());
+}

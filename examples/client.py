@@ -1,0 +1,108 @@
+"""Walks a planner's path and an orchestrator's through a crosscut server.
+
+pip install grpcio grpcio-tools
+crosscut serve --listen 127.0.0.1:50051 &
+python3 examples/client.py 127.0.0.1:50051
+"""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+import grpc  # type: ignore[import-untyped, unused-ignore]
+
+EXAMPLES = Path(__file__).resolve().parent
+DEADLINE_SECONDS = 120
+TARGET = 0.99995
+
+# grpcio-tools compiles the protos that it finds on this path.
+sys.path.append(str(EXAMPLES.parent / "proto"))
+
+
+def load(name: str) -> Any:
+    """The messages and the stubs of one proto file."""
+    return grpc.protos_and_services(f"crosscut/v1/{name}.proto")
+
+
+common, _ = load("common")
+networks, networks_grpc = load("networks")
+reliability, reliability_grpc = load("reliability")
+planning, planning_grpc = load("planning")
+slices, slices_grpc = load("slices")
+
+
+def describe(estimate: Any) -> str:
+    """A figure, with how far it can be trusted."""
+    if estimate.exact:
+        return f"{estimate.value:.5g} (exact)"
+    bounds = f"{estimate.lower:.5g} to {estimate.upper:.5g}"
+    return f"{estimate.value:.5g} ({bounds}, confidence {estimate.confidence})"
+
+
+def plan(channel: grpc.Channel, file: Path) -> tuple[Any, Any]:
+    """Imports, evaluates, reroutes and compares. Returns both routings."""
+    imported = networks_grpc.NetworksServiceStub(channel).ImportNetwork(
+        networks.ImportNetworkRequest(content=file.read_bytes(), store=True),
+        timeout=DEADLINE_SECONDS,
+    )
+    for warning in imported.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    before = common.NetworkRef(routing_id=imported.stored.routing_id)
+    print(f"Imported {imported.network.name} as {before.routing_id}")
+
+    analyst = reliability_grpc.ReliabilityServiceStub(channel)
+    evaluation = analyst.EvaluateReliability(
+        reliability.EvaluateReliabilityRequest(network=before),
+        timeout=DEADLINE_SECONDS,
+    )
+    print(f"Unreliability before: {describe(evaluation.unreliability)}")
+
+    options = planning.PlanningOptions(
+        objective=planning.OBJECTIVE_UNRELIABILITY,
+        constraints=planning.Constraints(max_moves=3),
+        store=True,
+    )
+    rerouted = planning_grpc.PlanningServiceStub(channel).Reroute(
+        planning.RerouteRequest(network=before, options=options),
+        timeout=DEADLINE_SECONDS,
+    )
+    for step in rerouted.plan.steps:
+        print(f"Move {step.link.id} to {', '.join(step.link.route)}")
+    print(f"Unreliability after: {describe(rerouted.plan.after.unreliability)}")
+    after = common.NetworkRef(routing_id=rerouted.plan.stored.routing_id)
+
+    comparison = analyst.CompareRoutings(
+        reliability.CompareRoutingsRequest(first=before, second=after),
+        timeout=DEADLINE_SECONDS,
+    )
+    for span in comparison.ranges:
+        better = reliability.Better.Name(span.better)
+        print(f"For p from {getattr(span, 'from'):.3g} to {span.to:.3g}: {better}")
+    return before, after
+
+
+def admit(channel: grpc.Channel, name: str, network: Any) -> None:
+    """Says whether a slice meets the target. Admit it only on VERDICT_MET."""
+    options = slices.SliceOptions(target_availability=TARGET)
+    response = slices_grpc.SlicesServiceStub(channel).EvaluateSlice(
+        slices.EvaluateSliceRequest(network=network, options=options),
+        timeout=DEADLINE_SECONDS,
+    )
+    print(f"Slice {name}, against {TARGET}: {slices.Verdict.Name(response.verdict)}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="An example client of crosscut.")
+    parser.add_argument("address", nargs="?", default="127.0.0.1:50051")
+    with grpc.insecure_channel(parser.parse_args().address) as channel:
+        try:
+            before, after = plan(channel, EXAMPLES / "nsfnet.json")
+            admit(channel, "before", before)
+            admit(channel, "after", after)
+        except grpc.RpcError as error:
+            sys.exit(f"{error.code().name}: {error.details()}")
+
+
+if __name__ == "__main__":
+    main()

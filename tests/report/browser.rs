@@ -1,0 +1,95 @@
+//! The page in a real browser.
+
+use serde_json::{Value, json};
+
+use crate::chromium::Chromium;
+use crate::{Desk, HOSTILE, NSFNET, triangle};
+
+fn open_triangle(prefix: &str) -> (Desk, Chromium) {
+    let desk = Desk::with(&[("n.json", &triangle(prefix).to_string())]);
+    desk.report(&["n.json", "-p", "0.01"]);
+    let browser = Chromium::open(&desk.page());
+    (desk, browser)
+}
+
+/// The ids of the things on the map that have a role, in order.
+fn marked(browser: &mut Chromium, role: &str) -> Value {
+    browser.evaluate(&format!("[...document.querySelectorAll('#map .{role}')].map(node => node.id).sort()"))
+}
+
+fn style(browser: &mut Chromium, selector: &str, property: &str) -> Value {
+    browser.evaluate(&format!("getComputedStyle(document.querySelector({selector:?})).{property}"))
+}
+
+#[test]
+#[ignore = "needs chromium on PATH"]
+fn choosing_a_link_shows_its_route_and_choosing_a_cut_shows_what_it_severs() {
+    let (_desk, mut browser) = open_triangle("");
+    browser.click("#links tr:nth-child(3) button");
+    assert_eq!(marked(&mut browser, "route"), json!(["fibre0", "fibre1"]));
+    assert_eq!(marked(&mut browser, "end"), json!(["site0", "site2"]));
+    assert_eq!(style(&mut browser, "#fibre0 .line", "stroke"), "rgb(20, 96, 200)");
+    assert_eq!(style(&mut browser, "#link0", "display"), "none");
+
+    browser.click("#cuts button[data-caption^='ab.']");
+    assert_eq!(marked(&mut browser, "route"), json!([]));
+    assert_eq!(marked(&mut browser, "down"), json!(["fibre0"]));
+    assert_eq!(marked(&mut browser, "dropped"), json!(["link0", "link2"]));
+    assert_eq!(marked(&mut browser, "off"), json!(["site0"]));
+    assert_eq!(style(&mut browser, "#link0", "display"), "inline");
+
+    browser.click("#reroutes button");
+    assert_eq!(marked(&mut browser, "old"), json!(["fibre0", "fibre1"]));
+    assert_eq!(marked(&mut browser, "route"), json!(["fibre2"]));
+
+    browser.click("#fibre1 .line");
+    assert_eq!(marked(&mut browser, "picked"), json!(["fibre1"]));
+}
+
+#[test]
+#[ignore = "needs chromium on PATH"]
+fn the_keyboard_chooses_clears_and_zooms() {
+    let (_desk, mut browser) = open_triangle("");
+    browser.evaluate("document.querySelector('#links button').focus()");
+    browser.press("Enter", "\r");
+    assert_eq!(marked(&mut browser, "route"), json!(["fibre0"]));
+    browser.press("Escape", "");
+    assert_eq!(marked(&mut browser, "route"), json!([]));
+
+    let width = "{ const map = document.getElementById('map'); map.focus(); map.viewBox.baseVal.width }";
+    let whole = browser.evaluate(width).as_f64().unwrap();
+    browser.press("+", "+");
+    assert_eq!(browser.evaluate(width).as_f64(), Some(whole / 2.0));
+}
+
+#[test]
+#[ignore = "needs chromium on PATH"]
+fn hostile_names_stay_text_and_nothing_is_fetched() {
+    let (_desk, mut browser) = open_triangle(HOSTILE);
+    browser.click("#links button");
+    let mut text = |selector: &str| browser.evaluate(&format!("document.querySelector({selector:?}).textContent"));
+    assert_eq!(text("title"), format!("{HOSTILE}triangle: reliability report"));
+    assert_eq!(text("#site0 text"), format!("{HOSTILE}a"));
+    assert_eq!(text("#caption"), format!("{HOSTILE}1: {HOSTILE}a › {HOSTILE}b"));
+    assert_eq!(browser.evaluate("[document.images.length, document.scripts.length]"), json!([0, 1]));
+    assert_eq!(browser.events("Network.requestWillBeSent").len(), 1, "only the page itself is loaded");
+    for complaint in ["Runtime.exceptionThrown", "Log.entryAdded"] {
+        assert_eq!(browser.events(complaint), Vec::<&Value>::new());
+    }
+}
+
+#[test]
+#[ignore = "needs chromium on PATH"]
+fn the_page_fits_a_phone_and_prints_every_link() {
+    let desk = Desk::with(&[]);
+    desk.report(&[NSFNET]);
+    let mut browser = Chromium::open(&desk.page());
+    let phone = json!({"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": true});
+    browser.call("Emulation.setDeviceMetricsOverride", phone);
+    assert_eq!(browser.evaluate("document.documentElement.scrollWidth"), 360);
+
+    let hidden = "{ const rows = document.querySelector('#links .rows'); rows.scrollHeight > rows.clientHeight }";
+    assert_eq!(browser.evaluate(hidden), true);
+    browser.call("Emulation.setEmulatedMedia", json!({"media": "print"}));
+    assert_eq!(browser.evaluate(hidden), false);
+}

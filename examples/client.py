@@ -78,7 +78,7 @@ def plan(channel: grpc.Channel, file: Path) -> tuple[Any, Any]:
     )
     for span in comparison.ranges:
         better = reliability.Better.Name(span.better)
-        print(f"For p from {getattr(span, 'from'):.3g} to {span.to:.3g}: {better}")
+        print(f"For p from {span.min_p:.3g} to {span.max_p:.3g}: {better}")
     return before, after
 
 

@@ -17,6 +17,9 @@ pub(super) struct Failures {
     /// The repair time of whatever has none of its own
     #[arg(long, value_name = "HOURS", allow_negative_numbers = true)]
     mttr_hours: Option<f64>,
+    /// The length to assume, with the cut rate, for a fibre that has none
+    #[arg(long, value_name = "KM", allow_negative_numbers = true)]
+    default_length_km: Option<f64>,
 }
 
 #[derive(clap::Args)]
@@ -84,8 +87,14 @@ pub(super) struct Evaluation {
 
 impl Failures {
     pub fn model(&self) -> Option<pb::FailureModel> {
-        let Self { p, node_unavailability, cuts_per_km_year, mttr_hours } = *self;
-        Some(pb::FailureModel { fibre_unavailability: p, node_unavailability, cuts_per_km_year, mttr_hours })
+        let Self { p, node_unavailability, cuts_per_km_year, mttr_hours, default_length_km } = *self;
+        Some(pb::FailureModel {
+            fibre_unavailability: p,
+            node_unavailability,
+            cuts_per_km_year,
+            mttr_hours,
+            default_length_km,
+        })
     }
 }
 

@@ -22,6 +22,9 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 use session::Session;
 
+const MISSING_PROBABILITY_HINT: &str = "give every fibre one with -p, such as -p 0.001; or derive them from lengths with \
+    --cuts-per-km-year and --mttr-hours, and --default-length-km for fibres that have no length";
+
 /// How likely a two-layer network is to be cut, which risks are to blame, and how to mend it.
 #[derive(Parser)]
 #[command(name = "crosscut", version, after_help = "Example:\n  crosscut analyze examples/nsfnet.json")]
@@ -97,6 +100,9 @@ pub fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(Stop::Failed(message)) => {
             output::note("error", &message);
+            if message.contains("has no probability") {
+                output::note("hint", MISSING_PROBABILITY_HINT);
+            }
             ExitCode::FAILURE
         }
     }

@@ -145,7 +145,7 @@ fn describe_polynomial(response: &pb::EstimatePolynomialResponse) -> String {
     let mut values = Table::with_header(["p", "Unreliability", "Availability"]);
     for value in &response.values {
         let down = value.unreliability.unwrap_or_default();
-        values.row([&text::number(value.p), &text::estimate(&down), &text::availability(down.value)]);
+        values.row([&text::number(value.p), &text::estimate(&down), &text::availability(down.upper)]);
     }
     format!("{facts}\n{counts}{more}\n{}", if response.values.is_empty() { String::new() } else { values.to_string() })
 }
@@ -154,7 +154,7 @@ fn describe_comparison(response: &pb::CompareRoutingsResponse) -> String {
     let verdict = |better: pb::Better| text::choice(better.as_str_name(), "BETTER_");
     let mut ranges = Table::with_header(["From p", "To p", "Better"]);
     for range in &response.ranges {
-        ranges.row([&text::number(range.from), &text::number(range.to), &verdict(range.better())]);
+        ranges.row([&text::number(range.min_p), &text::number(range.max_p), &verdict(range.better())]);
     }
     let mut facts = Table::default();
     for (label, side, regime) in

@@ -48,7 +48,7 @@ impl Command {
     pub async fn run(self, session: &Session) -> Result {
         check_destination(&self.out)?;
         let inquiry = Inquiry { session, command: &self };
-        let findings = inquiry.findings().await.map_err(with_advice)?;
+        let findings = inquiry.findings().await?;
         output::write_file(&self.out, report::page(&findings).as_bytes())?;
         session.show(&findings.evaluation, |evaluation| {
             let mut table = Table::default();
@@ -72,17 +72,6 @@ fn check_destination(path: &Path) -> Result {
         (_, false) => "its folder does not exist",
     };
     Err(Stop::Failed(format!("cannot write {}: {fault}", path.display())))
-}
-
-/// Names the options that supply a missing probability.
-fn with_advice(stop: Stop) -> Stop {
-    match stop {
-        Stop::Failed(message) if message.contains("has no probability") => Stop::Failed(format!(
-            "{message}\nGive every fibre one with -p, such as -p 0.001. Where every fibre has a length, \
-             --cuts-per-km-year with --mttr-hours does too."
-        )),
-        other => other,
-    }
 }
 
 struct Inquiry<'a> {

@@ -27,8 +27,10 @@ impl Table {
     pub fn unavailability(&mut self, label: &str, estimate: &Option<pb::Estimate>) {
         let Some(estimate) = estimate else { return };
         self.fact(label, self::estimate(estimate));
-        self.fact("Availability", availability(estimate.value));
-        self.fact("Downtime", format!("{} a year", downtime(estimate.value)));
+        // People sign on these two, so they take the worse end of the interval.
+        let (at_least, at_most) = if estimate.exact { ("", "") } else { ("at least ", "at most ") };
+        self.fact("Availability", format!("{at_least}{}", availability(estimate.upper)));
+        self.fact("Downtime", format!("{at_most}{} a year", downtime(estimate.upper)));
     }
 
     pub fn worst_pair(&mut self, pair: &Option<pb::NodePair>) {

@@ -63,10 +63,6 @@ impl Interval {
         Self { value: self.value * scale, lower: self.lower * scale, upper: self.upper * scale }
     }
 
-    pub fn complement(self) -> Self {
-        Self { value: 1.0 - self.value, lower: 1.0 - self.upper, upper: 1.0 - self.lower }
-    }
-
     /// What both say, with the value of `newer`. If they contradict each other, the newer stands.
     pub fn narrowed_by(self, newer: Self) -> Self {
         let (lower, upper) = (self.lower.max(newer.lower), self.upper.min(newer.upper));

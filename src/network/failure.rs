@@ -47,6 +47,8 @@ pub struct FailureModel {
     pub cuts_per_km_year: Option<f64>,
     /// The repair time of whatever has none of its own.
     pub mttr_hours: Option<f64>,
+    /// The length to assume, with the cut rate, for a fibre that has none.
+    pub default_length_km: Option<f64>,
 }
 
 impl FailureData {
@@ -98,10 +100,14 @@ impl FailureModel {
         Self { fibre_unavailability: Some(p), ..Self::default() }
     }
 
-    /// Refuses a rate or a repair time that is negative or not finite.
+    /// Refuses a rate, a repair time or a length that is negative or not finite.
     pub fn check(&self) -> Result<()> {
         let mut faults = Faults::default();
-        for (field, value) in [("cuts_per_km_year", self.cuts_per_km_year), ("mttr_hours", self.mttr_hours)] {
+        for (field, value) in [
+            ("cuts_per_km_year", self.cuts_per_km_year),
+            ("mttr_hours", self.mttr_hours),
+            ("default_length_km", self.default_length_km),
+        ] {
             if let Some(value) = value.filter(|value| !is_amount(*value)) {
                 faults.add(format!("failure_model.{field}"), format!("{value} is not a number of 0 or more"));
             }
@@ -112,7 +118,7 @@ impl FailureModel {
     /// The unavailability of a fibre with this data and length, if there is enough to tell.
     pub fn of_fibre(&self, data: &FailureData, length_km: Option<f64>) -> Option<f64> {
         let from_length = || {
-            let up_hours = HOURS_PER_YEAR / (self.cuts_per_km_year? * length_km?);
+            let up_hours = HOURS_PER_YEAR / (self.cuts_per_km_year? * length_km.or(self.default_length_km)?);
             Some(share_down(up_hours, data.mttr_hours.or(self.mttr_hours)?))
         };
         match self.fibre_unavailability {

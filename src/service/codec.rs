@@ -34,6 +34,7 @@ pub(super) fn failure_model(model: &Option<pb::FailureModel>) -> Result<FailureM
     let rates = FailureModel {
         cuts_per_km_year: model.cuts_per_km_year,
         mttr_hours: model.mttr_hours,
+        default_length_km: model.default_length_km,
         ..FailureModel::default()
     };
     let fibres = probability("failure_model.fibre_unavailability", model.fibre_unavailability);

@@ -173,8 +173,8 @@ impl Computation for pb::CompareRoutingsRequest {
         let comparison = reliability::compare(&first.polynomial, &second.polynomial, &context.control)?;
 
         let range = |range: &reliability::Range| pb::ProbabilityRange {
-            from: range.from,
-            to: range.to,
+            min_p: range.from,
+            max_p: range.to,
             better: better(range.better),
         };
         let dominance = comparison.dominant.map_or(pb::Dominance::Unspecified, |(_, proof)| match proof {

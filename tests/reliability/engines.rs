@@ -198,6 +198,9 @@ fn two_fibres_in_parallel_have_the_textbook_outage_rate() {
     spec.fibres[1].length_km = Some(500.0);
     let model = FailureModel { cuts_per_km_year: Some(0.004), mttr_hours: Some(20.0), ..FailureModel::default() };
     let ranking = rank_risks(&build(&spec), &model, &Options::default(), &Control::default()).unwrap();
+    spec.fibres[1].length_km = None;
+    let assumed = FailureModel { default_length_km: Some(500.0), ..model };
+    assert_eq!(rank_risks(&build(&spec), &assumed, &Options::default(), &Control::default()).unwrap(), ranking);
     let both_down = 0.01 * 20.0 / (4380.0 + 20.0);
     assert_close(ranking.unreliability.value, both_down, 1e-12);
     assert_close(ranking.outages_per_year.unwrap().value, both_down * (1.0 / 10.0 + 1.0 / 20.0) * 8760.0, 1e-12);

@@ -13,9 +13,11 @@ use crate::engine::Control;
 use crate::error::Result;
 
 /// The states that a shard aims to hold, so that its table stays in cache.
-const SHARD_STATES: usize = 4096;
+const SHARD_STATES: usize = 16_384;
+/// Smaller layers are still split, down to this, to give the threads work.
+const MIN_SHARD_STATES: usize = 1024;
 const MAX_SHARDS: usize = 1024;
-const MAX_POSTERS: usize = 16;
+const MAX_POSTERS: usize = 8;
 
 /// A state of the previous layer, and what its risk did.
 #[derive(Clone, Copy, Debug)]
@@ -67,19 +69,19 @@ impl Sweep<'_> {
     /// Shows `visit` each transition in turn, and returns the number of states made.
     pub(super) fn run(&self, control: &Control, visit: &mut dyn FnMut(&Transition) -> Result<()>) -> Result<u64> {
         match (self.slots, self.bits) {
-            (..=16, 0) => self.run_with::<16, 0>(control, visit),
-            (..=16, ..=64) => self.run_with::<16, 1>(control, visit),
-            (..=32, ..=64) => self.run_with::<32, 1>(control, visit),
-            _ => self.run_with::<64, 4>(control, visit),
+            (..=16, 0) => self.run_with::<1, 0>(control, visit),
+            (..=16, ..=64) => self.run_with::<1, 1>(control, visit),
+            (..=32, ..=64) => self.run_with::<2, 1>(control, visit),
+            _ => self.run_with::<4, 4>(control, visit),
         }
     }
 
-    fn run_with<const SLOTS: usize, const WORDS: usize>(
+    fn run_with<const LABELS: usize, const WORDS: usize>(
         &self,
         control: &Control,
         visit: &mut dyn FnMut(&Transition) -> Result<()>,
     ) -> Result<u64> {
-        let mut layer = Layer { shards: vec![vec![State::<SLOTS, WORDS>::START]], posters: Vec::new() };
+        let mut layer = Layer { shards: vec![vec![State::<LABELS, WORDS>::START]], posters: Vec::new() };
         let mut transition = Transition::default();
         let mut lease = control.memory().lease(0)?;
         let guesses = &self.order.states;
@@ -88,7 +90,7 @@ impl Sweep<'_> {
         for (level, guess) in self.levels.iter().zip(guesses) {
             // Buffers keep their size: a state, two children in the post and two arcs, with room to grow.
             widest = widest.max(states);
-            lease.resize(widest * (5 * size_of::<State<SLOTS, WORDS>>() + 64))?;
+            lease.resize(widest * (6 * size_of::<State<LABELS, WORDS>>() + 64))?;
             layer.advance(level, &mut transition, control)?;
             visit(&transition)?;
             states = transition.states();
@@ -106,26 +108,29 @@ impl Sweep<'_> {
     }
 }
 
-struct Layer<const SLOTS: usize, const WORDS: usize> {
-    shards: Vec<Vec<State<SLOTS, WORDS>>>,
-    posters: Vec<Poster<SLOTS, WORDS>>,
+struct Layer<const LABELS: usize, const WORDS: usize> {
+    shards: Vec<Vec<State<LABELS, WORDS>>>,
+    posters: Vec<Poster<LABELS, WORDS>>,
 }
 
 /// The children of a run of shards.
 #[derive(Default)]
-struct Poster<const SLOTS: usize, const WORDS: usize> {
-    by_shard: Vec<Vec<(State<SLOTS, WORDS>, Branch)>>,
+struct Poster<const LABELS: usize, const WORDS: usize> {
+    by_shard: Vec<Vec<(State<LABELS, WORDS>, Branch)>>,
     cut: Vec<Branch>,
     safe: Vec<Branch>,
 }
 
-impl<const SLOTS: usize, const WORDS: usize> Layer<SLOTS, WORDS> {
+impl<const LABELS: usize, const WORDS: usize> Layer<LABELS, WORDS> {
     fn advance(&mut self, level: &Level, transition: &mut Transition, control: &Control) -> Result<()> {
         let states: usize = self.shards.iter().map(Vec::len).sum();
-        let shards = (states / SHARD_STATES).next_power_of_two().min(MAX_SHARDS);
+        let shards = (states / SHARD_STATES)
+            .max((states / MIN_SHARD_STATES).min(MAX_POSTERS))
+            .next_power_of_two()
+            .min(MAX_SHARDS);
         let run = self.shards.len().div_ceil(MAX_POSTERS);
         self.posters.resize_with(self.shards.len() / run, Poster::default);
-        let post = |(at, poster): (usize, &mut Poster<SLOTS, WORDS>)| {
+        let post = |(at, poster): (usize, &mut Poster<LABELS, WORDS>)| {
             let first = self.shards[..at * run].iter().map(Vec::len).sum();
             poster.post(&self.shards[at * run..][..run], first, level, shards, control)
         };
@@ -152,10 +157,11 @@ impl<const SLOTS: usize, const WORDS: usize> Layer<SLOTS, WORDS> {
     }
 }
 
-impl<const SLOTS: usize, const WORDS: usize> Poster<SLOTS, WORDS> {
+impl<const LABELS: usize, const WORDS: usize> Poster<LABELS, WORDS> {
+    #[inline(never)]
     fn post(
         &mut self,
-        parents: &[Vec<State<SLOTS, WORDS>>],
+        parents: &[Vec<State<LABELS, WORDS>>],
         first: usize,
         level: &Level,
         shards: usize,
@@ -178,7 +184,7 @@ impl<const SLOTS: usize, const WORDS: usize> Poster<SLOTS, WORDS> {
     }
 
     #[inline(always)]
-    fn file(&mut self, child: Result<State<SLOTS, WORDS>, Settled>, branch: Branch) {
+    fn file(&mut self, child: Result<State<LABELS, WORDS>, Settled>, branch: Branch) {
         match child {
             // The table uses the lowest and highest bits of the hash, so shards take the middle.
             Ok(child) => {
@@ -191,11 +197,11 @@ impl<const SLOTS: usize, const WORDS: usize> Poster<SLOTS, WORDS> {
     }
 }
 
-fn merge<const SLOTS: usize, const WORDS: usize>(
-    posters: &[Poster<SLOTS, WORDS>],
+fn merge<const LABELS: usize, const WORDS: usize>(
+    posters: &[Poster<LABELS, WORDS>],
     at: usize,
     table: &mut HashTable<u32>,
-    states: &mut Vec<State<SLOTS, WORDS>>,
+    states: &mut Vec<State<LABELS, WORDS>>,
     shard: &mut Shard,
 ) {
     let children = posters.iter().map(|poster| poster.by_shard[at].len()).sum();

@@ -12,7 +12,10 @@ use crate::engine::{Control, System};
 use crate::error::Result;
 
 const NODE_BITS: f64 = 1.9;
-const EDGE_BITS: f64 = 0.62;
+/// Half-decided edges often fail together, so each adds well under a bit; yet orders come out best
+/// when they are charged a whole one.
+const EDGE_BITS_GUESSED: f64 = 0.4;
+const EDGE_BITS_CHARGED: f64 = 1.0;
 /// Nanoseconds that a sweep spends on a state, and the search on one edge of one candidate.
 const STATE_COST: f64 = 50.0;
 const CANDIDATE_COST: f64 = 12.0;
@@ -24,6 +27,8 @@ pub(super) struct Order {
     pub risks: Vec<usize>,
     /// The guess at the number of states after each risk.
     pub states: Vec<f64>,
+    /// What the search minimises.
+    charge: f64,
 }
 
 impl Order {
@@ -36,18 +41,20 @@ impl Order {
 pub(super) fn choose(system: &System, max_states: f64, control: &Control) -> Result<Option<Order>> {
     let mut search = Search::new(system);
     let mut best = search.follow(search.outward.clone());
+    // In one layer the first orders tried are seldom far from the best.
+    let share = if system.is_single_layer() { 0.05 } else { 0.5 };
     let mut beam = 1;
     let mut last_effort = CANDIDATE_COST * 20.0 * system.risks as f64;
     loop {
-        let worth = (0.25 * STATE_COST * best.total_states().min(max_states)).min(MAX_EFFORT);
-        if 4.0 * last_effort > worth || beam > 4096 || system.risks < 3 {
+        let worth = (share * STATE_COST * best.total_states().min(max_states)).min(MAX_EFFORT);
+        if 4.0 * last_effort > worth || beam > 1024 || system.risks < 3 {
             break;
         }
         let before = search.effort;
-        let to_beat = best.total_states().min(max_states * 1e5);
+        let to_beat = best.charge.min(max_states * 1e8);
         match search.beam(beam, to_beat, control)? {
             Some(risks) => best = search.follow(risks),
-            None if beam >= 16 && best.total_states() > to_beat => break,
+            None if beam >= 16 && best.charge > to_beat => break,
             None => {}
         }
         last_effort = search.effort - before;
@@ -129,13 +136,13 @@ impl<'a> Search<'a> {
     }
 
     /// Counts `risk` as decided, and returns the change in width.
-    fn decide(&self, prefix: &mut Prefix, risk: usize) -> f64 {
+    fn decide(&self, prefix: &mut Prefix, risk: usize, edge_bits: f64) -> f64 {
         let mut change = 0.0;
         for &at in &self.edges_of[risk] {
             let (edge, done) = (&self.system.edges[at], prefix.decided[at]);
             let total = edge.risks.len() as u32;
             prefix.decided[at] += 1;
-            change += EDGE_BITS * (openness(done + 1, total) - openness(done, total));
+            change += edge_bits * (openness(done + 1, total) - openness(done, total));
             if done + 1 == total {
                 for end in [edge.a, edge.b] {
                     let (done, total) = (prefix.finished[end], self.degree[end]);
@@ -159,12 +166,15 @@ impl<'a> Search<'a> {
     }
 
     fn follow(&self, risks: Vec<usize>) -> Order {
-        let (mut prefix, mut width) = (self.start(), 0.0);
-        let after = |&risk: &usize| {
-            width += self.decide(&mut prefix, risk);
-            f64::exp2(width)
+        let states = |edge_bits: f64| {
+            let (mut prefix, mut width) = (self.start(), 0.0);
+            let after = |&risk: &usize| {
+                width += self.decide(&mut prefix, risk, edge_bits);
+                f64::exp2(width)
+            };
+            risks.iter().map(after).collect::<Vec<f64>>()
         };
-        Order { states: risks.iter().map(after).collect(), risks }
+        Order { states: states(EDGE_BITS_GUESSED), charge: states(EDGE_BITS_CHARGED).iter().sum(), risks }
     }
 
     /// An order that costs less than `to_beat`, if a beam of `size` finds one.
@@ -179,7 +189,8 @@ impl<'a> Search<'a> {
             for (at, prefix) in beam.iter_mut().enumerate() {
                 let candidates = std::mem::take(&mut prefix.candidates);
                 for &risk in if step == 0 { &self.outward } else { &candidates } {
-                    let states = (prefix.width + self.decide(prefix, risk) + self.tie_break[risk]).exp2();
+                    let states =
+                        (prefix.width + self.decide(prefix, risk, EDGE_BITS_CHARGED) + self.tie_break[risk]).exp2();
                     self.undo(prefix, risk);
                     self.effort += CANDIDATE_COST * (2 + self.edges_of[risk].len()) as f64;
                     if prefix.cost + states < to_beat {
@@ -213,7 +224,7 @@ impl<'a> Search<'a> {
 
     fn extended(&self, prefix: &Prefix, risk: usize) -> Prefix {
         let mut next = prefix.clone();
-        next.width += self.decide(&mut next, risk);
+        next.width += self.decide(&mut next, risk, EDGE_BITS_CHARGED);
         next.cost += next.width.exp2();
         next.key ^= self.keys[risk];
         next.offered[risk] = true;

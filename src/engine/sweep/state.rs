@@ -8,15 +8,20 @@
 //!
 //! A block of joined nodes is named by its member that stays longest. So equal partitions have equal
 //! labels, and a block ends exactly when the node that names it leaves.
+//!
+//! Labels lie sixteen to a word, and are compared and replaced a word at a time. Narrower words tempt
+//! the compiler to mix vector loads with scalar stores, which stalls.
 
-use super::plan::Level;
+use super::plan::{Level, MAX_SLOTS};
 use crate::engine::Block;
 
 const TERMINAL: u8 = 0x80;
+const EACH_BYTE: u128 = u128::MAX / 255;
+const TOP_BITS: u128 = EACH_BYTE << 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct State<const SLOTS: usize, const WORDS: usize> {
-    labels: [u8; SLOTS],
+pub(super) struct State<const LABELS: usize, const WORDS: usize> {
+    labels: [u128; LABELS],
     alive: [u64; WORDS],
 }
 
@@ -32,8 +37,15 @@ fn naming_slot(label: u8) -> usize {
     usize::from(label & !TERMINAL).wrapping_sub(1)
 }
 
-impl<const SLOTS: usize, const WORDS: usize> State<SLOTS, WORDS> {
-    pub const START: Self = Self { labels: [0; SLOTS], alive: [0; WORDS] };
+/// The top bit of each byte of `word` that equals `label`.
+#[inline(always)]
+fn matches(word: u128, label: u8) -> u128 {
+    let different = word ^ u128::from_ne_bytes([label; 16]);
+    !(((different & !TOP_BITS) + !TOP_BITS) | different) & TOP_BITS
+}
+
+impl<const LABELS: usize, const WORDS: usize> State<LABELS, WORDS> {
+    pub const START: Self = Self { labels: [0; LABELS], alive: [0; WORDS] };
 
     #[inline(always)]
     pub fn hash(&self) -> u64 {
@@ -41,8 +53,11 @@ impl<const SLOTS: usize, const WORDS: usize> State<SLOTS, WORDS> {
             let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
             (product >> 64) as u64 ^ product as u64
         };
-        let labels = self.labels.as_chunks::<8>().0.iter().map(|&bytes| u64::from_le_bytes(bytes));
-        mix(labels.chain(self.alive).fold(0x243f_6a88_85a3_08d3, mix), 0)
+        let labels = self
+            .labels
+            .iter()
+            .fold(0x243f_6a88_85a3_08d3, |hash, &word| mix(mix(hash, word as u64), (word >> 64) as u64));
+        self.alive.iter().copied().fold(labels, mix).wrapping_mul(0x9e37_79b9_7f4a_7c15)
     }
 
     /// The state after the risk of `level` fails or survives.
@@ -79,31 +94,31 @@ impl<const SLOTS: usize, const WORDS: usize> State<SLOTS, WORDS> {
 
     #[inline(always)]
     fn label(&self, slot: u8) -> u8 {
-        self.labels[usize::from(slot) % SLOTS]
+        (self.labels[usize::from(slot / 16) % LABELS] >> (slot % 16 * 8)) as u8
     }
 
-    /// Writes the whole array: a lone byte store would stall the vector load that follows it.
     #[inline(always)]
     fn put(&mut self, slot: u8, label: u8) {
-        for at in 0..SLOTS {
-            self.labels[at] = if at as u8 == slot { label } else { self.labels[at] };
-        }
+        self.labels[usize::from(slot / 16) % LABELS] ^= u128::from(self.label(slot) ^ label) << (slot % 16 * 8);
     }
 
     #[inline(always)]
     fn join(&mut self, a: u8, b: u8, level: &Level) {
         let (a, b) = (self.label(a), self.label(b));
-        let longer = if level.place[naming_slot(a)] < level.place[naming_slot(b)] { a } else { b };
-        let joined = longer | ((a | b) & TERMINAL);
-        for label in &mut self.labels {
-            *label = if (*label == a) | (*label == b) { joined } else { *label };
+        let a_stays_longer = level.place[naming_slot(a)] < level.place[naming_slot(b)];
+        let joined = std::hint::select_unpredictable(a_stays_longer, a, b) | ((a | b) & TERMINAL);
+        for word in &mut self.labels {
+            let tops = matches(*word, a) | matches(*word, b);
+            let members = tops | (tops - (tops >> 7));
+            *word ^= (*word ^ u128::from_ne_bytes([joined; 16])) & members;
         }
     }
 
     #[inline(always)]
     fn has_one_terminal_block(&self) -> bool {
-        let highest = self.labels.iter().fold(0, |highest, &label| label.max(highest));
-        self.labels.iter().fold(true, |all, &label| all & ((label < TERMINAL) | (label == highest)))
+        let first = self.labels.iter().find(|&word| word & TOP_BITS != 0);
+        let label = first.map_or(TERMINAL, |word| (word >> ((word & TOP_BITS).trailing_zeros() - 7)) as u8);
+        self.labels.iter().all(|&word| matches(word, label) == word & TOP_BITS)
     }
 
     /// Forgets edges inside a block and nodes with no edge left, and names the blocks afresh.
@@ -117,18 +132,18 @@ impl<const SLOTS: usize, const WORDS: usize> State<SLOTS, WORDS> {
                 active |= apart << a | apart << b;
             }
         }
-        let (mut names, mut labels) = ([0_u8; SLOTS], [0_u8; SLOTS]);
+        let (mut names, mut labels) = ([0_u8; MAX_SLOTS], [0_u128; LABELS]);
         let (mut terminal_blocks, mut active_blocks) = (0_u64, 0_u64);
         for &slot in &level.by_stay {
             let label = self.label(slot);
-            let block = naming_slot(label) % SLOTS;
+            let block = naming_slot(label) % MAX_SLOTS;
             terminal_blocks |= u64::from(label >> 7) << block;
             if active >> slot & 1 == 1 {
                 active_blocks |= 1 << block;
                 if names[block] == 0 {
                     names[block] = (slot + 1) | (label & TERMINAL);
                 }
-                labels[usize::from(slot) % SLOTS] = names[block];
+                labels[usize::from(slot / 16) % LABELS] |= u128::from(names[block]) << (slot % 16 * 8);
             }
         }
         self.labels = labels;
@@ -139,14 +154,14 @@ impl<const SLOTS: usize, const WORDS: usize> State<SLOTS, WORDS> {
     /// Whether the terminals would stay apart even if no more risks failed.
     fn is_doomed(&self, level: &Level, active: u64) -> bool {
         let Some(ahead) = &level.ahead else { return false };
-        let (mut neighbours, mut needed) = ([0_u64; SLOTS], 0_u64);
+        let (mut neighbours, mut needed) = ([0_u64; MAX_SLOTS], 0_u64);
         let mut tie = |a: usize, b: usize| {
-            neighbours[a % SLOTS] |= 1 << b;
-            neighbours[b % SLOTS] |= 1 << a;
+            neighbours[a % MAX_SLOTS] |= 1 << b;
+            neighbours[b % MAX_SLOTS] |= 1 << a;
         };
         for slot in Block::ones(active) {
-            tie(slot, naming_slot(self.labels[slot % SLOTS]));
-            needed |= u64::from(self.labels[slot % SLOTS] >> 7) << slot;
+            tie(slot, naming_slot(self.label(slot as u8)));
+            needed |= u64::from(self.label(slot as u8) >> 7) << slot;
         }
         for word in 0..WORDS {
             for (a, b) in Block::ones(self.alive[word]).map(|bit| level.ends[64 * word + bit]) {
@@ -154,14 +169,14 @@ impl<const SLOTS: usize, const WORDS: usize> State<SLOTS, WORDS> {
             }
         }
         for &(slots, has_terminal) in ahead {
-            Block::ones(slots).for_each(|slot| neighbours[slot % SLOTS] |= slots);
+            Block::ones(slots).for_each(|slot| neighbours[slot % MAX_SLOTS] |= slots);
             needed |= if has_terminal { slots } else { 0 };
         }
         let (mut reached, mut done) = (needed & needed.wrapping_neg(), 0);
         while reached != done && needed & !reached != 0 {
             let slot = (reached & !done).trailing_zeros();
             done |= 1 << slot;
-            reached |= neighbours[slot as usize % SLOTS];
+            reached |= neighbours[slot as usize % MAX_SLOTS];
         }
         needed & !reached != 0
     }

@@ -15,7 +15,7 @@ import time
 # Threads only slow down matrices this small, and the search that this is compared with has one.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import networkx as nx  # type: ignore[import-untyped]
+import networkx as nx
 import numpy as np
 
 

@@ -21,6 +21,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use session::Session;
+use tonic_types::StatusExt;
 
 const MISSING_PROBABILITY_HINT: &str = "give every fibre one with -p, such as -p 0.001; or derive them from lengths with \
     --cuts-per-km-year and --mttr-hours, and --default-length-km for fibres that have no length";
@@ -82,6 +83,17 @@ impl From<crate::Error> for Stop {
 
 impl From<tonic::Status> for Stop {
     fn from(status: tonic::Status) -> Self {
+        // The details list more faults than the message has room for.
+        let listed = status.get_details_bad_request().map(|details| details.field_violations).unwrap_or_default();
+        if listed.len() > 1 {
+            let counted = status.get_details_error_info().and_then(|info| info.metadata.get("faults")?.parse().ok());
+            let count = counted.unwrap_or(0).max(listed.len());
+            let lines: String =
+                listed.iter().map(|fault| format!("\n  {}: {}", fault.field, fault.description)).collect();
+            let more =
+                if count > listed.len() { format!("\n  and {} more", count - listed.len()) } else { String::new() };
+            return Self::Failed(format!("{count} faults:{lines}{more}"));
+        }
         Self::Failed(if status.message().is_empty() { status.code().to_string() } else { status.message().into() })
     }
 }

@@ -57,15 +57,12 @@ pub fn augment(
     start.repair(&fabric.lengths, &control.without_time_budget())?;
     let existing = start.links.len();
     start.links.iter_mut().for_each(|link| link.is_pinned = true);
-    if let Some((allowed, (physical, sites))) = allowed.zip(physical_bound(network, &[])) {
-        if let Some(least) =
-            unreliability(&physical, &sites, options, CAREFUL, control)?.filter(|least| least.lower > allowed)
-        {
-            return Err(Error::infeasible(
-                "physical",
-                format!("the fibres alone part the routers' sites with probability {:.4e}", least.value),
-            ));
-        }
+    if let Some((allowed, (physical, sites))) = allowed.zip(physical_bound(network, &[]))
+        && let Some(least) = unreliability(&physical, &sites, options, CAREFUL, control)?
+        && least.lower > allowed
+    {
+        let message = format!("the fibres alone part the routers' sites with probability {:.4e}", least.value);
+        return Err(Error::infeasible("physical", message));
     }
 
     let control =

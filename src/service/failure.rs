@@ -9,8 +9,10 @@ use tonic_types::{ErrorDetails, FieldViolation, StatusExt};
 
 use crate::error::{Error, quoted};
 
-/// A status travels in headers, which many clients cap at 8 KiB. Faults get this much of it.
-const FAULT_BYTES: usize = 1400;
+/// A status travels in headers, which many clients cap at 8 KiB. Faults get this much of it in the
+/// details, and in the message, which the details repeat.
+const FAULT_BYTES: usize = 3200;
+const MESSAGE_BYTES: usize = 700;
 
 /// Why a call failed.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -109,7 +111,7 @@ impl From<Failure> for Status {
                 let violations = shown.listed().iter().map(|fault| FieldViolation::new(&fault.field, &fault.message));
                 details.set_bad_request(violations.collect::<Vec<_>>());
                 metadata.insert("faults".into(), faults.count().to_string());
-                message = shown.to_string();
+                message = faults.within(MESSAGE_BYTES).to_string();
             }
             Failure::Library(Error::Infeasible { constraint, .. }) => {
                 metadata.insert("constraint".into(), (*constraint).into());

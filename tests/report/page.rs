@@ -66,7 +66,7 @@ fn a_missing_probability_is_an_error_that_names_the_options() {
     let desk = Desk::with(&[("map.gml", ZOO_MAP)]);
     let output = desk.run(&["report", "map.gml"]);
     assert!(!output.status.success() && !desk.page().exists());
-    assert!(String::from_utf8_lossy(&output.stderr).contains("--cuts-per-km-year with --mttr-hours"));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("--cuts-per-km-year and --mttr-hours"));
 }
 
 #[test]

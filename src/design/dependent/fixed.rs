@@ -51,6 +51,7 @@ macro_rules! operator {
         impl<T: std::borrow::Borrow<Fixed>> $name<T> for &Fixed {
             type Output = Fixed;
 
+            #[allow(clippy::suspicious_arithmetic_impl, reason = "the shift rescales a fixed-point result")]
             fn $method(self, other: T) -> Fixed {
                 Fixed($name::$method(&self.0, &other.borrow().0) >> $shift)
             }

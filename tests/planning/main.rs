@@ -1,5 +1,6 @@
 //! Planning, slices, VLB meshes and the solvers, against exhaustive search on small networks.
 
+mod commands;
 mod moves;
 mod routes;
 mod slices;

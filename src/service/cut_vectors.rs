@@ -1,7 +1,8 @@
 //! Cut vectors by routing hash: in memory, and in the database for restarts and other replicas.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use moka::sync::Cache;
 use prost::Message;
@@ -13,6 +14,8 @@ use crate::store::Store;
 
 /// The estimates kept for one routing.
 const VARIANTS: usize = 8;
+/// How long the cache does without a database that has failed. Each try can cost a call seconds.
+const REST: Duration = Duration::from_secs(10);
 
 /// A polynomial with its message, since big integers are slow to print.
 pub(super) struct Known {
@@ -26,6 +29,8 @@ pub(super) struct CutVectors {
     memory: Cache<String, Arc<[Arc<Known>]>>,
     /// Bytes written since the database was last trimmed.
     untrimmed: AtomicU64,
+    /// Set while the database is failing.
+    next_try: Mutex<Option<Instant>>,
     pub hits: AtomicU64,
     pub misses: AtomicU64,
 }
@@ -38,7 +43,8 @@ impl CutVectors {
             u32::try_from(variants.iter().map(bytes).sum::<usize>()).unwrap_or(u32::MAX)
         };
         let memory = Cache::builder().weigher(weigh).max_capacity(limit).build();
-        Self { store, limit, memory, untrimmed: AtomicU64::new(limit), hits: 0.into(), misses: 0.into() }
+        let (untrimmed, next_try) = (AtomicU64::new(limit), Mutex::default());
+        Self { store, limit, memory, untrimmed, next_try, hits: 0.into(), misses: 0.into() }
     }
 
     /// The bytes that the cache holds in memory.
@@ -55,8 +61,7 @@ impl CutVectors {
 
     /// A cut vector that `serves`, from the database. A cache that fails is only a miss.
     pub async fn stored(&self, hash: &str, serves: impl Fn(&Polynomial) -> bool) -> Option<Arc<Known>> {
-        let bodies = self.store.cut_vectors(hash, VARIANTS as i64).await;
-        let bodies = bodies.inspect_err(|error| tracing::warn!(%error, "cannot read cached cut vectors"));
+        let bodies = self.if_it_works(self.store.cut_vectors(hash, VARIANTS as i64)).await;
         let decode = |body: Vec<u8>| {
             let message = pb::EstimatePolynomialResponse::decode(&*body).ok()?;
             Some(Arc::new(Known { polynomial: decode_polynomial(&message)?, message }))
@@ -69,10 +74,21 @@ impl CutVectors {
     pub async fn keep(&self, hash: &str, polynomial: Polynomial) -> Arc<Known> {
         let known = Arc::new(Known { message: encode_polynomial(&polynomial, hash), polynomial });
         self.remember(hash, &known);
-        if let Err(error) = self.write(hash, &known).await {
-            tracing::warn!(%error, "cannot store a cut vector");
-        }
+        self.if_it_works(self.write(hash, &known)).await;
         known
+    }
+
+    /// Uses the database, unless it failed a moment ago. Then one caller at a time tries it again.
+    async fn if_it_works<T>(&self, statement: impl Future<Output = sqlx::Result<T>>) -> Option<T> {
+        let next_try = || self.next_try.lock().unwrap_or_else(PoisonError::into_inner);
+        match &mut *next_try() {
+            Some(time) if Instant::now() < *time => return None,
+            Some(time) => *time = Instant::now() + REST,
+            None => {}
+        }
+        let result = statement.await;
+        *next_try() = result.is_err().then(|| Instant::now() + REST);
+        result.inspect_err(|error| tracing::warn!(%error, "cut vectors are cached in memory alone for now")).ok()
     }
 
     fn remember(&self, hash: &str, known: &Arc<Known>) {

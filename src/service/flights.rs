@@ -1,8 +1,8 @@
 //! Computations in flight. Identical requests share one, and it stops when its last caller leaves.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Weak};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::{Duration, Instant};
 
 use dashmap::DashMap;
 use prost::Message;
@@ -17,6 +17,10 @@ use crate::proto as pb;
 
 /// How long a computation may hold a quick thread before it is started again in the long lane.
 const QUICK_TIME: Duration = Duration::from_millis(25);
+/// The same under the worst overload.
+const LEAST_QUICK_TIME: Duration = Duration::from_millis(2);
+/// The share of the processors that may go on calls that turn out not to be quick.
+const WASTE: f64 = 0.1;
 
 type Key = (blake3::Hash, Access);
 type Answer = Result<pb::Outcome, Failure>;
@@ -27,6 +31,27 @@ pub(super) struct Flights {
     pub started: AtomicU64,
     /// The calls that shared another's computation.
     pub joined: AtomicU64,
+    overruns: Mutex<Rate>,
+}
+
+/// Events a second, over about the last second.
+#[derive(Default)]
+struct Rate(Option<(Instant, f64)>);
+
+impl Rate {
+    fn at(&self, now: Instant) -> f64 {
+        self.0.map_or(0.0, |(then, rate)| rate * (-now.saturating_duration_since(then).as_secs_f64()).exp())
+    }
+
+    fn count(&mut self, now: Instant) {
+        self.0 = Some((now, self.at(now) + 1.0));
+    }
+}
+
+/// Shorter when many calls overrun it, or else their trials alone would fill the processors.
+fn quick_time(overruns_a_second: f64, threads: usize) -> Duration {
+    let affordable = Duration::try_from_secs_f64(WASTE * threads as f64 / overruns_a_second);
+    affordable.map_or(QUICK_TIME, |time| time.clamp(LEAST_QUICK_TIME, QUICK_TIME))
 }
 
 /// A caller's hold on a computation. Dropping the last one cancels the work.
@@ -104,10 +129,13 @@ impl Service {
             let context = Context { service: self.clone(), control: trial.0.clone(), access: context.access };
             let mut attempt =
                 std::pin::pin!(lanes.quick.enter().await?.run(move || computation::compute(&request, &context)));
-            if let Ok(answer) = tokio::time::timeout(QUICK_TIME, &mut attempt).await {
+            let overruns = || self.0.flights.overruns.lock().unwrap_or_else(PoisonError::into_inner);
+            let time = quick_time(overruns().at(Instant::now()), self.0.limits.threads);
+            if let Ok(answer) = tokio::time::timeout(time, &mut attempt).await {
                 return answer;
             }
             drop(trial);
+            overruns().count(Instant::now());
             match attempt.await {
                 Err(Failure::Library(Error::Cancelled)) => {}
                 answer => return answer,
@@ -117,5 +145,21 @@ impl Service {
         let slot = lanes.long.enter().await?;
         context.control.report("starting", 0.0);
         slot.run(move || computation::compute(&request, &context)).await
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn trials_shorten_under_overload_and_recover_after_it() {
+        let (mut overruns, start) = (Rate::default(), Instant::now());
+        let at = |millis| start + Duration::from_millis(millis);
+        assert_eq!(quick_time(overruns.at(start), 2), QUICK_TIME);
+        (0..500).for_each(|event| overruns.count(at(20 * event)));
+        let wasted = 50.0 * quick_time(overruns.at(at(10_000)), 2).as_secs_f64();
+        assert!((wasted / (2.0 * WASTE) - 1.0).abs() < 0.05, "{wasted}");
+        assert_eq!(quick_time(overruns.at(at(13_000)), 2), QUICK_TIME);
     }
 }

@@ -1,0 +1,52 @@
+//! The load and fault harness: real processes on loopback, with the client on the same machine.
+//!
+//! `cargo bench --bench load -- [cached] [overload] [memory] [kills] [cluster] [scaling]`
+//!
+//! A lost write or a changed answer stops it. Figures of speed and memory are printed beside their
+//! targets. The last two sections need PostgreSQL to be installed, and memory is read on Linux only.
+
+mod faults;
+mod memory;
+#[path = "../../tests/service/postgres.rs"]
+mod postgres;
+#[path = "../../tests/support/server.rs"]
+mod server;
+mod speed;
+#[path = "../support/mod.rs"]
+mod support;
+#[path = "../../tests/service/workloads.rs"]
+mod workloads;
+
+use support::{networks, wanted};
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() {
+    if wanted("cached") {
+        speed::cached().await;
+    }
+    if wanted("overload") {
+        memory::overload().await;
+    }
+    if wanted("memory") {
+        memory::distinct_routings().await;
+    }
+    if wanted("kills") {
+        faults::kills().await;
+    }
+    if wanted("cluster") {
+        faults::cluster().await;
+    }
+    if wanted("scaling") {
+        speed::scaling().await;
+    }
+}
+
+fn target(text: &str, is_met: bool) -> String {
+    format!("(target: {text}; {})", if is_met { "met" } else { "MISSED" })
+}
+
+/// In milliseconds.
+fn percentile(seconds: &mut [f64], share: f64) -> f64 {
+    seconds.sort_by(f64::total_cmp);
+    1e3 * seconds[((seconds.len() - 1) as f64 * share).round() as usize]
+}

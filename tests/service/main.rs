@@ -1,0 +1,32 @@
+//! The service as its users meet it: a real process, over a socket.
+
+mod access;
+mod calls;
+mod cluster;
+mod command_line;
+mod jobs;
+mod lifecycle;
+#[path = "../support/networks.rs"]
+#[allow(dead_code, reason = "each test binary uses its own part")]
+mod networks;
+mod observability;
+mod postgres;
+mod protection;
+#[path = "../support/server.rs"]
+mod server;
+mod storage;
+mod workloads;
+
+use std::fmt::Debug;
+
+use tonic::{Code, Status};
+use tonic_types::StatusExt;
+
+/// The status of a call that must have failed with this code and reason.
+#[track_caller]
+fn refusal<T: Debug>(result: Result<T, Status>, code: Code, reason: &str) -> Status {
+    let status = result.unwrap_err();
+    let given = status.get_details_error_info().map(|info| info.reason).unwrap_or_default();
+    assert_eq!((status.code(), given.as_str()), (code, reason), "{status:?}");
+    status
+}

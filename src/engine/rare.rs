@@ -67,7 +67,10 @@ fn look_until_narrow(
     sampled: &mut Sampled,
     control: &Control,
 ) -> Result<()> {
-    let mut cover = Cover::new(system, probabilities, control)?;
+    let mut cover = Cover::new(system, probabilities, &control.without_time_budget())?;
+    // Even with no time at all, the first cover is a bound.
+    let upper = cover.mass().clamp(TINY, 1.0);
+    sampled.interval = Interval { value: upper / 2.0, lower: 0.0, upper };
     let blaming = !sampled.blame.is_empty();
     let delta = if blaming { goal.delta / 2.0 } else { goal.delta };
     let mut effort = FIRST_EFFORT;

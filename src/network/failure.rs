@@ -19,6 +19,12 @@ impl Probability {
         }
     }
 
+    /// The most unreliability that meets this availability. A target such as 0.9999 is rounded on its way
+    /// into binary, so half a unit of that rounding is allowed for.
+    pub fn allowed_unreliability(self) -> f64 {
+        if self.0 == 1.0 { 0.0 } else { 1.0 - self.0 + f64::EPSILON / 4.0 }
+    }
+
     /// The number.
     pub fn get(self) -> f64 {
         self.0

@@ -45,7 +45,7 @@ pub fn augment(
 ) -> Result<Plan> {
     let (count, allowed) = match until {
         Until::Links(count) => (count, None),
-        Until::Availability { target, max_links } => (max_links, Some(1.0 - target.get())),
+        Until::Availability { target, max_links } => (max_links, Some(target.allowed_unreliability())),
     };
     if count > MAX_NEW_LINKS {
         return Err(Error::TooLarge(format!("at most {MAX_NEW_LINKS} links are added in one call")));
@@ -70,9 +70,11 @@ pub fn augment(
     let router = PaperRouter { method, solver: options.solver, fabric: &fabric, control, all_proved: true };
     let mut adder =
         Adder { pairs: pairs(&start, options)?, climb: Climb::new(start, options, control)?, router, existing };
+    // The first look that meets the target ends the search, so all looks share δ.
+    let each_look = &Options { accuracy: options.accuracy.shared_by(count as f64 + 1.0), ..options.clone() };
     let is_met = |layout: &Layout| -> Result<bool> {
         let Some(allowed) = allowed else { return Ok(layout.links.len() == existing + count) };
-        Ok(unreliability(&layout.to_network(), &[], options, CAREFUL, control)?
+        Ok(unreliability(&layout.to_network(), &[], each_look, CAREFUL, control)?
             .is_some_and(|reached| reached.upper <= allowed))
     };
     let mut grow = || {
@@ -109,7 +111,12 @@ pub fn augment(
     }
     let programme = Programme { objective: None, bound: None, proved_optimal: all_proved && finished };
     let programme = matches!(method, MoveMethod::Programme { .. }).then_some(programme);
-    Ok(Plan { programme, finished, warnings, ..Plan::new(layout, in_any_order(layout), options, control)? })
+    Ok(Plan {
+        programme,
+        finished,
+        warnings,
+        ..Plan::new(layout, in_any_order(layout), if allowed.is_some() { each_look } else { options }, control)?
+    })
 }
 
 fn pairs(layout: &Layout, options: &Options) -> Result<Vec<(usize, usize)>> {

@@ -155,7 +155,7 @@ impl<'a> Climb<'a> {
 
     fn stages(&mut self) -> Result<()> {
         self.descend()?;
-        if self.options.kicks == Some(0) {
+        if self.options.kicks == Some(0) || self.search.layout.movable().is_empty() {
             return self.search.tidy();
         }
         let ceiling = self.ceiling()?;
@@ -163,6 +163,7 @@ impl<'a> Climb<'a> {
         // A min cut below the ceiling is worth much more effort than a few cuts fewer.
         let mut tries = 0;
         while self.search.scorer.score() > self.search.floor() {
+            self.search.control.check()?;
             let before = self.reach_min_cut()?;
             if before.is_some_and(|min_cut| min_cut < ceiling) {
                 self.see_past_min_cut()?;

@@ -62,7 +62,7 @@ pub(super) fn is_surely_no_worse(
     let (epsilon, delta, seed) = (options.accuracy.epsilon(), options.accuracy.delta(), options.accuracy.seed());
     for epsilon in [epsilon, (epsilon / 5.0).max(1e-3).min(epsilon)].into_iter().filter(|_| result.links != start.links)
     {
-        let options = Options { accuracy: Accuracy::new(epsilon, delta, seed)?, ..options.clone() };
+        let options = Options { accuracy: Accuracy::new(epsilon, delta, seed)?.shared_by(4.0), ..options.clone() };
         let of = |layout: &Layout| unreliability(&layout.to_network(), &[], &options, CAREFUL, control);
         let (new, old) = rayon::join(|| of(result), || of(start));
         match (new?, old?) {

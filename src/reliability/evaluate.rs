@@ -157,7 +157,11 @@ pub(crate) fn evaluate_system(
     let sample = || {
         let downs: Vec<f64> = chances.iter().map(|chance| chance.down).collect();
         let sampled = rare::estimate(&reduced.system, &downs, options.accuracy.goal(), Wanted::Unreliability, control)?;
-        let unreliability = Estimate::bounded(sampled.interval, 1.0 - options.accuracy.delta(), Method::Sampling);
+        let unreliability = Estimate::bounded(
+            sampled.interval,
+            (1.0 - options.accuracy.delta()).min(1.0_f64.next_down()),
+            Method::Sampling,
+        );
         Ok(Evaluation::new(unreliability, unreliability.complement(), sampled.samples))
     };
     match options.engine {

@@ -52,7 +52,10 @@ pub(super) fn find(system: &System, probabilities: &[f64], options: &Options, co
             let upper = worst.unreliability.upper.max(bound.min(1.0));
             worst.unreliability = Estimate { upper, exact: false, ..worst.unreliability };
             worst.reliability = worst.unreliability.complement();
-            return if stopped == Error::OutOfTime { Ok(worst) } else { Err(stopped) };
+            if stopped != Error::OutOfTime {
+                return Err(stopped);
+            }
+            break;
         }
         control.report("comparing pairs", worst.unreliability.lower / bound);
         let mut batch = Vec::new();

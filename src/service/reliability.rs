@@ -143,6 +143,17 @@ impl Computation for pb::ListCutsRequest {
         }
         let tree = if self.skip_smallest_tree { None } else { smallest_tree(&network, &terminals, control)? };
 
+        // Each name is copied for every cut that it is in, so the answer can be far larger than the network.
+        let bytes = |cut: &reliability::LikelyCut| {
+            let risks = cut.risks.iter().map(|risk| risk.name(&network).len());
+            let links = cut.dropped_links.iter().map(|&link| network[link].id.len());
+            risks
+                .chain(links)
+                .chain(cut.cut_off.iter().map(|&router| network[router].id.len()))
+                .map(|name| name + 40)
+                .sum::<usize>()
+        };
+        let _lease = control.memory().lease(cuts.iter().map(bytes).sum())?;
         let cut = |cut: reliability::LikelyCut| pb::Cut {
             risks: cut.risks.iter().map(|&risk| codec::risk(&network, risk)).collect(),
             probability: cut.probability,

@@ -61,16 +61,20 @@ pub fn best_mapping(
         return Err(Error::infeasible("logical", "the slice is not connected, whatever its routes"));
     }
     let true_costs = costs(network, model)?;
-    // A fibre that never fails is still better not critical.
-    let hair = true_costs.iter().copied().fold(1e-200, f64::max) * 1e-11;
-    let costs: Vec<f64> = true_costs.iter().map(|cost| cost.max(hair)).collect();
+    // Costs are scaled to the first mapping's: none matters beyond twice that, and a fibre that never fails
+    // is still better not critical.
+    let critical = |system: &System| Kernel::new(system, control.instruction_set()).critical_risks();
+    let scale = critical(&layout.system()).into_iter().map(|fibre| true_costs[fibre]).sum::<f64>().max(1e-200);
+    let hair = scale * 1e-11;
+    let costs: Vec<f64> = true_costs.iter().map(|cost| cost.clamp(hair, 2.0 * scale)).collect();
+    // What raising the smallest costs may have added to a bound.
+    let slack: f64 = true_costs.iter().filter(|&&cost| cost > 0.0).map(|cost| (hair - cost).max(0.0)).sum();
     let weights: Vec<Weight> = costs.iter().map(|cost| ((cost / hair).round() as Weight) << 66).collect();
     let risks = Risks::all(network, model)?;
     let probabilities = risks.probabilities(network, model)?;
     let universe =
         |states: usize| Universe::likeliest(network, &risks, &probabilities, states, &weights, &patient).map(Arc::new);
 
-    let critical = |system: &System| Kernel::new(system, control.instruction_set()).critical_risks();
     let cost = |system: &System| critical(system).into_iter().map(|fibre| costs[fibre]).sum::<f64>();
     let mut bound = cost(&fabric.system().with_terminals(&layout.router_sites()));
     let (singles, mut best) = (universe(1)?, layout.clone());
@@ -121,11 +125,12 @@ pub fn best_mapping(
     let escape = Escape { effort: 2e7, kicks: 50, floor: search.floor(), seed: options.seed };
     in_time(search.descend().and_then(|()| search.escape(escape)).and_then(|()| search.tidy()))?;
     let system = search.layout.system();
-    let (proved_optimal, is_survivable) = (cost(&system) <= bound * (1.0 + TOLERANCE), critical(&system).is_empty());
+    let (is_survivable, least) = (critical(&system).is_empty(), (bound - slack).max(0.0));
+    let proved_optimal = cost(&system) <= least * (1.0 + TOLERANCE);
     let reached: f64 = critical(&system).into_iter().map(|fibre| true_costs[fibre]).sum();
     Ok(Mapping {
         network: search.layout.to_network(),
-        bound: (-if proved_optimal { reached } else { bound.min(reached) }).exp(),
+        bound: (-if proved_optimal { reached } else { least.min(reached) }).exp(),
         proved_optimal,
         survivable_exists: (is_survivable || bound > cost(&system) * 1e-6).then_some(is_survivable),
     })

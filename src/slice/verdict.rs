@@ -19,7 +19,7 @@ pub enum Verdict {
 impl Verdict {
     /// The verdict on an unreliability from `lower` to `upper`.
     pub fn of(lower: f64, upper: f64, target: Probability) -> Self {
-        match 1.0 - target.get() {
+        match target.allowed_unreliability() {
             allowed if upper <= allowed => Self::Met,
             allowed if lower > allowed => Self::NotMet,
             _ => Self::Undecided,

@@ -77,7 +77,8 @@ pub(super) fn under(
         };
         let lower = congestion.down.min(1.0);
         if unseen <= 1e-16 * lower {
-            return Ok(Estimate::exact(lower, Method::Enumeration));
+            let exact = if exposure.risks.is_empty() { Estimate::exact } else { Estimate::positive };
+            return Ok(exact(lower, Method::Enumeration));
         }
         let upper = (lower + unseen).min(1.0);
         known = Interval { value: f64::midpoint(lower, upper), lower, upper };

@@ -203,3 +203,14 @@ fn links_are_added_until_the_availability_is_met() {
     let plan = augment(&network, Until::Links(2), MoveMethod::Auto, &one_pair, &Control::default()).unwrap();
     assert!(plan.network.links()[5..].iter().all(|link| (link.a, link.b) == (RouterId(0), RouterId(2))));
 }
+
+#[test]
+fn a_search_with_nothing_to_move_ends_before_its_time_budget() {
+    let options = Options {
+        constraints: Constraints { pinned_links: (0..9).map(LinkId).collect(), ..Constraints::default() },
+        ..Options::default()
+    };
+    let control = Control::default().with_time_budget(Duration::from_secs(600));
+    let plan = reroute(&build(&small(3, 7, 5, 5, 9)), MoveMethod::Auto, &options, &control).unwrap();
+    assert!(plan.finished && plan.steps.is_empty());
+}

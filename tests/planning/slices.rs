@@ -53,6 +53,7 @@ fn the_papers_example_has_its_stated_figures_and_a_lower_true_one() {
     let target = Probability::new("target", 0.8).unwrap();
     let truth = slice::assess(&network, &model, Some(target), &Accuracy::default(), &Control::default()).unwrap();
     assert_close(truth.value, 1.0 - 0.734832, 1e-12);
+    assert_eq!(Verdict::of(1e-4, 1e-4, Probability::new("target", 0.9999).unwrap()), Verdict::Met);
     assert_eq!(Verdict::of(truth.lower, truth.upper, target), Verdict::NotMet);
     assert_eq!([Verdict::of(0.1, 0.15, target), Verdict::of(0.1, 0.3, target)], [Verdict::Met, Verdict::Undecided]);
 }

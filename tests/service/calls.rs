@@ -96,5 +96,5 @@ async fn work_too_large_for_its_method_is_refused_and_a_network_that_is_cut_is_a
     assert_eq!(answer.min_cut, Some(0));
     let answer =
         server.reliability().evaluate_reliability(evaluation(inline(network), 0.01)).await.unwrap().into_inner();
-    assert!((answer.unreliability.unwrap().value - 1.0).abs() < 1e-14, "{answer:?}");
+    assert_eq!(answer.unreliability.unwrap().value, 1.0);
 }

@@ -174,7 +174,11 @@ impl Polynomial {
                 Estimate::bounded(Interval { value, lower, upper: upper.max(TINY) }, 1.0 - delta, Method::Polynomial)
             }
         };
-        Evaluation::new(estimate(&rounded[..3]), estimate(&rounded[3..]), 0)
+        let (down, up) = (estimate(&rounded[..3]), estimate(&rounded[3..]));
+        // Near 1, the complement of the small figure has less rounding: a network that is cut gets just 1.
+        let down = if up.exact && up.value < 1e-3 { up.complement() } else { down };
+        let up = if down.exact && down.value < 1e-3 { down.complement() } else { up };
+        Evaluation::new(down, up, 0)
     }
 
     fn round(&self) -> [Vec<Scaled>; 6] {

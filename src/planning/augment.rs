@@ -7,12 +7,11 @@ use super::paper_moves::PaperRouter;
 use super::plan::{CAREFUL, unreliability};
 use super::reroute::in_any_order;
 use super::{MoveMethod, Objective, Options, Plan, Programme};
-use crate::engine::Control;
-use crate::error::in_time;
-use crate::error::{Error, Result};
+use crate::engine::{Block, Control};
+use crate::error::{Error, Result, in_time};
 use crate::network::{Network, Probability, Route};
 use crate::reliability::physical_bound;
-use crate::routing::{Fabric, Hazards, Layout, Lightpath, Quest, Search, Weight, best_route};
+use crate::routing::{Fabric, Hazards, Layout, Lightpath, Quest, Scorer, Search, Weight, best_route};
 use crate::solver::Solver;
 
 /// The most links that one call adds.
@@ -67,7 +66,7 @@ pub fn augment(
 
     let control =
         &if matches!(method, MoveMethod::Programme { .. }) { Solver::budget(control) } else { control.clone() };
-    let router = PaperRouter { method, solver: options.solver, fabric: &fabric, control, all_proved: true };
+    let router = PaperRouter::new(method, options.solver, &fabric, control);
     let mut adder =
         Adder { pairs: pairs(&start, options)?, climb: Climb::new(start, options, control)?, router, existing };
     // The first look that meets the target ends the search, so all looks share δ.
@@ -162,7 +161,7 @@ impl Adder<'_> {
     /// With `min_cut`, by the paper's method; otherwise exactly.
     fn best(&mut self, min_cut: Option<Weight>) -> Result<Option<Lightpath>> {
         let Search { layout, scorer, control } = &mut self.climb.search;
-        let cuts = scorer.cuts(None);
+        let cuts = scorer.cuts();
         let mut splitting = |(a, b): (usize, usize)| {
             let sets = scorer.splitting((a, b), None, min_cut.is_none().then(|| layout.sites(a, b)), &cuts);
             control.check().map(|()| scorer.hazards(&sets))
@@ -207,11 +206,9 @@ impl Adder<'_> {
     fn when_nothing_gains(&mut self) -> Result<Lightpath> {
         let Search { layout, scorer, control } = &mut self.climb.search;
         let (system, cuts, unavoidable) =
-            (layout.system(), scorer.cuts(None), scorer.physical_cuts(&layout.router_sites()));
-        let avoidable = |&set: &usize| !unavoidable[set / 512].1.get(set);
-        let heaviest = crate::routing::Scorer::numbers(&cuts)
-            .filter(avoidable)
-            .min_by_key(|&set| Reverse(scorer.universe.set(set).0));
+            (layout.system(), scorer.cuts(), scorer.physical_cuts(&layout.router_sites()));
+        let avoidable = |&set: &usize| !unavoidable[set / Block::LANES].1.get(set);
+        let heaviest = Scorer::numbers(&cuts).filter(avoidable).min_by_key(|&set| Reverse(scorer.universe.set(set).0));
         let down = heaviest.map_or(&[][..], |set| scorer.universe.set(set).1);
         let (parts, degree) = (system.parts(|fibre| down.contains(&(fibre as u32))), system.adjacency());
         let mut pairs = self.pairs.clone();

@@ -78,7 +78,7 @@ impl<'a> Climb<'a> {
     /// The min cut, with the sets of that size weighed; `None` if they cannot be.
     pub fn reach_min_cut(&mut self) -> Result<Option<usize>> {
         while let Some(depth) = self.depth {
-            let (cuts, mut counts) = (self.search.scorer.cuts(None), vec![0; depth + 1]);
+            let (cuts, mut counts) = (self.search.scorer.cuts(), vec![0; depth + 1]);
             Scorer::numbers(&cuts).for_each(|set| counts[self.search.scorer.universe.set(set).1.len()] += 1);
             let min_cut = counts.iter().position(|&count| count > 0);
             self.search.control.report_with(|progress| progress.cut_counts = counts);

@@ -9,6 +9,7 @@ mod paper_moves;
 mod plan;
 mod programmes;
 mod reroute;
+mod rival;
 mod rounding;
 mod route;
 

@@ -13,20 +13,54 @@ use crate::engine::Control;
 use crate::engine::graph::{Ordered, PathFinder};
 use crate::error::Result;
 use crate::network::{FibreId, Route};
-use crate::routing::{Fabric, Hazards, PathVars, Weight};
+use crate::routing::{Fabric, Hazards, PathVars, Scorer, Search, Weight};
 use crate::solver::{Model, Solver, Status};
 
 /// Finds routes the paper's way.
 pub(super) struct PaperRouter<'a> {
     pub method: MoveMethod,
-    pub solver: Solver,
-    pub fabric: &'a Fabric,
-    pub control: &'a Control,
+    solver: Solver,
+    fabric: &'a Fabric,
+    control: &'a Control,
     /// Whether every programme so far was solved to optimality.
     pub all_proved: bool,
 }
 
-impl PaperRouter<'_> {
+impl<'a> PaperRouter<'a> {
+    pub fn new(method: MoveMethod, solver: Solver, fabric: &'a Fabric, control: &'a Control) -> Self {
+        Self { method, solver, fabric, control, all_proved: true }
+    }
+
+    /// Makes the best single move again and again (section IV).
+    pub fn descend(&mut self, climb: &mut Climb, moves: &mut Vec<(usize, Route)>) -> Result<()> {
+        while let Some(min_cut) = self.prepare(climb)? {
+            let Search { layout, scorer, control } = &mut climb.search;
+            let (mut offers, all) = (Vec::new(), scorer.all.clone());
+            for link in layout.movable().into_iter().filter(|&link| layout.may_move(link)) {
+                control.report("trying each link", link as f64 / layout.links.len() as f64);
+                let path = &layout.links[link];
+                let sets = scorer.splitting((path.a, path.b), Some(link), None, &all);
+                let hazards = scorer.hazards(&sets);
+                let cost = hazards.cost(&path.route);
+                if cost > 0 && control.check().is_ok() {
+                    let route = self.route(
+                        layout.ends(link),
+                        &hazards,
+                        min_cut,
+                        |fibre| layout.has_room(fibre, &path.route),
+                        &path.route,
+                    )?;
+                    offers.extend(route.map(|route| (cost.saturating_sub(hazards.cost(&route)), link, route)));
+                }
+            }
+            offers.sort_by_key(|offer| std::cmp::Reverse(offer.0));
+            let made = offers.into_iter().find(|(gain, link, route)| *gain > 0 && climb.search.try_set(*link, route));
+            let Some((_, link, route)) = made else { return climb.search.control.check() };
+            moves.push((link, route));
+        }
+        Ok(())
+    }
+
     /// Makes `climb` weigh the sizes that the method does. Gives the weight of one min cut, or `None`
     /// if there is nothing that it could improve.
     pub fn prepare(&self, climb: &mut Climb) -> Result<Option<Weight>> {
@@ -36,8 +70,8 @@ impl PaperRouter<'_> {
             return Ok(None);
         }
         let scorer = &mut climb.search.scorer;
-        let cuts = scorer.cuts(None);
-        Ok(crate::routing::Scorer::numbers(&cuts).next().map(|set| scorer.universe.set(set).0))
+        let cuts = scorer.cuts();
+        Ok(Scorer::numbers(&cuts).next().map(|set| scorer.universe.set(set).0))
     }
 
     /// The method's route between two sites. It keeps off every set heavier than `min_cut`, since

@@ -3,10 +3,10 @@
 use super::climb::Climb;
 use super::paper_moves::PaperRouter;
 use super::plan::{CAREFUL, unreliability};
+use super::rival::outdo_the_paper;
 use super::{MoveMethod, Objective, Options, Plan, Programme};
 use crate::engine::Control;
-use crate::error::Result;
-use crate::error::in_time;
+use crate::error::{Result, in_time};
 use crate::network::{Network, Route};
 use crate::reliability::Accuracy;
 use crate::routing::{Fabric, Layout, Search};
@@ -33,7 +33,7 @@ pub fn reroute(network: &Network, method: MoveMethod, options: &Options, control
     }
 
     let (moves, finished, programme) = if method == MoveMethod::Auto {
-        let finished = climb.run()?;
+        let finished = outdo_the_paper(&mut climb, options)?;
         if options.objective == Objective::Unreliability
             && !is_surely_no_worse(&climb.search.layout, &start, options, control)?
         {
@@ -42,9 +42,9 @@ pub fn reroute(network: &Network, method: MoveMethod, options: &Options, control
         }
         (best_order(&climb.search)?, finished, None)
     } else {
-        let mut router = PaperRouter { method, solver: options.solver, fabric: &fabric, control, all_proved: true };
+        let mut router = PaperRouter::new(method, options.solver, &fabric, control);
         let mut moves = in_any_order(&start);
-        let finished = in_time(move_as_the_paper_does(&mut climb, &mut router, &mut moves))?;
+        let finished = in_time(router.descend(&mut climb, &mut moves))?;
         let programme = Programme { objective: None, bound: None, proved_optimal: router.all_proved && finished };
         (moves, finished && router.all_proved, matches!(method, MoveMethod::Programme { .. }).then_some(programme))
     };
@@ -72,36 +72,6 @@ pub(super) fn is_surely_no_worse(
         }
     }
     Ok(result.links == start.links)
-}
-
-/// Makes the best single move again and again (section IV).
-fn move_as_the_paper_does(climb: &mut Climb, router: &mut PaperRouter, moves: &mut Vec<(usize, Route)>) -> Result<()> {
-    while let Some(min_cut) = router.prepare(climb)? {
-        let Search { layout, scorer, control } = &mut climb.search;
-        let (mut offers, all) = (Vec::new(), scorer.all.clone());
-        for link in layout.movable().into_iter().filter(|&link| layout.may_move(link)) {
-            control.report("trying each link", link as f64 / layout.links.len() as f64);
-            let path = &layout.links[link];
-            let sets = scorer.splitting((path.a, path.b), Some(link), None, &all);
-            let hazards = scorer.hazards(&sets);
-            let cost = hazards.cost(&path.route);
-            if cost > 0 && control.check().is_ok() {
-                let route = router.route(
-                    layout.ends(link),
-                    &hazards,
-                    min_cut,
-                    |fibre| layout.has_room(fibre, &path.route),
-                    &path.route,
-                )?;
-                offers.extend(route.map(|route| (cost.saturating_sub(hazards.cost(&route)), link, route)));
-            }
-        }
-        offers.sort_by_key(|offer| std::cmp::Reverse(offer.0));
-        let made = offers.into_iter().find(|(gain, link, route)| *gain > 0 && climb.search.try_set(*link, route));
-        let Some((_, link, route)) = made else { return climb.search.control.check() };
-        moves.push((link, route));
-    }
-    Ok(())
 }
 
 /// The moves in an order that can be carried out, and then the links that had no route.
@@ -143,6 +113,9 @@ fn best_order(result: &Search) -> Result<Vec<(usize, Route)>> {
             let stale =
                 if fresh[best] { possible.clone().find(|&at| known[best] > 0.0 && !fresh[at]) } else { Some(best) };
             let Some(at) = stale else { break best };
+            let mut queue: Vec<usize> = (0..pending.len()).filter(|&other| other != at).collect();
+            queue.sort_by(|&a, &b| known[a].total_cmp(&known[b]));
+            now.expect([at].into_iter().chain(queue).map(|at| pending[at].0));
             (known[at], fresh[at]) = (change(&mut now, &pending[at])?, true);
         };
         known.remove(next);

@@ -62,13 +62,9 @@ pub fn route(network: &Network, method: RouteMethod, options: &Options, control:
             if options.objective == Objective::CutVector
                 || is_surely_no_worse(&climb.search.layout, &layout, options, control)?
             {
-                climb
-                    .search
-                    .layout
-                    .links
-                    .into_iter()
-                    .enumerate()
-                    .for_each(|(link, path)| _ = layout.set(link, path.route));
+                for (link, path) in climb.search.layout.links.into_iter().enumerate() {
+                    layout.set(link, path.route);
+                }
             }
             None
         }

@@ -17,7 +17,7 @@ use crate::network::{FibreId, Route};
 const MAX_WORK: usize = 20_000_000;
 
 /// The failure sets that matter to one link, numbered from 0.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Hazards {
     pub weights: Vec<Weight>,
     words: usize,

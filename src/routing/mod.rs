@@ -7,6 +7,7 @@
 
 mod best_route;
 mod fabric;
+mod focus;
 mod layout;
 mod path_vars;
 mod scorer;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::focus::Focus;
 use super::{Hazards, Layout, Universe, Weight};
 use crate::engine::kernel::Flood;
 use crate::engine::{Block, InstructionSet, System};
@@ -18,6 +19,7 @@ pub(crate) struct Scorer {
     physical: Floods,
     /// By block and then by link: the sets under which the link is up.
     up: Vec<Block>,
+    pub(super) focus: Focus,
     /// Roughly the nanoseconds spent so far, counted rather than timed so that runs repeat.
     pub effort: f64,
 }
@@ -51,6 +53,7 @@ impl Scorer {
             (Floods::new(layout.system(), instruction_set), Floods::new(layout.fabric.system(), instruction_set));
         let mut scorer = Self {
             up: vec![Block::NONE; all.len() * layout.links.len()],
+            focus: Focus::new(layout, all.len()),
             universe,
             all,
             logical,
@@ -65,6 +68,11 @@ impl Scorer {
         scorer
     }
 
+    /// A scorer like this one, on another universe.
+    pub(super) fn on(&self, layout: &Layout, universe: Arc<Universe>) -> Self {
+        Self::new(layout, universe, self.logical.instruction_set)
+    }
+
     fn links(&self) -> usize {
         self.logical.graph.edges.len()
     }
@@ -74,20 +82,22 @@ impl Scorer {
         (0..self.all.len())
             .for_each(|block| self.up[block * links + link] = route_up(self.universe.fibres_up(block), route));
         self.effort += 10.0 * self.all.len() as f64;
+        self.focus.set_route(link, route);
     }
 
-    /// The sets that are cuts, with `without` taken out.
-    pub fn cuts(&mut self, without: Option<usize>) -> Sets {
+    /// The sets that are cuts.
+    pub fn cuts(&mut self) -> Sets {
+        self.cuts_without(&[])
+    }
+
+    /// The sets that are cuts with some links taken out.
+    pub(super) fn cuts_without(&mut self, without: &[usize]) -> Sets {
         let (links, graph) = (self.links(), self.logical.graph.clone());
         self.effort += 2.0 * (self.all.len() * links) as f64;
-        let flood = self.logical.from(0);
+        let (flood, mut taken) = (self.logical.from(0), Taken::new(without));
         let of_block = |&(block, lanes): &(usize, Block)| {
-            (
-                block,
-                lacking(&mut self.up[block * links..][..links], without, |up| {
-                    flood.misses(up, &graph.terminals, lanes)
-                }),
-            )
+            let up = &mut self.up[block * links..][..links];
+            (block, taken.during(up, |up| flood.misses(up, &graph.terminals, lanes)))
         };
         self.all.iter().map(of_block).filter(|(_, cuts)| !cuts.is_empty()).collect()
     }
@@ -111,7 +121,7 @@ impl Scorer {
 
     /// The weight of the cuts.
     pub fn score(&mut self) -> Weight {
-        let cuts = self.cuts(None);
+        let cuts = self.cuts();
         self.weigh(&cuts)
     }
 
@@ -127,9 +137,9 @@ impl Scorer {
         let (links, graph) = (self.links(), self.logical.graph.clone());
         self.effort += 500.0 + 3.0 * (among.len() * links) as f64;
         let flood = self.logical.from(routers.0);
-        let mut found = Vec::new();
+        let (mut found, mut taken) = (Vec::new(), Taken::new(without.as_slice()));
         for &(block, lanes) in among {
-            let mut split = lacking(&mut self.up[block * links..][..links], without, |up| {
+            let mut split = taken.during(&mut self.up[block * links..][..links], |up| {
                 let apart = flood.misses(up, &[routers.1], lanes);
                 if apart.is_empty() { apart } else { apart & !flood.also_from(routers.1, up, &graph.terminals, apart) }
             });
@@ -152,10 +162,19 @@ fn route_up(fibres_up: &[Block], route: &[FibreId]) -> Block {
     route.iter().fold(Block::ALL, |up, fibre| up & fibres_up[fibre.0])
 }
 
-/// Runs `test` with one link down in every lane.
-fn lacking(up: &mut [Block], without: Option<usize>, test: impl FnOnce(&[Block]) -> Block) -> Block {
-    let taken = without.map(|link| (link, std::mem::take(&mut up[link])));
-    let result = test(up);
-    taken.into_iter().for_each(|(link, block)| up[link] = block);
-    result
+/// Links that are out of service for a test, with room for their states meanwhile.
+struct Taken(Vec<(usize, Block)>);
+
+impl Taken {
+    fn new(links: &[usize]) -> Self {
+        Self(links.iter().map(|&link| (link, Block::NONE)).collect())
+    }
+
+    /// Runs `test` with the links down in every lane.
+    fn during(&mut self, up: &mut [Block], test: impl FnOnce(&[Block]) -> Block) -> Block {
+        self.0.iter_mut().for_each(|(link, state)| *state = std::mem::take(&mut up[*link]));
+        let result = test(up);
+        self.0.iter().rev().for_each(|&(link, state)| up[link] = state);
+        result
+    }
 }

@@ -49,9 +49,12 @@ impl<'a> Search<'a> {
 
     /// The sets that depend on a link's route.
     pub fn hazards(&mut self, link: usize) -> Hazards {
-        let (routers, all) = ((self.layout.links[link].a, self.layout.links[link].b), self.scorer.all.clone());
-        let sets = self.scorer.splitting(routers, Some(link), Some(self.layout.ends(link)), &all);
-        self.scorer.hazards(&sets)
+        self.scorer.hazards_of(&self.layout, link)
+    }
+
+    /// See [`Scorer::expect`].
+    pub fn expect(&mut self, links: impl IntoIterator<Item = usize>) {
+        self.scorer.expect(&self.layout, links.into_iter().filter(|&link| self.layout.may_move(link)));
     }
 
     pub fn try_set(&mut self, link: usize, route: &Route) -> bool {
@@ -115,10 +118,11 @@ impl<'a> Search<'a> {
     /// Gives each of `links` in turn its best route, until none gains.
     fn settle(&mut self, links: &[usize], lengths: Option<&[f64]>) -> Result<()> {
         let mut idle = 0;
-        for &link in links.iter().cycle() {
+        for (at, &link) in links.iter().enumerate().cycle() {
             if idle == links.len() {
                 break;
             }
+            self.expect(links[at..].iter().chain(&links[..at]).copied());
             let moved = self.better_route(link, lengths)?.filter(|(route, _)| self.try_set(link, route));
             idle = if moved.is_some_and(|(_, gain)| gain > 0) { 1 } else { idle + 1 };
         }
@@ -130,7 +134,8 @@ impl<'a> Search<'a> {
         let links = self.layout.movable();
         while self.layout.max_moves.is_some() {
             let mut offers = Vec::new();
-            for &link in &links {
+            for (at, &link) in links.iter().enumerate() {
+                self.expect(links[at..].iter().copied());
                 offers.extend(self.better_route(link, None)?.map(|(route, gain)| (gain, link, route)));
             }
             offers.sort_by_key(|offer| std::cmp::Reverse(offer.0));
@@ -143,13 +148,12 @@ impl<'a> Search<'a> {
 
     /// Undoes the moves that gain nothing, and shortens the routes that are new anyway.
     pub fn tidy(&mut self) -> Result<()> {
-        let fabric = self.layout.fabric;
-        for link in self.layout.movable() {
+        let (fabric, mut links) = (self.layout.fabric, self.layout.movable());
+        links.retain(|&link| self.layout.links[link].original.as_ref() != Some(&self.layout.links[link].route));
+        for (at, &link) in links.iter().enumerate() {
             self.control.check()?;
+            self.expect(links[at..].iter().copied());
             let Lightpath { route, original, .. } = self.layout.links[link].clone();
-            if original.as_ref() == Some(&route) {
-                continue;
-            }
             let hazards = self.hazards(link);
             let cost = hazards.cost(&route);
             if original.is_some_and(|original| hazards.cost(&original) <= cost && self.try_set(link, &original)) {
@@ -218,7 +222,7 @@ impl<'a> Search<'a> {
         links.shuffle(random);
         // Random lengths pick among equally good routes, so the search drifts across plateaus.
         let lengths: Vec<f64> = self.layout.fabric.lengths.iter().map(|_| 0.2 + random.random::<f64>()).collect();
-        let (cuts, universe) = (self.scorer.cuts(None), self.scorer.universe.clone());
+        let (cuts, universe) = (self.scorer.cuts(), self.scorer.universe.clone());
         let sets: Vec<usize> = Scorer::numbers(&cuts).collect();
         let target =
             sets.choose_weighted(random, |&set| universe.set(set).0 as f64).map_or(&[][..], |&set| universe.set(set).1);
@@ -232,6 +236,7 @@ impl<'a> Search<'a> {
         }
 
         let count = random.random_range(1..=3).min(links.len());
+        self.expect(links.iter().copied());
         for &link in &links[..count] {
             let route = &self.layout.links[link].route;
             let mut banned: Vec<FibreId> = route.iter().filter(in_target).copied().collect();

@@ -1,6 +1,7 @@
 //! The failure sets by which routings are judged, each with a weight.
 
 use super::Fabric;
+use super::focus::MAX_SHARE;
 use super::layout::router_sites;
 use crate::engine::binomial::rough;
 use crate::engine::cut_search::CutSearch;
@@ -18,6 +19,7 @@ const SET_BYTES: f64 = 44.0;
 /// The most that one state weighs.
 const HEAVIEST: f64 = 1e29;
 
+#[derive(Default)]
 pub(crate) struct Universe {
     fibres: usize,
     /// By block and then by fibre: the sets under which the fibre is in use.
@@ -26,7 +28,8 @@ pub(crate) struct Universe {
     /// The fibres that each set takes down, end to end, and where each list ends.
     down: Vec<u32>,
     ends: Vec<u32>,
-    _lease: Lease,
+    /// A copy of some sets is covered by the lease of the whole.
+    _lease: Option<Lease>,
 }
 
 impl Universe {
@@ -35,13 +38,14 @@ impl Universe {
         (0..=size).map(|size| rough(fibres, size)).sum()
     }
 
-    /// An empty universe with memory for `sets`, and for two scorers of `links` on it.
+    /// An empty universe with memory for `sets`, and for three scorers of `links` on it, each with a focus.
     fn reserve(fibres: usize, links: usize, sets: f64, control: &Control) -> Result<Self> {
         if sets > MAX_SETS {
             return Err(Error::TooLarge(format!("weighing {sets:.1e} failure sets is past the limit of {MAX_SETS:e}")));
         }
-        let lease = control.memory().lease((sets * (SET_BYTES + (fibres + 3 * links) as f64 / 8.0)) as usize)?;
-        Ok(Self { fibres, up: Vec::new(), weights: Vec::new(), down: Vec::new(), ends: Vec::new(), _lease: lease })
+        let (of_universe, of_scorer) = (SET_BYTES + fibres as f64 / 8.0, links as f64 / 8.0);
+        let bytes = of_universe + 3.0 * (of_scorer + (of_universe + of_scorer) / MAX_SHARE as f64);
+        Ok(Self { fibres, _lease: Some(control.memory().lease((sets * bytes) as usize)?), ..Self::default() })
     }
 
     /// Every set of up to `max_size` fibres, smallest first. One set outweighs all larger ones together.
@@ -119,10 +123,21 @@ impl Universe {
         pushed.map(|()| universe)
     }
 
+    /// A copy of some sets, in the order given.
+    pub(super) fn only(&self, sets: impl Iterator<Item = usize>) -> Self {
+        let mut copy = Self { fibres: self.fibres, ..Self::default() };
+        sets.map(|set| self.set(set)).for_each(|(weight, down)| copy.add(down.iter().map(|&f| f as usize), weight));
+        copy
+    }
+
     fn push(&mut self, down: impl Iterator<Item = usize>, weight: Weight, control: &Control) -> Result<()> {
-        let set = self.weights.len();
+        self.add(down, weight);
+        if self.len() % Block::LANES == 1 { control.check() } else { Ok(()) }
+    }
+
+    fn add(&mut self, down: impl Iterator<Item = usize>, weight: Weight) {
+        let set = self.len();
         if set.is_multiple_of(Block::LANES) {
-            control.check()?;
             self.up.resize(self.up.len() + self.fibres, Block::ALL);
         }
         for fibre in down {
@@ -131,7 +146,11 @@ impl Universe {
         }
         self.weights.push(weight);
         self.ends.push(self.down.len() as u32);
-        Ok(())
+    }
+
+    /// How many sets it has.
+    pub fn len(&self) -> usize {
+        self.weights.len()
     }
 
     /// Each block, with the lanes that hold a set.

@@ -134,6 +134,22 @@ proptest! {
 }
 
 #[test]
+fn the_default_never_loses_to_shortest_100_though_its_first_local_optimum_can() {
+    let mut lost = 0;
+    for seed in 0..12 {
+        let network = build(&small(seed, 8, 8, 6, 12));
+        let with = |method, kicks| {
+            let options = Options { kicks: Some(kicks), ..Options::default() };
+            cut_vector(&reroute(&network, method, &options, &Control::default()).unwrap().network.to_spec())
+        };
+        let paper = with(MoveMethod::ShortestPaths { k: 100 }, 0);
+        assert!(with(MoveMethod::Auto, 1) <= paper, "{seed}");
+        lost += usize::from(with(MoveMethod::Auto, 0) > paper);
+    }
+    assert!(lost > 0);
+}
+
+#[test]
 fn kicks_escape_local_optima_and_repeat_on_any_threads() {
     let mut escaped = 0;
     for seed in 0..6 {

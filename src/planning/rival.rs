@@ -1,0 +1,62 @@
+//! The default method, with the paper's best heuristic as a second starting point.
+//!
+//! Best move first ends in other local optima than one link after another does, and now and then in one
+//! that kicks do not find. So where Shortest_100 is cheap, its result is a floor under the default's.
+
+use super::climb::Climb;
+use super::paper_moves::PaperRouter;
+use super::{MoveMethod, Objective, Options};
+use crate::engine::subsets::AllSubsets;
+use crate::engine::{Control, Task};
+use crate::error::{Result, in_time};
+use crate::routing::{Layout, Search};
+
+/// Shortest_100 makes about as many moves as there are links, and each tries every link. Up to this
+/// many links squared times fibres, it takes under a second.
+const MAX_WORK: usize = 100_000;
+/// The nanoseconds that counting the cuts of one size may take, to break a tie.
+const MAX_COUNT_COST: f64 = 3e8;
+
+/// Runs `climb`, to a result that Shortest_100 does not beat if that is cheap to know. Says whether it
+/// ended by itself.
+pub(super) fn outdo_the_paper(climb: &mut Climb, options: &Options) -> Result<bool> {
+    let (start, control) = (climb.search.layout.clone(), climb.search.control);
+    let work = start.links.len().saturating_pow(2).saturating_mul(start.fabric.ends.len());
+    if options.objective != Objective::CutVector || options.kicks == Some(0) || work > MAX_WORK {
+        return climb.run();
+    }
+    // This descent takes milliseconds, so a short time budget goes to it first.
+    in_time(climb.descend())?;
+    let rival = shortest_100(start, options, control)?;
+    keep_the_better(&mut climb.search, &rival)?;
+    let finished = climb.run()?;
+    // The search is blind to the sizes that it does not weigh.
+    keep_the_better(&mut climb.search, &rival)?;
+    Ok(finished)
+}
+
+fn shortest_100<'a>(start: Layout<'a>, options: &Options, control: &Control) -> Result<Layout<'a>> {
+    let quiet = control.quiet();
+    let mut router = PaperRouter::new(MoveMethod::ShortestPaths { k: 100 }, options.solver, start.fabric, &quiet);
+    let mut moves = Vec::new();
+    in_time(router.descend(&mut Climb::new(start.clone(), options, &quiet)?, &mut moves))?;
+    let mut end = start;
+    moves.into_iter().for_each(|(link, route)| _ = end.set(link, route));
+    Ok(end)
+}
+
+fn keep_the_better(search: &mut Search, rival: &Layout) -> Result<()> {
+    let (systems, patient) =
+        ([rival, &search.layout].map(Layout::system), search.control.without_time_budget().quiet());
+    let is_cheap = |size: &usize| AllSubsets::cost_of(&systems[0], *size) <= MAX_COUNT_COST;
+    for size in (0..=systems[0].risks).filter(|_| systems[0] != systems[1]).take_while(is_cheap) {
+        let [theirs, ours] = systems.each_ref().map(|system| AllSubsets::new(system, size).run(&patient));
+        match theirs?.cmp(&ours?) {
+            std::cmp::Ordering::Equal => continue,
+            std::cmp::Ordering::Less => search.adopt(rival),
+            std::cmp::Ordering::Greater => {}
+        }
+        break;
+    }
+    Ok(())
+}

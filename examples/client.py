@@ -17,7 +17,10 @@ DEADLINE_SECONDS = 120
 TARGET = 0.99995
 
 # grpcio-tools compiles the protos that it finds on this path.
-sys.path.append(str(EXAMPLES.parent / "proto"))
+PROTOS = EXAMPLES.parent / "proto"
+if not PROTOS.is_dir():
+    sys.exit(f"crosscut's protos must be in {PROTOS}")
+sys.path.append(str(PROTOS))
 
 
 def load(name: str) -> Any:

@@ -180,6 +180,11 @@ pub(crate) fn or_if_too_large<T>(first: Result<T>, second: impl FnOnce() -> Resu
     if matches!(first, Err(Error::TooLarge(_))) { second() } else { first }
 }
 
+/// `None` if `result` is past a limit.
+pub(crate) fn unless_too_large<T>(result: Result<T>) -> Result<Option<T>> {
+    or_if_too_large(result.map(Some), || Ok(None))
+}
+
 /// Keeps what was reached when time ran out. Says whether the work was finished.
 pub(crate) fn in_time(result: Result<()>) -> Result<bool> {
     match result {

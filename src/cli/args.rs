@@ -62,6 +62,7 @@ pub(super) enum Engine {
     /// Exact if that takes about a second or less; otherwise sampled
     Auto,
     /// Exact, or refused
+    #[value(alias = "sweep")]
     Exact,
     /// The guaranteed estimator
     Sample,

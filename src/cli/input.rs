@@ -14,6 +14,7 @@ use crate::store::Layer;
 #[derive(clap::Args)]
 pub(super) struct Input {
     /// A network file in any known format, - for standard input, or a stored network's id
+    #[arg(help_heading = None)]
     pub file: PathBuf,
     #[command(flatten)]
     pub reading: Reading,
@@ -68,7 +69,12 @@ impl Reading {
 
     /// Reads a file here, and prints its warnings.
     pub fn read(&self, file: &Path) -> Result<Imported> {
-        let imported = import(&self.request(file)?).map_err(|error| {
+        self.import(file, &self.request(file)?).inspect(|imported| output::warn(&imported.warnings))
+    }
+
+    /// Carries out the request for `file` here. An error names the file at fault.
+    pub fn import(&self, file: &Path, request: &pb::ImportNetworkRequest) -> Result<Imported> {
+        import(request).map_err(|error| {
             let mut message = error.to_string();
             let seconds = [("logical_content", &self.logical), ("risk_group_content", &self.risk_groups)];
             let mut blamed = file;
@@ -79,9 +85,7 @@ impl Reading {
                 }
             }
             Stop::Failed(format!("{}: {message}", blamed.display()))
-        })?;
-        imported.warnings.iter().for_each(|warning| output::note("warning", warning));
-        Ok(imported)
+        })
     }
 
     pub fn request(&self, file: &Path) -> Result<pb::ImportNetworkRequest> {
@@ -102,7 +106,7 @@ impl Reading {
 pub(super) fn logical_layer(base: &Network, path: &Path) -> Result<Option<pb::LogicalLayer>> {
     let read = read_logical(base, &contents(path)?, &Default::default());
     let imported = read.map_err(|error| Stop::Failed(format!("{}: {error}", path.display())))?;
-    imported.warnings.iter().for_each(|warning| output::note("warning", warning));
+    output::warn(&imported.warnings);
     Ok(encode_network(&imported.network).logical)
 }
 

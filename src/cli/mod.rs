@@ -14,6 +14,7 @@ mod reliability;
 mod report;
 mod session;
 mod slice;
+mod stop;
 mod text;
 mod vlb;
 
@@ -21,10 +22,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use session::Session;
-use tonic_types::StatusExt;
-
-const MISSING_PROBABILITY_HINT: &str = "give every fibre one with -p, such as -p 0.001; or derive them from lengths with \
-    --cuts-per-km-year and --mttr-hours, and --default-length-km for fibres that have no length";
+use stop::Stop;
 
 /// How likely a two-layer network is to be cut, which risks are to blame, and how to mend it.
 #[derive(Parser)]
@@ -66,37 +64,7 @@ enum Command {
     },
 }
 
-/// Why a command did not finish.
-#[derive(Debug)]
-enum Stop {
-    /// What to tell the user.
-    Failed(String),
-}
-
 type Result<T = ()> = std::result::Result<T, Stop>;
-
-impl From<crate::Error> for Stop {
-    fn from(error: crate::Error) -> Self {
-        Self::Failed(error.to_string())
-    }
-}
-
-impl From<tonic::Status> for Stop {
-    fn from(status: tonic::Status) -> Self {
-        // The details list more faults than the message has room for.
-        let listed = status.get_details_bad_request().map(|details| details.field_violations).unwrap_or_default();
-        if listed.len() > 1 {
-            let counted = status.get_details_error_info().and_then(|info| info.metadata.get("faults")?.parse().ok());
-            let count = counted.unwrap_or(0).max(listed.len());
-            let lines: String =
-                listed.iter().map(|fault| format!("\n  {}: {}", fault.field, fault.description)).collect();
-            let more =
-                if count > listed.len() { format!("\n  and {} more", count - listed.len()) } else { String::new() };
-            return Self::Failed(format!("{count} faults:{lines}{more}"));
-        }
-        Self::Failed(if status.message().is_empty() { status.code().to_string() } else { status.message().into() })
-    }
-}
 
 /// Runs the command in the process's arguments. The status is 0 for an answer, 1 for an error, and 2
 /// for arguments that cannot be parsed.
@@ -109,12 +77,10 @@ pub fn main() -> ExitCode {
         result
     });
     match result {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) | Err(Stop::Detached) => ExitCode::SUCCESS,
         Err(Stop::Failed(message)) => {
             output::note("error", &message);
-            if message.contains("has no probability") {
-                output::note("hint", MISSING_PROBABILITY_HINT);
-            }
+            stop::hint(&message).into_iter().for_each(|hint| output::note("hint", hint));
             ExitCode::FAILURE
         }
     }

@@ -2,7 +2,8 @@
 
 use super::input::Input;
 use super::output::{self, Destination};
-use super::text::Table;
+use super::session::{Transport, pages};
+use super::text::{self, Table};
 use super::{Result, Session};
 use crate::formats::{self, Format};
 use crate::proto as pb;
@@ -10,7 +11,7 @@ use crate::proto::networks_service_client::NetworksServiceClient;
 use crate::service::{decode_network, is_id};
 use crate::store::Layer;
 
-type Client = NetworksServiceClient<super::session::Transport>;
+type Client = NetworksServiceClient<Transport>;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -53,6 +54,8 @@ pub(super) enum Stored {
 }
 
 async fn client(session: &Session) -> Result<Client> {
+    session.require_storage()?;
+    session.require_existing()?;
     Ok(Client::new(session.transport().await?).max_decoding_message_size(usize::MAX))
 }
 
@@ -78,17 +81,17 @@ impl Command {
     pub async fn run(self, session: &Session) -> Result {
         match self {
             Self::Convert { destination, input } => convert(session, &destination, &input).await,
-            Self::Networks(command) => {
-                session.require_storage()?;
-                command.run(session).await
-            }
+            Self::Networks(command) => command.run(session).await,
         }
     }
 }
 
 async fn import(session: &Session, input: &Input, store: bool) -> Result<pb::ImportNetworkResponse> {
-    let response = session.compute(pb::ImportNetworkRequest { store, ..input.reading.request(&input.file)? }).await?;
-    response.warnings.iter().for_each(|warning| output::note("warning", warning));
+    let request = pb::ImportNetworkRequest { store, ..input.reading.request(&input.file)? };
+    // The service knows the files only as fields, so a failed reading is repeated here to name the file.
+    let blame = |stop| input.reading.import(&input.file, &request).err().unwrap_or(stop);
+    let response = session.compute(request.clone()).await.map_err(blame)?;
+    output::warn(&response.warnings);
     Ok(response)
 }
 
@@ -129,59 +132,58 @@ async fn convert(session: &Session, destination: &Destination, input: &Input) ->
 
 impl Stored {
     async fn run(self, session: &Session) -> Result {
-        let mut client = client(session).await?;
         match self {
             Self::Add(input) => {
+                session.require_storage()?;
                 let stored = import(session, &input, true).await?.stored.unwrap_or_default();
                 session.show(&stored, |ids| format!("{}\n{}", ids.topology_id, ids.routing_id))
             }
             Self::Topologies => {
-                let mut all = pb::ListTopologiesResponse::default();
-                while all.topologies.is_empty() || !all.next_page_token.is_empty() {
-                    let request = pb::ListTopologiesRequest { page_size: 1000, page_token: all.next_page_token };
-                    let page = client.list_topologies(request).await?.into_inner();
-                    all.next_page_token = page.next_page_token;
-                    if page.topologies.is_empty() {
-                        break;
-                    }
-                    all.topologies.extend(page.topologies);
-                }
-                session.show(&all, |all| describe(&all.topologies))
+                let page = async |page_size, page_token| {
+                    let page = client(session)
+                        .await?
+                        .list_topologies(pb::ListTopologiesRequest { page_size, page_token })
+                        .await?
+                        .into_inner();
+                    Ok((page.topologies, page.next_page_token))
+                };
+                let (topologies, next_page_token) = pages(u32::MAX, page).await?;
+                session
+                    .show(&pb::ListTopologiesResponse { topologies, next_page_token }, |all| describe(&all.topologies))
             }
             Self::Routings { topology } => {
-                let mut request = pb::ListRoutingsRequest {
-                    page_size: 1000,
-                    topology_id: topology.unwrap_or_default(),
-                    ..Default::default()
+                let page = async |page_size, page_token| {
+                    let topology_id = topology.clone().unwrap_or_default();
+                    let page = client(session)
+                        .await?
+                        .list_routings(pb::ListRoutingsRequest { page_size, page_token, topology_id })
+                        .await?
+                        .into_inner();
+                    Ok((page.routings, page.next_page_token))
                 };
-                let mut all = pb::ListRoutingsResponse::default();
-                loop {
-                    let page = client.list_routings(request.clone()).await?.into_inner();
-                    all.routings.extend(page.routings);
-                    request.page_token = page.next_page_token;
-                    if request.page_token.is_empty() {
-                        return session.show(&all, |all| describe(&all.routings));
-                    }
-                }
+                let (routings, next_page_token) = pages(u32::MAX, page).await?;
+                session.show(&pb::ListRoutingsResponse { routings, next_page_token }, |all| describe(&all.routings))
             }
-            Self::Delete { id, force } if is_id(Layer::Topology, &id) => session
-                .show(client.delete_topology(pb::DeleteTopologyRequest { id, force }).await?.get_ref(), |_| {
-                    "deleted".into()
-                }),
-            Self::Delete { id, .. } => session
-                .show(client.delete_routing(pb::DeleteRoutingRequest { id }).await?.get_ref(), |_| "deleted".into()),
+            Self::Delete { id, force } if is_id(Layer::Topology, &id) => {
+                let response = client(session).await?.delete_topology(pb::DeleteTopologyRequest { id, force }).await?;
+                session.show(response.get_ref(), |_| "deleted".into())
+            }
+            Self::Delete { id, .. } => {
+                let response = client(session).await?.delete_routing(pb::DeleteRoutingRequest { id }).await?;
+                session.show(response.get_ref(), |_| "deleted".into())
+            }
         }
     }
 }
 
 fn describe(entries: &[pb::Summary]) -> String {
-    let mut table = Table::with_header(["Id", "Nodes", "Links", "Created", "Name", ""]);
+    let mut table = Table::with_header(["Id", "Nodes", "Links", "Created", "Name", "On topology"]);
     for entry in entries {
         table.row([
             &entry.id,
             &entry.nodes,
             &entry.links,
-            &entry.create_time.unwrap_or_default(),
+            &text::time(entry.create_time),
             &entry.name,
             &entry.topology_id,
         ]);

@@ -24,7 +24,10 @@ pub(super) struct Destination {
 impl Destination {
     /// The request's `store` field. Call it first: it refuses a destination that will not work.
     pub fn store(&self, session: &Session) -> Result<bool> {
-        self.out.as_deref().map(format_of).transpose()?;
+        if let Some(path) = &self.out {
+            format_of(path)?;
+            session.require_attached()?;
+        }
         if self.store { session.require_storage().map(|()| true) } else { Ok(false) }
     }
 
@@ -39,7 +42,7 @@ impl Destination {
         }
         let (Some(path), Some(network)) = (&self.out, network) else { return Ok(()) };
         let written = formats::write(&decode_network(network)?, format_of(path)?)?;
-        written.warnings.iter().for_each(|warning| note("warning", warning));
+        warn(&written.warnings);
         write_file(path, &written.bytes)
     }
 }
@@ -89,6 +92,10 @@ pub(super) fn note(kind: &str, message: &str) {
         "{kind}: {}",
         message.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
     );
+}
+
+pub(super) fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| note("warning", warning));
 }
 
 /// The proto JSON of an encoded message, with snake_case names and default values spelt out.

@@ -179,9 +179,9 @@ impl Planning {
 
     fn deliver(&self, session: &Session, response: &impl prost::Name, plan: &Option<pb::Plan>) -> Result {
         let plan = plan.clone().unwrap_or_default();
-        plan.warnings.iter().for_each(|warning| output::note("warning", warning));
+        output::warn(&plan.warnings);
         self.destination.deliver(&plan.network, &plan.stored)?;
-        session.show(response, |_| describe(&plan))
+        session.show(response, |_| describe(&plan, self.objective))
     }
 }
 
@@ -209,8 +209,8 @@ impl Command {
     }
 }
 
-fn describe(plan: &pb::Plan) -> String {
-    let mut table = Table::with_header(["", "Cuts by size", "Unreliability", "Hops", "km"]);
+fn describe(plan: &pb::Plan, objective: Objective) -> String {
+    let mut table = Table::with_header(["", "Cuts of size 0, 1, ...", "Unreliability", "Hops", "km"]);
     let mut row = |label: &str, standing: &Option<pb::Standing>| {
         let Some(standing) = standing else { return };
         let counts: Vec<String> = standing.counts.iter().map(|count| text::count(count)).collect();
@@ -225,7 +225,7 @@ fn describe(plan: &pb::Plan) -> String {
     let mut routes = String::new();
     for (step, number) in plan.steps.iter().zip(1..) {
         let link = step.link.clone().unwrap_or_default();
-        row(&format!("{number}. {} {}", if step.added { "Add" } else { "Move" }, link.id), &step.after);
+        row(&format!("{number}. {} {}", if step.added { "Set up" } else { "Move" }, link.id), &step.after);
         let old = if step.added { String::new() } else { format!("   from  {}\n", step.old_route.join(", ")) };
         routes +=
             &format!("{number}. {} ({} to {})\n{old}   on    {}\n", link.id, link.a, link.b, link.route.join(", "));
@@ -238,13 +238,18 @@ fn describe(plan: &pb::Plan) -> String {
     let (mut facts, gap) = (Table::default(), plan.gap.clone().unwrap_or_default());
     let min_cut = text::or_none(plan.after.as_ref().and_then(|after| after.min_cut));
     facts.fact("Min cut", format!("{min_cut} (no routing exceeds {})", text::or_none(gap.min_cut_ceiling)));
-    let cuts = gap.size.map(|size| format!("{} more cuts of size {size}", text::count(&gap.excess_cuts)));
+    let cuts = gap.size.map(|size| format!("+{} in the cuts of size {size}", text::count(&gap.excess_cuts)));
     let gaps: Vec<String> = cuts
         .into_iter()
         .chain(gap.unreliability_ratio.map(|ratio| format!("{} times the unreliability", text::number(ratio))))
         .collect();
     facts.fact("Gap to the bound", text::list(&gaps));
-    facts.fact("Proved optimal", if plan.proved_optimal { "yes, it meets the bound" } else { "no" });
+    let meets = match (plan.proved_optimal, objective) {
+        (true, Objective::CutVector) => "yes, in the min cut and the number of such cuts, which are thus optimal",
+        (true, Objective::Unreliability) => "yes, so it is optimal",
+        (false, _) => "no, though perhaps no routing does",
+    };
+    facts.fact("Meets the bound", meets);
     if let Some(programme) = plan.programme {
         let figures = programme
             .objective

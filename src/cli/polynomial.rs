@@ -73,6 +73,7 @@ enum Method {
     /// Sampling to an absolute error
     Absolute = pb::PolynomialMethod::Absolute as isize,
     /// The frontier sweep, which is exact
+    #[value(alias = "exact")]
     Sweep = pb::PolynomialMethod::Sweep as isize,
     /// Small sizes exactly, and the others sampled no more than they need
     Adaptive = pb::PolynomialMethod::Adaptive as isize,

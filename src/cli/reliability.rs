@@ -42,7 +42,7 @@ pub(super) enum Command {
         question: Question,
     },
     /// What happens while some risks are down
-    #[command(after_help = "Example:\n  crosscut what-if examples/nsfnet.json --fail Seattle-Urbana,node:Houston")]
+    #[command(after_help = "Example:\n  crosscut what-if examples/nsfnet.json --fail Urbana-Seattle")]
     WhatIf {
         /// The risks that are down; fibre:, node: or group: before an id says which kind
         #[arg(long, value_delimiter = ',', value_name = "RISK,...", required = true)]
@@ -134,7 +134,7 @@ fn describe_cuts(response: &pb::ListCutsResponse) -> String {
     let (own, physical) = (text::or_none(response.min_cut), text::or_none(response.physical_min_cut));
     facts.fact("Min cross-layer cut", format!("{own} (the fibres allow {physical})"));
     if let Some(tree) = &response.smallest_tree {
-        let proved = format!("{} fibres, in {} ways", tree.size, text::count(&tree.count));
+        let proved = format!("{} fibres; such trees: {}", tree.size, text::count(&tree.count));
         facts.fact(
             "Smallest spanning tree",
             if tree.exact { proved } else { format!("{} to {} fibres", tree.lower_bound, tree.size) },
@@ -165,8 +165,14 @@ fn describe_risks(response: &pb::RankRisksResponse, top: usize) -> String {
     facts.worst_pair(&response.worst_pair);
     facts.unavailability("Unreliability", &response.unreliability);
     response.outages_per_year.iter().for_each(|outages| facts.fact("Outages a year", text::estimate(outages)));
-    let mut risks =
-        Table::with_header(["Risk", "Unavailability", "Minutes a year to save", "Birnbaum", "Rank", "Outages a year"]);
+    let mut risks = Table::with_header([
+        "Risk",
+        "Unavailability",
+        "Minutes a year to save",
+        "Birnbaum",
+        "Its rank",
+        "Outages a year",
+    ]);
     for ranked in response.risks.iter().take(top) {
         risks.row([
             &ranked.risk.as_ref().map(risk_name).unwrap_or_default(),
@@ -177,7 +183,8 @@ fn describe_risks(response: &pb::RankRisksResponse, top: usize) -> String {
             &text::brief(&ranked.outages_per_year),
         ]);
     }
-    format!("{facts}\n{risks}")
+    let more = response.risks.len().checked_sub(top).filter(|&more| more > 0);
+    format!("{facts}\n{risks}{}", more.map(|more| format!("and {more} more, which --top shows")).unwrap_or_default())
 }
 
 fn describe_scenario(response: &pb::WhatIfResponse) -> String {

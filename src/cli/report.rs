@@ -47,6 +47,7 @@ fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
 impl Command {
     pub async fn run(self, session: &Session) -> Result {
         check_destination(&self.out)?;
+        session.require_attached()?;
         let inquiry = Inquiry { session, command: &self };
         let findings = inquiry.findings().await?;
         output::write_file(&self.out, report::page(&findings).as_bytes())?;
@@ -54,7 +55,7 @@ impl Command {
             let mut table = Table::default();
             table.unavailability("Unreliability", &evaluation.unreliability);
             if !evaluation.accuracy_met {
-                table.fact("Note", "the interval is wide, so the page leads with its worse end");
+                table.fact("Note", "the interval is wider than was asked for: a larger --time-budget narrows it");
             }
             table.fact("Report", self.out.display());
             table.to_string()
@@ -157,6 +158,7 @@ impl Inquiry<'_> {
         match tokio::time::timeout(Duration::from_secs_f64(seconds), self.session.compute(request)).await {
             Ok(Ok(response)) => Ok(response),
             Ok(Err(Stop::Failed(reason))) => Err(reason),
+            Ok(Err(Stop::Detached)) => Err("its job was left running".into()),
             Err(_) => Err("it takes longer than --time-budget allows".into()),
         }
     }

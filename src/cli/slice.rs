@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::args::{Budget, Failures, Sampling, Solver};
 use super::input::{Input, logical_layer};
-use super::output::Destination;
+use super::output::{self, Destination};
 use super::text::{self, Table};
 use super::{Result, Session, Stop};
 use crate::proto as pb;
@@ -31,7 +31,7 @@ pub(super) struct Command {
     /// Give the probability of this spanning tree; repeat for a set
     #[arg(long, value_name = "LINK,...", conflicts_with_all = ["optimize", "candidate"])]
     tree: Vec<String>,
-    /// Evaluate the logical layer in this file on the network's fibres; repeat for a batch
+    /// Evaluate the routed logical layer in this file on the network's fibres; repeat for a batch
     #[arg(long, value_name = "FILE", conflicts_with = "optimize")]
     candidate: Vec<PathBuf>,
     /// Find the mapping of greatest survivable probability
@@ -138,10 +138,9 @@ fn evaluation(response: &pb::EvaluateSliceResponse) -> Table {
     table
         .fact("Survivable probability", format!("{:.9} (single fibre failures only)", response.survivable_probability));
     table.fact("Critical fibres", text::list(&response.critical_links));
-    response
-        .base_trees
-        .iter()
-        .for_each(|set| table.fact("Base tree set", format!("{} trees, which --json lists", set.trees.len())));
+    response.base_trees.iter().for_each(|set| {
+        table.fact("Base tree set", format!("{}, which --json lists", text::counted(set.trees.len(), "tree")))
+    });
     if let Some(set) = &response.given_trees {
         set.trees
             .iter()
@@ -199,7 +198,7 @@ fn describe_mapping(response: &pb::MapSliceResponse) -> String {
         let (count, unreliability) = (proposal.added_links.len(), text::brief(&proposal.unreliability));
         table.fact(
             "With parallel links",
-            format!("{count} more make it survivable: unreliability {unreliability}{judged}"),
+            format!("survivable with {count} more: unreliability {unreliability}{judged}"),
         );
         table.fact("Two disjoint Steiner trees", exists(proposal.disjoint_trees()));
         added = text::routes(&proposal.added_links).to_string();
@@ -217,7 +216,10 @@ fn describe_batch(response: &pb::EvaluateSlicesResponse) -> String {
                 &text::brief(&found.unreliability),
                 &verdict(found.verdict()).unwrap_or_default(),
             ]),
-            Some(Outcome::Error(error)) => table.row([&result.id, &"-", &"-", &error.message.replace('\n', " ")]),
+            Some(Outcome::Error(error)) => {
+                output::note("error", &format!("{}: {}", result.id, super::stop::explain(error)));
+                table.row([&result.id, &"-", &"-", &"not evaluated"]);
+            }
             None => {}
         }
     }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use crate::proto as pb;
-pub(super) use crate::report::words::{availability, downtime, number, trust};
+pub(super) use crate::report::words::{availability, counted, downtime, lower_bound, number, trust, upper_bound};
 
 /// Rows of cells, printed in aligned columns.
 #[derive(Default)]
@@ -64,12 +64,7 @@ pub(super) fn brief(estimate: &Option<pb::Estimate>) -> String {
 
 /// The first few of some names.
 pub(super) fn list(names: &[String]) -> String {
-    const SHOWN: usize = 12;
-    match names.len() {
-        0 => "none".into(),
-        1..=SHOWN => names.join(", "),
-        count => format!("{} and {} more", names[..SHOWN].join(", "), count - SHOWN),
-    }
+    if names.is_empty() { "none".into() } else { crate::report::words::some_of(names, 12) }
 }
 
 pub(super) fn routes(links: &[pb::LogicalLink]) -> Table {
@@ -95,9 +90,14 @@ pub(super) fn or_none<T: Display>(value: Option<T>) -> String {
     value.map_or("none".into(), |value| value.to_string())
 }
 
+/// To the second.
+pub(super) fn time(time: Option<prost_types::Timestamp>) -> String {
+    or_none(time.map(|time| prost_types::Timestamp { nanos: 0, ..time }))
+}
+
 pub(super) fn progress(progress: &pb::Progress) -> String {
     let best = match (progress.lower.zip(progress.upper), progress.objective) {
-        (Some((lower, upper)), _) => format!(": {} to {}", number(lower), number(upper)),
+        (Some((lower, upper)), _) => format!(": {} to {}", lower_bound(lower), upper_bound(upper)),
         _ if !progress.cut_counts.is_empty() => format!(": cuts {:?}", progress.cut_counts),
         (_, Some(objective)) => format!(": best {}", number(objective)),
         _ => String::new(),

@@ -12,8 +12,8 @@ use crate::proto::sizing::Rule;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   crosscut vlb examples/nsfnet.json --sites Seattle,Houston,Ithaca,Boulder,Atlanta --tolerate 2
-  crosscut vlb examples/nsfnet.json --sites Seattle,Houston,Ithaca,Boulder --loads --fail Boulder-Houston
-  crosscut vlb examples/nsfnet.json --sites Seattle,Houston,Ithaca,Boulder --optimize --out mesh.json")]
+  crosscut vlb examples/nsfnet.json --sites Seattle,Houston,Boulder --fail Boulder-Houston
+  crosscut vlb examples/nsfnet.json --sites Seattle,Houston,Ithaca --optimize --out mesh.json")]
 pub(super) struct Command {
     /// Build the mesh on these sites, in place of the file's logical layer
     #[arg(long, value_delimiter = ',', value_name = "A,B,...")]

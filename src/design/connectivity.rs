@@ -152,33 +152,14 @@ pub(super) fn node_connectivity(graph: &Graph, control: &Control) -> Result<usiz
 
 /// The links that lie on no cycle, in rising order.
 pub(super) fn bridges(graph: &Graph) -> Vec<usize> {
-    // A spanning forest; each bundle outside it marks the forest's bundles on the cycle that it closes.
-    let (mut parent, mut depth) = (vec![(0, 0); graph.nodes], vec![None; graph.nodes]);
-    let mut is_bridge = vec![false; graph.bundles.len()];
-    for root in 0..graph.nodes {
-        let mut queue = std::collections::VecDeque::from_iter(depth[root].is_none().then_some(root));
-        depth[root].get_or_insert(0);
-        while let Some(node) = queue.pop_front() {
-            for &(next, bundle) in &graph.adjacency[node] {
-                if depth[next].is_none() {
-                    (parent[next], depth[next], is_bridge[bundle]) = ((node, bundle), depth[node].map(|d| d + 1), true);
-                    queue.push_back(next);
-                }
-            }
-        }
+    let bundles = graph.bundles.iter().map(|bundle| (bundle.a as u32, bundle.b as u32));
+    let simple = petgraph::graph::UnGraph::<(), ()>::from_edges(bundles);
+    let mut ends = std::collections::BTreeSet::new();
+    for bundle in
+        petgraph::algo::bridges(&simple).map(|edge| graph.bundles[petgraph::visit::EdgeRef::id(&edge).index()])
+    {
+        ends.extend((bundle.links == 1).then_some((bundle.a, bundle.b)));
     }
-    let outside: Vec<_> = graph.bundles.iter().zip(&is_bridge).filter(|(_, inside)| !**inside).map(|b| b.0).collect();
-    for bundle in outside {
-        let (mut a, mut b) = (bundle.a, bundle.b);
-        while a != b {
-            let deeper = if depth[a] > depth[b] { &mut a } else { &mut b };
-            is_bridge[parent[*deeper].1] = false;
-            *deeper = parent[*deeper].0;
-        }
-    }
-    let is_lone_bridge = |&(a, b): &(usize, usize)| {
-        let at = graph.bundles.partition_point(|bundle| (bundle.a, bundle.b) < (a.min(b), a.max(b)));
-        is_bridge[at] && graph.bundles[at].links == 1
-    };
-    (0..graph.ends.len()).filter(|&link| is_lone_bridge(&graph.ends[link])).collect()
+    let is_bridge = |&(a, b): &(usize, usize)| ends.contains(&(a.min(b), a.max(b)));
+    (0..graph.ends.len()).filter(|&link| is_bridge(&graph.ends[link])).collect()
 }

@@ -3,17 +3,21 @@
 /// What must stay joined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope {
-    /// Every node; in the Ethernet formulas, every host.
+    /// Every node.
     AllTerminal,
-    /// The two nodes that are likeliest to be parted; in the Ethernet formulas, two hosts.
+    /// The two nodes that are likeliest to be parted.
     WorstPair,
     /// The two ends of some links.
     Links,
+    /// Every host of an Ethernet. A switch may be cut off.
+    AllHosts,
+    /// Two hosts of an Ethernet.
+    TwoHosts,
 }
 
 /// How a formula's figure relates to the truth under the formula's own model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Standing {
+pub enum FormulaKind {
     /// It is the truth.
     Exact,
     /// The truth is no less.
@@ -32,7 +36,7 @@ pub struct Formula {
     /// What must stay joined.
     pub scope: Scope,
     /// What the figures are worth.
-    pub standing: Standing,
+    pub kind: FormulaKind,
     /// The probability of a cut.
     pub unreliability: Option<f64>,
     /// The probability of none.
@@ -42,8 +46,8 @@ pub struct Formula {
 }
 
 impl Formula {
-    pub(super) fn new(name: &'static str, scope: Scope, standing: Standing) -> Self {
-        Self { name, scope, standing, unreliability: None, reliability: None, breakdown: None }
+    pub(super) fn new(name: &'static str, scope: Scope, kind: FormulaKind) -> Self {
+        Self { name, scope, kind, unreliability: None, reliability: None, breakdown: None }
     }
 
     pub(super) fn of_cut(self, value: f64) -> Self {
@@ -65,9 +69,4 @@ impl Formula {
         }
         self
     }
-}
-
-/// ln(`base`^`exponent`), where 0^0 is 1.
-pub(super) fn ln_power(base: f64, exponent: usize) -> f64 {
-    if exponent == 0 { 0.0 } else { exponent as f64 * base.ln() }
 }

@@ -123,8 +123,3 @@ impl Graph {
         Ok((finite(diameter), finite(girth)))
     }
 }
-
-/// The chance that at least one of `links` links is up, with all its digits near p = 1.
-pub(super) fn any_up(p: f64, links: usize) -> f64 {
-    if links == 0 { 0.0 } else { -(links as f64 * p.ln()).exp_m1() }
-}

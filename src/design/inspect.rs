@@ -6,7 +6,7 @@ use super::connectivity::{MinCuts, bridges, node_connectivity};
 use super::graph::Graph;
 use super::trees;
 use crate::engine::Control;
-use crate::error::{Error, Result, or_if_too_large};
+use crate::error::{Error, Result, unless_too_large};
 use crate::network::{LinkId, Network};
 
 /// The most nodes in a graph that is inspected.
@@ -29,7 +29,7 @@ pub struct Inspection {
     /// Whether it is max-λ and every cut of λ links isolates a node.
     pub super_lambda: bool,
     /// The number of cuts of λ links.
-    pub min_cuts: u64,
+    pub min_cut_count: u64,
     /// The number of spanning trees. `None` if that is too much work to find.
     pub spanning_trees: Option<BigUint>,
     /// The most hops between two nodes. `None` if it is in parts.
@@ -38,9 +38,9 @@ pub struct Inspection {
     pub girth: Option<usize>,
     /// The links that lie on no cycle.
     pub bridges: Vec<LinkId>,
-    /// The fewest nodes that a graph with this least degree and girth can have.
+    /// No graph with this least degree and girth has fewer nodes.
     pub moore_bound: Option<usize>,
-    /// The least diameter that a graph with this many nodes and this highest degree can have.
+    /// No graph with this many nodes and this highest degree has a smaller diameter.
     pub moore_diameter: Option<usize>,
     /// Whether it is regular, has no parallel links, and meets the Moore bound.
     pub is_moore_graph: bool,
@@ -62,7 +62,7 @@ pub fn inspect(network: &Network, control: &Control) -> Result<Inspection> {
         node_connectivity: unless_too_large(node_connectivity(&graph, control))?,
         max_lambda: cuts.is_max_lambda(&graph),
         super_lambda: cuts.is_super_lambda(&graph),
-        min_cuts: cuts.count,
+        min_cut_count: cuts.count,
         spanning_trees: unless_too_large(trees::count(&graph, control))?,
         diameter,
         girth,
@@ -80,10 +80,6 @@ pub(super) fn graph_of(network: &Network, most: usize) -> Result<Graph> {
         nodes if nodes > most => Err(Error::TooLarge(format!("the graph has {nodes} nodes; the limit is {most}"))),
         _ => Ok(Graph::of(network)),
     }
-}
-
-pub(super) fn unless_too_large<T>(result: Result<T>) -> Result<Option<T>> {
-    or_if_too_large(result.map(Some), || Ok(None))
 }
 
 /// The nodes of the tree that hangs from a node, for an odd girth, or from a link, for an even one.

@@ -28,7 +28,7 @@ pub use dependent::{
     Dependence, MAX_CORRELATED_FIBRES, MAX_ROW_LINKS, Strength, correlated, dependent_formulas, row_formulas,
 };
 pub use families::{Family, Parameters, generate};
-pub use formula::{Formula, Scope, Standing};
+pub use formula::{Formula, FormulaKind, Scope};
 pub use inspect::{Inspection, MAX_INSPECTED_NODES, inspect};
 pub use search::{
     Brief, Candidate, Circulant, Criterion, Design, Goal, MAX_DESIGN_NODES, MAX_RUNNERS_UP, Ranking, Requirement,

@@ -1,4 +1,4 @@
-//! Binomial coefficients, exact and rough.
+//! Binomial coefficients, exact and rough, and the powers that go with them.
 
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive, Zero};
@@ -44,4 +44,14 @@ pub(crate) fn add_free_risk(counts: &mut [BigUint], stride: usize) {
         let (low, high) = counts.split_at_mut(at);
         high[0] += &low[at - stride];
     }
+}
+
+/// ln(`base`^`exponent`), where 0^0 is 1.
+pub(crate) fn ln_power(base: f64, exponent: usize) -> f64 {
+    if exponent == 0 { 0.0 } else { exponent as f64 * base.ln() }
+}
+
+/// The chance that at least one of `links` links is up, with all its digits near p = 1.
+pub(crate) fn any_up(p: f64, links: usize) -> f64 {
+    if links == 0 { 0.0 } else { -(links as f64 * p.ln()).exp_m1() }
 }

@@ -109,7 +109,7 @@ impl Not for Block {
 }
 
 /// A set of vector instructions that this processor has. All give identical answers.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct InstructionSet {
     name: &'static str,
     pub(super) level: Level,
@@ -132,6 +132,12 @@ impl InstructionSet {
     /// `avx512`, `avx2`, `neon` or `words`.
     pub fn name(self) -> &'static str {
         self.name
+    }
+}
+
+impl std::fmt::Debug for InstructionSet {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name)
     }
 }
 

@@ -25,7 +25,10 @@ pub(super) struct Leaf {
     pub fixed: Vec<(u32, bool)>,
     pub paths: Vec<Vec<usize>>,
     /// The probability of `fixed` alone.
+    #[serde(skip)]
     fixed_mass: f64,
+    /// Workers sample by their source's running totals, and need no masses.
+    #[serde(skip)]
     pub mass: f64,
 }
 

@@ -6,6 +6,8 @@
 //! - the frontier [`sweep`] is exact, in time that depends on the network's width;
 //! - branching on disjoint paths finds small cuts ([`cut_search`]) and covers rare failures with
 //!   events that can be sampled ([`rare`]).
+//!
+//! Single-layer graphs with one p that are too wide for the sweep may still be exact by [`dense`].
 
 pub(crate) mod binomial;
 mod block;
@@ -15,6 +17,7 @@ mod control;
 pub(crate) mod cover;
 mod cover_sampling;
 pub(crate) mod cut_search;
+pub(crate) mod dense;
 pub(crate) mod enumerate;
 pub(crate) mod graph;
 pub(crate) mod kernel;

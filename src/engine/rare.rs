@@ -103,7 +103,9 @@ fn look_until_narrow(
         *looks += 1;
 
         let task = CoverSamples::new(source.clone(), trials, subseed(goal.seed, look));
-        let tally = if blaming { task.with_blame() } else { task }.run(&control.quiet())?;
+        // A last look is most of the work, so its progress is the whole's.
+        let watched = if last { control } else { &control.quiet() };
+        let tally = if blaming { task.with_blame() } else { task }.run(watched)?;
         sampled.samples += trials;
         *so_far = so_far.narrowed_by(Interval::from_hits(tally[0], trials, delta, source.scale));
         for (blame, &hits) in sampled.blame.iter_mut().zip(&tally[1..]) {

@@ -36,12 +36,12 @@ pub(super) fn read(text: &str, log: &mut Log) -> Result<Draft> {
         let place = Place::Line(entry.line);
         if entry.is("node") {
             let mut node = Node::new(entry.only("id", log), place);
-            entry.list.iter().for_each(|field| attributes.of_node(&mut node, field.key, &field.text, log));
+            entry.list.iter().for_each(|field| attributes.of_node(&mut node, field.key, field.scalar(), log));
             draft.nodes.push(node);
         } else if entry.is("edge") {
             let mut edge = Edge { one_way, ..Edge::new(entry.only("source", log), entry.only("target", log), place) };
             for field in entry.list.iter().filter(|field| !field.is("source") && !field.is("target")) {
-                attributes.of_edge(&mut edge, field.key, &field.text, log);
+                attributes.of_edge(&mut edge, field.key, field.scalar(), log);
             }
             draft.edges.push(edge);
         }
@@ -60,6 +60,11 @@ struct Entry<'a> {
 impl Entry<'_> {
     fn is(&self, key: &str) -> bool {
         self.key.eq_ignore_ascii_case(key)
+    }
+
+    /// A list where a number belongs must not pass for no value.
+    fn scalar(&self) -> &str {
+        if self.list.is_empty() { &self.text } else { "[...]" }
     }
 
     fn get(&self, key: &str) -> &str {

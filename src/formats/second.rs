@@ -1,10 +1,10 @@
 //! Adds the logical layer or the risk groups of a second file to a network.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::log::Log;
 use super::table::Plant;
-use crate::network::{FailureData, FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, RiskGroupSpec, RouterSpec, Site};
+use crate::network::{FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, RiskGroupSpec, RouterSpec, Site};
 
 /// Gives `whole` the logical layer of `second`, or else one made of its links.
 pub(super) fn set_logical(whole: &mut NetworkSpec, mut second: NetworkSpec, log: &mut Log) {
@@ -31,7 +31,7 @@ fn as_logical(graph: &NetworkSpec, plant: &Plant<'_>, log: &mut Log) -> LogicalS
     LogicalSpec { routers: graph.sites.iter().map(router).collect(), links: graph.fibres.iter().map(link).collect() }
 }
 
-/// Adds `groups` to those of `whole`. One that is there already takes the members and failure data that are given.
+/// Adds `groups` to those of `whole`. One that is there already gains the members, and takes the failure data.
 pub(super) fn add_groups(whole: &mut NetworkSpec, groups: Vec<RiskGroupSpec>, log: &mut Log) {
     let mut known: HashMap<_, _> = whole.risk_groups.iter().map(|group| group.id.clone()).zip(0_usize..).collect();
     for group in groups {
@@ -40,13 +40,19 @@ pub(super) fn add_groups(whole: &mut NetworkSpec, groups: Vec<RiskGroupSpec>, lo
             whole.risk_groups.push(group);
             continue;
         };
-        log.warn_of("risk groups that the network already had took the new members or failure data", &group.id);
+        log.warn_of(
+            "risk groups that the network already had gained the new members and took the new failure data",
+            &group.id,
+        );
         let old = &mut whole.risk_groups[at];
-        if group.failure != FailureData::default() {
+        if group.failure.is_given() {
             old.failure = group.failure;
+        } else {
+            old.failure.mttr_hours = group.failure.mttr_hours.or(old.failure.mttr_hours);
         }
-        if !group.fibres.is_empty() || !group.sites.is_empty() {
-            (old.fibres, old.sites) = (group.fibres, group.sites);
+        for (members, more) in [(&mut old.fibres, group.fibres), (&mut old.sites, group.sites)] {
+            let had: HashSet<String> = members.iter().cloned().collect();
+            members.extend(more.into_iter().filter(|member| !had.contains(member)));
         }
     }
 }

@@ -13,6 +13,7 @@ mod validate;
 pub use failure::{FailureData, FailureModel, HOURS_PER_YEAR, Probability};
 pub use ids::{FibreId, GroupId, LinkId, RouterId, SiteId};
 pub use model::{Fibre, Link, Network, RiskGroup, Route, Router};
+pub(crate) use risks::FIBRE_ADVICE;
 pub use risks::{Risk, Risks};
 pub use spec::{FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, RiskGroupSpec, RouterSpec, Site};
 pub use validate::{MAX_ID_BYTES, MAX_ITEMS, MAX_ROUTE_FIBRES};

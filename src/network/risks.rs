@@ -3,6 +3,9 @@
 use super::{FailureModel, FibreId, GroupId, Link, Network, SiteId};
 use crate::error::{Error, Faults, Result, quoted};
 
+/// How the fault of a fibre with no probability ends. The command line follows it with its own flags.
+pub(crate) const FIBRE_ADVICE: &str = ", a length with a cut rate and MTTR, or p";
+
 /// The most pairs of a logical link and a risk that takes it down.
 const MAX_EXPOSURES: usize = 20_000_000;
 
@@ -133,7 +136,7 @@ impl Risks {
                 Risk::Group(id) => (network[id].failure.resolve(model.mttr_hours), "risk_groups", id.0, "risk group"),
             };
             value.unwrap_or_else(|| {
-                let more = if kind == "fibre" { ", a length with a cut rate and MTTR, or p" } else { "" };
+                let more = if kind == "fibre" { FIBRE_ADVICE } else { "" };
                 let name = quoted(risk.name(network));
                 let message = format!("{kind} {name} has no probability: give unavailability, MTBF and MTTR{more}");
                 faults.add(format!("{list}[{at}].unavailability"), message);

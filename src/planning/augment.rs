@@ -60,7 +60,10 @@ pub fn augment(
         && let Some(least) = unreliability(&physical, &sites, options, CAREFUL, control)?
         && least.lower > allowed
     {
-        let message = format!("the fibres alone part the routers' sites with probability {:.4e}", least.value);
+        let message = format!(
+            "no links can meet the target: the fibres alone part the routers' sites with probability {:.4e}",
+            least.value
+        );
         return Err(Error::infeasible("physical", message));
     }
 

@@ -27,7 +27,7 @@ pub fn reroute(network: &Network, method: MoveMethod, options: &Options, control
     let mut warnings = Vec::new();
     if start.moves() > 0 {
         warnings.push(format!(
-            "{} links had to move to meet the constraints, whatever that did to reliability",
+            "the constraints forced {} of the links to move, whatever that did to reliability",
             start.moves()
         ));
     }

@@ -1,8 +1,9 @@
 //! The probability of a cut under real failure data, by whichever engine suits.
 
-use super::{Accuracy, Estimate, Method, system_of, worst_pair};
+use super::{Accuracy, Estimate, Evaluation, Method, system_of, worst_pair};
+use crate::engine::dense::{self, Parts};
 use crate::engine::rare::{self, Wanted};
-use crate::engine::reduce::{Chance, Reduced};
+use crate::engine::reduce::Reduced;
 use crate::engine::sweep::Sweep;
 use crate::engine::{Control, System, enumerate};
 use crate::error::{Error, Result};
@@ -48,20 +49,6 @@ pub struct Options {
     pub accuracy: Accuracy,
 }
 
-/// The probabilities of being cut and of staying connected.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Evaluation {
-    /// The probability of a cut.
-    pub unreliability: Estimate,
-    /// The probability of none. When exact, it keeps its digits however small it is.
-    pub reliability: Estimate,
-    /// The pair that these are for, if the worst was asked for.
-    pub worst_pair: Option<(RouterId, RouterId)>,
-    /// Sweep states made, or failure states tested.
-    pub states_visited: u64,
-}
-
 /// The states that a single-layer sweep may visit; a two-layer state counts as three.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) struct Effort(pub f64);
@@ -71,6 +58,11 @@ impl Effort {
     pub const BRIEF: Self = Self(1e6);
     pub const AUTO: Self = Self(5e7);
     pub const FULL: Self = Self(2e10);
+
+    /// Whether it pays for going through every set of `nodes`: 18 for [`Self::AUTO`], and 22 for [`Self::FULL`].
+    pub fn allows_parts(self, nodes: usize) -> bool {
+        Parts::steps(nodes) <= (2.0 * self.0).min(1e10)
+    }
 
     pub fn sweep<'a>(self, reduced: &'a Reduced, control: &Control) -> Result<Sweep<'a>> {
         Sweep::new(reduced, if reduced.system.is_single_layer() { self.0 } else { self.0 / 3.0 }, control)
@@ -85,16 +77,6 @@ impl Terminals {
             Self::Among(routers) => Ok(routers),
             Self::WorstPair => Err(Error::invalid("worst_pair", "find the worst pair first, and name it as terminals")),
         }
-    }
-}
-
-impl Evaluation {
-    pub(crate) fn new(unreliability: Estimate, reliability: Estimate, states_visited: u64) -> Self {
-        Self { unreliability, reliability, worst_pair: None, states_visited }
-    }
-
-    fn exact((chance, states): (Chance, u64), method: Method) -> Self {
-        Self::new(Estimate::positive(chance.down, method), Estimate::positive(chance.up, method), states)
     }
 }
 
@@ -132,8 +114,7 @@ pub(crate) fn evaluate_system(
     let certain = |risk: usize| [(0.0, false), (1.0, true)].iter().find(|c| c.0 == probabilities[risk]).map(|c| c.1);
     let reduced = Reduced::new(&system.given(certain), control.instruction_set());
     if let Some(cut) = reduced.constant() {
-        let unreliability = Estimate::exact(f64::from(u8::from(cut)), Method::ClosedForm);
-        return Ok(Evaluation::new(unreliability, unreliability.complement(), 0));
+        return Ok(Evaluation::certain(f64::from(u8::from(cut))));
     }
     let chances = reduced.chances(probabilities);
     let enumerate = |most: usize, control: &Control| {
@@ -146,7 +127,16 @@ pub(crate) fn evaluate_system(
         Ok(Evaluation::exact(enumerate::weigh_cuts(&reduced.system, &chances, control)?, Method::Enumeration))
     };
     let exact = |effort: Effort, control: &Control| {
+        let common = dense::common_probability(system, probabilities);
+        if let Some((p, links)) = common.and_then(|p| Some((p, dense::complete_multiplicity(system)?))) {
+            let chance = dense::complete(system.nodes, links, system.terminals.len(), p, control)?;
+            return Ok(Evaluation::of_chance(chance, Method::ClosedForm));
+        }
         let swept = effort.sweep(&reduced, control).and_then(|sweep| sweep.probability(probabilities, control));
+        if let (Err(Error::TooLarge(_)), Some(p), true) = (&swept, common, effort.allows_parts(system.nodes)) {
+            let chance = Parts::new(system, p, control)?.chance(&system.terminals);
+            return Ok(Evaluation::of_chance(chance, Method::Enumeration));
+        }
         match swept {
             Err(Error::TooLarge(_)) if chances.len() <= MAX_WEIGHED_RISKS && effort.0.log2() > chances.len() as f64 => {
                 enumerate(MAX_WEIGHED_RISKS, control)

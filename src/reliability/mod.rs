@@ -20,6 +20,7 @@ mod compare;
 mod cuts;
 mod estimate;
 mod evaluate;
+mod evaluation;
 mod importance;
 mod polynomial;
 mod roots;
@@ -33,7 +34,9 @@ pub(crate) use cuts::count_system_cuts;
 pub use cuts::{LikelyCut, MAX_CUT_SIZE, MAX_LIKELY_CUTS, count_cuts, likeliest_cuts, min_cut, physical_bound};
 pub use estimate::{Accuracy, Estimate, Method};
 pub(crate) use evaluate::{Effort, evaluate_system};
-pub use evaluate::{Engine, Evaluation, Options, Terminals, evaluate};
+pub use evaluate::{Engine, Options, Terminals, evaluate};
+pub use evaluation::Evaluation;
+pub(crate) use evaluation::Loss;
 pub use importance::{Ranking, RiskImportance, rank_risks};
 pub use polynomial::{
     Coefficient, Guarantee, MAX_POLYNOMIAL_FIBRES, Polynomial, PolynomialMethod, Structure, Variables,

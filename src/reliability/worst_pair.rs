@@ -41,7 +41,7 @@ pub(super) fn find(system: &System, probabilities: &[f64], options: &Options, co
     let spokes = others.par_iter().map(|&node| evaluate(hub, node)).collect::<Result<Vec<_>>>()?;
     let mut by_risk: Vec<(f64, usize)> = spokes.iter().map(|spoke| spoke.unreliability.upper).zip(others).collect();
     by_risk.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut worst = spokes.iter().skip(1).fold(spokes[0].clone(), worse);
+    let mut worst = spokes.iter().skip(1).fold(spokes[0].clone(), Evaluation::or_worse);
 
     // For each node, the likeliest partner that it has not been tried with.
     let pair = |i: usize, j: usize| (j < by_risk.len()).then(|| (Ordered(by_risk[i].0 + by_risk[j].0), i, j));
@@ -73,35 +73,10 @@ pub(super) fn find(system: &System, probabilities: &[f64], options: &Options, co
             unsettled(bound, &worst).then(|| evaluate(a, b)).transpose()
         };
         let found = batch.par_iter().map(evaluate_unless_better).collect::<Result<Vec<_>>>()?;
-        worst = found.iter().flatten().fold(worst, worse);
+        worst = found.iter().flatten().fold(worst, Evaluation::or_worse);
     }
     if worst.unreliability.confidence < 1.0 {
-        worst.unreliability.confidence = 1.0 - options.accuracy.delta();
-        worst.reliability.confidence = worst.unreliability.confidence;
+        worst = worst.holding_with(1.0 - options.accuracy.delta());
     }
     Ok(worst)
-}
-
-/// The worse of two, with bounds on the larger of their unreliabilities.
-fn worse(a: Evaluation, b: &Evaluation) -> Evaluation {
-    let a_is_worse = if a.unreliability.value < 0.5 {
-        a.unreliability.value >= b.unreliability.value
-    } else {
-        a.reliability.value <= b.reliability.value
-    };
-    let (mut worse, other) = if a_is_worse { (a, b.clone()) } else { (b.clone(), a) };
-    worse.states_visited += other.states_visited;
-    if !other.unreliability.exact && other.unreliability.upper > worse.unreliability.lower || !worse.unreliability.exact
-    {
-        let (down, up) = (&mut worse.unreliability, &mut worse.reliability);
-        (down.lower, down.upper) =
-            (down.lower.max(other.unreliability.lower), down.upper.max(other.unreliability.upper));
-        (up.lower, up.upper) = (up.lower.min(other.reliability.lower), up.upper.min(other.reliability.upper));
-        (down.exact, up.exact) = (false, false);
-    }
-    // Even an exact winner owes its place to the estimates that it beat.
-    worse.unreliability.confidence = worse.unreliability.confidence.min(other.unreliability.confidence);
-    worse.unreliability.exact &= worse.unreliability.confidence == 1.0;
-    worse.reliability.exact &= worse.unreliability.confidence == 1.0;
-    worse
 }

@@ -1,6 +1,7 @@
 //! Unreliability against the fibres' unavailability, on log axes.
 
-use super::html::{assurance, cell, figure_cell, left_out, remark, span, table};
+use super::html::{cell, figure_cell, left_out, remark, table};
+use super::words::{assurance, span};
 use super::{Findings, Subject};
 use crate::proto as pb;
 

@@ -2,9 +2,9 @@
 
 use super::Findings;
 use super::choice::{bundles, risk_name};
-use super::html::{counted, escape, remark, span};
+use super::html::{escape, remark};
 use super::placement::{Placement, Point, SIDE, bounds, place};
-use super::words::number;
+use super::words::{counted, number, span};
 use crate::network::{FibreId, Network, Risk};
 use crate::proto as pb;
 

@@ -1,7 +1,8 @@
 //! The assumptions behind the figures, and the readers' warnings.
 
 use super::Findings;
-use super::html::{counted, escape, some_of};
+use super::html::escape;
+use super::words::{counted, some_of};
 
 pub fn section(findings: &Findings) -> String {
     let list = |items: &[String]| {
@@ -25,6 +26,12 @@ fn assumptions(findings: &Findings) -> Vec<String> {
         notes.extend(model.cuts_per_km_year.filter(|_| others > 0).map(|rate| {
             format!("A rate of {rate} cuts per km and year gives the failure data of {}.", counted(others, "fibre"))
         }));
+        let unmeasured = network.fibres().iter().filter(|fibre| !fibre.failure.is_given() && fibre.length_km.is_none());
+        notes.extend(
+            model.default_length_km.zip(Some(unmeasured.count()).filter(|&count| count > 0)).map(|(km, count)| {
+                format!("A length of {km} km was assumed for {} with none.", counted(count, "fibre"))
+            }),
+        );
     }
     notes.extend(
         model.mttr_hours.map(|hours| format!("A repair takes {hours} hours, unless the network says otherwise.")),
@@ -46,7 +53,7 @@ fn assumptions(findings: &Findings) -> Vec<String> {
     }
     if !findings.assumed_routes.is_empty() {
         let measure = if network.fibres().iter().all(|fibre| fibre.length_km.is_some()) { "km" } else { "fibres" };
-        let links = some_of(&findings.assumed_routes);
+        let links = some_of(&findings.assumed_routes, 6);
         notes.push(format!("Links without a route were given the one with the fewest {measure}: {links}."));
     }
     notes.push("Downtime is a long-run mean, in years of 365 days. Availability is rounded down.".into());

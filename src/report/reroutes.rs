@@ -2,8 +2,8 @@
 
 use super::Findings;
 use super::choice::{Choice, Names, bundles, itinerary};
-use super::html::{escape, figure_cell, left_out, minutes, remark, span, table};
-use super::words::{availability, number, trust};
+use super::html::{escape, figure_cell, left_out, remark, table};
+use super::words::{availability, minutes, number, span, trust};
 use crate::proto as pb;
 
 pub fn section(findings: &Findings, names: &Names) -> String {
@@ -57,7 +57,7 @@ fn bars(plan: &pb::Plan) -> String {
     let longest = rows.iter().filter_map(|row| row.2).fold(f64::MIN_POSITIVE, |most, one| most.max(one.value));
     let bar = |(class, label, estimate): (&str, &str, Option<pb::Estimate>)| {
         let estimate = estimate?;
-        let hint = format!("{}: {} ({})", availability(estimate.value), number(estimate.value), trust(&estimate));
+        let hint = format!("{}: {} ({})", availability(estimate.upper), number(estimate.value), trust(&estimate));
         Some(format!(
             r#"<dt>{label}</dt><dd aria-hidden="true"><svg class="{class}"><rect width="{:.2}%" height="100%" rx="2"/></svg></dd><dd class="figure" title="{}">{} min a year</dd>"#,
             100.0 * estimate.value / longest,

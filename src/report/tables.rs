@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::Findings;
 use super::choice::{Choice, Names, bundles, itinerary, risk_name};
-use super::html::{assurance, counted, figure_cell, left_out, minutes, remark, some_of, span, table};
-use super::words::number;
+use super::html::{figure_cell, left_out, remark, table};
+use super::words::{assurance, counted, minutes, number, some_of, span};
 use crate::network::{Link, Network, Risk};
 use crate::proto as pb;
 use crate::reliability::links_dropped_by;
@@ -22,7 +22,7 @@ pub fn cuts(findings: &Findings, names: &Names) -> String {
         let down: Vec<Risk> = cut.risks.iter().filter_map(|risk| names.risk(risk)).collect();
         let members: Vec<String> = down.iter().map(|&risk| risk_name(network, risk)).collect();
         let name = if members.is_empty() { "Nothing down".into() } else { members.join(" + ") };
-        let effect = format!("Cuts off {}", some_of(&cut.cut_off_nodes));
+        let effect = format!("Cuts off {}", some_of(&cut.cut_off_nodes, 6));
         let choice = Choice {
             caption: format!("{name}. {effect}.{}", losses(network, &cut.dropped_links)),
             down,
@@ -86,5 +86,5 @@ fn losses(network: &Network, links: &[String]) -> String {
     if !network.is_layered() || links.is_empty() {
         return String::new();
     }
-    format!(" Takes down {}: {}.", counted(links.len(), "link"), some_of(links))
+    format!(" Takes down {}: {}.", counted(links.len(), "link"), some_of(links, 6))
 }

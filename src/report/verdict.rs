@@ -1,8 +1,8 @@
 //! The headline figures.
 
 use super::Findings;
-use super::html::{assurance, counted, escape, minutes, span};
-use super::words::{availability, downtime, number, trust};
+use super::html::escape;
+use super::words::{assurance, availability, counted, downtime, minutes, number, span, trust};
 use crate::proto as pb;
 
 /// What the network consists of, and what counts as a cut.
@@ -21,12 +21,7 @@ pub fn summary(findings: &Findings) -> String {
 
 pub fn cards(findings: &Findings) -> String {
     let estimate = findings.evaluation.unreliability.unwrap_or_default();
-    // The middle of a wide interval would flatter.
-    let (shown, qualifier) = match (estimate.exact, findings.evaluation.accuracy_met) {
-        (true, _) => (estimate.value, ""),
-        (false, true) => (estimate.value, ", estimated"),
-        (false, false) => (estimate.upper, ", at worst"),
-    };
+    let (shown, qualifier) = headline(&estimate);
     let (range, time) = if estimate.exact {
         ("Exact".into(), String::new())
     } else {
@@ -43,6 +38,11 @@ pub fn cards(findings: &Findings) -> String {
         findings.moves().and_then(rerouted),
     ];
     format!(r#"<div class="cards">{}</div>{}"#, cards.into_iter().flatten().collect::<String>(), cautions(findings))
+}
+
+/// People sign on a headline, so it is the worse end of an interval.
+fn headline(unreliability: &pb::Estimate) -> (f64, &'static str) {
+    (unreliability.upper, if unreliability.exact { "" } else { ", at worst" })
 }
 
 /// A figure's closing parenthesis, such as its nines, is set smaller beside it.
@@ -67,10 +67,10 @@ fn weakest(cuts: &pb::ListCutsResponse, layered: bool) -> String {
 
 fn rerouted(plan: &pb::Plan) -> Option<String> {
     let after = plan.after.as_ref()?.unreliability?;
-    let label =
-        format!("After {}{}", counted(plan.steps.len(), "reroute"), if after.exact { "" } else { ", estimated" });
+    let (shown, qualifier) = headline(&after);
+    let label = format!("After {}{qualifier}", counted(plan.steps.len(), "reroute"));
     let detail = format!("{} minutes a year ({})", span(&after, minutes), assurance(&after));
-    Some(card(&label, &availability(after.value), &detail))
+    Some(card(&label, &availability(shown), &detail))
 }
 
 /// What nobody should quote the figures without knowing.

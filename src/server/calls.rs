@@ -12,7 +12,8 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 use prost::Message;
-use tonic::Code;
+use tonic::{Code, Status};
+use tonic_types::StatusExt;
 use tracing::Span;
 
 use crate::service::Origin;
@@ -77,6 +78,7 @@ pub(super) struct Call {
     pub span: Span,
     /// CANCELLED until a status is sent.
     code: Code,
+    reason: Option<String>,
 }
 
 impl Calls {
@@ -112,7 +114,15 @@ impl Calls {
         let span = tracing::error_span!("call", method, request_id, trace_id, parent_id);
         self.in_progress.inc();
         let is_sampled = trace.is_some_and(|trace| trace.is_sampled);
-        let call = Call { calls: self.clone(), method, start: Instant::now(), is_sampled, span, code: Code::Cancelled };
+        let call = Call {
+            calls: self.clone(),
+            method,
+            start: Instant::now(),
+            is_sampled,
+            span,
+            code: Code::Cancelled,
+            reason: None,
+        };
         (call, Origin { request_id, trace_id: trace_id.map(String::from) })
     }
 }
@@ -120,7 +130,12 @@ impl Calls {
 impl Call {
     /// Takes note of the status in these headers or trailers, if they have one.
     pub fn see(&mut self, headers: &HeaderMap) {
-        self.code = headers.get("grpc-status").map_or(self.code, |status| Code::from_bytes(status.as_bytes()));
+        let Some(code) = headers.get("grpc-status") else { return };
+        self.code = Code::from_bytes(code.as_bytes());
+        if self.code != Code::Ok {
+            let info = Status::from_header_map(headers).and_then(|status| status.get_details_error_info());
+            self.reason = info.map(|info| info.reason);
+        }
     }
 }
 
@@ -131,11 +146,11 @@ impl Drop for Call {
         self.calls.ended.get_or_create(&[method, ("code", code)]).inc();
         self.calls.seconds.get_or_create(&[method]).observe(seconds);
         self.calls.in_progress.dec();
-        let _inside = self.span.enter();
+        let (_inside, reason) = (self.span.enter(), self.reason.as_deref());
         match self.code {
-            Code::Internal | Code::Unknown => tracing::error!(code, seconds, "a call has ended"),
+            Code::Internal | Code::Unknown => tracing::error!(code, reason, seconds, "a call has ended"),
             Code::Ok if time < WORTH_A_LINE && !self.is_sampled => tracing::debug!(code, seconds, "a call has ended"),
-            _ => tracing::info!(code, seconds, "a call has ended"),
+            _ => tracing::info!(code, reason, seconds, "a call has ended"),
         }
     }
 }

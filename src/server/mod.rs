@@ -122,7 +122,9 @@ async fn api(
 /// Binds an address and prints it, which is how a script learns the port that 0 stood for.
 async fn listen(what: &str, address: SocketAddr) -> Result<TcpIncoming, Error> {
     let listener = TcpListener::bind(address).await.map_err(|error| format!("cannot listen on {address}: {error}"))?;
-    _ = writeln!(std::io::stdout(), "{what} on {}", listener.local_addr()?);
+    let address = listener.local_addr()?;
+    tracing::info!(%address, "{what}");
+    _ = writeln!(std::io::stdout(), "{what} on {address}");
     Ok(TcpIncoming::from(listener).with_nodelay(Some(true)))
 }
 

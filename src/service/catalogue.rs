@@ -7,6 +7,7 @@ use std::time::Duration;
 use moka::sync::Cache;
 use prost::Message;
 
+use super::listing::{has_form, hashed_id};
 use super::network_codec::decode_logical;
 use super::{Failure, decode_network, encode_network};
 use crate::error::Result;
@@ -58,18 +59,13 @@ impl Deref for Loaded {
     }
 }
 
-/// Whether `id` has the form that [`content_id`] gives.
+/// Whether `id` could be that of something stored in `layer`.
 pub(crate) fn is_id(layer: Layer, id: &str) -> bool {
-    id.strip_prefix(prefix(layer))
-        .is_some_and(|hex| hex.len() == 32 && hex.bytes().all(|byte| byte.is_ascii_hexdigit()))
+    has_form(prefix(layer), id)
 }
 
 fn prefix(layer: Layer) -> &'static str {
     if layer == Layer::Topology { "tp-" } else { "rt-" }
-}
-
-fn content_id(layer: Layer, body: &[u8]) -> String {
-    format!("{}{}", prefix(layer), &blake3::hash(body).to_hex()[..32])
 }
 
 pub(super) fn not_found(layer: Layer, id: &str) -> Failure {
@@ -134,7 +130,7 @@ impl Catalogue {
 
     async fn put(&self, layer: Layer, topology_id: &str, network: &Network, body: &[u8]) -> Result<String, Failure> {
         let entry = Entry {
-            id: content_id(layer, body),
+            id: hashed_id(prefix(layer), body),
             topology_id: topology_id.into(),
             name: network.name().into(),
             nodes: network.routers().len() as i64,

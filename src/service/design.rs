@@ -2,7 +2,7 @@
 
 use super::{Computation, Context, Failure, codec, encode_network};
 use crate::design::{
-    self, Brief, Candidate, Criterion, Dependence, Family, Formula, Goal, Parameters, Requirement, Scope, Standing,
+    self, Brief, Candidate, Criterion, Dependence, Family, Formula, FormulaKind, Goal, Parameters, Requirement, Scope,
     Strength, StressOptions, Target,
 };
 use crate::error::{Error, Result, both};
@@ -11,6 +11,8 @@ use crate::proto as pb;
 use crate::reliability::{Accuracy, Evaluation};
 
 const USUAL_RUNNERS_UP: u32 = 3;
+/// The error allowed of an estimate that decides nothing, at a p that nobody asked for.
+const ILLUSTRATIVE: f64 = 0.1;
 
 const GOALS: [(pb::DesignGoal, Goal); 6] = [
     (pb::DesignGoal::AllTerminal, Goal::AllTerminal),
@@ -42,7 +44,7 @@ fn connectedness(network: &Network, evaluation: &Evaluation, accuracy: Accuracy)
         unreliability: Some(unreliability.into()),
         reliability: Some(reliability.into()),
         accuracy_met: unreliability.is_within(accuracy.epsilon()) && reliability.is_within(accuracy.epsilon()),
-        pair: codec::pair(network, worst_pair),
+        worst_pair: codec::pair(network, worst_pair),
     }
 }
 
@@ -53,11 +55,13 @@ fn formulas(formulas: Vec<Formula>) -> Vec<pb::PaperFormula> {
             Scope::AllTerminal => pb::FormulaScope::AllTerminal,
             Scope::WorstPair => pb::FormulaScope::WorstPair,
             Scope::Links => pb::FormulaScope::Links,
+            Scope::AllHosts => pb::FormulaScope::AllHosts,
+            Scope::TwoHosts => pb::FormulaScope::TwoHosts,
         }),
-        standing: i32::from(match formula.standing {
-            Standing::Exact => pb::FormulaStanding::Exact,
-            Standing::LowerBound => pb::FormulaStanding::LowerBound,
-            Standing::Approximate => pb::FormulaStanding::Approximate,
+        kind: i32::from(match formula.kind {
+            FormulaKind::Exact => pb::FormulaKind::Exact,
+            FormulaKind::LowerBound => pb::FormulaKind::LowerBound,
+            FormulaKind::Approximate => pb::FormulaKind::Approximate,
         }),
         unreliability: formula.unreliability,
         reliability: formula.reliability,
@@ -68,7 +72,8 @@ fn formulas(formulas: Vec<Formula>) -> Vec<pb::PaperFormula> {
 
 impl Computation for pb::GenerateTopologyRequest {
     fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
-        let (family, p) = both(family(self.family), codec::probability("p", self.p))?;
+        let (family, p) =
+            both(family(self.family), codec::probability("fibre_unavailability", self.fibre_unavailability))?;
         let parameters = Parameters {
             nodes: self.nodes.map(|nodes| nodes as usize),
             degree: self.degree.map(|degree| degree as usize),
@@ -86,7 +91,7 @@ impl Computation for pb::InspectTopologyRequest {
         let found = design::inspect(&network, &context.control)?;
         let narrow = |size: Option<usize>| size.map(|size| size as u32);
         Ok(pb::InspectTopologyResponse {
-            logical_layer: network.is_layered(),
+            of_logical_layer: network.is_layered(),
             nodes: network.routers().len() as u32,
             links: network.links().len() as u32,
             min_degree: found.min_degree as u32,
@@ -95,7 +100,7 @@ impl Computation for pb::InspectTopologyRequest {
             node_connectivity: narrow(found.node_connectivity),
             max_lambda: found.max_lambda,
             super_lambda: found.super_lambda,
-            min_cuts: found.min_cuts,
+            min_cut_count: found.min_cut_count,
             spanning_trees: found.spanning_trees.map(|count| count.to_string()).unwrap_or_default(),
             diameter: narrow(found.diameter),
             girth: narrow(found.girth),
@@ -122,9 +127,9 @@ impl Computation for pb::EvaluateStressRequest {
             formulas: formulas(point.formulas),
         };
         Ok(pb::EvaluateStressResponse {
-            logical_layer: network.is_layered(),
+            of_logical_layer: network.is_layered(),
             points: found.points.into_iter().map(point).collect(),
-            omission: found.omission.unwrap_or_default(),
+            warnings: found.warnings,
         })
     }
 }
@@ -134,18 +139,24 @@ impl pb::DesignTopologyRequest {
         use pb::design_topology_request::Requirement as Asked;
         let requirement = match self.requirement {
             Some(Asked::Degree(degree)) => Ok(Requirement::Degree(degree as usize)),
-            Some(Asked::MinReliability(least)) => {
-                Probability::new("min_reliability", least).map(Target::Reliability).map(Requirement::Target)
+            Some(Asked::TargetAvailability(least)) => {
+                Probability::new("target_availability", least).map(Target::Reliability).map(Requirement::Target)
             }
             Some(Asked::MaxUnreliability(most)) => {
                 Probability::new("max_unreliability", most).map(Target::Unreliability).map(Requirement::Target)
             }
-            None => Err(Error::invalid("requirement", "give a degree, a min_reliability or a max_unreliability")),
+            None => Err(Error::invalid("requirement", "give a degree, a target_availability or a max_unreliability")),
         };
-        let usual = if self.p.is_some() { Goal::AllTerminal } else { Goal::Merit(Criterion::SpanningTrees) };
+        let usual =
+            if self.fibre_unavailability.is_some() { Goal::AllTerminal } else { Goal::Merit(Criterion::SpanningTrees) };
         let goal = codec::choice("goal", self.goal)
             .map(|chosen: pb::DesignGoal| GOALS.iter().find(|pair| pair.0 == chosen).map_or(usual, |pair| pair.1));
-        let numbers = both(codec::probability("p", self.p), codec::accuracy(&self.accuracy));
+        let mut accuracy = self.accuracy.unwrap_or_default();
+        accuracy.epsilon = accuracy.epsilon.or(self.fibre_unavailability.is_none().then_some(ILLUSTRATIVE));
+        let numbers = both(
+            codec::probability("fibre_unavailability", self.fibre_unavailability),
+            codec::accuracy(&Some(accuracy)),
+        );
         let ((requirement, goal), (p, accuracy)) = both(both(requirement, goal), numbers)?;
         let runners_up = self.runners_up.unwrap_or(USUAL_RUNNERS_UP) as usize;
         Ok(Brief { nodes: self.nodes as usize, requirement, goal, p, runners_up, accuracy })
@@ -154,16 +165,16 @@ impl pb::DesignTopologyRequest {
 
 impl Computation for pb::DesignTopologyRequest {
     fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
-        let brief = self.brief()?;
+        let (brief, control) = both(self.brief(), context.budget(self.time_budget_seconds))?;
         if self.store {
             context.access.require_write()?;
         }
-        let found = design::design(&brief, &context.control)?;
+        let found = design::design(&brief, &control)?;
         let candidate = |Candidate { circulant, evaluation }: &Candidate| pb::CirculantCandidate {
             jumps: circulant.jumps.iter().map(|&jump| jump as u32).collect(),
             spanning_trees: circulant.spanning_trees.to_string(),
             diameter: circulant.diameter as u32,
-            min_cuts: circulant.min_cuts,
+            min_cut_count: circulant.min_cut_count,
             super_lambda: circulant.super_lambda,
             verified: Some(connectedness(&found.network, evaluation, brief.accuracy)),
         };
@@ -189,14 +200,17 @@ impl Computation for pb::DesignTopologyRequest {
 impl pb::EvaluateDependenceRequest {
     fn dependence(&self) -> Result<Dependence> {
         use pb::evaluate_dependence_request::Strength as Asked;
-        let p = self.p.ok_or_else(|| Error::invalid("p", "give the links' unavailability"));
+        let p = self
+            .fibre_unavailability
+            .ok_or_else(|| Error::invalid("fibre_unavailability", "give the links' unavailability"));
         let strength = match self.strength {
             Some(Asked::Correlation(rho)) => Ok(Strength::Correlation(rho)),
             Some(Asked::FailureFactor(factor)) => Ok(Strength::FailureFactor(factor)),
             Some(Asked::SurvivalFactor(factor)) => Ok(Strength::SurvivalFactor(factor)),
             None => Err(Error::invalid("strength", "give a correlation, a failure_factor or a survival_factor")),
         };
-        let plain = both(p.and_then(|p| Probability::new("p", p)), strength).and_then(|(p, by)| Dependence::new(p, by));
+        let plain = both(p.and_then(|p| Probability::new("fibre_unavailability", p)), strength)
+            .and_then(|(p, by)| Dependence::new(p, by));
         let parallel = codec::probability("parallel_correlation", self.parallel_correlation);
         let bridge = codec::probability("bridge_unavailability", self.bridge_unavailability);
         let between = codec::probability("failure_between_survivors", self.failure_between_survivors);
@@ -217,6 +231,9 @@ impl Computation for pb::EvaluateDependenceRequest {
             if self.network.is_some() {
                 return Err(Error::invalid("links_in_row", "give a network or links in a row, not both").into());
             }
+            if self.options.as_ref().is_some_and(|options| options.worst_pair || !options.terminals.is_empty()) {
+                return Err(Error::invalid("options.terminals", "links in a row have no nodes to name").into());
+            }
             let dependence = self.dependence()?;
             return Ok(respond(&dependence, design::row_formulas(links as usize, &dependence)?));
         }
@@ -224,6 +241,7 @@ impl Computation for pb::EvaluateDependenceRequest {
         let decoded = both(self.dependence(), budget.map_err(|error| error.under("options")));
         let (network, (dependence, control)) = context.network_and(&self.network, decoded)?;
         let options = codec::evaluation_options(&network, &self.options)?;
+        let response = respond(&dependence, design::dependent_formulas(&network, &dependence, &context.control)?);
 
         let consistent = |correlation: Probability, control| -> Result<Option<pb::Connectedness>> {
             let evaluate = || design::correlated(&network, dependence.p, correlation, &options, &control);
@@ -232,7 +250,11 @@ impl Computation for pb::EvaluateDependenceRequest {
         };
         let independent = consistent(Probability::new("correlation", 0.0)?, control.with_share_of_time(0.2))?;
         let correlated = consistent(dependence.correlation, control)?;
-        let response = respond(&dependence, design::dependent_formulas(&network, &dependence, &context.control)?);
-        Ok(pb::EvaluateDependenceResponse { correlated, independent, logical_layer: network.is_layered(), ..response })
+        Ok(pb::EvaluateDependenceResponse {
+            correlated,
+            independent,
+            of_logical_layer: network.is_layered(),
+            ..response
+        })
     }
 }

@@ -7,12 +7,16 @@ use std::time::Duration;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, FieldViolation, StatusExt};
 
-use crate::error::{Error, quoted};
+use crate::error::{Error, Fault, quoted};
+use crate::proto as pb;
 
 /// A status travels in headers, which many clients cap at 8 KiB. Faults get this much of it in the
 /// details, and in the message, which the details repeat.
 const FAULT_BYTES: usize = 3200;
 const MESSAGE_BYTES: usize = 700;
+/// The keys of the metadata in `ErrorInfo`.
+const FAULTS: &str = "faults";
+const CONSTRAINT: &str = "constraint";
 
 /// Why a call failed.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -101,27 +105,58 @@ impl Failure {
     }
 }
 
+impl From<&Failure> for pb::ErrorReport {
+    fn from(failure: &Failure) -> Self {
+        let (code, reason) = failure.code_and_reason();
+        let mut report =
+            Self { code: code.into(), reason: reason.into(), message: failure.to_string(), ..Self::default() };
+        match failure {
+            Failure::Library(Error::Invalid(faults)) => {
+                let fault =
+                    |fault: &Fault| pb::Fault { field: fault.field.clone(), description: fault.message.clone() };
+                report.faults = faults.within(FAULT_BYTES).listed().iter().map(fault).collect();
+                (report.fault_count, report.message) =
+                    (faults.count() as u64, faults.within(MESSAGE_BYTES).to_string());
+            }
+            Failure::Library(Error::Infeasible { constraint, .. }) => report.constraint = (*constraint).into(),
+            _ => {}
+        }
+        report
+    }
+}
+
 impl From<Failure> for Status {
     fn from(failure: Failure) -> Self {
-        let (code, reason) = failure.code_and_reason();
-        let (mut details, mut metadata, mut message) = (ErrorDetails::new(), HashMap::new(), failure.to_string());
-        match &failure {
-            Failure::Library(Error::Invalid(faults)) => {
-                let shown = faults.within(FAULT_BYTES);
-                let violations = shown.listed().iter().map(|fault| FieldViolation::new(&fault.field, &fault.message));
-                details.set_bad_request(violations.collect::<Vec<_>>());
-                metadata.insert("faults".into(), faults.count().to_string());
-                message = faults.within(MESSAGE_BYTES).to_string();
-            }
-            Failure::Library(Error::Infeasible { constraint, .. }) => {
-                metadata.insert("constraint".into(), (*constraint).into());
-            }
-            _ if matches!(code, Code::ResourceExhausted | Code::Unavailable) => {
-                details.set_retry_info(Some(Duration::from_secs(1)));
-            }
-            _ => {}
+        let pb::ErrorReport { code, reason, message, faults, fault_count, constraint } = (&failure).into();
+        let (code, mut details, mut metadata) = (Code::from(code), ErrorDetails::new(), HashMap::new());
+        if !faults.is_empty() {
+            let violation = |fault: pb::Fault| FieldViolation::new(fault.field, fault.description);
+            details.set_bad_request(faults.into_iter().map(violation).collect::<Vec<_>>());
+            metadata.insert(FAULTS.into(), fault_count.to_string());
+        }
+        if !constraint.is_empty() {
+            metadata.insert(CONSTRAINT.into(), constraint);
+        }
+        if matches!(code, Code::ResourceExhausted | Code::Unavailable) {
+            details.set_retry_info(Some(Duration::from_secs(1)));
         }
         details.set_error_info(reason, "crosscut", metadata);
         Self::with_error_details(code, message, details)
+    }
+}
+
+impl From<&Status> for pb::ErrorReport {
+    fn from(status: &Status) -> Self {
+        let (reason, mut metadata) =
+            status.get_details_error_info().map(|info| (info.reason, info.metadata)).unwrap_or_default();
+        let violations = status.get_details_bad_request().into_iter().flat_map(|details| details.field_violations);
+        Self {
+            code: status.code().into(),
+            reason,
+            message: status.message().into(),
+            faults: violations.map(|one| pb::Fault { field: one.field, description: one.description }).collect(),
+            fault_count: metadata.get(FAULTS).and_then(|count| count.parse().ok()).unwrap_or(0),
+            constraint: metadata.remove(CONSTRAINT).unwrap_or_default(),
+        }
     }
 }

@@ -16,6 +16,7 @@ mod flights;
 mod grpc;
 mod jobs;
 mod lanes;
+mod listing;
 mod network_codec;
 mod networks;
 mod planning;
@@ -34,6 +35,7 @@ pub use context::Access;
 use context::Context;
 pub use failure::Failure;
 pub use jobs::Origin;
+pub(crate) use jobs::job_id;
 pub(crate) use network_codec::{decode_network, encode_network};
 pub(crate) use networks::import;
 

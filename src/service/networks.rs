@@ -1,16 +1,14 @@
 //! Creating, reading, listing, deleting and importing networks.
 
-use tonic::{Request, Response, Status};
+use tonic::{Request, Response};
 
 use super::catalogue::{is_id, not_found};
+use super::listing::{self, Reply, bad_token, timestamp};
 use super::network_codec::decode_logical;
 use super::{Access, Computation, Context, Failure, Service, decode_network, encode_network};
-use crate::error::Error;
 use crate::formats::{self, Imported, ReadOptions};
 use crate::proto as pb;
 use crate::store::{Entry, Layer};
-
-type Reply<T> = Result<Response<T>, Status>;
 
 #[tonic::async_trait]
 impl pb::networks_service_server::NetworksService for Service {
@@ -112,16 +110,13 @@ impl Service {
         token: &str,
     ) -> Result<(Vec<pb::Summary>, String), Failure> {
         if !token.is_empty() && !is_id(layer, token) {
-            return Err(Error::invalid("page_token", "this is not a token that an earlier page gave").into());
+            return Err(bad_token());
         }
-        let size = if size == 0 { 100 } else { size.min(1000) } as usize;
-        let mut entries = self.0.catalogue.store.list(layer, topology_id, token, size as i64 + 1).await?;
-        let next = if entries.len() > size { entries[size - 1].id.clone() } else { String::new() };
-        entries.truncate(size);
+        let read = |limit| self.store().list(layer, topology_id, token, limit);
+        let (entries, next) = listing::page(size, read, |last| last.id.clone()).await?;
         let summary = |Entry { id, topology_id, name, nodes, links, created_at }| {
-            let time =
-                prost_types::Timestamp { seconds: created_at / 1000, nanos: (created_at % 1000) as i32 * 1_000_000 };
-            pb::Summary { id, name, topology_id, nodes: nodes as u32, links: links as u32, create_time: Some(time) }
+            let create_time = Some(timestamp(created_at));
+            pb::Summary { id, name, topology_id, nodes: nodes as u32, links: links as u32, create_time }
         };
         Ok((entries.into_iter().map(summary).collect(), next))
     }

@@ -8,7 +8,7 @@ use super::catalogue::Loaded;
 use super::polynomial::TERMS_AT_ONCE;
 use super::{Computation, Context, Failure, Service, codec};
 use crate::engine::Control;
-use crate::error::{Result, or_if_too_large};
+use crate::error::{Result, unless_too_large};
 use crate::network::{FailureModel, Network, Probability, RouterId};
 use crate::proto as pb;
 use crate::reliability::{self, Engine, Evaluation, Options, Polynomial, PolynomialMethod, Terminals, Variables};
@@ -117,7 +117,7 @@ fn smallest_tree(network: &Network, terminals: &[RouterId], control: &Control) -
         return Ok(tree.map(|tree| encode(tree.size, tree.lower_bound, tree.count)));
     }
     let size = network.sites().len() - 1;
-    let count = or_if_too_large(crate::design::spanning_trees(network, control).map(Some), || Ok(None))?;
+    let count = unless_too_large(crate::design::spanning_trees(network, control))?;
     let is_connected = reliability::min_cut(network, &[], control)? != Some(0);
     Ok(is_connected.then(|| encode(size, size, count)))
 }
@@ -138,7 +138,7 @@ impl Computation for pb::ListCutsRequest {
             if let Some((physical, sites)) = reliability::physical_bound(&network, &terminals) {
                 physical_min_cut = reliability::min_cut(&physical, &sites, control)?;
                 let counted = reliability::count_cuts(&physical, &sites, max_size, control);
-                physical_counts = codec::decimals(or_if_too_large(counted, || Ok(Vec::new()))?);
+                physical_counts = codec::decimals(unless_too_large(counted)?.unwrap_or_default());
             }
         }
         let tree = if self.skip_smallest_tree { None } else { smallest_tree(&network, &terminals, control)? };

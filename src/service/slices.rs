@@ -162,16 +162,7 @@ impl Computation for pb::EvaluateSlicesRequest {
                 Ok(evaluation) => Outcome::Evaluation(evaluation),
                 // These are the batch's troubles, not this slice's.
                 Err(error @ (Error::Cancelled | Error::MemoryBusy)) => return Err(error),
-                Err(error) => {
-                    let failure = Failure::from(error);
-                    let reason = failure.code_and_reason().1.into();
-                    let status = tonic::Status::from(failure);
-                    Outcome::Error(pb::CandidateError {
-                        code: status.code().into(),
-                        reason,
-                        message: status.message().into(),
-                    })
-                }
+                Err(error) => Outcome::Error((&Failure::from(error)).into()),
             };
             Ok(pb::CandidateResult { id: candidate.id.clone(), outcome: Some(outcome) })
         };

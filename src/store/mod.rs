@@ -20,7 +20,7 @@ pub(crate) use queue::{Delivery, Handler, Queue, Verdict};
 use sqlx::migrate::{MigrateError, Migrator};
 use sqlx::postgres::PgPoolOptions;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{PgPool, SqlitePool};
+use sqlx::{Connection, PgConnection, PgPool, SqlitePool};
 use tokio::sync::watch;
 
 /// The URL of a database that lasts as long as the process.
@@ -63,7 +63,12 @@ impl Store {
     /// Brings the schema up to date, and refuses one from a later release.
     pub async fn open(url: &str) -> sqlx::Result<Self> {
         if url.starts_with("postgres://") || url.starts_with("postgresql://") {
-            let pool = PgPoolOptions::new().acquire_timeout(Duration::from_secs(5)).connect(url).await?;
+            let pool = PgPoolOptions::new().acquire_timeout(Duration::from_secs(5)).connect(url).await;
+            // A pool that cannot connect says only that it timed out, where one connection says why.
+            if matches!(pool, Err(sqlx::Error::PoolTimedOut)) {
+                tokio::time::timeout(Duration::from_secs(1), PgConnection::connect(url)).await.ok().transpose()?;
+            }
+            let pool = pool?;
             ours(sqlx::migrate!("migrations/postgres")).run(&pool).await.map_err(explain)?;
             PostgresStorage::migrations().run(&pool).await?;
             return Ok(Self::on(Pool::Postgres(pool)));

@@ -55,8 +55,10 @@ fn tables_say_what_each_figure_is_worth() {
         let printed = crosscut(&folder, arguments).unwrap();
         assert!(printed.contains(words), "{arguments}:\n{printed}");
     }
-    let refusal = crosscut(&folder, "design --nodes 14 -p 0.9 --min-reliability 0.5").unwrap_err();
+    let refusal = crosscut(&folder, "design --nodes 14 -p 0.9 --target 0.5").unwrap_err();
     assert!(refusal.contains("complete graph"), "{refusal}");
+    let refusal = crosscut(&folder, "dependent layered.json -p 0.1 --correlation 0.1 --bridge-unavailability 0.5");
+    assert!(refusal.unwrap_err().contains("--bridge-unavailability: only"));
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -71,7 +73,7 @@ async fn a_stored_topology_is_inspected_by_id_and_bad_requests_name_their_fields
     assert_eq!(inspected.into_inner().spanning_trees, "2000");
 
     let stress = pb::EvaluateStressRequest { network: network.clone(), probabilities: vec![1.5], ..Default::default() };
-    let dependence = pb::EvaluateDependenceRequest { network, p: Some(0.1), ..Default::default() };
+    let dependence = pb::EvaluateDependenceRequest { network, fibre_unavailability: Some(0.1), ..Default::default() };
     for (status, field) in [
         (client.generate_topology(pb::GenerateTopologyRequest::default()).await.unwrap_err(), "family"),
         (client.evaluate_stress(stress).await.unwrap_err(), "probabilities[0]"),

@@ -1,7 +1,7 @@
 //! The dependent-failure models against enumeration of their own states.
 
 use crosscut::Control;
-use crosscut::design::{self, Dependence, Family, Formula, Scope, Standing, Strength};
+use crosscut::design::{self, Dependence, Family, Formula, FormulaKind, Scope, Strength};
 use crosscut::network::{Network, NetworkSpec, RouterId};
 use crosscut::reliability::{Accuracy, Engine, Evaluation, Options, Terminals};
 
@@ -37,7 +37,7 @@ fn enumerate(links: usize, chance: impl Fn(u128) -> f64, is_cut: impl Fn(u128) -
 
 #[track_caller]
 fn assert_exact(formula: &Formula, [down, up]: [f64; 2]) {
-    assert_eq!(formula.standing, Standing::Exact);
+    assert_eq!(formula.kind, FormulaKind::Exact);
     assert_close(formula.unreliability.unwrap(), down, 1e-10);
     assert_close(formula.reliability.unwrap(), up, 1e-10);
 }
@@ -75,15 +75,12 @@ fn the_ethernet_formulas_match_enumeration() {
         };
         let sums = |is_cut: &dyn Fn(u128) -> bool| enumerate(2 * HOSTS + 1, weight, is_cut);
         let any_parted = |state| (0..HOSTS).any(|a| (0..a).any(|b| parted(state, a, b)));
-        assert_exact(formula(&found, "Ethernet, hosts do not relay", Scope::AllTerminal), sums(&any_parted));
+        assert_exact(formula(&found, "Ethernet, hosts do not relay", Scope::AllHosts), sums(&any_parted));
         assert_exact(
-            formula(&found, "Ethernet, hosts do not relay", Scope::WorstPair),
+            formula(&found, "Ethernet, hosts do not relay", Scope::TwoHosts),
             sums(&|state| parted(state, 0, 1)),
         );
-        assert_exact(
-            formula(&found, "Ethernet, hosts relay", Scope::AllTerminal),
-            sums(&|state| relaying.is_cut(state)),
-        );
+        assert_exact(formula(&found, "Ethernet, hosts relay", Scope::AllHosts), sums(&|state| relaying.is_cut(state)));
     }
 }
 
@@ -120,7 +117,7 @@ fn the_correlated_ring_is_marked_approximate_and_is_near_a_closed_chain() {
         chain(chance, rho, (0..=10).map(down)) / if down(0) { chance } else { 1.0 - chance }
     };
     let [down, up] = enumerate(10, closed, |state| state.count_ones() > 1);
-    assert_eq!(formula(&found, "ring", Scope::AllTerminal).standing, Standing::Approximate);
+    assert_eq!(formula(&found, "ring", Scope::AllTerminal).kind, FormulaKind::Approximate);
     assert_close(formula(&found, "ring", Scope::AllTerminal).unreliability.unwrap(), down / (down + up), 0.1);
 }
 
@@ -131,7 +128,7 @@ fn the_twenty_node_examples_have_the_papers_figures() {
     for (scope, expected) in [(Scope::AllTerminal, 2.5e-5), (Scope::WorstPair, 2.5e-6)] {
         let found = formula(&low, "epsilon model", scope);
         assert_close(found.unreliability.unwrap(), expected, 1e-12);
-        assert_eq!((found.standing, &found.breakdown), (Standing::Approximate, &None));
+        assert_eq!((found.kind, &found.breakdown), (FormulaKind::Approximate, &None));
     }
     let high = formulas(&network, &Dependence::new(p(0.99), Strength::SurvivalFactor(5.0)).unwrap());
     assert_close(formula(&high, "shortest path", Scope::WorstPair).reliability.unwrap(), 6.25e-8, 1e-12);
@@ -149,7 +146,7 @@ fn strong_correlation_flags_the_formulas_that_break_down() {
         formula(&formulas(&network, &correlation(1e-4, 1.0)), "epsilon model", Scope::AllTerminal).breakdown.is_some()
     );
     let ethernet = formulas(&member(Family::Ethernet, 10, None), &correlation(1e-4, 1.0));
-    assert!(formula(&ethernet, "Ethernet, hosts do not relay", Scope::AllTerminal).breakdown.is_some());
+    assert!(formula(&ethernet, "Ethernet, hosts do not relay", Scope::AllHosts).breakdown.is_some());
 }
 
 #[test]

@@ -8,7 +8,7 @@ use crate::{circulant, facts, member};
 
 #[test]
 fn the_fourteen_node_topologies_have_the_papers_trees_cuts_and_diameters() {
-    for (network, trees, min_cuts, diameter) in [
+    for (network, trees, min_cut_count, diameter) in [
         (member(Family::Ring, 14, None), 14_u64, 91, 7),
         (member(Family::MultiRing, 14, 4), 14 << 13, 91, 7),
         (member(Family::Ethernet, 14, None), 16 << 13, 14, 2),
@@ -17,8 +17,8 @@ fn the_fourteen_node_topologies_have_the_papers_trees_cuts_and_diameters() {
         (member(Family::Complete, 14, None), 14_u64.pow(12), 14, 1),
     ] {
         let found = facts(&network);
-        let expected = (Some(trees.into()), min_cuts, Some(diameter));
-        assert_eq!((found.spanning_trees, found.min_cuts, found.diameter), expected, "{}", network.name());
+        let expected = (Some(trees.into()), min_cut_count, Some(diameter));
+        assert_eq!((found.spanning_trees, found.min_cut_count, found.diameter), expected, "{}", network.name());
     }
     assert_eq!(facts(&member(Family::Harary, 20, 4)).diameter, Some(5));
 }

@@ -40,7 +40,7 @@ fn assert_matches_brute_force(spec: &NetworkSpec) {
     let (found, oracle) = (facts(&build(spec)), Oracle::of_fibres(spec));
     let (nodes, links, cuts) = (spec.sites.len(), spec.fibres.len(), oracle.cut_vector());
     let lambda = cuts.iter().position(|&count| count > 0).unwrap();
-    assert_eq!((found.edge_connectivity, found.min_cuts), (lambda, cuts[lambda]));
+    assert_eq!((found.edge_connectivity, found.min_cut_count), (lambda, cuts[lambda]));
     assert_eq!(found.node_connectivity, Some(node_connectivity(&oracle)));
 
     let is_tree = |&state: &u128| links + 1 == nodes + state.count_ones() as usize && !oracle.is_cut(state);
@@ -80,13 +80,13 @@ fn every_figure_of_a_symmetric_graph_matches_brute_force() {
 #[test]
 fn one_node_has_one_tree_and_no_cut() {
     let found = facts(&build(&graph(1, &[])));
-    assert_eq!((found.spanning_trees, found.min_cuts, found.diameter), (Some(1_u8.into()), 0, Some(0)));
+    assert_eq!((found.spanning_trees, found.min_cut_count, found.diameter), (Some(1_u8.into()), 0, Some(0)));
 }
 
 #[test]
 fn a_layered_network_is_inspected_by_its_logical_graph() {
     let found = facts(&build(&layered(1, 12, 20, 5, 5)));
-    assert_eq!((found.spanning_trees, found.girth, found.min_cuts), (Some(5_u8.into()), Some(5), 10));
+    assert_eq!((found.spanning_trees, found.girth, found.min_cut_count), (Some(5_u8.into()), Some(5), 10));
 }
 
 #[test]

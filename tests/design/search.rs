@@ -47,7 +47,10 @@ fn each_figure_of_merit_finds_the_best_of_all_sets_of_jumps() {
         let most_trees = each.iter().map(|found| found.spanning_trees.clone()).max().unwrap();
         assert_eq!(best(Criterion::SpanningTrees).0.spanning_trees, most_trees);
         assert_eq!(best(Criterion::Diameter).0.diameter, each.iter().map(|found| found.diameter).min().unwrap());
-        assert_eq!(best(Criterion::MinCuts).0.min_cuts, each.iter().map(|found| found.min_cuts).min().unwrap());
+        assert_eq!(
+            best(Criterion::MinCuts).0.min_cut_count,
+            each.iter().map(|found| found.min_cut_count).min().unwrap()
+        );
         if nodes <= 12 {
             let pair_cuts = |network: &Network| {
                 let cuts = |far| count_cuts(network, &[RouterId(0), RouterId(far)], degree, &Control::default());
@@ -105,11 +108,18 @@ fn a_target_gets_the_lowest_degree_that_meets_it() {
 }
 
 #[test]
+fn a_target_that_a_ring_meets_exactly_gets_the_ring() {
+    for (nodes, target) in [(4, Target::Reliability(p(0.9477))), (5, Target::Unreliability(p(0.08146)))] {
+        assert_eq!(run(&brief(nodes, Requirement::Target(target), Goal::AllTerminal, Some(0.1))).degree, 2);
+    }
+}
+
+#[test]
 fn an_unreachable_target_says_what_the_complete_graph_achieves() {
     let asked = brief(14, Requirement::Target(Target::Reliability(p(0.1))), Goal::AllTerminal, Some(0.87));
     let Err(Error::Infeasible { constraint, message }) = design::design(&asked, &Control::default()) else { panic!() };
     let complete = 1.0 - unreliabilities(&crate::member(Family::Complete, 14, None), 0.87)[0];
-    assert_eq!(constraint, "min_reliability");
+    assert_eq!(constraint, "target_availability");
     assert!(message.contains("complete graph") && message.contains(&format!("{complete:.6e}")), "{message}");
 }
 
@@ -120,6 +130,7 @@ fn a_sampled_design_surely_meets_its_target_is_not_called_proved_and_ignores_thr
     assert_eq!(found, on_threads(3, || run(&asked)));
     assert_eq!((found.degree, found.proved_least_degree, found.proved_optimal), (6, Some(true), false));
     assert!(found.best.evaluation.unreliability.upper <= 1e-9);
+    assert!(found.best.evaluation.unreliability.lower >= found.least_unreliability);
 }
 
 #[test]
@@ -137,8 +148,8 @@ fn impossible_briefs_are_refused_by_field() {
         (brief(11, Requirement::Degree(usize::MAX), trees, None), "degree: each of 11"),
         (brief(0, Requirement::Degree(2), trees, None), "nodes: "),
         (brief(usize::MAX, Requirement::Degree(2), trees, None), "nodes is at most 400"),
-        (brief(10, Requirement::Degree(4), Goal::AllTerminal, None), "p: "),
-        (brief(10, Requirement::Degree(4), trees, Some(1.0)), "p: "),
+        (brief(10, Requirement::Degree(4), Goal::AllTerminal, None), "fibre_unavailability: "),
+        (brief(10, Requirement::Degree(4), trees, Some(1.0)), "fibre_unavailability: "),
     ] {
         let error = design::design(&asked, &Control::default()).unwrap_err().to_string();
         assert!(error.starts_with(words), "{error}");

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crosscut::design::{self, Family, Scope, Standing, StressOptions, StressPoint};
+use crosscut::design::{self, Family, FormulaKind, Scope, StressOptions, StressPoint};
 use crosscut::network::{Network, NetworkSpec};
 use crosscut::reliability::{Accuracy, Engine, Evaluation, Method};
 use crosscut::{Control, Error};
@@ -132,7 +132,7 @@ fn the_least_diameter_circulant_of_14_keeps_every_pair_above_a_tenth_until_about
 fn lower_bounds_hold_and_formulas_are_flagged_only_outside_their_regime() {
     for p in [1e-4, 0.5, 0.9999] {
         let point = at(&member(Family::Harary, 14, 4), p, Engine::Auto);
-        for formula in point.formulas.iter().filter(|formula| formula.standing == Standing::LowerBound) {
+        for formula in point.formulas.iter().filter(|formula| formula.kind == FormulaKind::LowerBound) {
             let truth = if formula.scope == Scope::WorstPair {
                 point.worst_pair.as_ref().unwrap()
             } else {
@@ -158,7 +158,7 @@ fn the_twenty_node_example_has_the_papers_independent_figures() {
 #[test]
 fn ethernet_gives_the_papers_value_beside_the_plain_graphs() {
     let point = at(&member(Family::Ethernet, 3, None), 0.3, Engine::Auto);
-    let reliability = |name| formula(&point.formulas, name, Scope::AllTerminal).reliability.unwrap();
+    let reliability = |name| formula(&point.formulas, name, Scope::AllHosts).reliability.unwrap();
     assert_close(reliability("Ethernet, hosts do not relay"), 0.6980, 1e-4);
     assert_close(reliability("Ethernet, hosts relay"), 0.7369, 1e-4);
     assert!(point.all_terminal.reliability.value < reliability("Ethernet, hosts relay"));

@@ -147,3 +147,9 @@ fn a_gnpy_line_that_loops_is_refused() {
     let looped = GNPY.replace(r#""out 2", "to_node": "roadm east""#, r#""out 2", "to_node": "amplifier""#);
     assert_mentions(&refusal(looped), &["\"amplifier\"", "branch or meet"]);
 }
+
+#[test]
+fn a_list_where_gml_should_have_a_figure_is_refused() {
+    let gml = "graph [ node [ id 0 unavailability [ value 0.1 ] ] node [ id 1 ] edge [ source 0 target 1 ] ]";
+    crate::assert_mentions(&crate::refusal(gml), &["unavailability", "is not a number"]);
+}

@@ -102,3 +102,15 @@ fn risk_groups_that_contradict_or_name_nothing_are_refused() {
     );
     assert_mentions(&groups(CSV, GML).unwrap_err().to_string(), &["no risk groups"]);
 }
+
+#[test]
+fn a_second_file_loses_no_member_or_figure_of_a_group() {
+    let base = r#"{"physical": {"nodes": [{"id": "P"}, {"id": "Q"}, {"id": "R"}],
+        "links": [{"id": "f1", "a": "P", "b": "Q"}, {"id": "f2", "a": "Q", "b": "R"}]},
+        "risk_groups": [{"id": "duct", "links": ["f2"], "unavailability": 0.25}]}"#;
+    let duct = groups(base, "srlg,fibres,mttr\nduct,f1,12\n").unwrap().network.to_spec().risk_groups.remove(0);
+    assert_eq!(duct.fibres, ["f2", "f1"]);
+    assert_eq!((duct.failure.unavailability, duct.failure.mttr_hours), (Some(0.25), Some(12.0)));
+    let error = groups(base, "srlg,fibres,from,to\nduct,f1,Q,R\n").unwrap_err();
+    assert_mentions(&error.to_string(), &["line 2: no listed fibre joins"]);
+}

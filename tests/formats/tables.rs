@@ -121,3 +121,13 @@ fn many_cases_of_one_thing_make_one_warning() {
 fn a_name_that_looks_like_a_header_does_not_change_the_delimiter() {
     assert_eq!(site_ids(&import("a,b\nP,x;from;to;km;id\n").network), ["P", "x;from;to;km;id"]);
 }
+
+#[test]
+fn nothing_in_a_table_is_misread_in_silence() {
+    let borrowed = import("a;b;MTBF (h);MTTR (h);Availability\nP;Q;8.760;12;\nQ;R;;;0.999\n");
+    assert_warns(&borrowed, &["could be thousands was read as a fraction, as in other columns: line 2"]);
+    assert_eq!(unavailabilities(&import("a,b,Unavailability (‰)\nP,Q,0.2\n").network), [2e-4]);
+    assert!(import("a,b,duct\nP,Q,none\nQ,R,–\n").network.groups().is_empty());
+    let own = "crosscut_record,id,a,b,length_km\nnode,P,,,5\nnode,Q,,,\nfibre,f,P,Q,\nrisk_group,g,P,Q,\n";
+    assert_mentions(&refusal(own), &["line 2: only a fibre has a length", "line 5: only a fibre or a logical_link"]);
+}

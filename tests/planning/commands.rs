@@ -41,7 +41,7 @@ fn a_plan_is_written_and_stored_as_it_was_reported() {
     assert_eq!(added["plan"]["steps"][0]["link"]["id"], "Seattle-Atlanta");
     assert_eq!(crosscut(&folder, "route NSFNET --method mclst").unwrap()["plan"]["programme"]["proved_optimal"], true);
     assert!(crosscut(&folder, "reroute NSFNET --max-route-km 100").unwrap_err().contains("max_route_km"));
-    assert!(crosscut(&folder, "reroute NSFNET --forbid nowhere").unwrap_err().contains("forbidden_fibres[0]"));
+    assert!(crosscut(&folder, "reroute NSFNET --forbid nowhere").unwrap_err().starts_with("error: --forbid: "));
 }
 
 #[test]

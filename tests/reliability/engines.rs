@@ -127,10 +127,10 @@ fn intervals_cover_the_exact_value_as_often_as_they_claim() {
 
 #[test]
 fn a_dense_network_is_estimated_however_rare_its_failure() {
-    let complete: Vec<_> = (0..24).flat_map(|a| (0..a).map(move |b| (a, b))).collect();
-    let found = run(&build(&graph(24, &complete)), &uniform(1e-5), &Options::default()).unreliability;
+    let all_but_one: Vec<_> = (0..24).flat_map(|a| (0..a).map(move |b| (a, b))).skip(1).collect();
+    let found = run(&build(&graph(24, &all_but_one)), &uniform(1e-5), &Options::default()).unreliability;
     assert_eq!(found.method, Method::Sampling);
-    assert_close(found.value, 24.0 * 1e-115, 0.01);
+    assert_close(found.value, 2.0 * 1e-110, 0.01);
 }
 
 #[test]
@@ -204,4 +204,33 @@ fn two_fibres_in_parallel_have_the_textbook_outage_rate() {
     let both_down = 0.01 * 20.0 / (4380.0 + 20.0);
     assert_close(ranking.unreliability.value, both_down, 1e-12);
     assert_close(ranking.outages_per_year.unwrap().value, both_down * (1.0 / 10.0 + 1.0 / 20.0) * 8760.0, 1e-12);
+}
+
+#[test]
+fn complete_graphs_agree_with_the_oracle_for_any_terminals() {
+    let pairs = (0..4).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let five = (0..5).flat_map(|a| (0..a).map(move |b| (a, b)));
+    for mut spec in [graph(4, &pairs.clone().chain(pairs).collect::<Vec<_>>()), graph(5, &five.collect::<Vec<_>>())] {
+        for (terminals, p) in (2..=spec.sites.len()).flat_map(|count| [1e-6, 0.4, 0.999].map(|p| (count, p))) {
+            spec.fibres.iter_mut().for_each(|fibre| fibre.failure = FailureData::unavailable(p));
+            let mut oracle = Oracle::new(&spec);
+            oracle.terminals = (0..terminals).collect();
+            let among =
+                Options { terminals: Terminals::Among((0..terminals).map(RouterId).collect()), ..by(Engine::Auto) };
+            let found = run(&build(&spec), &FailureModel::default(), &among);
+            assert_eq!(found.unreliability.method, Method::ClosedForm);
+            assert_close(found.unreliability.value, oracle.unreliability(), 1e-11);
+            assert_close(found.reliability.value, oracle.probability(|state| !oracle.is_cut(state)), 1e-11);
+        }
+    }
+}
+
+#[test]
+fn a_dense_graph_that_is_too_wide_to_sweep_is_still_exact() {
+    let ends: Vec<_> = (0..17).flat_map(|a| (0..a).map(move |b| (a, b))).skip(1).collect();
+    let network = build(&graph(17, &ends));
+    let found = run(&network, &uniform(0.8), &by(Engine::Auto)).unreliability;
+    let sampled = run(&network, &uniform(0.8), &sampling(0.01, 1e-6, 1)).unreliability;
+    assert!(found.exact && found.method == Method::Enumeration, "{found:?}");
+    assert!(sampled.lower <= found.value && found.value <= sampled.upper, "{found:?} {sampled:?}");
 }

@@ -119,7 +119,7 @@ fn a_network_too_large_to_be_exact_has_intervals_in_its_verdict_and_curve() {
     let pairs = (0..40).flat_map(|a| (0..a).map(move |b| format!("s{a},s{b}\n")));
     let desk = Desk::with(&[("n.csv", &format!("a,b\ns0,spur\n{}", pairs.collect::<String>()))]);
     let page = desk.report(&["n.csv", "-p", "0.01"]);
-    assert_says(&page, "verdict", &["Availability, estimated", "From 9"]);
+    assert_says(&page, "verdict", &["Availability, at worst", "From 9"]);
     assert_says(&page, "curve", &["<circle", "bars are intervals"]);
 }
 

@@ -59,7 +59,7 @@ async fn a_job_is_detached_watched_read_listed_and_cancelled() {
     let id = printed(&start).trim().to_owned();
     assert_eq!(printed(&start).trim(), id);
     assert!(printed(&there(&format!("jobs watch {id}"))).contains("cut_vector"));
-    let job: Value = serde_json::from_str(&printed(&there(&format!("jobs get {id} --json")))).unwrap();
+    let job: Value = serde_json::from_str(&printed(&there("jobs get nightly --json"))).unwrap();
     let direct: Value = serde_json::from_str(&printed("polynomial examples/nsfnet.json --json")).unwrap();
     assert_eq!(job["outcome"]["estimate_polynomial"], direct);
     assert!(complaint(&there("analyze examples/nsfnet.json --job=nightly")).contains("another computation"));
@@ -77,6 +77,9 @@ async fn a_job_is_detached_watched_read_listed_and_cancelled() {
 fn what_cannot_work_is_refused_with_what_would() {
     assert!(complaint("analyze examples/nsfnet.json --job").contains("--server or --database"));
     assert!(complaint("analyze examples/nsfnet.json --detach").contains("--job"));
+    assert!(complaint("reroute examples/nsfnet.json --job --detach --out new.json").contains("writes no file"));
+    assert!(complaint("jobs list --database misspelt.db").contains("there is no database"));
+    assert!(complaint(&format!("analyze rt-{:032}", 0)).contains("--server or --database"));
     assert!(complaint("worker").contains("--database"));
     let said = complaint("jobs list --database mysql://user:hunter2@127.0.0.1/db");
     assert!(said.contains("postgres://") && !said.contains("hunter2"), "{said}");

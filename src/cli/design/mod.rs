@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::args::{Budget, Engine, Sampling, Terminals};
 use super::input::{Input, Reading};
-use super::output::Destination;
+use super::output::{self, Destination};
 use super::{Result, Session};
 use crate::proto as pb;
 
@@ -27,7 +27,7 @@ pub(super) enum Command {
     Stress(Stress),
     /// The best circulant of a degree, or the cheapest that meets a target
     #[command(
-        after_help = "Examples:\n  crosscut design --nodes 14 --degree 4 --goal spanning-trees --out best.json\n  crosscut design --nodes 20 -p 0.01 --max-unreliability 1e-9\n  crosscut design --nodes 14 -p 0.8 --min-reliability 0.5 --goal worst-pair"
+        after_help = "Examples:\n  crosscut design --nodes 14 --degree 4 --goal spanning-trees --out best.json\n  crosscut design --nodes 20 -p 0.01 --max-unreliability 1e-9\n  crosscut design --nodes 14 -p 0.8 --target 0.5 --goal worst-pair"
     )]
     Design(Design),
     /// Reliability when links tend to fail together
@@ -37,26 +37,27 @@ pub(super) enum Command {
     Dependent(Dependent),
 }
 
+/// Numbered as in the proto.
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Family {
     /// A cycle (--nodes)
-    Ring,
+    Ring = pb::TopologyFamily::Ring as isize,
     /// A cycle with degree / 2 parallel links between neighbours (--nodes, --degree)
-    MultiRing,
+    MultiRing = pb::TopologyFamily::MultiRing as isize,
     /// Hosts linked to both of two bridged switches (--nodes counts the hosts)
-    Ethernet,
+    Ethernet = pb::TopologyFamily::Ethernet as isize,
     /// The fewest links for a connectivity (--nodes, --degree)
-    Harary,
+    Harary = pb::TopologyFamily::Harary as isize,
     /// Nodes on a circle, linked to those some jumps away (--nodes, --jumps)
-    Circulant,
+    Circulant = pb::TopologyFamily::Circulant as isize,
     /// A link between every two nodes (--nodes)
-    Complete,
+    Complete = pb::TopologyFamily::Complete as isize,
     /// The Moore graph of diameter 2 (--degree 2, 3 or 7)
-    Moore,
+    Moore = pb::TopologyFamily::Moore as isize,
     /// The Moore graph of degree 3, on 10 nodes
-    Petersen,
+    Petersen = pb::TopologyFamily::Petersen as isize,
     /// The Moore graph of degree 7, on 50 nodes
-    HoffmanSingleton,
+    HoffmanSingleton = pb::TopologyFamily::HoffmanSingleton as isize,
 }
 
 #[derive(clap::Args)]
@@ -98,20 +99,21 @@ pub(super) struct Stress {
     sampling: Sampling,
 }
 
+/// Numbered as in the proto.
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Goal {
     /// All-terminal reliability at p
-    AllTerminal,
+    AllTerminal = pb::DesignGoal::AllTerminal as isize,
     /// The worst pair's reliability at p
-    WorstPair,
+    WorstPair = pb::DesignGoal::WorstPair as isize,
     /// All-terminal, low stress: the fewest minimum cuts
-    MinCuts,
+    MinCuts = pb::DesignGoal::MinCuts as isize,
     /// Two-terminal, low stress: the fewest minimum cuts between the worst pair
-    PairCuts,
+    PairCuts = pb::DesignGoal::PairCuts as isize,
     /// All-terminal, high stress: the most spanning trees
-    SpanningTrees,
+    SpanningTrees = pb::DesignGoal::SpanningTrees as isize,
     /// Two-terminal, high stress: the least diameter
-    Diameter,
+    Diameter = pb::DesignGoal::Diameter as isize,
 }
 
 #[derive(clap::Args)]
@@ -124,8 +126,8 @@ pub(super) struct Design {
     #[arg(long, value_name = "D", group = "requirement")]
     degree: Option<u32>,
     /// Find the lowest degree with at least this reliability at p
-    #[arg(long, alias = "target", value_name = "R", group = "requirement", allow_negative_numbers = true)]
-    min_reliability: Option<f64>,
+    #[arg(long, value_name = "AVAILABILITY", group = "requirement", allow_negative_numbers = true)]
+    target: Option<f64>,
     /// Find the lowest degree with at most this unreliability at p
     #[arg(long, value_name = "F", group = "requirement", allow_negative_numbers = true)]
     max_unreliability: Option<f64>,
@@ -138,6 +140,8 @@ pub(super) struct Design {
     /// How many runners-up to list [default: 3]
     #[arg(long, value_name = "N")]
     runners_up: Option<u32>,
+    #[command(flatten)]
+    budget: Budget,
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
@@ -202,7 +206,11 @@ impl Command {
                 let request = pb::InspectTopologyRequest { network: input.network()? };
                 session.show(&session.compute(request).await?, tables::inspection)
             }
-            Self::Stress(asked) => session.show(&session.compute(asked.request()?).await?, tables::stress),
+            Self::Stress(asked) => {
+                let response = session.compute(asked.request()?).await?;
+                output::warn(&response.warnings);
+                session.show(&response, tables::stress)
+            }
             Self::Design(asked) => {
                 let response = session.compute(asked.request(session)?).await?;
                 asked.destination.deliver(&response.network, &response.stored)?;
@@ -215,20 +223,14 @@ impl Command {
 
 impl Generate {
     fn request(&self, session: &Session) -> Result<pb::GenerateTopologyRequest> {
-        let family = match self.family {
-            Family::Ring => pb::TopologyFamily::Ring,
-            Family::MultiRing => pb::TopologyFamily::MultiRing,
-            Family::Ethernet => pb::TopologyFamily::Ethernet,
-            Family::Harary => pb::TopologyFamily::Harary,
-            Family::Circulant => pb::TopologyFamily::Circulant,
-            Family::Complete => pb::TopologyFamily::Complete,
-            Family::Moore => pb::TopologyFamily::Moore,
-            Family::Petersen => pb::TopologyFamily::Petersen,
-            Family::HoffmanSingleton => pb::TopologyFamily::HoffmanSingleton,
-        };
-        let (Self { nodes, degree, p, .. }, store) = (self, self.destination.store(session)?);
-        let jumps = self.jumps.clone();
-        Ok(pb::GenerateTopologyRequest { family: family.into(), nodes: *nodes, degree: *degree, jumps, p: *p, store })
+        Ok(pb::GenerateTopologyRequest {
+            family: self.family as i32,
+            nodes: self.nodes,
+            degree: self.degree,
+            jumps: self.jumps.clone(),
+            fibre_unavailability: self.p,
+            store: self.destination.store(session)?,
+        })
     }
 }
 
@@ -247,22 +249,14 @@ impl Stress {
 
 impl Design {
     fn request(&self, session: &Session) -> Result<pb::DesignTopologyRequest> {
-        use pb::design_topology_request::Requirement::{Degree, MaxUnreliability, MinReliability};
-        let target = self.min_reliability.map(MinReliability).or(self.max_unreliability.map(MaxUnreliability));
-        let goal = match self.goal {
-            None => pb::DesignGoal::Unspecified,
-            Some(Goal::AllTerminal) => pb::DesignGoal::AllTerminal,
-            Some(Goal::WorstPair) => pb::DesignGoal::WorstPair,
-            Some(Goal::MinCuts) => pb::DesignGoal::MinCuts,
-            Some(Goal::PairCuts) => pb::DesignGoal::PairCuts,
-            Some(Goal::SpanningTrees) => pb::DesignGoal::SpanningTrees,
-            Some(Goal::Diameter) => pb::DesignGoal::Diameter,
-        };
+        use pb::design_topology_request::Requirement::{Degree, MaxUnreliability, TargetAvailability};
+        let target = self.target.map(TargetAvailability).or(self.max_unreliability.map(MaxUnreliability));
         Ok(pb::DesignTopologyRequest {
             nodes: self.nodes,
             requirement: self.degree.map(Degree).or(target),
-            goal: goal.into(),
-            p: self.p,
+            goal: self.goal.map_or(0, |goal| goal as i32),
+            fibre_unavailability: self.p,
+            time_budget_seconds: self.budget.time_budget,
             runners_up: self.runners_up,
             accuracy: self.sampling.accuracy(),
             store: self.destination.store(session)?,
@@ -277,7 +271,7 @@ impl Dependent {
         Ok(pb::EvaluateDependenceRequest {
             network: self.file.map_or(Ok(None), |file| self.reading.network(&file))?,
             links_in_row: self.links_in_row,
-            p: Some(self.p),
+            fibre_unavailability: Some(self.p),
             strength: self.correlation.map(Correlation).or(factor),
             parallel_correlation: self.parallel_correlation,
             bridge_unavailability: self.bridge_unavailability,

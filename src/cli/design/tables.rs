@@ -26,7 +26,7 @@ pub(super) fn generated(response: &pb::GenerateTopologyResponse, is_written: boo
 
 pub(super) fn inspection(found: &pb::InspectTopologyResponse) -> String {
     let mut table = Table::default();
-    if found.logical_layer {
+    if found.of_logical_layer {
         table.fact("Figures of", LOGICAL_LAYER);
     }
     let too_much = || "too much work to find".to_string();
@@ -38,7 +38,7 @@ pub(super) fn inspection(found: &pb::InspectTopologyResponse) -> String {
     table.fact("Node connectivity", found.node_connectivity.map_or_else(too_much, |nodes| nodes.to_string()));
     table.fact("Max-λ", yes_or_no(found.max_lambda));
     table.fact("Super-λ", yes_or_no(found.super_lambda));
-    table.fact("Minimum cuts", found.min_cuts);
+    table.fact("Minimum cuts", found.min_cut_count);
     let trees = &found.spanning_trees;
     table.fact("Spanning trees", if trees.is_empty() { too_much() } else { text::count(trees) });
     table.fact("Diameter", found.diameter.map_or("none: the graph is in parts".into(), |hops| hops.to_string()));
@@ -72,33 +72,33 @@ fn cells(found: &pb::Connectedness) -> [String; 3] {
 }
 
 fn figures() -> Table {
-    Table::with_header(["Joining", "By", "Unreliability", "Reliability", "Worth"])
+    Table::with_header(["Joining", "By", "Unreliability", "Reliability", "Trust"])
 }
 
 fn add_evaluation(table: &mut Table, joining: &str, by: &str, found: &Option<pb::Connectedness>) {
     let Some(found) = found else { return };
     let [unreliability, reliability, trust] = cells(found);
-    let by = found.pair.as_ref().map_or(by.into(), |pair| format!("{by} ({} and {})", pair.a, pair.b));
+    let by = found.worst_pair.as_ref().map_or(by.into(), |pair| format!("{by} ({} and {})", pair.a, pair.b));
     table.row([&joining, &by, &unreliability, &reliability, &trust]);
 }
 
 fn add_formulas<'a>(table: &mut Table, formulas: impl Iterator<Item = &'a pb::PaperFormula>) {
     for formula in formulas {
-        let joining = match (formula.scope(), formula.name.starts_with("Ethernet")) {
-            (pb::FormulaScope::AllTerminal, true) => "all hosts",
-            (pb::FormulaScope::AllTerminal, false) => "all nodes",
-            (pb::FormulaScope::WorstPair, true) => "two hosts",
-            (pb::FormulaScope::WorstPair, false) => "worst pair",
-            _ => "two ends",
+        let joining = match formula.scope() {
+            pb::FormulaScope::AllHosts => "all hosts",
+            pb::FormulaScope::AllTerminal => "all nodes",
+            pb::FormulaScope::TwoHosts => "two hosts",
+            pb::FormulaScope::WorstPair => "worst pair",
+            pb::FormulaScope::Links | pb::FormulaScope::Unspecified => "two ends",
         };
-        let (mark, standing) = match formula.standing() {
-            pb::FormulaStanding::Exact => ("", "exact under its model"),
-            pb::FormulaStanding::LowerBound => (">=", "lower bound"),
-            _ => ("~", "approximate"),
+        let (mark, spell, kind): (_, fn(f64) -> String, _) = match formula.kind() {
+            pb::FormulaKind::Exact => ("", text::number, "exact under its model"),
+            pb::FormulaKind::LowerBound => (">=", text::lower_bound, "lower bound"),
+            _ => ("~", text::number, "approximate"),
         };
-        let figure = |value: Option<f64>| value.map_or("-".into(), |value| format!("{mark}{}", text::number(value)));
+        let figure = |value: Option<f64>| value.map_or("-".into(), |value| format!("{mark}{}", spell(value)));
         let why = &formula.breakdown;
-        let worth = if why.is_empty() { standing.into() } else { format!("{standing}; beware: {why}") };
+        let worth = if why.is_empty() { kind.into() } else { format!("{kind}; beware: {why}") };
         let by = format!("formula: {}", formula.name);
         table.row([&joining, &by, &figure(formula.unreliability), &figure(formula.reliability), &worth]);
     }
@@ -106,19 +106,18 @@ fn add_formulas<'a>(table: &mut Table, formulas: impl Iterator<Item = &'a pb::Pa
 
 pub(super) fn stress(response: &pb::EvaluateStressResponse) -> String {
     let mut parts = Vec::new();
-    if response.logical_layer {
+    if response.of_logical_layer {
         parts.push(format!("Figures of {LOGICAL_LAYER}.\n"));
     }
     for point in &response.points {
-        let of = |scope| point.formulas.iter().filter(move |formula| formula.scope() == scope);
+        let of = |scopes: [pb::FormulaScope; 2]| point.formulas.iter().filter(move |one| scopes.contains(&one.scope()));
         let mut table = figures();
         add_evaluation(&mut table, "all nodes", "evaluation", &point.all_terminal);
-        add_formulas(&mut table, of(pb::FormulaScope::AllTerminal));
+        add_formulas(&mut table, of([pb::FormulaScope::AllTerminal, pb::FormulaScope::AllHosts]));
         add_evaluation(&mut table, "worst pair", "evaluation", &point.worst_pair);
-        add_formulas(&mut table, of(pb::FormulaScope::WorstPair));
+        add_formulas(&mut table, of([pb::FormulaScope::WorstPair, pb::FormulaScope::TwoHosts]));
         parts.push(format!("p = {:?}\n{table}", point.p));
     }
-    parts.extend((!response.omission.is_empty()).then(|| format!("Note: {}", response.omission)));
     parts.join("\n")
 }
 
@@ -134,12 +133,12 @@ pub(super) fn design(found: &pb::DesignTopologyResponse) -> String {
     let reach = if found.exhaustive { "all there are" } else { "a random sample" };
     facts.fact("Searched", format!("{} unlike circulants, {reach}", found.searched));
     facts.fact("Proved best of them all", yes_or_no(found.proved_optimal));
-    let has_pair = found.best.iter().flat_map(|best| &best.verified).any(|verified| verified.pair.is_some());
+    let has_pair = found.best.iter().flat_map(|best| &best.verified).any(|verified| verified.worst_pair.is_some());
     facts.fact("Verified", format!("{} at p = {:?}", if has_pair { "worst pair" } else { "all nodes" }, found.p));
     let bound = if found.least_unreliability < 0.5 {
-        format!("unreliability at least {}", text::number(found.least_unreliability))
+        format!("unreliability at least {}", text::lower_bound(found.least_unreliability))
     } else {
-        format!("reliability at most {}", text::number(found.most_reliability))
+        format!("reliability at most {}", text::upper_bound(found.most_reliability))
     };
     facts.fact("Any graph of this degree", bound);
 
@@ -150,7 +149,7 @@ pub(super) fn design(found: &pb::DesignTopologyResponse) -> String {
         "Min cuts",
         "Unreliability",
         "Reliability",
-        "Worth",
+        "Trust",
     ]);
     for candidate in found.best.iter().chain(&found.runners_up) {
         let jumps: Vec<String> = candidate.jumps.iter().map(ToString::to_string).collect();
@@ -160,7 +159,7 @@ pub(super) fn design(found: &pb::DesignTopologyResponse) -> String {
             &jumps,
             &trees,
             &candidate.diameter,
-            &candidate.min_cuts,
+            &candidate.min_cut_count,
             &unreliability,
             &reliability,
             &trust,
@@ -172,7 +171,7 @@ pub(super) fn design(found: &pb::DesignTopologyResponse) -> String {
 pub(super) fn dependence(response: &pb::EvaluateDependenceResponse) -> String {
     let mut facts = Table::default();
     facts.fact("Correlation", text::number(response.correlation));
-    if response.logical_layer {
+    if response.of_logical_layer {
         facts.fact("Formulas of", LOGICAL_LAYER);
     }
     let mut table = figures();

@@ -1,11 +1,13 @@
 //! `jobs`, and following a job to its end.
 
+use std::convert::Infallible;
 use std::time::{Duration, Instant};
 
 use tonic::{Code, Status};
 
-use crate::cli::session::{Bar, Transport};
-use crate::cli::text::{self, Table};
+use crate::cli::session::{Bar, Transport, pages};
+use crate::cli::stop::explain;
+use crate::cli::text::{self, Table, time};
 use crate::cli::{Result, Session, Stop, output};
 use crate::proto as pb;
 use crate::proto::jobs_service_client::JobsServiceClient;
@@ -38,7 +40,8 @@ pub(in crate::cli) enum Command {
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Id {
-    /// The job's id
+    /// The job's id, or its key
+    #[arg(value_parser = |given: &str| Ok::<_, Infallible>(crate::service::job_id(given)))]
     id: String,
 }
 
@@ -54,6 +57,7 @@ pub(in crate::cli) enum State {
 
 impl Command {
     pub(super) async fn run(self, session: &Session) -> Result {
+        session.require_existing()?;
         let mut client = session.jobs().await?;
         match self {
             Self::Get(Id { id }) => show(session, client.get_job(pb::GetJobRequest { id }).await?.into_inner().job),
@@ -62,18 +66,14 @@ impl Command {
             }
             Self::Watch(Id { id }) => show(session, Some(follow(client, &id).await?)),
             Self::List { state, limit } => {
-                let mut all = pb::ListJobsResponse::default();
-                while let page_size @ 1.. = limit.saturating_sub(all.jobs.len() as u32) {
-                    let (page_token, state) = (all.next_page_token, state.map_or(0, |state| state as i32));
+                let state = state.map_or(0, |state| state as i32);
+                let page = async |page_size, page_token| {
                     let page =
                         client.list_jobs(pb::ListJobsRequest { page_size, page_token, state }).await?.into_inner();
-                    all.jobs.extend(page.jobs);
-                    all.next_page_token = page.next_page_token;
-                    if all.next_page_token.is_empty() {
-                        break;
-                    }
-                }
-                session.show(&all, describe_list)
+                    Ok((page.jobs, page.next_page_token))
+                };
+                let (jobs, next_page_token) = pages(limit, page).await?;
+                session.show(&pb::ListJobsResponse { jobs, next_page_token }, describe_list)
             }
         }
     }
@@ -100,7 +100,7 @@ pub(in crate::cli) async fn follow(mut client: JobsServiceClient<Transport>, id:
         match watch.await {
             Ok(job) if job.state() == pb::JobState::Succeeded => return Ok(job),
             Ok(job) => {
-                return Err(Stop::Failed(job.error.map_or(format!("job {id} was cancelled"), |error| error.message)));
+                return Err(Stop::Failed(job.error.map_or(format!("job {id} was cancelled"), |error| explain(&error))));
             }
             Err(status) if is_passing(&status) && lost_since.get_or_insert_with(Instant::now).elapsed() < PATIENCE => {
                 tokio::time::sleep(Duration::from_secs(1)).await;
@@ -112,10 +112,6 @@ pub(in crate::cli) async fn follow(mut client: JobsServiceClient<Transport>, id:
 
 fn state(job: &pb::Job) -> String {
     text::choice(job.state().as_str_name(), "JOB_STATE_")
-}
-
-fn time(time: Option<prost_types::Timestamp>) -> String {
-    text::or_none(time.map(|time| prost_types::Timestamp { nanos: 0, ..time }))
 }
 
 fn show(session: &Session, job: Option<pb::Job>) -> Result {
@@ -131,17 +127,17 @@ fn show(session: &Session, job: Option<pb::Job>) -> Result {
         facts.fact("Progress", format!("{:.0}% of {}", 100.0 * progress.fraction, text::progress(progress)));
     }
     facts.fact("Attempts", job.attempts);
-    for (label, at) in [("Started", job.create_time), ("Ended", job.end_time), ("Expires", job.expire_time)] {
+    for (label, at) in [("Created", job.create_time), ("Ended", job.end_time), ("Expires", job.expire_time)] {
         at.iter().for_each(|_| facts.fact(label, time(at)));
     }
     let answer = job.outcome.as_ref().and_then(crate::service::open).map(|(name, bytes)| output::json(&name, &bytes));
-    let error = job.error.as_ref().map(|error| format!("{}: {}", error.reason, error.message));
+    let error = job.error.as_ref().map(explain);
     let ending = answer.transpose()?.or(error).unwrap_or_default();
     session.show(&job, |_| format!("{facts}\n{ending}"))
 }
 
 fn describe_list(list: &pb::ListJobsResponse) -> String {
-    let mut table = Table::with_header(["Job", "Kind", "State", "Started", "Key"]);
+    let mut table = Table::with_header(["Job", "Kind", "State", "Created", "Key"]);
     for job in &list.jobs {
         table.row([&job.id, &job.kind, &state(job), &time(job.create_time), &job.idempotency_key]);
     }

@@ -41,8 +41,8 @@ pub(super) enum Command {
     /// Ask a server or a worker whether it is serving; the status is 0 if so
     #[command(after_help = "Example:\n  crosscut health --server http://127.0.0.1:50051")]
     Health {
-        /// Without --server, ask this admin port, which needs no certificate [default: the API on 127.0.0.1:50051]
-        #[arg(long, env = "CROSSCUT_ADMIN_LISTEN", value_name = "ADDR")]
+        /// Ask this admin port, which needs no certificate [default: --server, CROSSCUT_ADMIN_LISTEN or 127.0.0.1:50051]
+        #[arg(long, value_name = "ADDR")]
         admin_listen: Option<SocketAddr>,
     },
 }
@@ -79,10 +79,12 @@ async fn serve(session: &Session, process: &settings::Process, mut limits: Limit
 }
 
 async fn health(session: &Session, admin: Option<SocketAddr>) -> Result {
-    let transport = match (session.server(), admin) {
-        (Some(_), _) => session.transport().await?,
+    // The image sets the variable, so it must give way to --server, as that does to the flag.
+    let own = || std::env::var("CROSSCUT_ADMIN_LISTEN").ok().filter(|_| session.server().is_none())?.parse().ok();
+    let transport = match (session.server(), admin.or_else(own)) {
+        (Some(_), None) => session.transport().await?,
         (None, None) => session.connect(DEFAULT_ADDRESS).await?,
-        (None, Some(mut admin)) => {
+        (_, Some(mut admin)) => {
             if admin.ip().is_unspecified() {
                 let [v4, v6] = [std::net::Ipv4Addr::LOCALHOST.into(), std::net::Ipv6Addr::LOCALHOST.into()];
                 admin.set_ip(if admin.is_ipv4() { v4 } else { v6 });

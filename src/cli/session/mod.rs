@@ -2,6 +2,7 @@
 
 mod remote;
 
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use futures_util::FutureExt;
@@ -30,7 +31,7 @@ pub(super) struct Options {
     /// Ask this server, such as http://127.0.0.1:50051, in place of computing here
     #[arg(long, global = true, env = "CROSSCUT_SERVER", value_name = "URL")]
     server: Option<String>,
-    /// Compute as a durable job (needs --server or --database); the same KEY gives the same job
+    /// Compute as a durable job (needs --server or --database); --job=KEY gives the same job again
     #[arg(long, global = true, value_name = "KEY", num_args = 0..=1, require_equals = true, default_missing_value = "")]
     job: Option<String>,
     /// With --job, print the job's id and leave it running
@@ -58,6 +59,11 @@ fn instruction_set(name: &str) -> std::result::Result<InstructionSet, String> {
     sets.iter().copied().find(|set| set.name() == name).ok_or_else(|| format!("this processor has {}", names()))
 }
 
+/// A URL may hold a password, so only a plain path is ever shown.
+fn is_url(database: &str) -> bool {
+    database.contains(':')
+}
+
 pub(super) struct Session {
     options: Options,
     transport: OnceCell<Transport>,
@@ -70,7 +76,7 @@ impl Session {
     }
 
     pub fn server(&self) -> Option<&str> {
-        self.options.server.as_deref()
+        self.options.server.as_deref().filter(|url| !url.is_empty())
     }
 
     pub fn has_database(&self) -> bool {
@@ -87,6 +93,22 @@ impl Session {
         if lasting { Ok(()) } else { Err(Stop::Failed(format!("{things} need --server or --database"))) }
     }
 
+    /// Refuses to look into a database file that opening would only create.
+    pub fn require_existing(&self) -> Result {
+        match self.options.database.as_deref().filter(|_| self.server().is_none()) {
+            Some(path) if !is_url(path) && !Path::new(path).exists() => {
+                Err(Stop::Failed(format!("there is no database {path}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses to leave a job running if its answer is needed here, to write a file.
+    pub fn require_attached(&self) -> Result {
+        let why = "--detach writes no file: repeat the command with the same --job=KEY, and without --detach, for that";
+        if self.options.detach { Err(Stop::Failed(why.into())) } else { Ok(()) }
+    }
+
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         limits.threads = self.options.threads.map_or(limits.threads, usize::from);
@@ -97,8 +119,11 @@ impl Session {
 
     /// A service in this process.
     pub async fn service(&self, default_database: &str, limits: Limits) -> Result<Service> {
-        let store = Store::open(self.options.database.as_deref().unwrap_or(default_database)).await;
-        Ok(Service::new(store.map_err(|error| Stop::Failed(format!("cannot open the database: {error}")))?, limits))
+        let database = self.options.database.as_deref().unwrap_or(default_database);
+        let name = if is_url(database) { "the database" } else { database };
+        let store =
+            Store::open(database).await.map_err(|error| Stop::Failed(format!("cannot open {name}: {error}")))?;
+        Ok(Service::new(store, limits))
     }
 
     pub async fn connect(&self, url: &str) -> Result<Transport> {
@@ -137,7 +162,12 @@ impl Session {
         let mut client = ComputationServiceClient::new(self.transport().await?).max_decoding_message_size(usize::MAX);
         let mut events = client.run(pb::RunRequest { computation: Some(computation) }).await?.into_inner();
         let mut bar = Bar::default();
-        while let Some(pb::RunResponse { event }) = events.message().await? {
+        // With nowhere to look, every id is missing.
+        let explain = |status: tonic::Status| match self.require_storage() {
+            Err(stop) if status.code() == tonic::Code::NotFound => stop,
+            _ => status.into(),
+        };
+        while let Some(pb::RunResponse { event }) = events.message().await.map_err(explain)? {
             match event {
                 Some(Event::Progress(progress)) => bar.show(&progress),
                 Some(Event::Outcome(outcome)) => return Ok(outcome),
@@ -156,10 +186,12 @@ impl Session {
         let mut client = self.jobs().await?;
         let request = pb::StartJobRequest { computation: Some(computation), idempotency_key };
         let job = client.start_job(request).await?.into_inner().job.unwrap_or_default();
+        if job.state() == pb::JobState::Cancelled {
+            return Err(Stop::Failed(format!("this key's job {} was cancelled: use another key", job.id)));
+        }
         if self.options.detach {
             self.show(&job, |job| job.id.clone())?;
-            // The command would go on to print an answer, and there is none.
-            std::process::exit(0);
+            return Err(Stop::Detached);
         }
         output::note("job", &job.id);
         let followed = super::operate::follow(client, &job.id);
@@ -181,6 +213,23 @@ impl Session {
             describe(response)
         })
     }
+}
+
+/// The items of a list, up to `limit`, and the token of those that are left. `page` takes a size and a token.
+pub(super) async fn pages<T>(
+    limit: u32,
+    mut page: impl AsyncFnMut(u32, String) -> Result<(Vec<T>, String)>,
+) -> Result<(Vec<T>, String)> {
+    let (mut all, mut token) = (Vec::new(), String::new());
+    while let size @ 1.. = limit.saturating_sub(all.len() as u32) {
+        let (more, next) = page(size, token).await?;
+        all.extend(more);
+        token = next;
+        if token.is_empty() {
+            break;
+        }
+    }
+    Ok((all, token))
 }
 
 /// A progress bar that appears with the first report and leaves no trace.

@@ -5,12 +5,13 @@
 use super::fixed::Fixed;
 use super::{Dependence, Strength};
 use crate::design::connectivity::MinCuts;
-use crate::design::formula::{Formula, Scope, Standing, ln_power};
+use crate::design::formula::{Formula, FormulaKind, Scope};
 use crate::design::graph::Graph;
-use crate::design::inspect::{MAX_INSPECTED_NODES, graph_of, unless_too_large};
+use crate::design::inspect::{MAX_INSPECTED_NODES, graph_of};
 use crate::design::trees;
 use crate::engine::Control;
-use crate::error::{Error, Result};
+use crate::engine::binomial::ln_power;
+use crate::error::{Error, Faults, Result, unless_too_large};
 use crate::network::{Network, Probability};
 
 /// The most links in a row.
@@ -49,8 +50,8 @@ impl Chain {
     }
 }
 
-fn both_ways(name: &'static str, scope: Scope, standing: Standing, reliability: &Fixed) -> Formula {
-    Formula::new(name, scope, standing).of_survival(reliability.to_f64()).of_cut(reliability.complement().to_f64())
+fn both_ways(name: &'static str, scope: Scope, kind: FormulaKind, reliability: &Fixed) -> Formula {
+    Formula::new(name, scope, kind).of_survival(reliability.to_f64()).of_cut(reliability.complement().to_f64())
 }
 
 /// Section IV-A: `links` links in a row, which join two nodes either side by side or end to end.
@@ -58,15 +59,16 @@ pub fn row_formulas(links: usize, dependence: &Dependence) -> Result<Vec<Formula
     if !(1..=MAX_ROW_LINKS).contains(&links) {
         return Err(Error::invalid("links_in_row", format!("{links} is not from 1 to {MAX_ROW_LINKS}")));
     }
+    refuse_unused(dependence, &[], &[])?;
     let chain = Chain::of(dependence);
     let all_down = chain.all_down(links);
     let rough = dependence.p.get() * ln_power(dependence.correlation.get(), links - 1).exp();
     Ok(vec![
-        both_ways("links in parallel", Scope::Links, Standing::Exact, &all_down.complement()),
-        Formula::new("links in parallel, low stress", Scope::Links, Standing::Approximate)
+        both_ways("links in parallel", Scope::Links, FormulaKind::Exact, &all_down.complement()),
+        Formula::new("links in parallel, low stress", Scope::Links, FormulaKind::Approximate)
             .of_cut(rough)
             .flagged_if(rough * (1.0 + SMALL) < all_down.to_f64(), "it needs a correlation far above p"),
-        both_ways("links in series", Scope::Links, Standing::Exact, &chain.all_up(links)),
+        both_ways("links in series", Scope::Links, FormulaKind::Exact, &chain.all_up(links)),
     ])
 }
 
@@ -74,9 +76,12 @@ pub fn row_formulas(links: usize, dependence: &Dependence) -> Result<Vec<Formula
 /// recognised whatever its nodes are called. A graph in parts, or of one node, has none.
 pub fn dependent_formulas(network: &Network, dependence: &Dependence, control: &Control) -> Result<Vec<Formula>> {
     let graph = graph_of(network, MAX_INSPECTED_NODES)?;
-    let Some(diameter @ 1..) = graph.diameter_and_girth(control)?.0 else { return Ok(Vec::new()) };
-    let mut formulas = ethernet(&graph, dependence);
-    formulas.extend(ring(&graph, dependence));
+    let Some(diameter @ 1..) = graph.diameter_and_girth(control)?.0 else {
+        return refuse_unused(dependence, &[], &[]).map(|()| Vec::new());
+    };
+    let (ethernet, ring) = (ethernet(&graph, dependence), ring(&graph, dependence));
+    refuse_unused(dependence, &ethernet, &ring)?;
+    let mut formulas = [ethernet, ring].concat();
     let (chain, p) = (Chain::of(dependence), dependence.p.get());
 
     let cuts = MinCuts::of(&graph, control)?;
@@ -84,7 +89,8 @@ pub fn dependent_formulas(network: &Network, dependence: &Dependence, control: &
         // (n/ε)(pε)^Δ, for Harary graphs and any other whose smallest cuts each isolate a node.
         let isolated = chain.all_down(cuts.size).to_f64();
         for (scope, nodes) in [(Scope::AllTerminal, cuts.count), (Scope::WorstPair, cuts.count.min(2))] {
-            let formula = Formula::new("epsilon model", scope, Standing::Approximate).of_cut(nodes as f64 * isolated);
+            let formula =
+                Formula::new("epsilon model", scope, FormulaKind::Approximate).of_cut(nodes as f64 * isolated);
             let why = "it needs a link to fail rarely even after its neighbour has";
             formulas.push(formula.flagged_if(chain.stays_down.to_f64() > SMALL, why));
         }
@@ -95,15 +101,30 @@ pub fn dependent_formulas(network: &Network, dependence: &Dependence, control: &
     if let Some(trees) = unless_too_large(trees::count(&graph, control))? {
         let some_tree = trees::ln(&trees) + (1.0 - p).ln() + ln_power(stays_up, graph.nodes - 2);
         let is_alone = ln_power(1.0 - stays_up, graph.ends.len() + 1 - graph.nodes).exp();
-        let formula = Formula::new("spanning trees", Scope::AllTerminal, Standing::Approximate)
+        let formula = Formula::new("spanning trees", Scope::AllTerminal, FormulaKind::Approximate)
             .of_survival(some_tree.exp())
             .flagged_if(p < HIGH_STRESS, not_high)
             .flagged_if(is_alone < 0.5, "it overcounts, since several trees tend to survive at once");
         formulas.push(formula);
     }
-    let path = Formula::new("shortest path", Scope::WorstPair, Standing::LowerBound);
+    let path = Formula::new("shortest path", Scope::WorstPair, FormulaKind::LowerBound);
     formulas.push(path.of_survival(chain.all_up(diameter).to_f64()).flagged_if(p < HIGH_STRESS, not_high));
     Ok(formulas)
+}
+
+/// Refuses a parameter that only the formulas of another shape use.
+fn refuse_unused(dependence: &Dependence, ethernet: &[Formula], ring: &[Formula]) -> Result<()> {
+    let mut faults = Faults::default();
+    for (field, given, shape, formulas) in [
+        ("bridge_unavailability", dependence.bridge_unavailability, "dual-homed Ethernet", ethernet),
+        ("parallel_correlation", dependence.parallel_correlation, "a multi-ring", ring),
+        ("failure_between_survivors", dependence.failure_between_survivors, "a ring", ring),
+    ] {
+        if given.is_some() && formulas.is_empty() {
+            faults.add(field, format!("only the formulas of {shape} use this, and the graph has another shape"));
+        }
+    }
+    faults.finish()
 }
 
 /// The Ethernet formulas with no correlation, if `graph` is dual-homed Ethernet.
@@ -130,12 +151,12 @@ fn ethernet(graph: &Graph, dependence: &Dependence) -> Vec<Formula> {
     let with_relay = attached.pow(hosts) - split * &bridge_down;
     let formula = |(name, scope, reliability): (&'static str, Scope, Fixed)| {
         let why = "it keeps different hosts independent, however strong the correlation";
-        both_ways(name, scope, Standing::Exact, &reliability).flagged_if(dependence.correlation.get() > SMALL, why)
+        both_ways(name, scope, FormulaKind::Exact, &reliability).flagged_if(dependence.correlation.get() > SMALL, why)
     };
     [
-        ("Ethernet, hosts do not relay", Scope::AllTerminal, with_no_relay(hosts)),
-        ("Ethernet, hosts do not relay", Scope::WorstPair, with_no_relay(2)),
-        ("Ethernet, hosts relay", Scope::AllTerminal, with_relay),
+        ("Ethernet, hosts do not relay", Scope::AllHosts, with_no_relay(hosts)),
+        ("Ethernet, hosts do not relay", Scope::TwoHosts, with_no_relay(2)),
+        ("Ethernet, hosts relay", Scope::AllHosts, with_relay),
     ]
     .map(formula)
     .into()
@@ -157,7 +178,7 @@ fn ring(graph: &Graph, dependence: &Dependence) -> Vec<Formula> {
     let all = &all_but_one * (Fixed::whole(1) + Fixed::whole(nodes - 1) * &between);
     let pair = chain.all_up(nodes / 2) + chain.all_up(nodes.div_ceil(2)) - all_but_one * between.complement();
     let is_exact = [0.0, 1.0].contains(&dependence.correlation.get()) && dependence.failure_between_survivors.is_none();
-    let standing = if is_exact { Standing::Exact } else { Standing::Approximate };
+    let kind = if is_exact { FormulaKind::Exact } else { FormulaKind::Approximate };
     let name = if multiplicity == 1 { "ring" } else { "multi-ring" };
-    vec![both_ways(name, Scope::AllTerminal, standing, &all), both_ways(name, Scope::WorstPair, standing, &pair)]
+    vec![both_ways(name, Scope::AllTerminal, kind, &all), both_ways(name, Scope::WorstPair, kind, &pair)]
 }

@@ -1,7 +1,7 @@
 //! The Beta distribution of the common failure probability, and Gauss's rule for it.
 
-use crate::design::formula::ln_power;
 use crate::engine::Control;
+use crate::engine::binomial::ln_power;
 use crate::error::{Error, Result};
 
 /// The Beta distribution with mean `p` and α + β = 1/ρ − 1, for p strictly between 0 and 1 and ρ below 1.

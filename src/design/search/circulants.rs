@@ -54,7 +54,7 @@ pub struct Circulant {
     /// The most hops between two nodes.
     pub diameter: usize,
     /// The number of its smallest cuts.
-    pub min_cuts: u64,
+    pub min_cut_count: u64,
     /// Whether each of those isolates a node.
     pub super_lambda: bool,
 }
@@ -132,7 +132,7 @@ fn measure(nodes: usize, jumps: Vec<usize>, control: &Control) -> Result<Circula
         jumps,
         spanning_trees: trees::count(&graph, control)?,
         diameter: graph.spread_from(0).1.into_iter().max().unwrap_or(0),
-        min_cuts: cuts.count,
+        min_cut_count: cuts.count,
         super_lambda: cuts.is_super_lambda(&graph),
     })
 }

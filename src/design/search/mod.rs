@@ -5,16 +5,17 @@ mod circulants;
 use num_integer::Integer;
 
 use super::families::{Family, Parameters, circulant, generate};
-use super::formula::{Scope, ln_power};
-use super::graph::any_up;
-use super::stress::{Evaluator, Loss, PairClasses, complete};
+use super::formula::Scope;
+use super::stress::{Evaluator, PairClasses};
 use crate::engine::Control;
+use crate::engine::binomial::{any_up, ln_power};
+use crate::engine::dense::complete;
 use crate::engine::random::subseed;
 use crate::engine::rare::TINY;
 use crate::engine::reduce::Chance;
 use crate::error::{Error, Result};
 use crate::network::{Network, Probability};
-use crate::reliability::{Accuracy, Effort, Engine, Evaluation, Method};
+use crate::reliability::{Accuracy, Effort, Engine, Evaluation, Loss, Method};
 pub use circulants::{Circulant, Criterion, MAX_DESIGN_NODES, Ranking, rank_circulants};
 
 /// The most runners-up that a design lists.
@@ -141,21 +142,25 @@ impl Goal {
 }
 
 impl Target {
-    /// The most −ln(reliability) that meets it.
+    /// The most −ln(reliability) that meets it. A figure that is exactly the target does, however it was rounded.
     fn loss(self) -> f64 {
-        match self {
-            Self::Reliability(least) => -least.get().ln(),
+        let loss = match self {
+            Self::Reliability(least) if least.get() < 0.5 => -least.get().ln(),
+            Self::Reliability(least) => -(-least.allowed_unreliability()).ln_1p(),
             Self::Unreliability(most) => -(-most.get()).ln_1p(),
-        }
+        };
+        loss * (1.0 + ROUNDING)
     }
 
     fn field(self) -> &'static str {
-        if let Self::Reliability(_) = self { "min_reliability" } else { "max_unreliability" }
+        if let Self::Reliability(_) = self { "target_availability" } else { "max_unreliability" }
     }
 }
 
 /// Finds the best circulant for a brief. A target that not even the complete graph meets is
 /// [`Error::Infeasible`], with what that graph achieves.
+///
+/// When `control`'s time budget runs out during the verification, it returns the intervals reached.
 pub fn design(brief: &Brief, control: &Control) -> Result<Design> {
     circulants::check_nodes(brief.nodes)?;
     if brief.runners_up > MAX_RUNNERS_UP {
@@ -163,10 +168,17 @@ pub fn design(brief: &Brief, control: &Control) -> Result<Design> {
     }
     let p = match (brief.p.map(Probability::get), brief.requirement, brief.goal) {
         (Some(p), ..) if p > 0.0 && p < 1.0 => p,
-        (Some(p), ..) => return Err(Error::invalid("p", format!("all designs are alike at p = {p}"))),
+        (Some(p), ..) => {
+            return Err(Error::invalid("fibre_unavailability", format!("all designs are alike at p = {p}")));
+        }
         (None, Requirement::Degree(_), Goal::Merit(Criterion::MinCuts | Criterion::PairCuts)) => LOW_STRESS,
         (None, Requirement::Degree(_), Goal::Merit(_)) => HIGH_STRESS,
-        (None, ..) => return Err(Error::invalid("p", "a target, or a goal of reliability, needs the links' p")),
+        (None, ..) => {
+            return Err(Error::invalid(
+                "fibre_unavailability",
+                "a target, or a goal of reliability, needs the links' p",
+            ));
+        }
     };
     match brief.requirement {
         Requirement::Degree(degree) => {
@@ -199,7 +211,8 @@ impl Designer<'_> {
         if figure.get() > 0.0 && figure.get() <= TINY {
             return Err(Error::invalid(target.field(), format!("a target of {TINY:e} or less cannot be verified")));
         }
-        let limit = complete(nodes, 1, self.goal.scope(), self.p, self.control)?;
+        let terminals = if self.goal == Goal::AllTerminal { nodes } else { 2 };
+        let limit = complete(nodes, 1, terminals, self.p, self.control)?;
         let loss = |chance: Chance| Loss::of(&Evaluation::of_chance(chance, Method::Bounds));
         let mut proved = true;
         let degrees = (2.min(nodes - 1)..nodes).filter(|degree| nodes.is_even() || degree.is_even());
@@ -243,9 +256,12 @@ impl Designer<'_> {
 
     /// An `earlier` look at the same circulants tells which are exact already, and which need sampling.
     fn verify(&self, circulants: &[Circulant], epsilon: f64, earlier: &[Candidate]) -> Result<Vec<Candidate>> {
-        let (asked, quiet) = (self.brief.accuracy, self.control.quiet());
+        // A target may need further looks, and further degrees.
+        let (asked, all) =
+            (self.brief.accuracy, self.control.with_share_of_time(if self.looks > 1 { 0.5 } else { 1.0 }));
         let verify = |(at, found): (usize, &Circulant)| {
             self.control.report("verifying", at as f64 / circulants.len() as f64);
+            let share = all.quiet().with_share_of_time(1.0 / (circulants.len() - at) as f64);
             let engine = match earlier.get(at) {
                 None => Engine::Auto,
                 Some(known) if known.evaluation.unreliability.confidence < 1.0 => Engine::Sample,
@@ -259,8 +275,13 @@ impl Designer<'_> {
             let mut evaluator = Evaluator::new(&graph, Some(&found.spanning_trees), engine);
             evaluator.effort = SWEEP_EFFORT;
             let mut evaluation = match self.goal.scope() {
-                Scope::AllTerminal => evaluator.all_terminal(self.p, accuracy, &quiet)?,
-                _ => evaluator.worst_pair(&PairClasses::of(&graph, &quiet)?, self.p, accuracy, &quiet)?,
+                Scope::AllTerminal => evaluator.all_terminal(self.p, accuracy, &share)?,
+                _ => evaluator.worst_pair(
+                    &PairClasses::of(&graph, &share.without_time_budget())?,
+                    self.p,
+                    accuracy,
+                    &share,
+                )?,
             };
             if evaluation.unreliability.confidence < 1.0 {
                 evaluation = evaluation.holding_with(1.0 - asked.delta());
@@ -273,7 +294,16 @@ impl Designer<'_> {
     /// Puts the verified circulants in order, led by one whose loss is surely `allowed`.
     fn finish(&self, degree: usize, ranking: &Ranking, mut left: Vec<Candidate>, allowed: f64) -> Result<Design> {
         let loss = |found: &Candidate| Loss::of(&found.evaluation);
-        let is_merit = matches!(self.goal, Goal::Merit(_));
+        let (is_merit, limit) = (matches!(self.goal, Goal::Merit(_)), self.best_possible(degree));
+        // No estimate may claim more than any graph achieves.
+        for Evaluation { unreliability, reliability, .. } in left.iter_mut().map(|found| &mut found.evaluation) {
+            if unreliability.confidence < 1.0 && unreliability.upper >= limit.down && reliability.lower <= limit.up {
+                unreliability.value = unreliability.value.max(limit.down);
+                unreliability.lower = unreliability.lower.max(limit.down);
+                reliability.value = reliability.value.min(limit.up);
+                reliability.upper = reliability.upper.min(limit.up);
+            }
+        }
         // The figure of merit's order stands, except where another circulant is surely more reliable.
         let mut ordered: Vec<Candidate> = Vec::new();
         while !left.is_empty() {
@@ -289,7 +319,6 @@ impl Designer<'_> {
             ordered.as_slice().iter().all(|other| loss(&best).upper <= loss(other).lower * (1.0 + ROUNDING));
         let parameters =
             Parameters { nodes: Some(self.brief.nodes), degree: None, jumps: best.circulant.jumps.clone() };
-        let limit = self.best_possible(degree);
         Ok(Design {
             network: generate(Family::Circulant, &parameters, self.brief.p)?,
             degree,

@@ -2,15 +2,15 @@
 
 use num_bigint::BigUint;
 
-use super::dense::{Parts, complete};
 use super::sampling::{self, Plain, Rooted};
 use super::walks::Walks;
-use crate::design::formula::{Scope, ln_power};
 use crate::design::graph::Graph;
 use crate::design::trees;
+use crate::engine::binomial::ln_power;
 use crate::engine::confidence::Interval;
+use crate::engine::dense::{self, Parts};
 use crate::engine::rare::{self, Wanted};
-use crate::engine::reduce::{Chance, Reduced};
+use crate::engine::reduce::Reduced;
 use crate::engine::{Control, System};
 use crate::error::{Error, Result};
 use crate::reliability::{Accuracy, Effort, Engine, Estimate, Evaluation, Method, Options, evaluate_system};
@@ -30,47 +30,6 @@ pub(in crate::design) struct Evaluator<'a> {
     pub effort: Effort,
     sweeps_all: bool,
     pub(super) sweeps_pairs: bool,
-}
-
-/// Bounds on −ln(reliability), which orders evaluations at any stress without losing digits.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::design) struct Loss {
-    pub value: f64,
-    pub lower: f64,
-    pub upper: f64,
-}
-
-impl Loss {
-    pub fn of(evaluation: &Evaluation) -> Self {
-        let (down, up) = (evaluation.unreliability, evaluation.reliability);
-        let loss = |down: f64, up: f64| if down < 0.5 { -(-down).ln_1p() } else { -up.ln() };
-        Self { value: loss(down.value, up.value), lower: loss(down.lower, up.upper), upper: loss(down.upper, up.lower) }
-    }
-}
-
-impl Evaluation {
-    /// From chances that are both above 0, though either may have underflowed.
-    pub(in crate::design) fn of_chance(chance: Chance, method: Method) -> Self {
-        Self::new(Estimate::positive(chance.down.min(1.0), method), Estimate::positive(chance.up.min(1.0), method), 0)
-    }
-
-    pub(in crate::design) fn certain(unreliability: f64) -> Self {
-        let unreliability = Estimate::exact(unreliability, Method::ClosedForm);
-        Self::new(unreliability, unreliability.complement(), 0)
-    }
-
-    pub(super) fn unknown() -> Self {
-        let anything = Estimate::bounded(Interval::UNKNOWN, 1.0, Method::Bounds);
-        Self::new(anything, anything, 0)
-    }
-
-    /// For a result that rests on several estimates, which all hold at once with `confidence`.
-    pub(in crate::design) fn holding_with(mut self, confidence: f64) -> Self {
-        for estimate in [&mut self.unreliability, &mut self.reliability] {
-            (estimate.confidence, estimate.exact) = (confidence, false);
-        }
-        self
-    }
 }
 
 impl<'a> Evaluator<'a> {
@@ -96,7 +55,7 @@ impl<'a> Evaluator<'a> {
             return Ok(Evaluation::certain(p));
         }
         let early = self.time_for_exact(control);
-        if let Some(found) = self.if_complete(Scope::AllTerminal, p, control)? {
+        if let Some(found) = self.if_complete(self.graph.nodes, p, control)? {
             return Ok(found);
         }
         if self.sweeps_all && !self.prefers_parts() {
@@ -123,21 +82,20 @@ impl<'a> Evaluator<'a> {
         self.has_shortcuts() && self.graph.nodes <= FEW_NODES
     }
 
-    pub(super) fn if_complete(&self, scope: Scope, p: f64, control: &Control) -> Result<Option<Evaluation>> {
-        let nodes = self.graph.nodes;
-        let is_complete = self.has_shortcuts() && self.graph.bundles.len() == nodes * (nodes - 1) / 2;
-        let Some(multiplicity) = self.graph.multiplicity().filter(|_| is_complete) else { return Ok(None) };
-        let chance = complete(nodes, multiplicity, scope, p, &control.without_time_budget())?;
+    pub(super) fn if_complete(&self, terminals: usize, p: f64, control: &Control) -> Result<Option<Evaluation>> {
+        let multiplicity = dense::complete_multiplicity(&self.system).filter(|_| self.has_shortcuts());
+        let Some(multiplicity) = multiplicity else { return Ok(None) };
+        let chance = dense::complete(self.graph.nodes, multiplicity, terminals, p, &control.without_time_budget())?;
         Ok(Some(Evaluation::of_chance(chance, Method::ClosedForm)))
     }
 
     /// `None` if the graph has too many nodes.
     pub(super) fn parts(&self, p: f64, control: &Control) -> Result<Option<Parts>> {
-        let most_steps = if self.engine == Engine::Exact { 1e10 } else { 1e8 };
-        if !self.has_shortcuts() || Parts::steps(self.graph.nodes) > most_steps {
+        let effort = if self.engine == Engine::Exact { Effort::FULL } else { Effort::AUTO };
+        if !self.has_shortcuts() || !effort.allows_parts(self.graph.nodes) {
             return Ok(None);
         }
-        self.unless_beyond_reach(Parts::new(self.graph, p, control))
+        self.unless_beyond_reach(Parts::new(&self.system, p, control))
     }
 
     /// For `pair`, or with none for all nodes. `None` if that is more than `Auto`'s `effort`.

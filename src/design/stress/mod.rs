@@ -1,6 +1,5 @@
 //! All-terminal and worst-pair reliability from low to high stress, beside the paper's formulas.
 
-mod dense;
 mod evaluator;
 mod sampling;
 mod symmetry;
@@ -11,16 +10,16 @@ use num_bigint::BigUint;
 
 use super::connectivity::MinCuts;
 use super::dependent::independent_ethernet;
-use super::formula::{Formula, Scope, Standing, ln_power};
+use super::formula::{Formula, FormulaKind, Scope};
 use super::graph::Graph;
 use super::inspect::graph_of;
 use super::trees;
 use crate::engine::Control;
+use crate::engine::binomial::ln_power;
 use crate::error::{Error, Result};
 use crate::network::{Network, Probability};
 use crate::reliability::{Accuracy, Engine, Estimate, Evaluation};
-pub(super) use dense::complete;
-pub(super) use evaluator::{Evaluator, Loss};
+pub(super) use evaluator::Evaluator;
 pub(super) use symmetry::PairClasses;
 
 /// The most nodes in a graph under stress.
@@ -52,8 +51,8 @@ pub struct StressOptions {
 pub struct Stress {
     /// In the order asked for.
     pub points: Vec<StressPoint>,
-    /// Why the worst pair is missing though it was wanted.
-    pub omission: Option<String>,
+    /// What else the caller should know, such as why the worst pair is missing.
+    pub warnings: Vec<String>,
 }
 
 /// A topology at one p.
@@ -112,7 +111,7 @@ pub fn stress(network: &Network, options: &StressOptions, control: &Control) -> 
         let formulas = judged.chain(independent_ethernet(&graph, p)).collect();
         points.push(StressPoint { p, all_terminal, worst_pair, formulas });
     }
-    Ok(Stress { points, omission })
+    Ok(Stress { points, warnings: omission.into_iter().collect() })
 }
 
 /// What the formulas need to know of a graph.
@@ -134,8 +133,8 @@ impl Facts<'_> {
         let smallest =
             (self.cuts.count as f64).ln() + ln_power(p, self.cuts.size) + ln_power(q, links - self.cuts.size);
         let one_tree = ln_power(q, nodes - 1) + ln_power(p, links + 1 - nodes);
-        let bound = |name, scope| Formula::new(name, scope, Standing::LowerBound);
-        let isolation = |scope| Formula::new("isolated nodes", scope, Standing::Approximate);
+        let bound = |name, scope| Formula::new(name, scope, FormulaKind::LowerBound);
+        let isolation = |scope| Formula::new("isolated nodes", scope, FormulaKind::Approximate);
         let by_trees =
             |trees| bound("spanning trees", Scope::AllTerminal).of_survival((trees::ln(trees) + one_tree).exp());
         [

@@ -6,7 +6,8 @@
 
 use rayon::prelude::*;
 
-use crate::design::graph::{Graph, any_up};
+use crate::design::graph::Graph;
+use crate::engine::binomial::any_up;
 use crate::engine::confidence::{Interval, delta_for_look, trials_needed};
 use crate::engine::kernel::Kernel;
 use crate::engine::random::{Coins, Stream, stream, subseed};

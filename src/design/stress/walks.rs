@@ -7,7 +7,8 @@
 use rand::RngExt;
 
 use super::sampling::Sampler;
-use crate::design::graph::{Graph, any_up};
+use crate::design::graph::Graph;
+use crate::engine::binomial::any_up;
 use crate::engine::random::Stream;
 use crate::engine::{Block, Control};
 use crate::error::{Error, Result};

@@ -6,15 +6,14 @@
 
 use rayon::prelude::*;
 
-use super::evaluator::{Evaluator, Loss};
+use super::evaluator::Evaluator;
 use super::symmetry::PairClasses;
-use crate::design::formula::Scope;
 use crate::design::graph::UNREACHED;
 use crate::engine::Control;
 use crate::engine::random::subseed;
 use crate::error::Result;
 use crate::network::RouterId;
-use crate::reliability::{Accuracy, Effort, Estimate, Evaluation, Method};
+use crate::reliability::{Accuracy, Effort, Evaluation, Loss, Method};
 
 /// Pairs are evaluated this many at a time, on any number of threads.
 const BATCH: usize = 8;
@@ -42,7 +41,7 @@ impl Evaluator<'_> {
         if p == 0.0 || p == 1.0 {
             return Ok(named(farthest, Evaluation::certain(p)));
         }
-        if let Some(found) = self.if_complete(Scope::WorstPair, p, control)? {
+        if let Some(found) = self.if_complete(2, p, control)? {
             return Ok(named(farthest, found));
         }
 
@@ -143,17 +142,8 @@ fn contenders(mut rivals: Vec<(usize, Evaluation)>) -> Vec<(usize, Evaluation)> 
 
 /// The class that seems worst, with bounds on whichever is.
 fn merged(rivals: Vec<(usize, Evaluation)>) -> (usize, Evaluation) {
-    let combine = |lead: Estimate, other: Estimate, pick: fn(f64, f64) -> f64| Estimate {
-        value: pick(lead.value, other.value),
-        lower: pick(lead.lower, other.lower),
-        upper: pick(lead.upper, other.upper),
-        exact: lead.exact && other.exact,
-        ..lead
-    };
     let worse = |a: (usize, Evaluation), b: (usize, Evaluation)| {
-        let ((class, lead), (_, other)) = if Loss::of(&b.1).value > Loss::of(&a.1).value { (b, a) } else { (a, b) };
-        let unreliability = combine(lead.unreliability, other.unreliability, f64::max);
-        (class, Evaluation::new(unreliability, combine(lead.reliability, other.reliability, f64::min), 0))
+        (if Loss::of(&b.1).value > Loss::of(&a.1).value { b.0 } else { a.0 }, a.1.or_worse(&b.1))
     };
     contenders(rivals).into_iter().reduce(worse).unwrap_or((0, Evaluation::unknown()))
 }

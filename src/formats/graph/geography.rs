@@ -68,9 +68,10 @@ pub fn fill_lengths(spec: &mut NetworkSpec, log: &mut Log) {
         }
         match fibre.length_km {
             _ if fibre.failure.is_given() => {}
-            None => {
-                log.warn_of("fibres have no length, coordinates or failure data, so they need a stated p", &fibre.id)
-            }
+            None => log.warn_of(
+                "fibres have no length, coordinates or failure data, so they need a p or a default length",
+                &fibre.id,
+            ),
             Some(0.0) => log.warn_of("fibres have a length of 0, so no cut rate makes them fail", &fibre.id),
             Some(_) => {}
         }

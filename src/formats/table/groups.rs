@@ -8,8 +8,8 @@ use super::physical::FAILURE;
 use super::plant::{Plant, readings};
 use crate::error::{Result, quoted};
 use crate::formats::log::Log;
-use crate::formats::values::Meaning;
-use crate::network::RiskGroupSpec;
+use crate::formats::values::{Meaning, says_nothing};
+use crate::network::{FibreSpec, RiskGroupSpec};
 
 pub fn read(mut table: Table<'_>, plant: &Plant<'_>, log: &mut Log) -> Result<Vec<RiskGroupSpec>> {
     let id = table.claim(&[Meaning::Group, Meaning::Id, Meaning::Label], log);
@@ -69,8 +69,18 @@ impl Members {
         let fibre = |name: &str| plant.fibre(name).map(|fibre| fibre.id.as_str());
         let mut fibres = list(row.text(self.fibres), "fibre", fibre, plant, log)?;
         let [a, b] = self.ends.map(|end| row.text(end));
-        if fibres.is_empty() && (a, b) != ("", "") {
-            fibres.push(plant.fibre_between(plant.require_site(a, log)?, plant.require_site(b, log)?)?);
+        if (a, b) != ("", "") {
+            let (a, b) = (plant.require_site(a, log)?, plant.require_site(b, log)?);
+            let joins_them = |fibre: &FibreSpec| [(a, b), (b, a)].contains(&(&fibre.a, &fibre.b));
+            if fibres.is_empty() {
+                fibres.push(plant.fibre_between(a, b)?);
+            } else if !fibres.iter().filter_map(|id| plant.fibre(id)).any(joins_them) {
+                return Err(format!(
+                    "no listed fibre joins {} and {}: give that one a row of its own",
+                    quoted(a),
+                    quoted(b)
+                ));
+            }
         }
         Ok([fibres, list(row.text(self.sites), "site", |name| plant.site(name), plant, log)?])
     }
@@ -85,6 +95,6 @@ fn list<'a>(
     log: &Log,
 ) -> Result<Vec<&'a str>, String> {
     let found = readings(cell).iter().find_map(|names| names.iter().map(|name| find(name)).collect());
-    let none = matches!(cell, "" | "-").then(Vec::new);
+    let none = (cell.is_empty() || says_nothing(cell)).then(Vec::new);
     found.or(none).ok_or_else(|| plant.unknown_in(cell, kind, |name| find(name).is_some(), log))
 }

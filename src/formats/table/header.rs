@@ -56,6 +56,8 @@ struct Column<'g> {
     name: &'g str,
     meaning: Option<Meaning>,
     used: bool,
+    /// Whether any of its numbers shows a decimal mark beyond doubt.
+    shows_mark: bool,
 }
 
 impl<'g> Table<'g> {
@@ -63,16 +65,23 @@ impl<'g> Table<'g> {
     pub fn new(grid: &'g Grid<'g>) -> Option<Self> {
         let (header, body) = grid.rows[find(&grid.rows)?.0..].split_first()?;
         let cells = header.cells.iter().take(MAX_COLUMNS);
-        let columns =
-            cells.map(|cell| Column { at: cell.column, name: &cell.text, meaning: meaning(&cell.text), used: false });
-        let mut table = Self { grid, header, body, columns: columns.collect(), mark: None, shows_marks: false };
-        let cells = body.iter().flat_map(|row| &row.cells).filter(|cell| cell.kind == Kind::Text);
-        let numbers = cells.filter(|cell| table.at(cell.column).is_some_and(|column| column.measure().is_some()));
-        let mut marks = numbers.filter_map(|cell| Mark::shown_by(&cell.text));
-        let first = marks.next();
-        let agreed = first.filter(|&first| marks.all(|mark| mark == first));
-        (table.mark, table.shows_marks) = (agreed, first.is_some());
-        Some(table)
+        let column = |cell: &'g Cell<'g>| Column {
+            at: cell.column,
+            name: &cell.text,
+            meaning: meaning(&cell.text),
+            used: false,
+            shows_mark: false,
+        };
+        let (mut columns, mut marks): (Vec<_>, _) = (cells.map(column).collect(), Vec::new());
+        for cell in body.iter().flat_map(|row| &row.cells).filter(|cell| cell.kind == Kind::Text) {
+            let Ok(at) = columns.binary_search_by_key(&cell.column, |column| column.at) else { continue };
+            if let Some(mark) = columns[at].measure().and_then(|_| Mark::shown_by(&cell.text)) {
+                columns[at].shows_mark = true;
+                marks.extend((!marks.contains(&mark)).then_some(mark));
+            }
+        }
+        let mark = if let [agreed] = marks[..] { Some(agreed) } else { None };
+        Some(Self { grid, header, body, columns, mark, shows_marks: !marks.is_empty() })
     }
 
     /// The name of its sheet, in lower case.
@@ -171,9 +180,11 @@ impl<'g> Table<'g> {
                 }
                 _ => {}
             }
-            let has_point = self.grid.by_commas && !self.shows_marks && !cell.text.contains(',');
-            let mark = if cell.kind != Kind::Text || has_point { Some(Mark::Point) } else { self.mark };
-            figures.add(&Figure { name: column.name, measure, text: &cell.text, mark }, &place, log);
+            let is_plain = cell.kind != Kind::Text || self.grid.by_commas && !cell.text.contains(',');
+            let mark =
+                if cell.kind != Kind::Text || is_plain && !self.shows_marks { Some(Mark::Point) } else { self.mark };
+            let mark_is_borrowed = !is_plain && !column.shows_mark;
+            figures.add(&Figure { name: column.name, measure, text: &cell.text, mark, mark_is_borrowed }, &place, log);
         }
         figures
     }

@@ -130,11 +130,18 @@ pub fn read(mut table: Table<'_>, log: &mut Log) -> NetworkSpec {
         let place = table.grid.place(row);
         let [id, a, b, site] = [id, a, b, site].map(|column| unguard(row.text(column)).to_string());
         let [fibres, sites] = [fibres, nodes].map(|column| split(row.text(column)));
-        let figures @ Figures { length_km, longitude, latitude, failure } = table.figures(row, log);
+        let Figures { length_km, longitude, latitude, failure } = table.figures(row, log);
         let kind = row.text(kind).to_lowercase();
-        if matches!(kind.as_str(), "network" | "router" | "logical_link") && figures != Figures::default() {
-            log.fault(&place, "only a node, a fibre or a risk group has lengths, coordinates or failure data");
-        }
+        let owners: [(_, _, &[&str]); 7] = [
+            ("ends", !a.is_empty() || !b.is_empty(), &["fibre", "logical_link"]),
+            ("a length", length_km.is_some(), &["fibre"]),
+            ("coordinates", longitude.or(latitude).is_some(), &["node"]),
+            ("failure data", failure != FailureData::default(), &["node", "fibre", "risk_group"]),
+            ("a site", !site.is_empty(), &["router"]),
+            ("fibres", !fibres.is_empty(), &["risk_group", "logical_link"]),
+            ("nodes", !sites.is_empty(), &["risk_group"]),
+        ];
+        let stray = owners.into_iter().find(|(_, is_given, kinds)| *is_given && !kinds.contains(&kind.as_str()));
         match kind.as_str() {
             "network" => spec.name = id,
             "node" => spec.sites.push(Site { id, longitude, latitude, failure }),
@@ -145,7 +152,11 @@ pub fn read(mut table: Table<'_>, log: &mut Log) -> NetworkSpec {
             other => {
                 let kinds = "network, node, fibre, risk_group, router or logical_link";
                 log.fault(&place, format!("{} is no kind of record: write {kinds}", quoted(other)));
+                continue;
             }
+        }
+        if let Some((what, _, kinds)) = stray {
+            log.fault(&place, format!("only a {} has {what}", kinds.join(" or a ")));
         }
     }
     spec

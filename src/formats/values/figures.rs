@@ -1,7 +1,7 @@
 //! From the text of a number to a length, a probability, a time or a coordinate in the model's units.
 
 use super::decimal::{Decimal, split_unit};
-use super::{Mark, Measure, Quantity, Unit};
+use super::{Mark, Measure, Quantity, Unit, says_nothing};
 use crate::error::quoted;
 use crate::formats::log::{Log, Place};
 use crate::network::FailureData;
@@ -23,6 +23,8 @@ pub struct Figure<'a> {
     pub text: &'a str,
     /// The decimal mark of its file, if that is known.
     pub mark: Option<Mark>,
+    /// Whether only the numbers of other columns show that mark.
+    pub mark_is_borrowed: bool,
 }
 
 impl Figures {
@@ -32,7 +34,7 @@ impl Figures {
         if text.is_empty() {
             return;
         }
-        if ["-", "–", "—", "n/a", "na", "null", "none"].iter().any(|blank| text.eq_ignore_ascii_case(blank)) {
+        if says_nothing(text) {
             return log.warn_at("a dash, n/a or null in place of a number was read as no value", place);
         }
         let slot = match figure.measure.quantity {
@@ -56,7 +58,7 @@ impl Figures {
 impl<'a> Figure<'a> {
     /// A number that a program wrote.
     pub fn new(name: &'a str, measure: Measure, text: &'a str) -> Self {
-        Self { name, measure, text, mark: Some(Mark::Point) }
+        Self { name, measure, text, mark: Some(Mark::Point), mark_is_borrowed: false }
     }
 
     fn value(&self, place: &Place, log: &mut Log) -> Result<f64, &'static str> {
@@ -103,6 +105,9 @@ impl<'a> Figure<'a> {
         let may_be_thousands = matches!(self.measure.quantity, Quantity::Length | Quantity::Mtbf | Quantity::Mttr)
             || self.measure.unit.is_some_and(|unit| unit.power < Unit::PERCENT.power);
         if !may_be_thousands || self.mark == Some(written) {
+            if may_be_thousands && self.mark_is_borrowed {
+                log.warn_at("a number that could be thousands was read as a fraction, as in other columns", place);
+            }
             return Ok(as_fraction);
         }
         self.mark.ok_or("could be thousands or a fraction: write it with no separator, or with a fourth decimal")?;

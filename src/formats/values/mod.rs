@@ -6,4 +6,4 @@ mod vocabulary;
 
 pub(super) use decimal::Mark;
 pub(super) use figures::{Figure, Figures};
-pub(super) use vocabulary::{Meaning, Measure, Quantity, Unit, meaning};
+pub(super) use vocabulary::{Meaning, Measure, Quantity, Unit, meaning, says_nothing};

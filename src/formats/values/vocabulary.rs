@@ -88,6 +88,7 @@ impl Quantity {
             (Mtbf | Mttr, "y" | "yr" | "yrs" | "year" | "years") => Unit::times(crate::network::HOURS_PER_YEAR),
             (Availability | Unavailability, "%" | "pct" | "percent" | "percentage") => Unit::PERCENT,
             (Availability | Unavailability, "fraction" | "ratio") => Unit::ONE,
+            (Unavailability, "‰" | "permille") => Unit::power(-3),
             (Unavailability, "ppm") => Unit::power(-6),
             (Longitude | Latitude, "°" | "deg" | "degrees") => Unit::ONE,
             _ => return None,
@@ -121,10 +122,15 @@ pub fn meaning(name: &str) -> Option<Meaning> {
         return None;
     }
     // A sign could turn the meaning round, as in "1 - availability", but its digit keeps that from matching.
-    let kept = |letter: &char| letter.is_alphanumeric() || *letter == '%';
+    let kept = |letter: &char| letter.is_alphanumeric() || matches!(letter, '%' | '‰' | '‱');
     let name: String = name.chars().filter(kept).flat_map(char::to_lowercase).collect();
     let name = name.replace("fiber", "fibre");
     text_meaning(&name).or_else(|| end(&name)).or_else(|| measure(&name).map(Meaning::Figure))
+}
+
+/// Whether a cell is one of the ways in which people write that there is no value.
+pub fn says_nothing(text: &str) -> bool {
+    ["-", "–", "—", "n/a", "na", "null", "none"].iter().any(|blank| text.eq_ignore_ascii_case(blank))
 }
 
 fn text_meaning(name: &str) -> Option<Meaning> {

@@ -10,15 +10,15 @@ use prost_reflect::{DescriptorPool, MessageDescriptor};
 use tonic::{Request, Response, Status};
 
 use super::Ticket;
-use crate::error::{Error, Faults};
+use crate::error::Faults;
 use crate::proto as pb;
-use crate::service::{Access, Failure, Origin, Service};
+use crate::service::listing::{self, Reply, bad_token, has_form, hashed_id, timestamp};
+use crate::service::{Access, Failure, Origin, Service, codec};
 use crate::store::{Admission, Ending, JobRecord, NewJob};
 
+const PREFIX: &str = "jb-";
 const MAX_KEY_BYTES: usize = 256;
 const LOOK_EVERY: Duration = Duration::from_millis(200);
-
-type Reply<T> = Result<Response<T>, Status>;
 
 #[tonic::async_trait]
 impl pb::jobs_service_server::JobsService for Service {
@@ -47,18 +47,15 @@ impl pb::jobs_service_server::JobsService for Service {
     /// A page token is the time and id of the last job on the page before.
     async fn list_jobs(&self, request: Request<pb::ListJobsRequest>) -> Reply<pb::ListJobsResponse> {
         let pb::ListJobsRequest { page_size, page_token, state } = request.into_inner();
-        let refuse = |field, message: &str| Failure::from(Error::invalid(field, message));
-        pb::JobState::try_from(state).map_err(|_| refuse("state", "this is not a job's state"))?;
-        let before = match page_token.split_once('.').filter(|(_, id)| is_job_id(id)) {
+        codec::choice::<pb::JobState>("state", state).map_err(Failure::from)?;
+        let before = match page_token.split_once('.').filter(|(_, id)| has_form(PREFIX, id)) {
             _ if page_token.is_empty() => Some((i64::MAX, "")),
             token => token.and_then(|(time, id)| Some((time.parse().ok()?, id))),
         };
-        let before = before.ok_or_else(|| refuse("page_token", "this is not a token that an earlier page gave"))?;
-        let size = if page_size == 0 { 100 } else { page_size.min(1000) } as usize;
-        let mut records = self.store().jobs(state.into(), before, size as i64 + 1).await.map_err(Failure::from)?;
-        let last = records.get(size - 1).filter(|_| records.len() > size);
-        let next_page_token = last.map(|last| format!("{}.{}", last.created_at, last.id)).unwrap_or_default();
-        records.truncate(size);
+        let before = before.ok_or_else(bad_token)?;
+        let read = |limit| self.store().jobs(state.into(), before, limit);
+        let token = |last: &JobRecord| format!("{}.{}", last.created_at, last.id);
+        let (records, next_page_token) = listing::page(page_size, read, token).await?;
         let jobs = records.into_iter().map(encode_job).collect::<Result<_, _>>()?;
         Ok(Response::new(pb::ListJobsResponse { jobs, next_page_token }))
     }
@@ -96,7 +93,7 @@ impl Service {
     }
 
     async fn record(&self, id: &str) -> Result<JobRecord, Failure> {
-        let record = if is_job_id(id) { self.store().job(id).await? } else { None };
+        let record = if has_form(PREFIX, id) { self.store().job(id).await? } else { None };
         record.ok_or_else(|| not_found(id))
     }
 
@@ -135,13 +132,18 @@ fn new_job(request: pb::StartJobRequest, origin: Origin) -> Result<NewJob, Failu
     }
     faults.finish()?;
     let id = match idempotency_key.as_str() {
-        "" => format!("jb-{}", uuid::Uuid::new_v4().simple()),
-        key => format!("jb-{}", &blake3::hash(key.as_bytes()).to_hex()[..32]),
+        "" => hashed_id(PREFIX, uuid::Uuid::new_v4().as_bytes()),
+        key => hashed_id(PREFIX, key.as_bytes()),
     };
     let message = serde_json::to_value(Ticket { job_id: id.clone(), origin });
     let message = message.map_err(|error| Failure::Internal(error.to_string()))?;
     let digest = blake3::hash(&request).to_string();
     Ok(NewJob { id, idempotency_key, digest, kind: kind.unwrap_or_default(), request, message })
+}
+
+/// The id of the job that has this id or this key.
+pub(crate) fn job_id(id_or_key: &str) -> String {
+    if has_form(PREFIX, id_or_key) { id_or_key.into() } else { hashed_id(PREFIX, id_or_key.as_bytes()) }
 }
 
 /// The name of the one field that an encoded `Computation` sets.
@@ -150,10 +152,6 @@ fn kind_of(mut computation: &[u8]) -> Option<String> {
         LazyLock::new(|| DescriptorPool::decode(pb::DESCRIPTORS).ok()?.get_message_by_name("crosscut.v1.Computation"));
     let (number, _) = prost::encoding::decode_key(&mut computation).ok()?;
     Some(DESCRIPTOR.as_ref()?.get_field(number)?.name().into())
-}
-
-fn is_job_id(id: &str) -> bool {
-    id.strip_prefix("jb-").is_some_and(|hex| hex.len() == 32 && hex.bytes().all(|byte| byte.is_ascii_hexdigit()))
 }
 
 fn not_found(id: &str) -> Failure {
@@ -166,8 +164,6 @@ pub(super) fn decode<M: Message + Default>(id: &str, stored: Option<Vec<u8>>) ->
 }
 
 fn encode_job(record: JobRecord) -> Result<pb::Job, Failure> {
-    let time =
-        |millis: i64| prost_types::Timestamp { seconds: millis / 1000, nanos: (millis % 1000) as i32 * 1_000_000 };
     let is_running = record.state == pb::JobState::Running as i64;
     Ok(pb::Job {
         progress: decode(&record.id, record.progress.filter(|_| is_running))?,
@@ -178,8 +174,8 @@ fn encode_job(record: JobRecord) -> Result<pb::Job, Failure> {
         state: record.state as i32,
         attempts: record.attempts as u32,
         outcome: None,
-        create_time: Some(time(record.created_at)),
-        end_time: record.ended_at.map(time),
-        expire_time: record.expires_at.map(time),
+        create_time: Some(timestamp(record.created_at)),
+        end_time: record.ended_at.map(timestamp),
+        expire_time: record.expires_at.map(timestamp),
     })
 }

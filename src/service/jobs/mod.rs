@@ -10,10 +10,11 @@ mod parts;
 mod runner;
 mod spreading;
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
+pub(crate) use calls::job_id;
 use futures_util::FutureExt;
 use futures_util::future::join_all;
 use serde::de::DeserializeOwned;
@@ -37,6 +38,7 @@ pub(super) struct Jobs {
     /// Ends the workers and the watches.
     stop: CancellationToken,
     runs: TaskTracker,
+    last_work: Mutex<Weak<parts::Decoded>>,
     pub parts_done: AtomicU64,
 }
 

@@ -1,15 +1,32 @@
 //! Doing one part of some job's work.
 
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, PoisonError};
+use std::time::Duration;
 
 use tokio_util::sync::CancellationToken;
 
 use super::spreading::chunks;
 use super::{REPORT_EVERY, persistently};
-use crate::engine::Work;
+use crate::engine::{Lease, Work};
 use crate::service::flights::CancelOnDrop;
 use crate::service::{Failure, Service};
 use crate::store::{Part, Verdict};
+
+/// How long work stays decoded after a part, in case the next is of the same.
+const KEPT_FOR: Duration = Duration::from_secs(1);
+/// The most memory that work takes, for each byte of its description.
+const DECODED_SIZE: usize = 6;
+
+pub(super) struct Decoded {
+    id: String,
+    work: Work,
+    _lease: Lease,
+}
+
+fn unreadable(error: serde_json::Error) -> Failure {
+    Failure::Internal(error.to_string())
+}
 
 impl Service {
     pub(super) async fn run_part(self, part: Part, deliveries: usize, taken_away: CancellationToken) -> Verdict {
@@ -35,17 +52,33 @@ impl Service {
 
     /// The part's tally, as JSON.
     async fn tally(&self, part: &Part) -> Result<Vec<u8>, Failure> {
-        let body = persistently(|| self.store().work_body(&part.work_id)).await.ok_or(crate::Error::Cancelled)?;
+        let work = self.work(&part.work_id).await?;
         let (stopper, chunks) = (CancelOnDrop(self.control()), chunks(part));
-        let control = stopper.0.clone();
-        let unreadable = |error: serde_json::Error| Failure::Internal(error.to_string());
-        let work = move || {
-            let work: Work = serde_json::from_slice(&body).map_err(unreadable)?;
-            serde_json::to_vec(&work.tally(chunks, &control)?).map_err(unreadable)
-        };
-        let tally = self.0.lanes.parts.enter().await?.run(work).await?;
+        let (control, kept) = (stopper.0.clone(), work.clone());
+        let tally = move || serde_json::to_vec(&work.work.tally(chunks, &control)?).map_err(unreadable);
+        let tally = self.0.lanes.parts.enter().await?.run(tally).await?;
+        tokio::spawn(async move {
+            tokio::time::sleep(KEPT_FOR).await;
+            drop(kept);
+        });
         self.0.jobs.parts_done.fetch_add(1, Relaxed);
         Ok(tally)
+    }
+
+    /// The work that a part belongs to. Reading it can take as long as the part, so the last is used again.
+    async fn work(&self, id: &str) -> Result<Arc<Decoded>, Failure> {
+        let last = || self.0.jobs.last_work.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = last().upgrade().filter(|kept| kept.id == id);
+        if let Some(kept) = kept {
+            return Ok(kept);
+        }
+        let body = persistently(|| self.store().work_body(id)).await.ok_or(crate::Error::Cancelled)?;
+        let _lease = self.memory().lease(DECODED_SIZE * body.len())?;
+        let read = move || serde_json::from_slice(&body).map_err(unreadable);
+        let work = self.0.lanes.parts.enter().await?.run(read).await?;
+        let decoded = Arc::new(Decoded { id: id.into(), work, _lease });
+        *last() = Arc::downgrade(&decoded);
+        Ok(decoded)
     }
 
     async fn is_wanted(&self, part: &Part) -> sqlx::Result<bool> {

@@ -66,7 +66,10 @@ impl Service {
             }
             Err(failure) => {
                 tracing::info!(reason = failure.code_and_reason().1, "a job failed");
-                Ending { error: Some(encode_error(&failure).encode_to_vec()), ..self.ending(pb::JobState::Failed) }
+                Ending {
+                    error: Some(pb::ErrorReport::from(&failure).encode_to_vec()),
+                    ..self.ending(pb::JobState::Failed)
+                }
             }
         };
         persistently(|| self.end_job(&run.id, &ending)).await;
@@ -112,17 +115,5 @@ impl Service {
                 return tracing::info!("a job is no longer wanted here");
             }
         }
-    }
-}
-
-fn encode_error(failure: &Failure) -> pb::JobError {
-    let (code, reason) = failure.code_and_reason();
-    let faults = if let Failure::Library(Error::Invalid(faults)) = failure { faults.listed() } else { &[] };
-    let fault = |fault: &crate::Fault| pb::JobFault { field: fault.field.clone(), description: fault.message.clone() };
-    pb::JobError {
-        code: code.into(),
-        reason: reason.into(),
-        message: failure.to_string(),
-        faults: faults.iter().map(fault).collect(),
     }
 }

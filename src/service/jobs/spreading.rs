@@ -17,8 +17,10 @@ use crate::store::Part;
 const PART_SECONDS: f64 = 0.5;
 /// Chunks differ in cost, so even small work needs several parts for each worker.
 const PARTS: Range<u64> = 16..512;
-/// Work that takes more than this to describe stays here.
-const MAX_WORK_BYTES: usize = 16 << 20;
+/// Work that takes more than this to describe stays here. No cover is so large.
+const MAX_WORK_BYTES: usize = 128 << 20;
+/// Roughly the seconds that writing, storing and reading each of those bytes takes.
+const BYTE_SECONDS: f64 = 5e-8;
 const LOOK_EVERY: Duration = Duration::from_millis(50);
 
 pub(super) struct JobSpreader {
@@ -33,7 +35,11 @@ impl Spreader for JobSpreader {
         if parts < 2.0 || chunks < 2 || i64::try_from(chunks).is_err() {
             return None;
         }
-        let body = describe(work)?;
+        let most = ((work.seconds() / BYTE_SECONDS) as usize).min(MAX_WORK_BYTES);
+        let Some(body) = describe(work, most) else {
+            tracing::info!("some work is not split, since sending it would cost more than it saves");
+            return None;
+        };
         let mut hasher = blake3::Hasher::new();
         hasher.update(self.job_id.as_bytes()).update(env!("CARGO_PKG_VERSION").as_bytes()).update(&body);
         let id = hasher.finalize().to_string();
@@ -96,10 +102,10 @@ pub(super) fn chunks(part: &Part) -> Range<u64> {
     part.first_chunk as u64..part.end_chunk as u64
 }
 
-/// The work as JSON, if that is small enough and reads back as the same work.
-fn describe(work: &Work) -> Option<Vec<u8>> {
+/// The work as JSON, if that has at most `most` bytes and can be read back.
+fn describe(work: &Work, most: usize) -> Option<Vec<u8>> {
     // Untouched pages cost nothing.
-    let mut room = std::io::Cursor::new(vec![0; MAX_WORK_BYTES].into_boxed_slice());
+    let mut room = std::io::Cursor::new(vec![0; most].into_boxed_slice());
     serde_json::to_writer(&mut room, work).ok()?;
     let body = room.get_ref().get(..room.position() as usize)?.to_vec();
     serde_json::from_slice::<Work>(&body).is_ok().then_some(body)

@@ -3,19 +3,44 @@
 //! Both find the chances of each part that a node can end up in. Every term is positive, so the
 //! reliability and the unreliability both keep their digits, for p strictly between 0 and 1.
 
-use crate::design::formula::{Scope, ln_power};
-use crate::design::graph::{Graph, any_up};
-use crate::engine::reduce::Chance;
-use crate::engine::{Block, Control, Lease};
+use std::collections::BTreeMap;
+
+use super::binomial::{any_up, ln_power};
+use super::reduce::Chance;
+use super::{Block, Control, Lease, System};
 use crate::error::Result;
 
-/// The chances for a complete graph with `multiplicity` links between any two of its `nodes`.
+/// The one p of a single-layer system whose risks all have it, if that is strictly between 0 and 1.
+pub(crate) fn common_probability(system: &System, probabilities: &[f64]) -> Option<f64> {
+    let p = *probabilities.first()?;
+    (p > 0.0 && p < 1.0 && probabilities.iter().all(|&other| other == p) && system.is_single_layer()).then_some(p)
+}
+
+/// The edges between each two nodes, by the higher node and then the lower.
+fn bundles(system: &System) -> BTreeMap<(usize, usize), usize> {
+    let mut bundles = BTreeMap::new();
+    for edge in system.edges.iter().filter(|edge| edge.a != edge.b) {
+        *bundles.entry((edge.a.max(edge.b), edge.a.min(edge.b))).or_default() += 1;
+    }
+    bundles
+}
+
+/// The edges between any two nodes, if there are some and always as many.
+pub(crate) fn complete_multiplicity(system: &System) -> Option<usize> {
+    let pairs = system.nodes * system.nodes.saturating_sub(1) / 2;
+    let bundles = (system.edges.len() >= pairs).then(|| bundles(system))?;
+    let first = *bundles.values().next()?;
+    (bundles.len() == pairs && bundles.values().all(|&edges| edges == first)).then_some(first)
+}
+
+/// The chances that some `terminals` of a complete graph are parted, and that they are not. It has
+/// `multiplicity` links between any two of its `nodes`.
 ///
-/// Nodes are explored one at a time from a root, and each finds a binomial number of new ones.
-pub(in crate::design) fn complete(
+/// Nodes are explored one at a time from a terminal, and each finds a binomial number of new ones.
+pub(crate) fn complete(
     nodes: usize,
     multiplicity: usize,
-    scope: Scope,
+    terminals: usize,
     p: f64,
     control: &Control,
 ) -> Result<Chance> {
@@ -38,16 +63,18 @@ pub(in crate::design) fn complete(
         }
         // Where all found nodes are now explored, the root's part is complete.
         let (ended, outside) = (next.pop().unwrap_or(0.0), next.len());
-        let (parted, others) = if scope == Scope::AllTerminal { (outside.min(1), 1) } else { (outside, nodes - 1) };
-        total.down += ended * parted as f64 / others as f64;
-        total.up += ended * (others - parted) as f64 / others as f64;
+        // By symmetry, the other terminals are as likely to be any nodes as any others.
+        let is_inside = |taken: usize| (-(outside as f64 / (nodes - taken) as f64).min(1.0)).ln_1p();
+        let ln_all_inside: f64 = (1..terminals).map(is_inside).sum();
+        total.down -= ended * ln_all_inside.exp_m1();
+        total.up += ended * ln_all_inside.exp();
         by_unfound = next;
     }
     Ok(total)
 }
 
 /// For every set of nodes, the chance that it is exactly one part of what survives.
-pub(super) struct Parts {
+pub(crate) struct Parts {
     chances: Vec<f64>,
     _lease: Lease,
 }
@@ -60,15 +87,16 @@ impl Parts {
 
     /// A set is connected if, without its highest node, it falls into connected pieces that each
     /// keep a link to that node. Peeling off the piece of its lowest node gives the recurrence.
-    pub fn new(graph: &Graph, p: f64, control: &Control) -> Result<Self> {
-        let sets = 1_usize << graph.nodes;
+    pub fn new(system: &System, p: f64, control: &Control) -> Result<Self> {
+        let (sets, bundles) = (1_usize << system.nodes, bundles(system));
         let lease = control.memory().lease(20 * sets)?;
-        let all_down: Vec<f64> = (0..=graph.ends.len()).map(|links| ln_power(p, links).exp()).collect();
+        let all_down: Vec<f64> = (0..=system.edges.len()).map(|links| ln_power(p, links).exp()).collect();
         let (mut inside, mut connected) = (vec![0_u32; sets], vec![1.0; sets]);
         let mut attached = vec![0.0; sets / 2];
-        for highest in 0..graph.nodes {
+        for highest in 0..system.nodes {
             let top = 1 << highest;
-            let to_highest: Vec<usize> = (0..highest).map(|node| graph.links_between(node, highest)).collect();
+            let to_highest: Vec<usize> =
+                (0..highest).map(|node| bundles.get(&(highest, node)).copied().unwrap_or(0)).collect();
             for set in 1..top {
                 if set % 64 == 1 {
                     control.check()?;

@@ -1,0 +1,118 @@
+//! Why a command did not finish, in the command line's terms: flags for fields, and hints.
+
+use clap::CommandFactory;
+use tonic::{Code, Status};
+
+use crate::network::FIBRE_ADVICE;
+use crate::proto as pb;
+
+/// The request fields whose flags have other names.
+const FLAGS: [(&str, &str); 11] = [
+    ("fibre_unavailability", "-p"),
+    ("probabilities", "-p"),
+    ("time_budget_seconds", "--time-budget"),
+    ("target_availability", "--target"),
+    ("pinned_links", "--pin"),
+    ("forbidden_fibres", "--forbid"),
+    ("allowed_pairs", "--allow"),
+    ("failed", "--fail"),
+    ("failed_links", "--fail-links"),
+    ("max_listed", "--top"),
+    ("idempotency_key", "--job"),
+];
+/// The messages whose fields are flags. Any other path leads into a network.
+const OPTIONS: [&str; 6] = ["options", "failure_model", "accuracy", "constraints", "sizing", "moves"];
+
+/// What to try when an error has these words. TLS and HTTP/2 errors reach here only as text.
+const HINTS: [(&str, &str); 13] = [
+    (
+        FIBRE_ADVICE,
+        "give every fibre one with -p, such as -p 0.001; or derive them from lengths with --cuts-per-km-year and \
+         --mttr-hours, and --default-length-km for fibres that have no length",
+    ),
+    ("(UNAUTHENTICATED)", "give a token with --token or CROSSCUT_TOKEN"),
+    ("(IN_USE)", "--force deletes them with it"),
+    ("is no full mesh", "--sites builds a mesh on the sites that it names"),
+    ("UnknownIssuer", "give the certificate of the server's authority with --ca-cert"),
+    ("CaUsedAsEndEntity", "a self-signed certificate must be made with basicConstraints=CA:FALSE"),
+    ("UnsupportedCertVersion", "certificates must be X.509 version 3: make them with an extension"),
+    ("CertificateRequired", "give a certificate with --client-cert and --client-key"),
+    ("InvalidContentType", "this server does not speak TLS: use http://"),
+    ("lost http://", "if the server is still there, it may want https://"),
+    ("lost https://", "if the server is still there, it may have refused --client-cert"),
+    ("404 Not Found", "this is not the API's port"),
+    ("h2 protocol error", "the connection broke, as when the server stops"),
+];
+
+#[derive(Debug)]
+pub(super) enum Stop {
+    /// What to tell the user.
+    Failed(String),
+    /// Its job was left running, so there is no answer to print.
+    Detached,
+}
+
+impl From<crate::Error> for Stop {
+    fn from(error: crate::Error) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+impl From<Status> for Stop {
+    fn from(status: Status) -> Self {
+        Self::Failed(explain(&(&status).into()))
+    }
+}
+
+pub(super) fn explain(error: &pb::ErrorReport) -> String {
+    // The list has more faults than the message has room for.
+    let count = error.faults.len().max(error.fault_count as usize);
+    match &error.faults[..] {
+        [] if error.message.is_empty() => Code::from(error.code).to_string(),
+        [] if error.reason.is_empty() => error.message.clone(),
+        [] => format!("{} ({})", error.message, error.reason),
+        [only] if count == 1 => describe(only),
+        listed => {
+            let lines: String = listed.iter().map(|fault| format!("\n  {}", describe(fault))).collect();
+            let more = (count > listed.len()).then(|| format!("\n  and {} more", count - listed.len()));
+            format!("{count} faults:{lines}{}", more.unwrap_or_default())
+        }
+    }
+}
+
+fn describe(fault: &pb::Fault) -> String {
+    let field = flag(&fault.field).unwrap_or_else(|| fault.field.clone());
+    crate::Fault { field, message: fault.description.clone() }.to_string()
+}
+
+/// The flag that sets a request's field, if one does.
+fn flag(path: &str) -> Option<String> {
+    let mut parts = path.split('.');
+    let field = parts.next_back()?.split('[').next().filter(|_| parts.all(|part| OPTIONS.contains(&part)))?;
+    if let Some((_, flag)) = FLAGS.iter().find(|known| known.0 == field) {
+        return Some((*flag).into());
+    }
+    // `logical` is a part of the network before it is a flag.
+    let (name, commands) = (field.replace('_', "-"), super::Cli::command());
+    let mut flags = commands.get_subcommands().flat_map(clap::Command::get_arguments).filter_map(clap::Arg::get_long);
+    (name != "logical" && name != "risk-groups" && flags.any(|flag| flag == name)).then(|| format!("--{name}"))
+}
+
+pub(super) fn hint(message: &str) -> Option<&'static str> {
+    HINTS.iter().find(|(words, _)| message.contains(words)).map(|(_, hint)| *hint)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_option_is_named_by_its_flag_and_a_part_of_the_network_by_its_path() {
+        assert_eq!(flag("failure_model.fibre_unavailability").unwrap(), "-p");
+        assert_eq!(flag("options.constraints.pinned_links[2]").unwrap(), "--pin");
+        assert_eq!(flag("options.accuracy.epsilon").unwrap(), "--epsilon");
+        for path in ["network.inline.physical.links[0].mttr_hours", "logical.links", "logical", "network", ""] {
+            assert_eq!(flag(path), None, "{path}");
+        }
+    }
+}

@@ -11,7 +11,7 @@ use num_bigint::BigUint;
 
 use crate::instances::{coronet, nsfnet29, qwest_scale, study_instance, uniform};
 use crate::scalar::{Scalar, subsets};
-use crate::support::{fastest, timed, with_peak_memory};
+use crate::support::{fastest, pool, timed, with_peak_memory};
 
 fn reroute(network: &Network, method: MoveMethod, kicks: Option<usize>, control: &Control) -> Plan {
     planning::reroute(network, method, &Options { kicks, ..Options::default() }, control).unwrap()
@@ -158,18 +158,21 @@ fn scalar_shortest_100(network: &Network) -> usize {
 
 pub fn descent() {
     let physical = nsfnet29();
-    let networks: Vec<Network> = (0..21).map(|number| study_instance(&physical, number)).collect();
-    let (theirs, baseline) = timed(|| networks.iter().map(scalar_shortest_100).sum::<usize>());
-    let descend = |network| reroute(network, MoveMethod::Auto, Some(0), &Control::default()).after.min_cut.unwrap();
-    let (own, seconds) = crate::support::pool(1).install(|| fastest(|| networks.iter().map(descend).sum::<usize>()));
-    println!(
-        "first local optimum with its plan, one core, mean of 21: {:.2} ms (min cut {:.2}); scalar Shortest_100 {:.0} ms ({:.2}); {:.0}x",
-        1e3 * seconds / 21.0,
-        own as f64 / 21.0,
-        1e3 * baseline / 21.0,
-        theirs as f64 / 21.0,
-        baseline / seconds
-    );
+    let descend = |network: &Network| reroute(network, MoveMethod::Auto, Some(0), &Control::default()).after.min_cut;
+    // Taking turns exposes all three to the same changes in the machine's speed.
+    let (mut seconds, mut min_cuts) = ([0.0; 3], [0; 3]);
+    for network in (0..21).map(|number| study_instance(&physical, number)) {
+        let own = |threads| pool(threads).install(|| fastest(|| descend(&network).unwrap()));
+        for (at, (min_cut, took)) in [fastest(|| scalar_shortest_100(&network)), own(1), own(2)].into_iter().enumerate()
+        {
+            (seconds[at], min_cuts[at]) = (seconds[at] + took, min_cuts[at] + min_cut);
+        }
+    }
+    let names = ["scalar Shortest_100", "first local optimum with its plan, one core", "the same on two cores"];
+    for (at, name) in names.iter().enumerate() {
+        let (each, min_cut) = (1e3 * seconds[at] / 21.0, min_cuts[at] as f64 / 21.0);
+        println!("{name}: {each:.2} ms ({:.0}x) and min cut {min_cut:.2}, mean of 21", seconds[0] / seconds[at]);
+    }
 }
 
 pub fn large() {

@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, Not};
 
-use fearless_simd::{Level, Simd, SimdBase, u64x8};
+use fearless_simd::{Level, Simd, SimdBase, dispatch, u64x8};
 
 /// One bit for each of 512 states, or *lanes*.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -127,6 +127,12 @@ impl InstructionSet {
         let vectors = [("", Some(best).filter(|_| false))];
         let found = vectors.into_iter().filter_map(|(name, level)| Some(Self { name, level: level? }));
         found.chain([Self { name: "words", level: Level::fallback() }]).collect()
+    }
+
+    /// Runs `work`, which must be inlined, with these instructions at the compiler's disposal.
+    #[inline(always)]
+    pub(crate) fn compiled_for<T>(self, work: impl FnOnce() -> T) -> T {
+        dispatch!(self.level, _ => work())
     }
 
     /// `avx512`, `avx2`, `neon` or `words`.

@@ -169,12 +169,7 @@ impl<'a> Climb<'a> {
                 self.see_past_min_cut()?;
             }
             self.escape(if self.depth.is_some() { 1.0 } else { 3.0 })?;
-            // Kicks end in a local optimum, so only larger cuts, newly weighed, call for another descent.
-            let depth = self.depth;
-            self.reach_min_cut()?;
-            if self.depth != depth {
-                self.descend()?;
-            }
+            self.descend()?;
             let after = self.reach_min_cut()?;
             tries = if after == before { tries + 1 } else { 0 };
             if !open_ended && tries >= if after.is_some_and(|min_cut| min_cut < ceiling) { 6 } else { 1 } {

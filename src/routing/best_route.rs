@@ -6,6 +6,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use super::{Fabric, Weight};
 use crate::engine::graph::Ordered;
@@ -23,21 +24,28 @@ pub(crate) struct Hazards {
     words: usize,
     /// For each fibre, a bitset of the sets that take it down.
     by_fibre: Vec<u64>,
-    /// For each word, the weight of all its sets if they have the same.
-    uniform: Vec<Option<Weight>>,
+    /// The words in runs, each with the weight of all its sets if they have the same.
+    runs: Vec<(Range<usize>, Option<Weight>)>,
 }
 
 impl Hazards {
-    pub fn new<'a>(fibres: usize, sets: impl ExactSizeIterator<Item = (Weight, &'a [u32])>) -> Self {
-        let words = sets.len().div_ceil(64);
-        let (mut weights, mut by_fibre) = (Vec::with_capacity(sets.len()), vec![0; fibres * words]);
-        for (at, (weight, down)) in sets.enumerate() {
+    pub fn new<'a>(fibres: usize, count: usize, sets: impl Iterator<Item = (Weight, &'a [u32])>) -> Self {
+        let words = count.div_ceil(64);
+        let (mut weights, mut by_fibre) = (Vec::with_capacity(count), vec![0; fibres * words]);
+        sets.for_each(|(weight, down)| {
+            let at = weights.len();
             weights.push(weight);
             down.iter().for_each(|&fibre| by_fibre[fibre as usize * words + at / 64] |= 1 << (at % 64));
+        });
+        let mut runs: Vec<(Range<usize>, _)> = Vec::new();
+        for (word, sets) in weights.chunks(64).enumerate() {
+            let uniform = sets.iter().all(|&weight| weight == sets[0]).then(|| sets[0]);
+            match runs.last_mut() {
+                Some((run, weight)) if *weight == uniform => run.end += 1,
+                _ => runs.push((word..word + 1, uniform)),
+            }
         }
-        let uniform =
-            weights.chunks(64).map(|word| word.iter().all(|&weight| weight == word[0]).then(|| word[0])).collect();
-        Self { weights, words, by_fibre, uniform }
+        Self { weights, words, by_fibre, runs }
     }
 
     fn of(&self, fibre: usize) -> &[u64] {
@@ -49,17 +57,32 @@ impl Hazards {
         self.of(fibre).iter().enumerate().flat_map(|(word, &bits)| Block::ones(bits).map(move |bit| 64 * word + bit))
     }
 
-    fn weigh(&self, bits: impl Iterator<Item = u64>) -> Weight {
-        let of_word = |(word, bits): (usize, u64)| match self.uniform[word] {
-            Some(weight) => weight * Weight::from(bits.count_ones()),
-            None => Block::ones(bits).map(|bit| self.weights[64 * word + bit]).sum(),
-        };
-        bits.enumerate().filter(|&(_, bits)| bits != 0).map(of_word).sum()
+    /// The weight of the sets that are in `sets` and not in `except`.
+    #[inline(always)]
+    fn weigh(&self, sets: &[u64], except: &[u64]) -> Weight {
+        let mut total = 0;
+        for (run, uniform) in &self.runs {
+            let words = sets[run.clone()].iter().zip(&except[run.clone()]);
+            if let Some(weight) = uniform {
+                let mut count = 0;
+                for (sets, except) in words {
+                    count += u64::from((sets & !except).count_ones());
+                }
+                total += weight * Weight::from(count);
+            } else {
+                for ((sets, except), weights) in words.zip(self.weights[64 * run.start..].chunks(64)) {
+                    Block::ones(sets & !except).for_each(|bit| total += weights[bit]);
+                }
+            }
+        }
+        total
     }
 
     /// The weight of the sets that a route crosses.
     pub fn cost(&self, route: &[FibreId]) -> Weight {
-        self.weigh((0..self.words).map(|word| route.iter().fold(0, |bits, fibre| bits | self.of(fibre.0)[word])))
+        let mut crossed = vec![0; self.words];
+        route.iter().for_each(|fibre| crossed.iter_mut().zip(self.of(fibre.0)).for_each(|(all, own)| *all |= own));
+        self.weigh(&crossed, &vec![0; self.words])
     }
 }
 
@@ -90,6 +113,19 @@ struct Label {
 /// The best route for `quest`, if any qualifies, and the work done in words. Past [`MAX_WORK`] each
 /// site keeps no more labels than it has, so the route is good but not proved best.
 pub(crate) fn best_route(
+    fabric: &Fabric,
+    hazards: &Hazards,
+    quest: &Quest,
+    control: &Control,
+) -> Result<(Option<Found>, usize)> {
+    control.instruction_set().compiled_for(
+        #[inline(always)]
+        || settle_labels(fabric, hazards, quest, control),
+    )
+}
+
+#[inline(always)]
+fn settle_labels(
     fabric: &Fabric,
     hazards: &Hazards,
     quest: &Quest,
@@ -146,8 +182,7 @@ pub(crate) fn best_route(
             {
                 continue;
             }
-            let fresh = hazards.of(fibre).iter().zip(&*own).map(|(theirs, ours)| theirs & !ours);
-            let key = (cost + hazards.weigh(fresh), length + quest.lengths[fibre]);
+            let key = (cost + hazards.weigh(hazards.of(fibre), own), length + quest.lengths[fibre]);
             if to_beat.is_none_or(|to_beat| key < to_beat) {
                 to_beat = if site == quest.ends.1 { Some(key) } else { to_beat };
                 heap.push(Reverse((key.0, Ordered(key.1), labels.len())));

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::{Hazards, Layout, Scorer};
+use super::{Hazards, Layout, Scorer, Weight};
 use crate::network::FibreId;
 
 /// A pass over fewer blocks than this costs too little to be worth sharing.
@@ -20,7 +20,7 @@ const COPY_COST: usize = 30;
 
 #[derive(Clone)]
 pub(super) struct Focus {
-    /// The links of the next group. It follows what the copies cost.
+    /// The most links in the next group. It follows what the copies cost.
     group_size: usize,
     current: Option<(Vec<usize>, Box<Scorer>)>,
 }
@@ -29,6 +29,18 @@ impl Focus {
     pub fn new(layout: &Layout, blocks: usize) -> Self {
         let spare_links = layout.links.len().saturating_sub(layout.network.routers().len());
         Self { group_size: if blocks < MIN_BLOCKS { 0 } else { spare_links / 8 }, current: None }
+    }
+
+    /// The first few of `links`, but no more than half of any router's: a router with few left is cut off by
+    /// too many sets.
+    fn group(&self, layout: &Layout, links: impl Iterator<Item = usize>) -> Vec<usize> {
+        let mut room = vec![0; layout.network.routers().len()];
+        layout.links.iter().flat_map(|link| [link.a, link.b]).for_each(|router| room[router] += 1);
+        let fits = |link: &usize| {
+            let ends = [layout.links[*link].a, layout.links[*link].b];
+            ends.iter().all(|&end| room[end] >= 2).then(|| ends.map(|end| room[end] -= 2)).is_some()
+        };
+        links.filter(fits).take(self.group_size).collect()
     }
 
     fn scorer_for(&mut self, link: usize) -> Option<&mut Scorer> {
@@ -45,16 +57,23 @@ impl Focus {
 
 impl Scorer {
     /// Says which links' hazards will be asked for, the next first. It changes only what they cost.
-    pub fn expect(&mut self, layout: &Layout, links: impl IntoIterator<Item = usize>) {
-        let group: Vec<usize> = links.into_iter().take(self.focus.group_size).collect();
-        if group.len() < MIN_GROUP || self.focus.scorer_for(group[0]).is_some() {
-            return;
+    pub fn expect(&mut self, layout: &Layout, links: impl Iterator<Item = usize>) {
+        let mut links = links.peekable();
+        if self.focus.group_size >= MIN_GROUP && links.peek().is_some_and(|&next| self.focus.scorer_for(next).is_none())
+        {
+            self.focus_on(layout, links);
         }
+    }
+
+    /// Makes the hazards of a few of the first `links` cheap, if that pays, and says which.
+    pub fn focus_on(&mut self, layout: &Layout, links: impl Iterator<Item = usize>) -> Option<&[usize]> {
+        let group = (self.focus.group_size >= MIN_GROUP).then(|| self.focus.group(layout, links));
+        let group = group.filter(|group| group.len() >= MIN_GROUP)?;
         let sets = self.cuts_without(&group);
-        let (found, all) = (sets.iter().map(|(_, lanes)| lanes.count() as usize).sum::<usize>(), self.universe.len());
+        let (found, all) = (Self::count(&sets), self.universe.len());
         let size = &mut self.focus.group_size;
         if found * COPY_COST > 2 * all {
-            *size = *size * 2 / 3;
+            *size = *size * 3 / 4;
         } else if 2 * found * COPY_COST < all && group.len() == *size {
             *size += 1;
         }
@@ -62,6 +81,16 @@ impl Scorer {
             self.effort += 40.0 * found as f64;
             (group, Box::new(self.on(layout, Arc::new(self.universe.only(Self::numbers(&sets))))))
         });
+        self.focus.current.as_ref().map(|(group, _)| &group[..])
+    }
+
+    /// The weight of the cuts.
+    pub fn score(&mut self) -> Weight {
+        if let Some((_, focused)) = &mut self.focus.current {
+            return focused.score();
+        }
+        let cuts = self.cuts();
+        self.weigh(&cuts)
     }
 
     /// The sets that depend on a link's route.
@@ -101,26 +130,27 @@ mod tests {
     }
 
     #[test]
-    fn a_focused_scorer_gives_the_hazards_of_a_plain_one_as_links_move() {
+    fn a_focused_scorer_gives_the_hazards_and_the_score_of_a_fresh_one_as_links_move() {
         let (network, control, mut random) = (mesh(), Control::default(), stream(1, 0));
         let fabric = Fabric::new(&network, &Default::default()).unwrap();
         let mut layout = Layout::new(&network, &fabric, &Default::default()).unwrap();
         layout.repair(&fabric.lengths, &control).unwrap();
         let universe = Arc::new(Universe::lexicographic(36, 36, 4, &control).unwrap());
-        let mut focused = Scorer::new(&layout, universe, control.instruction_set());
-        let (mut plain, mut compared) = (focused.clone(), 0);
+        let mut focused = Scorer::new(&layout, universe.clone(), control.instruction_set());
+        let mut compared = 0;
         for turn in 0..300 {
-            let link = turn % 36;
+            let (link, mut plain) = (turn % 36, Scorer::new(&layout, universe.clone(), control.instruction_set()));
             focused.focus.group_size = 6;
             focused.expect(&layout, (link..36).chain(0..link));
             let hazards = focused.hazards_of(&layout, link);
             assert_eq!(hazards, plain.hazards_of(&layout, link));
+            assert_eq!(focused.score(), plain.score());
             compared += usize::from(focused.focus.current.is_some() && !hazards.weights.is_empty());
 
             let moved = if random.random_bool(0.8) { link } else { random.random_range(0..36) };
             let lengths: Vec<f64> = (0..36).map(|_| random.random::<f64>().powi(2)).collect();
             let route = fabric.shortest(layout.ends(moved), &lengths, &|_| true, &control).unwrap().unwrap();
-            [&mut focused, &mut plain].into_iter().for_each(|scorer| scorer.set_route(moved, &route));
+            focused.set_route(moved, &route);
             layout.set(moved, route);
         }
         assert!(compared > 100, "{compared}");

@@ -1,12 +1,13 @@
 //! A layout's links under every set of a universe, kept sliced.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::focus::Focus;
 use super::{Hazards, Layout, Universe, Weight};
 use crate::engine::kernel::Flood;
 use crate::engine::{Block, InstructionSet, System};
-use crate::network::FibreId;
+use crate::network::{FibreId, Route};
 
 /// Some sets of a universe: blocks, each with some lanes.
 pub(crate) type Sets = Vec<(usize, Block)>;
@@ -19,6 +20,8 @@ pub(crate) struct Scorer {
     physical: Floods,
     /// By block and then by link: the sets under which the link is up.
     up: Vec<Block>,
+    /// The routes that `up` does not show yet. In focus, a link may move often between two passes.
+    pending: BTreeMap<usize, Route>,
     pub(super) focus: Focus,
     /// Roughly the nanoseconds spent so far, counted rather than timed so that runs repeat.
     pub effort: f64,
@@ -51,21 +54,16 @@ impl Scorer {
         let all = Arc::new(universe.blocks());
         let (logical, physical) =
             (Floods::new(layout.system(), instruction_set), Floods::new(layout.fabric.system(), instruction_set));
-        let mut scorer = Self {
+        Self {
             up: vec![Block::NONE; all.len() * layout.links.len()],
+            pending: layout.links.iter().map(|link| link.route.clone()).enumerate().collect(),
             focus: Focus::new(layout, all.len()),
             universe,
             all,
             logical,
             physical,
             effort: 0.0,
-        };
-        for (block, row) in scorer.up.chunks_mut(layout.links.len().max(1)).enumerate() {
-            row.iter_mut()
-                .zip(&layout.links)
-                .for_each(|(up, link)| *up = route_up(scorer.universe.fibres_up(block), &link.route));
         }
-        scorer
     }
 
     /// A scorer like this one, on another universe.
@@ -78,11 +76,18 @@ impl Scorer {
     }
 
     pub fn set_route(&mut self, link: usize, route: &[FibreId]) {
-        let links = self.links();
-        (0..self.all.len())
-            .for_each(|block| self.up[block * links + link] = route_up(self.universe.fibres_up(block), route));
-        self.effort += 10.0 * self.all.len() as f64;
+        self.pending.insert(link, route.into());
         self.focus.set_route(link, route);
+    }
+
+    /// Brings `up` up to date.
+    fn catch_up(&mut self) {
+        let (links, pending): (_, Vec<_>) = (self.links(), std::mem::take(&mut self.pending).into_iter().collect());
+        for block in 0..if pending.is_empty() { 0 } else { self.all.len() } {
+            let fibres_up = self.universe.fibres_up(block);
+            pending.iter().for_each(|(link, route)| self.up[block * links + link] = route_up(fibres_up, route));
+        }
+        self.effort += 10.0 * (self.all.len() * pending.len()) as f64;
     }
 
     /// The sets that are cuts.
@@ -92,6 +97,7 @@ impl Scorer {
 
     /// The sets that are cuts with some links taken out.
     pub(super) fn cuts_without(&mut self, without: &[usize]) -> Sets {
+        self.catch_up();
         let (links, graph) = (self.links(), self.logical.graph.clone());
         self.effort += 2.0 * (self.all.len() * links) as f64;
         let (flood, mut taken) = (self.logical.from(0), Taken::new(without));
@@ -115,14 +121,12 @@ impl Scorer {
         Self::numbers(sets).map(|set| self.universe.set(set).0).sum()
     }
 
-    pub fn numbers(sets: &Sets) -> impl Iterator<Item = usize> {
-        sets.iter().flat_map(|&(block, lanes)| lanes.lanes().map(move |lane| block * Block::LANES + lane))
+    pub fn count(sets: &Sets) -> usize {
+        sets.iter().map(|(_, lanes)| lanes.count() as usize).sum()
     }
 
-    /// The weight of the cuts.
-    pub fn score(&mut self) -> Weight {
-        let cuts = self.cuts();
-        self.weigh(&cuts)
+    pub fn numbers(sets: &Sets) -> impl Iterator<Item = usize> {
+        sets.iter().flat_map(|&(block, lanes)| lanes.lanes().map(move |lane| block * Block::LANES + lane))
     }
 
     /// Those of `among` that, with `without` taken out, leave two parts with one of `routers` in each.
@@ -134,6 +138,7 @@ impl Scorer {
         sites: Option<(usize, usize)>,
         among: &Sets,
     ) -> Sets {
+        self.catch_up();
         let (links, graph) = (self.links(), self.logical.graph.clone());
         self.effort += 500.0 + 3.0 * (among.len() * links) as f64;
         let flood = self.logical.from(routers.0);
@@ -152,9 +157,9 @@ impl Scorer {
     }
 
     pub fn hazards(&mut self, sets: &Sets) -> Hazards {
-        let numbers: Vec<usize> = Self::numbers(sets).collect();
-        self.effort += 10.0 * numbers.len() as f64;
-        Hazards::new(self.universe.fibres(), numbers.into_iter().map(|set| self.universe.set(set)))
+        let count = Self::count(sets);
+        self.effort += 10.0 * count as f64;
+        Hazards::new(self.universe.fibres(), count, Self::numbers(sets).map(|set| self.universe.set(set)))
     }
 }
 
@@ -171,6 +176,7 @@ impl Taken {
     }
 
     /// Runs `test` with the links down in every lane.
+    #[inline(always)]
     fn during(&mut self, up: &mut [Block], test: impl FnOnce(&[Block]) -> Block) -> Block {
         self.0.iter_mut().for_each(|(link, state)| *state = std::mem::take(&mut up[*link]));
         let result = test(up);

@@ -216,7 +216,7 @@ impl<'a> Search<'a> {
         Ok(best)
     }
 
-    /// Forces a few links off a fibre of one of the cuts, lets the others adapt, and then lets all settle.
+    /// Forces a few links off a fibre of one of the cuts, lets others adapt, and then lets them all settle.
     fn kick(&mut self, random: &mut Stream) -> Result<()> {
         let mut links = self.layout.movable();
         links.shuffle(random);
@@ -235,8 +235,11 @@ impl<'a> Search<'a> {
             }
         }
 
+        // Where a pass is dear, a kick stays among the links that one pass serves.
+        if let Some(group) = self.scorer.focus_on(&self.layout, links.iter().copied()) {
+            links = group.into();
+        }
         let count = random.random_range(1..=3).min(links.len());
-        self.expect(links.iter().copied());
         for &link in &links[..count] {
             let route = &self.layout.links[link].route;
             let mut banned: Vec<FibreId> = route.iter().filter(in_target).copied().collect();

@@ -170,6 +170,7 @@ impl Universe {
     }
 
     /// A set's weight, and the fibres that it takes down.
+    #[inline]
     pub fn set(&self, set: usize) -> (Weight, &[u32]) {
         let start = set.checked_sub(1).map_or(0, |previous| self.ends[previous]);
         (self.weights[set], &self.down[start as usize..self.ends[set] as usize])

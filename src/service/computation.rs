@@ -43,6 +43,7 @@ macro_rules! computations {
 
         /// Runs any computation on the current thread.
         pub(super) fn compute(computation: &pb::Computation, context: &Context) -> Result<pb::Outcome, Failure> {
+            context.is_busy.send_replace(true);
             let response = match &computation.request {
                 $(Some(Request::$variant(request)) => Response::$variant(request.compute(context)?),)*
                 None => return Err(Error::invalid("computation", "name a computation").into()),

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use tokio::sync::watch;
+
 use super::catalogue::Loaded;
 use super::cut_vectors::Known;
 use super::{Failure, Service, decode_network};
@@ -39,11 +41,20 @@ pub(crate) struct Context {
     pub(super) service: Service,
     pub(super) control: Control,
     pub(super) access: Access,
+    /// Whether it is computing, and not waiting for its thread or for the database.
+    pub(super) is_busy: watch::Sender<bool>,
 }
 
 impl Context {
+    pub(super) fn new(service: &Service, control: &Control, access: Access) -> Self {
+        Self { service: service.clone(), control: control.clone(), access, is_busy: watch::Sender::new(false) }
+    }
+
     pub(super) fn wait<T>(&self, future: impl Future<Output = T>) -> T {
-        self.service.0.runtime.block_on(future)
+        self.is_busy.send_replace(false);
+        let result = self.service.0.runtime.block_on(future);
+        self.is_busy.send_replace(true);
+        result
     }
 
     /// The control for work with this time budget.

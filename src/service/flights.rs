@@ -54,6 +54,16 @@ fn quick_time(overruns_a_second: f64, threads: usize) -> Duration {
     affordable.map_or(QUICK_TIME, |time| time.clamp(LEAST_QUICK_TIME, QUICK_TIME))
 }
 
+/// Returns once a computation has been busy for `time` on end. A slow database does not make a call long.
+async fn until_busy_for(time: Duration, mut is_busy: watch::Receiver<bool>) {
+    while is_busy.wait_for(|&is_busy| is_busy).await.is_ok() {
+        if tokio::time::timeout(time, is_busy.changed()).await.is_err() {
+            return;
+        }
+    }
+    std::future::pending().await
+}
+
 /// A caller's hold on a computation. Dropping the last one cancels the work.
 pub(super) struct Flight {
     key: Key,
@@ -112,7 +122,7 @@ impl Service {
         self.0.flights.started.fetch_add(1, Relaxed);
         let (service, control) = (self.clone(), self.control());
         let (sender, answer) = watch::channel(None);
-        let context = Context { service: self.clone(), control: control.clone(), access };
+        let context = Context::new(self, &control, access);
         let work = async move { _ = sender.send(Some(service.in_a_lane(Arc::new(request), context).await)) };
         let task = tokio::spawn(work.in_current_span()).abort_handle();
         let flight = Arc::new(Flight { key, flights: flights.clone(), control, task, answer });
@@ -126,13 +136,16 @@ impl Service {
         let lanes = &self.0.lanes;
         if lanes.have_long_work() {
             let (trial, request) = (CancelOnDrop(self.control()), request.clone());
-            let context = Context { service: self.clone(), control: trial.0.clone(), access: context.access };
+            let context = Context::new(self, &trial.0, context.access);
+            let is_busy = context.is_busy.subscribe();
             let mut attempt =
                 std::pin::pin!(lanes.quick.enter().await?.run(move || computation::compute(&request, &context)));
             let overruns = || self.0.flights.overruns.lock().unwrap_or_else(PoisonError::into_inner);
             let time = quick_time(overruns().at(Instant::now()), self.0.limits.threads);
-            if let Ok(answer) = tokio::time::timeout(time, &mut attempt).await {
-                return answer;
+            tokio::select! {
+                biased;
+                answer = &mut attempt => return answer,
+                () = until_busy_for(time, is_busy) => {}
             }
             drop(trial);
             overruns().count(Instant::now());
@@ -151,6 +164,15 @@ impl Service {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[tokio::test]
+    async fn only_time_spent_computing_ends_a_trial() {
+        let (busy, time) = (watch::Sender::new(false), Duration::from_millis(1));
+        let mut trial = std::pin::pin!(until_busy_for(time, busy.subscribe()));
+        assert!(tokio::time::timeout(20 * time, &mut trial).await.is_err());
+        busy.send_replace(true);
+        trial.await;
+    }
 
     #[test]
     fn trials_shorten_under_overload_and_recover_after_it() {

@@ -27,7 +27,7 @@ async fn a_full_queue_sheds_with_retry_advice_while_quick_calls_and_jobs_go_on()
         refusal(server.reliability().estimate_polynomial(endless(3)).await, Code::ResourceExhausted, "OVERLOADED");
     assert!(shed.get_details_retry_info().unwrap().retry_delay.is_some());
 
-    // On a busy machine even a quick call can overrun its turn in the quick lane.
+    // On a busy machine even a quick call can lose the processor for its whole turn in the quick lane.
     let quick = async || server.reliability().estimate_polynomial(polynomial(inline(small(1)))).await.ok();
     let answer = eventually("a quick call is answered", quick).await.into_inner();
     let id = server.start_job(polynomial_job(polynomial(inline(small(1))), "")).await;

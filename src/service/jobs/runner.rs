@@ -83,7 +83,7 @@ impl Service {
         let request: Arc<pb::Computation> = Arc::new(decode(id, request)?.ok_or(Error::Cancelled)?);
         let mut pause = Duration::from_millis(100);
         loop {
-            let context = Context { service: self.clone(), control: control.clone(), access: Access::ReadWrite };
+            let context = Context::new(self, control, Access::ReadWrite);
             let request = request.clone();
             let work = move || {
                 context.control.report("starting", 0.0);

@@ -155,11 +155,6 @@ impl Network {
         positions(field, "node", names, self.sites().iter().map(|site| &site.id), SiteId)
     }
 
-    /// The risk groups with these names; an unknown one is a fault in `field`.
-    pub fn groups_named(&self, field: &str, names: &[String]) -> Result<Vec<GroupId>> {
-        positions(field, "risk group", names, self.groups().iter().map(|group| &group.id), GroupId)
-    }
-
     /// The sites of a link's two ends.
     pub fn ends(&self, link: &Link) -> (SiteId, SiteId) {
         (self[link.a].site, self[link.b].site)

@@ -8,8 +8,8 @@ use crate::engine::cut_search::min_cut_size;
 use crate::engine::subsets::AllSubsets;
 use crate::engine::{Control, System};
 use crate::error::{Result, or_if_too_large};
-use crate::network::{Link, LinkId, Network, Risks, Route, RouterId};
-use crate::reliability::{self, Effort, Estimate, evaluate_system, system_of};
+use crate::network::{Link, LinkId, Network, Route, RouterId};
+use crate::reliability::{self, Effort, Estimate, evaluate_system, pose};
 use crate::routing::Layout;
 
 /// Changes to a network, to be carried out in order.
@@ -110,8 +110,7 @@ pub(super) fn unreliability(
     control: &Control,
 ) -> Result<Option<Estimate>> {
     let Some(model) = options.model_in_use() else { return Ok(None) };
-    let risks = Risks::all(network, &model)?;
-    let (system, probabilities) = (system_of(network, &risks, terminals)?, risks.probabilities(network, &model)?);
+    let (_, system, probabilities) = pose(network, &model, terminals)?;
     let how = reliability::Options { accuracy: options.accuracy, ..Default::default() };
     Ok(Some(
         evaluate_system(&system, &probabilities, &how, effort, &control.without_time_budget().quiet())?.unreliability,
@@ -195,9 +194,7 @@ impl Plan {
         let steps = moves.par_iter().enumerate().map(step).collect::<Result<_>>()?;
 
         let meets_bound = match (options.objective, after.unreliability, bound.unreliability) {
-            (Objective::Unreliability, Some(own), Some(least)) => {
-                own.exact && least.exact && own.value <= least.value * (1.0 + 1e-12)
-            }
+            (Objective::Unreliability, Some(own), Some(least)) => own.meets(&least),
             _ => {
                 after.min_cut == bound.min_cut
                     && after

@@ -68,6 +68,11 @@ impl Estimate {
         Self { value: self.value * factor, lower: self.lower * factor, upper: self.upper * factor, ..self }
     }
 
+    /// Whether it is proved to be no more than a lower `bound` on it, but for rounding.
+    pub(crate) fn meets(&self, bound: &Self) -> bool {
+        self.exact && bound.exact && self.value <= bound.value * (1.0 + 1e-12)
+    }
+
     /// Whether the value is within relative error `epsilon` of everything between the bounds.
     pub fn is_within(&self, epsilon: f64) -> bool {
         let epsilon = epsilon * (1.0 + 1e-9);

@@ -89,7 +89,7 @@ pub fn evaluate(network: &Network, model: &FailureModel, options: &Options, cont
 }
 
 /// The risks, system and probabilities of a question, or all that is wrong with it.
-pub(super) fn pose(
+pub(crate) fn pose(
     network: &Network,
     model: &FailureModel,
     terminals: &[RouterId],

@@ -33,7 +33,7 @@ pub use compare::{Better, Comparison, Dominance, Range, Regime, compare};
 pub(crate) use cuts::count_system_cuts;
 pub use cuts::{LikelyCut, MAX_CUT_SIZE, MAX_LIKELY_CUTS, count_cuts, likeliest_cuts, min_cut, physical_bound};
 pub use estimate::{Accuracy, Estimate, Method};
-pub(crate) use evaluate::{Effort, evaluate_system};
+pub(crate) use evaluate::{Effort, evaluate_system, pose};
 pub use evaluate::{Engine, Options, Terminals, evaluate};
 pub use evaluation::Evaluation;
 pub(crate) use evaluation::Loss;

@@ -111,14 +111,12 @@ impl Computation for pb::MapVlbRequest {
         }
         let options = MappingOptions { candidate_sites, accuracy };
         let found = vlb::map(&mesh, &model, &sizing, &options, &context.budget(self.time_budget_seconds)?)?;
-        let meets_bound =
-            found.after.exact && found.bound.exact && found.after.value <= found.bound.value * (1.0 + 1e-12);
         Ok(pb::MapVlbResponse {
             unavailability: Some(found.after.into()),
             link_capacity: vlb::size(&found.mesh, &sizing, &context.control)?.largest(),
             before: Some(found.before.into()),
             bound: Some(found.bound.into()),
-            proved_optimal: meets_bound && options.candidate_sites.is_empty(),
+            proved_optimal: found.proved_optimal,
             network: Some(encode_network(found.mesh.network())),
             stored: context.store_if(self.store, found.mesh.network(), &self.network)?,
         })

@@ -2,8 +2,8 @@
 
 use crate::engine::Control;
 use crate::error::Result;
-use crate::network::{FailureModel, Network, Probability, Risks};
-use crate::reliability::{Accuracy, Effort, Estimate, Options, evaluate_system, system_of};
+use crate::network::{FailureModel, Network, Probability};
+use crate::reliability::{Accuracy, Effort, Estimate, Options, evaluate_system, pose};
 
 /// How an unreliability stands to a target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,8 +36,7 @@ pub fn assess(
     accuracy: &Accuracy,
     control: &Control,
 ) -> Result<Estimate> {
-    let risks = Risks::all(network, model)?;
-    let (system, probabilities) = (system_of(network, &risks, &[])?, risks.probabilities(network, model)?);
+    let (_, system, probabilities) = pose(network, model, &[])?;
     // Which of two looks is reported depends on the first, so they share δ.
     let looks = if target.is_some() { 2.0 } else { 1.0 };
     let look = |accuracy: Accuracy, effort: Effort| {

@@ -44,6 +44,8 @@ pub struct Mapping {
     pub after: Estimate,
     /// The probability that the fibres part its sites: no routing between them does better.
     pub bound: Estimate,
+    /// Whether it meets that bound, with no other sites to choose.
+    pub proved_optimal: bool,
 }
 
 /// Searches for a better mapping. When the time budget runs out, it gives the best so far.
@@ -81,7 +83,8 @@ pub fn map(
             reliability::evaluate(&physical, model, &options, &patient)?.unreliability
         }
     };
-    Ok(Mapping { mesh, before, after, bound })
+    let proved_optimal = after.meets(&bound) && options.candidate_sites.is_empty();
+    Ok(Mapping { mesh, before, after, bound, proved_optimal })
 }
 
 struct Annealer<'a> {

@@ -6,8 +6,8 @@ use super::Mesh;
 use crate::engine::Control;
 use crate::engine::reduce::Chance;
 use crate::error::{Error, Result};
-use crate::network::{FailureModel, Risks};
-use crate::reliability::system_of;
+use crate::network::FailureModel;
+use crate::reliability::pose;
 
 /// Independent risks, each with the links that it takes down.
 #[derive(Clone, Debug)]
@@ -31,13 +31,14 @@ pub(super) trait Judge {
 
 impl Exposure {
     pub fn new(mesh: &Mesh, model: &FailureModel) -> Result<Self> {
-        let (network, risks) = (mesh.network(), Risks::all(mesh.network(), model)?);
-        let (probabilities, by_risk) =
-            (risks.probabilities(network, model)?, system_of(network, &risks, &[])?.edges_by_risk());
+        let (_, system, probabilities) = pose(mesh.network(), model, &[])?;
         let matters = |(p, links): &(f64, Vec<usize>)| *p > 0.0 && !links.is_empty();
-        let risks =
-            probabilities.into_iter().zip(by_risk).filter(matters).map(|(p, links)| (Chance::of_any([p]), links));
-        Ok(Self { links: network.links().len(), risks: risks.collect() })
+        let risks = probabilities
+            .into_iter()
+            .zip(system.edges_by_risk())
+            .filter(matters)
+            .map(|(p, links)| (Chance::of_any([p]), links));
+        Ok(Self { links: system.edges.len(), risks: risks.collect() })
     }
 
     /// For each link, the chance that one of its risks that `counts` fails.

@@ -14,8 +14,7 @@ use crate::engine::cut_search::{CutSearch, min_cut_size};
 use crate::engine::random::{stream, subseed};
 use crate::engine::subsets::{AllSubsets, RandomSubsets};
 use crate::engine::{Control, System, Task, supersets};
-use crate::error::or_if_too_large;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, or_if_too_large, unless_too_large};
 use crate::reliability::Accuracy;
 
 /// The nanoseconds of one core past which a method is refused.
@@ -188,7 +187,7 @@ impl Run<'_> {
             let counts = self
                 .minimal_cuts_up_to(size)
                 .and_then(|cuts| supersets::count(&cuts, m, size, SEARCH_EFFORT, self.control));
-            let Some(counts) = or_if_too_large(counts.map(Some), || Ok(None))? else { break };
+            let Some(counts) = unless_too_large(counts)? else { break };
             self.coefficients = counts.into_iter().map(Coefficient::exact).collect();
         }
         for size in self.coefficients.len()..=m {

@@ -6,8 +6,7 @@ use super::{Coefficient, Guarantee, Polynomial, estimated};
 use crate::engine::reduce::Reduced;
 use crate::engine::sweep::Sweep;
 use crate::engine::{Control, Edge, System, enumerate};
-use crate::error::or_if_too_large;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, or_if_too_large, unless_too_large};
 use crate::network::{Network, Risks, RouterId};
 use crate::reliability::{Accuracy, Effort, system_of};
 
@@ -130,8 +129,7 @@ impl Structure {
 
     /// The exact polynomial, if it takes no more than a few milliseconds.
     pub fn polynomial_if_quick(&self, control: &Control) -> Result<Option<Polynomial>> {
-        let quick = if self.terms() <= 128 { self.exact_within(2e7, control).map(Some) } else { Ok(None) };
-        or_if_too_large(quick, || Ok(None))
+        if self.terms() <= 128 { unless_too_large(self.exact_within(2e7, control)) } else { Ok(None) }
     }
 
     fn terms(&self) -> usize {

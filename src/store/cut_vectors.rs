@@ -20,10 +20,17 @@ impl Store {
 
     /// Drops the oldest cut vectors until the rest take at most `bytes`.
     pub(crate) async fn trim_cut_vectors(&self, bytes: i64) -> sqlx::Result<()> {
-        let sql = "DELETE FROM cut_vectors WHERE created_at <= (
-                       SELECT MAX(created_at) FROM (
-                           SELECT created_at, SUM(bytes) OVER (ORDER BY created_at DESC) AS total FROM cut_vectors
-                       ) AS running WHERE total > $1)";
-        on_pool!(self.scratch, |pool| sqlx::query(sql).bind(bytes).execute(pool).await.map(drop))
+        // Both statements stream through the index, where a running total would be held in memory.
+        let size = "SELECT COUNT(*), CAST(COALESCE(SUM(bytes), 0) AS BIGINT) FROM cut_vectors";
+        let drop_oldest = "DELETE FROM cut_vectors WHERE created_at <= (
+                               SELECT created_at FROM cut_vectors ORDER BY created_at LIMIT 1 OFFSET $1)";
+        on_pool!(self.scratch, |pool| loop {
+            let (count, total): (i64, i64) = sqlx::query_as(size).fetch_one(pool).await?;
+            if total <= bytes.max(0) {
+                return Ok(());
+            }
+            let excess = (count as f64 * (1.0 - bytes as f64 / total as f64)) as i64;
+            sqlx::query(drop_oldest).bind(excess.min(count - 1)).execute(pool).await?;
+        })
     }
 }

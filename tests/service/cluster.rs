@@ -6,9 +6,9 @@ use crosscut::proto::outcome::Response;
 use tonic::Code;
 
 use crate::postgres::{PASSWORD, Postgres};
-use crate::refusal;
 use crate::server::{Server, eventually, inline, topology};
 use crate::workloads::{cut_vector, job, polynomial, polynomial_job, sampling, small, splittable, swept};
+use crate::{refusal, storage};
 
 fn worker(database: &str) -> Server {
     Server::worker(&["--database", database, "--threads", "1", "--heartbeat-seconds", "1", "--max-attempts", "50"])
@@ -108,4 +108,14 @@ async fn servers_and_workers_ride_out_a_crash_of_postgresql_and_never_log_its_pa
     assert_eq!(cut_vector(&server.ended(&id).await), expected);
     assert!(server.reliability().estimate_polynomial(polynomial(network)).await.unwrap().into_inner().exact);
     assert!(!(server.log() + &worker.log()).contains(PASSWORD));
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn the_cache_is_bounded_on_postgres_too() {
+    let postgres = Postgres::new().await;
+    let server = Server::start(&["--database", &postgres.url(), "--cache-mib", "1"]);
+    let database = sqlx::PgPool::connect(&postgres.url()).await.unwrap();
+    let on_disk = async || sqlx::query_scalar(storage::CACHED_BYTES).fetch_one(&database).await.unwrap();
+    storage::check_that_the_cache_is_bounded(&server, on_disk).await;
 }

@@ -87,10 +87,11 @@ async fn a_cut_vector_is_cached_across_a_restart_and_serves_any_p() {
     assert!(server.reliability().evaluate_reliability(evaluation(stored, 0.123)).await.unwrap().into_inner().cached);
 }
 
-#[tokio::test]
-async fn the_cache_is_bounded_in_memory_and_on_disk() {
+pub const CACHED_BYTES: &str = "SELECT SUM(LENGTH(body)) FROM cut_vectors";
+
+/// For a server with a cache of 1 MiB. `on_disk` runs [`CACHED_BYTES`].
+pub async fn check_that_the_cache_is_bounded(server: &Server, on_disk: impl AsyncFnOnce() -> i64) {
     use prost::Message;
-    let server = Server::start(&["--cache-mib", "1"]);
     let (mut client, mut offered) = (server.reliability(), 0);
     for sites in 300..360 {
         let ring = message(&crate::networks::build(&crate::networks::ring(sites)));
@@ -98,9 +99,16 @@ async fn the_cache_is_bounded_in_memory_and_on_disk() {
     }
     assert!(offered > 2 << 20, "{offered}");
     assert!((1.0..=f64::from(1 << 20)).contains(&server.metric("cache_bytes")));
-    let database = SqlitePool::connect(&server.database()).await.unwrap();
-    let kept: i64 = sqlx::query_scalar("SELECT SUM(LENGTH(body)) FROM cut_vectors").fetch_one(&database).await.unwrap();
+    let kept = on_disk().await;
     assert!((1 << 19..=1 << 20).contains(&kept), "{kept}");
+}
+
+#[tokio::test]
+async fn the_cache_is_bounded_in_memory_and_on_disk() {
+    let server = Server::start(&["--cache-mib", "1"]);
+    let database = SqlitePool::connect(&server.database()).await.unwrap();
+    let on_disk = async || sqlx::query_scalar(CACHED_BYTES).fetch_one(&database).await.unwrap();
+    check_that_the_cache_is_bounded(&server, on_disk).await;
 }
 
 #[tokio::test]

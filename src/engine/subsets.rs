@@ -58,17 +58,25 @@ impl AllSubsets {
     pub fn new(system: &System, size: usize) -> Self {
         let m = system.risks;
         let listed = size.min(m - size);
-        let fits = |&low: &usize| rough(m, low) / 512.0 * m as f64 <= TABLE_BLOCKS;
         // A larger table takes longer to fill, and leaves fewer blocks half empty.
         let cost =
             |low: usize| Ordered(10.0 * rough(m, low) + 0.6 * rough(m - low, listed - low) * system.block_cost());
-        let low = (1..=listed).take_while(fits).min_by_key(|&low| cost(low)).unwrap_or(0);
+        let low = Self::table_sizes(m, listed).min_by_key(|&low| cost(low)).unwrap_or(0);
         Self { system: system.clone(), inverted: listed < size, low, high: listed - low }
+    }
+
+    /// The sizes of low part whose tables fit.
+    fn table_sizes(m: usize, listed: usize) -> impl Iterator<Item = usize> {
+        (1..=listed).take_while(move |&low| rough(m, low) / 512.0 * m as f64 <= TABLE_BLOCKS)
     }
 
     /// Roughly the nanoseconds that counting the cuts of `size` takes.
     pub fn cost_of(system: &System, size: usize) -> f64 {
-        rough(system.risks, size) / 350.0 * system.block_cost()
+        let (m, listed) = (system.risks, size.min(system.risks.saturating_sub(size)));
+        // Each high part takes a block, however few sets it has.
+        let low = Self::table_sizes(m, listed).last().unwrap_or(0);
+        let high_parts = if low < listed { rough(m - low, listed - low) } else { 0.0 };
+        (rough(m, size) / 350.0).max(high_parts) * system.block_cost()
     }
 
     fn high_parts(&self) -> u64 {
@@ -171,5 +179,18 @@ impl Task for RandomSubsets {
             }
             Ok(vec![cuts])
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cost_covers_a_block_for_each_high_part_where_no_table_fits() {
+        let ring: Vec<_> = (0..5000).map(|node| (node, (node + 1) % 5000)).collect();
+        let system = System::single_layer(5000, &ring);
+        let task = AllSubsets::new(&system, 2);
+        assert!(task.cost() >= task.high_parts() as f64 * system.block_cost());
     }
 }

@@ -12,17 +12,19 @@ use crate::error::{Result, in_time};
 use crate::routing::{Layout, Search};
 
 /// Shortest_100 makes about as many moves as there are links, and each tries every link. Up to this
-/// many links squared times fibres, it takes under a second.
+/// many links squared times fibres, and this many fibres, it takes under a second.
 const MAX_WORK: usize = 100_000;
+const MAX_FIBRES: usize = 200;
 /// The nanoseconds that counting the cuts of one size may take, to break a tie.
-const MAX_COUNT_COST: f64 = 3e8;
+const MAX_COUNT_COST: f64 = 5e8;
 
 /// Runs `climb`, to a result that Shortest_100 does not beat if that is cheap to know. Says whether it
 /// ended by itself.
 pub(super) fn outdo_the_paper(climb: &mut Climb, options: &Options) -> Result<bool> {
     let (start, control) = (climb.search.layout.clone(), climb.search.control);
-    let work = start.links.len().saturating_pow(2).saturating_mul(start.fabric.ends.len());
-    if options.objective != Objective::CutVector || options.kicks == Some(0) || work > MAX_WORK {
+    let (links, fibres) = (start.links.len(), start.fabric.ends.len());
+    let is_cheap = fibres <= MAX_FIBRES && links.saturating_pow(2).saturating_mul(fibres) <= MAX_WORK;
+    if options.objective != Objective::CutVector || options.kicks == Some(0) || !is_cheap {
         return climb.run();
     }
     // This descent takes milliseconds, so a short time budget goes to it first.

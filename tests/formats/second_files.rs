@@ -114,3 +114,11 @@ fn a_second_file_loses_no_member_or_figure_of_a_group() {
     let error = groups(base, "srlg,fibres,from,to\nduct,f1,Q,R\n").unwrap_err();
     assert_mentions(&error.to_string(), &["line 2: no listed fibre joins"]);
 }
+
+#[test]
+fn a_dash_is_no_name_but_na_is() {
+    let base = "id,a,b\nf1,RM,NA\nf2,NA,BA\n";
+    assert_eq!(routes(&logical(base, "a,b,via\nRM,BA,NA\nRM,NA,–\n").unwrap().network), ["f1 f2", ""]);
+    let found = groups(base, "srlg,fibres,from,to,unavailability\nduct,f2,-,-,0.001\n").unwrap().network.to_spec();
+    assert_eq!(found.risk_groups[0].fibres, ["f2"]);
+}

@@ -127,7 +127,8 @@ fn nothing_in_a_table_is_misread_in_silence() {
     let borrowed = import("a;b;MTBF (h);MTTR (h);Availability\nP;Q;8.760;12;\nQ;R;;;0.999\n");
     assert_warns(&borrowed, &["could be thousands was read as a fraction, as in other columns: line 2"]);
     assert_eq!(unavailabilities(&import("a,b,Unavailability (‰)\nP,Q,0.2\n").network), [2e-4]);
-    assert!(import("a,b,duct\nP,Q,none\nQ,R,–\n").network.groups().is_empty());
+    let groups = import("a,b,duct\nP,Q,NA\nQ,R,–\nR,P,n/a\n").network.to_spec().risk_groups;
+    assert_eq!(groups.iter().map(|group| &group.id).collect::<Vec<_>>(), ["NA"]);
     let own = "crosscut_record,id,a,b,length_km\nnode,P,,,5\nnode,Q,,,\nfibre,f,P,Q,\nrisk_group,g,P,Q,\n";
     assert_mentions(&refusal(own), &["line 2: only a fibre has a length", "line 5: only a fibre or a logical_link"]);
 }

@@ -8,7 +8,7 @@ use super::physical::FAILURE;
 use super::plant::{Plant, readings};
 use crate::error::{Result, quoted};
 use crate::formats::log::Log;
-use crate::formats::values::{Meaning, says_nothing};
+use crate::formats::values::{Meaning, names_nothing};
 use crate::network::{FibreSpec, RiskGroupSpec};
 
 pub fn read(mut table: Table<'_>, plant: &Plant<'_>, log: &mut Log) -> Result<Vec<RiskGroupSpec>> {
@@ -68,7 +68,7 @@ impl Members {
     fn read<'a>(&self, row: &Row<'_>, plant: &Plant<'a>, log: &mut Log) -> Result<[Vec<&'a str>; 2], String> {
         let fibre = |name: &str| plant.fibre(name).map(|fibre| fibre.id.as_str());
         let mut fibres = list(row.text(self.fibres), "fibre", fibre, plant, log)?;
-        let [a, b] = self.ends.map(|end| row.text(end));
+        let [a, b] = self.ends.map(|end| row.text(end)).map(|end| if names_nothing(end) { "" } else { end });
         if (a, b) != ("", "") {
             let (a, b) = (plant.require_site(a, log)?, plant.require_site(b, log)?);
             let joins_them = |fibre: &FibreSpec| [(a, b), (b, a)].contains(&(&fibre.a, &fibre.b));
@@ -95,6 +95,6 @@ fn list<'a>(
     log: &Log,
 ) -> Result<Vec<&'a str>, String> {
     let found = readings(cell).iter().find_map(|names| names.iter().map(|name| find(name)).collect());
-    let none = (cell.is_empty() || says_nothing(cell)).then(Vec::new);
+    let none = (cell.is_empty() || names_nothing(cell)).then(Vec::new);
     found.or(none).ok_or_else(|| plant.unknown_in(cell, kind, |name| find(name).is_some(), log))
 }

@@ -7,7 +7,7 @@ use super::plant::{Plant, readings};
 use crate::error::{Result, quoted};
 use crate::formats::graph::{Draft, Edge, Node};
 use crate::formats::log::{Log, Place};
-use crate::formats::values::{Meaning, says_nothing};
+use crate::formats::values::{Meaning, names_nothing};
 use crate::network::{FibreSpec, LinkSpec, LogicalSpec, RouterSpec, Site};
 
 /// The columns that can hold a route.
@@ -35,7 +35,7 @@ pub fn read(mut table: Table<'_>, routers: Option<Table<'_>>, plant: &Plant<'_>,
         let [a, b] = [0, 1].map(|end| found.add(row.text(ends[end]), row.text(sites[end]), &place, log));
         let Some(((a, from), (b, to))) = a.zip(b) else { continue };
         let cell = route_column.map_or("", |(column, _)| row.text(Some(column)));
-        let is_blank = matches!(cell, "" | "[]") || says_nothing(cell) && plant.fibre(cell).is_none();
+        let is_blank = matches!(cell, "" | "[]") || names_nothing(cell);
         let route = match route_column {
             Some((_, kind)) if !is_blank => route(cell, kind, (from, to), plant, log),
             _ => Ok(Vec::new()),

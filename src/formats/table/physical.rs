@@ -9,7 +9,7 @@ use super::plant::split_list;
 use crate::error::{Result, quoted};
 use crate::formats::graph::{Draft, Edge, Node};
 use crate::formats::log::Log;
-use crate::formats::values::{Meaning, Quantity, says_nothing};
+use crate::formats::values::{Meaning, Quantity, names_nothing};
 use crate::network::{NetworkSpec, RiskGroupSpec};
 
 /// What says how a thing fails.
@@ -61,8 +61,8 @@ pub fn read(mut links: Table<'_>, nodes: Option<Table<'_>>, gnpy: bool, log: &mu
     let (mut groups, mut members) = (HashMap::new(), HashSet::new());
     for (row, fibre) in rows.iter().zip(built.fibre_of_edge).filter_map(|(row, fibre)| Some((row, fibre?))) {
         for name in split_list(row.text(group), &[";", "|", ","]) {
-            if says_nothing(name) {
-                log.warn_at("a dash, n/a or none in place of a risk group was read as no group", links.grid.place(row));
+            if names_nothing(name) {
+                log.warn_at("a dash or n/a in place of a risk group was read as no group", links.grid.place(row));
                 continue;
             }
             let at = *groups.entry(name).or_insert_with(|| {

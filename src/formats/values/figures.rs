@@ -1,7 +1,7 @@
 //! From the text of a number to a length, a probability, a time or a coordinate in the model's units.
 
 use super::decimal::{Decimal, split_unit};
-use super::{Mark, Measure, Quantity, Unit, says_nothing};
+use super::{Mark, Measure, Quantity, Unit, names_nothing};
 use crate::error::quoted;
 use crate::formats::log::{Log, Place};
 use crate::network::FailureData;
@@ -34,7 +34,7 @@ impl Figures {
         if text.is_empty() {
             return;
         }
-        if says_nothing(text) {
+        if names_nothing(text) || ["n/a", "na", "null", "none"].iter().any(|word| text.eq_ignore_ascii_case(word)) {
             return log.warn_at("a dash, n/a or null in place of a number was read as no value", place);
         }
         let slot = match figure.measure.quantity {

@@ -6,4 +6,4 @@ mod vocabulary;
 
 pub(super) use decimal::Mark;
 pub(super) use figures::{Figure, Figures};
-pub(super) use vocabulary::{Meaning, Measure, Quantity, Unit, meaning, says_nothing};
+pub(super) use vocabulary::{Meaning, Measure, Quantity, Unit, meaning, names_nothing};

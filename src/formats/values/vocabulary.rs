@@ -128,9 +128,9 @@ pub fn meaning(name: &str) -> Option<Meaning> {
     text_meaning(&name).or_else(|| end(&name)).or_else(|| measure(&name).map(Meaning::Figure))
 }
 
-/// Whether a cell is one of the ways in which people write that there is no value.
-pub fn says_nothing(text: &str) -> bool {
-    ["-", "–", "—", "n/a", "na", "null", "none"].iter().any(|blank| text.eq_ignore_ascii_case(blank))
+/// Whether a cell that should hold a name says that there is none. `NA` and `None` could be names.
+pub fn names_nothing(text: &str) -> bool {
+    matches!(text, "-" | "–" | "—" | "n/a" | "N/A")
 }
 
 fn text_meaning(name: &str) -> Option<Meaning> {

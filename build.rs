@@ -1,22 +1,43 @@
-//! Compiles the protos with protox, so that no protoc is needed.
+//! Generates the service's messages from the protos, and the library's from the released descriptors.
+//!
+//! protox compiles the protos, so no protoc is needed.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    println!("cargo:rerun-if-changed=proto");
-    println!("cargo:rerun-if-changed=migrations");
+use protox::prost::Message;
+use protox::prost_reflect::prost_types::FileDescriptorSet;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> Result<()> {
+    for folder in ["proto", "released", "migrations"] {
+        println!("cargo:rerun-if-changed={folder}");
+    }
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    generate(&compile_protos()?, &out.join("api"))?;
+    generate(&fs::read("released/0.1.0.binpb")?, &out.join("released"))
+}
+
+/// The encoded descriptors of the protos and their imports.
+fn compile_protos() -> Result<Vec<u8>> {
     let mut files =
         fs::read_dir("proto/crosscut/v1")?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
     files.sort();
     let mut compiler = protox::Compiler::new(["proto"])?;
     compiler.include_imports(true).include_source_info(true).open_files(files)?;
-    fs::write(PathBuf::from(env::var("OUT_DIR")?).join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
+    Ok(compiler.encode_file_descriptor_set())
+}
 
+/// Writes the descriptors, and the Rust code for them, into `folder`.
+fn generate(descriptors: &[u8], folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder)?;
+    fs::write(folder.join("descriptors.bin"), descriptors)?;
     let mut config = tonic_prost_build::Config::new();
     config.enable_type_names();
     tonic_prost_build::configure()
         .build_transport(false)
-        .compile_fds_with_config(compiler.file_descriptor_set(), config)?;
+        .out_dir(folder)
+        .compile_fds_with_config(FileDescriptorSet::decode(descriptors)?, config)?;
     Ok(())
 }

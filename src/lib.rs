@@ -1,6 +1,7 @@
 //! How likely a two-layer network is to be cut, which risks are to blame, and how to mend it.
 #![cfg_attr(not(test), warn(clippy::unwrap_used, clippy::expect_used, clippy::panic))]
 
+mod api;
 pub mod cli;
 pub mod design;
 pub mod engine;

@@ -1,6 +1,6 @@
 //! Groups of arguments that several commands share. The service checks their values.
 
-use crate::proto as pb;
+use crate::api as pb;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Failure data")]

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use super::{Result, Stop, output};
 use crate::formats::{Imported, MAX_FILE_BYTES, read_logical};
 use crate::network::Network;
-use crate::proto as pb;
-use crate::proto::network_ref::Source;
+use crate::api as pb;
+use crate::api::network_ref::Source;
 use crate::service::{encode_network, import, is_id};
 use crate::store::Layer;
 

@@ -6,8 +6,8 @@ use super::session::{Transport, pages};
 use super::text::{self, Table};
 use super::{Result, Session};
 use crate::formats::{self, Format};
-use crate::proto as pb;
-use crate::proto::networks_service_client::NetworksServiceClient;
+use crate::api as pb;
+use crate::api::networks_service_client::NetworksServiceClient;
 use crate::service::{decode_network, is_id};
 use crate::store::Layer;
 

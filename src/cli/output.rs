@@ -7,7 +7,7 @@ use prost_reflect::{DescriptorPool, DynamicMessage, SerializeOptions};
 
 use super::{Result, Session, Stop};
 use crate::formats::{self, Format};
-use crate::proto as pb;
+use crate::api as pb;
 use crate::service::decode_network;
 
 /// Where a resulting network goes.

@@ -5,7 +5,7 @@ use super::input::Input;
 use super::output::{self, Destination};
 use super::text::{self, Table};
 use super::{Result, Session};
-use crate::proto as pb;
+use crate::api as pb;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {

@@ -6,7 +6,7 @@ use super::args::{Sampling, Terminals};
 use super::input::{Input, Reading};
 use super::text::{self, Table};
 use super::{Result, Session};
-use crate::proto as pb;
+use crate::api as pb;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {

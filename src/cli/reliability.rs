@@ -4,7 +4,7 @@ use super::args::{Evaluation, Failures, Terminals};
 use super::input::Input;
 use super::text::{self, Table};
 use super::{Result, Session};
-use crate::proto as pb;
+use crate::api as pb;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {

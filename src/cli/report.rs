@@ -9,7 +9,7 @@ use super::networks::fetch;
 use super::text::Table;
 use super::{Result, Session, Stop, output};
 use crate::network::Network;
-use crate::proto as pb;
+use crate::api as pb;
 use crate::report::{self, Findings, Part, Series, Subject};
 use crate::service::{Computation, decode_network, encode_network, is_id};
 use crate::store::Layer;

@@ -7,8 +7,8 @@ use super::input::{Input, logical_layer};
 use super::output::{self, Destination};
 use super::text::{self, Table};
 use super::{Result, Session, Stop};
-use crate::proto as pb;
-use crate::proto::candidate_result::Outcome;
+use crate::api as pb;
+use crate::api::candidate_result::Outcome;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

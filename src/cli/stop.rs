@@ -4,7 +4,7 @@ use clap::CommandFactory;
 use tonic::{Code, Status};
 
 use crate::network::FIBRE_ADVICE;
-use crate::proto as pb;
+use crate::api as pb;
 
 /// The request fields whose flags have other names.
 const FLAGS: [(&str, &str); 11] = [

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use crate::proto as pb;
+use crate::api as pb;
 pub(super) use crate::report::words::{availability, counted, downtime, lower_bound, number, trust, upper_bound};
 
 /// Rows of cells, printed in aligned columns.

@@ -6,8 +6,8 @@ use super::output::Destination;
 use super::reliability::parse_risks;
 use super::text::{self, Table};
 use super::{Result, Session};
-use crate::proto as pb;
-use crate::proto::sizing::Rule;
+use crate::api as pb;
+use crate::api::sizing::Rule;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::html::escape;
 use crate::network::{FibreId, GroupId, LinkId, Network, Risk, SiteId};
-use crate::proto as pb;
+use crate::api as pb;
 
 /// The things to highlight, by their roles.
 #[derive(Default)]

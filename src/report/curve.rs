@@ -3,7 +3,7 @@
 use super::html::{cell, figure_cell, left_out, remark, table};
 use super::words::{assurance, span};
 use super::{Findings, Subject};
-use crate::proto as pb;
+use crate::api as pb;
 
 type Points = [(f64, pb::Estimate)];
 

@@ -1,7 +1,7 @@
 //! The answers that a page is made from.
 
 use crate::network::Network;
-use crate::proto as pb;
+use crate::api as pb;
 
 /// A part of the page, or why it is left out.
 pub(crate) type Part<T> = Result<T, String>;

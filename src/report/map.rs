@@ -6,7 +6,7 @@ use super::html::{escape, remark};
 use super::placement::{Placement, Point, SIDE, bounds, place};
 use super::words::{counted, number, span};
 use crate::network::{FibreId, Network, Risk};
-use crate::proto as pb;
+use crate::api as pb;
 
 pub fn figure(findings: &Findings) -> String {
     let (network, placement) = (&findings.network, place(&findings.network));

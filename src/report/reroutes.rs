@@ -4,7 +4,7 @@ use super::Findings;
 use super::choice::{Choice, Names, bundles, itinerary};
 use super::html::{escape, figure_cell, left_out, remark, table};
 use super::words::{availability, minutes, number, span, trust};
-use crate::proto as pb;
+use crate::api as pb;
 
 pub fn section(findings: &Findings, names: &Names) -> String {
     let plan = match &findings.plan {

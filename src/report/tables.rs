@@ -7,7 +7,7 @@ use super::choice::{Choice, Names, bundles, itinerary, risk_name};
 use super::html::{figure_cell, left_out, remark, table};
 use super::words::{assurance, counted, minutes, number, some_of, span};
 use crate::network::{Link, Network, Risk};
-use crate::proto as pb;
+use crate::api as pb;
 use crate::reliability::links_dropped_by;
 
 const RISKS_SHOWN: usize = 10;

@@ -3,7 +3,7 @@
 use super::Findings;
 use super::html::escape;
 use super::words::{assurance, availability, counted, downtime, minutes, number, span, trust};
-use crate::proto as pb;
+use crate::api as pb;
 
 /// What the network consists of, and what counts as a cut.
 pub fn summary(findings: &Findings) -> String {

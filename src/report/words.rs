@@ -1,7 +1,7 @@
 //! Numbers as people read them, the same on the page and in the terminal.
 
 use crate::network::HOURS_PER_YEAR;
-use crate::proto as pb;
+use crate::api as pb;
 
 /// Five significant digits.
 pub(crate) fn number(value: f64) -> String {

@@ -46,7 +46,7 @@ const CODES: [&str; 17] = [
 
 /// Only these become labels, so that callers cannot make up new series.
 static METHODS: LazyLock<HashSet<String>> = LazyLock::new(|| {
-    let sets = [crate::proto::DESCRIPTORS, tonic_health::pb::FILE_DESCRIPTOR_SET];
+    let sets = [crate::api::DESCRIPTORS, tonic_health::pb::FILE_DESCRIPTOR_SET];
     let mut methods = HashSet::new();
     for file in sets.into_iter().flat_map(prost_types::FileDescriptorSet::decode).flat_map(|set| set.file) {
         for service in &file.service {

@@ -97,7 +97,7 @@ async fn api(
 ) -> Result<impl Future<Output = Result<(), tonic::transport::Error>> + use<>, Error> {
     let reflection = || {
         tonic_reflection::server::Builder::configure()
-            .register_encoded_file_descriptor_set(crate::proto::DESCRIPTORS)
+            .register_encoded_file_descriptor_set(crate::api::DESCRIPTORS)
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
     let routes = (service.routes().add_service(admin.health()))

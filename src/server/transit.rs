@@ -141,7 +141,7 @@ mod tests {
     use prost::Message;
 
     use super::*;
-    use crate::proto as pb;
+    use crate::api as pb;
 
     #[test]
     fn every_nested_message_is_counted_and_none_is_larger_than_its_charge() {

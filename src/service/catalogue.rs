@@ -12,7 +12,7 @@ use super::network_codec::decode_logical;
 use super::{Failure, decode_network, encode_network};
 use crate::error::Result;
 use crate::network::{Network, RouterId};
-use crate::proto as pb;
+use crate::api as pb;
 use crate::reliability::{Structure, Variables};
 use crate::store::{Deletion, Entry, Layer, Store};
 

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Faults, Result, both, quoted};
 use crate::network::{FailureModel, FibreId, HOURS_PER_YEAR, Link, LinkId, Network, Probability, Risk, RouterId};
-use crate::proto as pb;
+use crate::api as pb;
 use crate::reliability::{Accuracy, Engine, Estimate, Method, Options, Terminals};
 use crate::solver::Solver;
 

@@ -2,9 +2,9 @@
 
 use super::{Context, Failure, Service};
 use crate::error::Error;
-use crate::proto as pb;
-use crate::proto::computation::Request;
-use crate::proto::outcome::Response;
+use crate::api as pb;
+use crate::api::computation::Request;
+use crate::api::outcome::Response;
 
 /// A request that takes CPU work to answer.
 pub(crate) trait Computation: Listed {

@@ -11,8 +11,8 @@ use super::{Failure, Service, decode_network};
 use crate::engine::Control;
 use crate::error::{Error, Result};
 use crate::network::Network;
-use crate::proto as pb;
-use crate::proto::network_ref::Source;
+use crate::api as pb;
+use crate::api::network_ref::Source;
 use crate::reliability::{Polynomial, Structure};
 use crate::store::Layer;
 

@@ -8,7 +8,7 @@ use moka::sync::Cache;
 use prost::Message;
 
 use super::polynomial::{decode_polynomial, encode_polynomial};
-use crate::proto as pb;
+use crate::api as pb;
 use crate::reliability::Polynomial;
 use crate::store::Store;
 

@@ -7,7 +7,7 @@ use crate::design::{
 };
 use crate::error::{Error, Result, both};
 use crate::network::{Network, Probability};
-use crate::proto as pb;
+use crate::api as pb;
 use crate::reliability::{Accuracy, Evaluation};
 
 const USUAL_RUNNERS_UP: u32 = 3;

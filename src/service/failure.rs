@@ -8,7 +8,7 @@ use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, FieldViolation, StatusExt};
 
 use crate::error::{Error, Fault, quoted};
-use crate::proto as pb;
+use crate::api as pb;
 
 /// A status travels in headers, which many clients cap at 8 KiB. Faults get this much of it in the
 /// details, and in the message, which the details repeat.

@@ -9,8 +9,8 @@ use tonic::service::Routes;
 use tonic::{Request, Response, Status};
 
 use super::{Access, Computation, Failure, Service};
-use crate::proto as pb;
-use crate::proto::run_response::Event;
+use crate::api as pb;
+use crate::api::run_response::Event;
 
 const PROGRESS_EVERY: Duration = Duration::from_millis(100);
 
@@ -33,7 +33,15 @@ macro_rules! services {
 
             /// Its gRPC services, for a server or for a client in the same process.
             pub fn routes(&self) -> Routes {
-                let limit = self.0.limits.max_message_bytes;
+                self.routes_for_messages_of(self.0.limits.max_message_bytes)
+            }
+
+            /// Its services for a caller whose requests cross no network, and so need no limit on their size.
+            pub(crate) fn routes_in_process(&self) -> Routes {
+                self.routes_for_messages_of(usize::MAX)
+            }
+
+            fn routes_for_messages_of(&self, limit: usize) -> Routes {
                 Routes::default()
                     $(.add_service(pb::$hand_module::$hand_server::new(self.clone()).max_decoding_message_size(limit)))*
                     $(.add_service(pb::$module::$server::new(self.clone()).max_decoding_message_size(limit)))*

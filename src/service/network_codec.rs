@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::network::{
     FailureData, FibreSpec, LinkSpec, LogicalSpec, Network, NetworkSpec, RiskGroupSpec, RouterSpec, Site,
 };
-use crate::proto as pb;
+use crate::api as pb;
 
 /// The three messages that can fail spell their failure data alike.
 macro_rules! failure_of {

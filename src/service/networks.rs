@@ -7,7 +7,7 @@ use super::listing::{self, Reply, bad_token, timestamp};
 use super::network_codec::decode_logical;
 use super::{Access, Computation, Context, Failure, Service, decode_network, encode_network};
 use crate::formats::{self, Imported, ReadOptions};
-use crate::proto as pb;
+use crate::api as pb;
 use crate::store::{Entry, Layer};
 
 #[tonic::async_trait]

@@ -5,7 +5,7 @@ use crate::engine::Control;
 use crate::error::{Result, both};
 use crate::network::{Network, Probability};
 use crate::planning::{self, Constraints, MoveMethod, Objective, Options, Plan, RouteMethod, Standing, Until};
-use crate::proto as pb;
+use crate::api as pb;
 
 /// Decodes what the three calls share, makes the plan, and encodes it.
 fn plan(

@@ -6,7 +6,7 @@ use super::cut_vectors::Known;
 use super::{Computation, Context, Failure, Service, codec};
 use crate::error::{Error, Result, both};
 use crate::network::Probability;
-use crate::proto as pb;
+use crate::api as pb;
 use crate::reliability::{
     self, Accuracy, Better, Coefficient, Dominance, Guarantee, Polynomial, PolynomialMethod, Regime, Structure,
     Variables,

@@ -10,7 +10,7 @@ use super::{Computation, Context, Failure, Service, codec};
 use crate::engine::Control;
 use crate::error::{Result, unless_too_large};
 use crate::network::{FailureModel, Network, Probability, RouterId};
-use crate::proto as pb;
+use crate::api as pb;
 use crate::reliability::{self, Engine, Evaluation, Options, Polynomial, PolynomialMethod, Terminals, Variables};
 
 /// The three fields that most questions about a probability share, decoded.

@@ -7,8 +7,8 @@ use super::{Computation, Context, Failure, Service, codec, encode_network};
 use crate::engine::Control;
 use crate::error::{Error, Result, both};
 use crate::network::{FailureModel, MAX_ID_BYTES, Network, Probability};
-use crate::proto as pb;
-use crate::proto::candidate_result::Outcome;
+use crate::api as pb;
+use crate::api::candidate_result::Outcome;
 use crate::reliability::Accuracy;
 use crate::slice::{self, MappingOptions, Packing, TreeMethod, TreeSet, Verdict};
 

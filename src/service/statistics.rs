@@ -10,7 +10,7 @@ use prometheus_client::registry::Registry;
 
 use super::Service;
 use super::lanes::Lane;
-use crate::proto::JobState;
+use crate::api::JobState;
 
 /// A scrape must be answered even while the database is not.
 const DATABASE_TIME: Duration = Duration::from_secs(2);

@@ -3,8 +3,8 @@
 use super::{Computation, Context, Failure, codec, encode_network};
 use crate::error::{Error, Result, both};
 use crate::network::SiteId;
-use crate::proto as pb;
-use crate::proto::sizing::Rule;
+use crate::api as pb;
+use crate::api::sizing::Rule;
 use crate::vlb::{self, MappingOptions, Mesh, Sizing, Summation};
 
 /// The three fields that every VLB request starts with.

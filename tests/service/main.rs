@@ -12,6 +12,7 @@ mod networks;
 mod observability;
 mod postgres;
 mod protection;
+mod released;
 #[path = "../support/server.rs"]
 mod server;
 mod storage;

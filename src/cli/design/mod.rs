@@ -8,7 +8,7 @@ use super::args::{Budget, Engine, Sampling, Terminals};
 use super::input::{Input, Reading};
 use super::output::{self, Destination};
 use super::{Result, Session};
-use crate::proto as pb;
+use crate::api as pb;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {

@@ -9,8 +9,8 @@ use crate::cli::session::{Bar, Transport, pages};
 use crate::cli::stop::explain;
 use crate::cli::text::{self, Table, time};
 use crate::cli::{Result, Session, Stop, output};
-use crate::proto as pb;
-use crate::proto::jobs_service_client::JobsServiceClient;
+use crate::api as pb;
+use crate::api::jobs_service_client::JobsServiceClient;
 
 /// How long a watch waits for a server that has gone away, as in a restart.
 const PATIENCE: Duration = Duration::from_secs(60);

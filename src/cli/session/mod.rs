@@ -13,10 +13,10 @@ use tower::util::BoxCloneSyncService;
 
 use super::{Result, Stop, output};
 use crate::engine::InstructionSet;
-use crate::proto as pb;
-use crate::proto::computation_service_client::ComputationServiceClient;
-use crate::proto::jobs_service_client::JobsServiceClient;
-use crate::proto::run_response::Event;
+use crate::api as pb;
+use crate::api::computation_service_client::ComputationServiceClient;
+use crate::api::jobs_service_client::JobsServiceClient;
+use crate::api::run_response::Event;
 use crate::service::{Computation, Limits, Service};
 use crate::store::{IN_MEMORY, Store};
 
@@ -135,9 +135,7 @@ impl Session {
             if let Some(url) = self.server() {
                 return self.connect(url).await;
             }
-            // Nothing crosses a network here, so the limits on files and networks are the only ones.
-            let limits = Limits { max_message_bytes: usize::MAX, ..self.limits() };
-            let routes = self.service(IN_MEMORY, limits).await?.routes();
+            let routes = self.service(IN_MEMORY, self.limits()).await?.routes_in_process();
             Ok(Transport::new(tower::util::MapErr::new(routes, |never| match never {})))
         };
         self.transport.get_or_try_init(open).await.cloned()

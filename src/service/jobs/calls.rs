@@ -11,7 +11,7 @@ use tonic::{Request, Response, Status};
 
 use super::Ticket;
 use crate::error::Faults;
-use crate::proto as pb;
+use crate::api as pb;
 use crate::service::listing::{self, Reply, bad_token, has_form, hashed_id, timestamp};
 use crate::service::{Access, Failure, Origin, Service, codec};
 use crate::store::{Admission, Ending, JobRecord, NewJob};

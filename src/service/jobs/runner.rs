@@ -12,7 +12,7 @@ use super::spreading::JobSpreader;
 use super::{REPORT_EVERY, Ticket, persistently};
 use crate::engine::Control;
 use crate::error::Error;
-use crate::proto as pb;
+use crate::api as pb;
 use crate::service::flights::CancelOnDrop;
 use crate::service::{Access, Context, Failure, Service, computation};
 use crate::store::{Ending, Run, Verdict};

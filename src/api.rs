@@ -1,0 +1,10 @@
+//! The messages, clients and servers that the service itself uses, generated from `proto/`.
+//!
+//! They are no part of the library, because a struct gains a field whenever its message does, and that would break a
+//! caller who builds or matches it in full.
+#![allow(dead_code, clippy::all, clippy::unwrap_used, clippy::expect_used, reason = "generated")]
+
+include!(concat!(env!("OUT_DIR"), "/api/crosscut.v1.rs"));
+
+/// The encoded descriptors of the package and its imports, for reflection.
+pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/api/descriptors.bin"));

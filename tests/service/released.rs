@@ -1,0 +1,100 @@
+//! What release 0.1.0 stored still opens, and what it offered still works. `fixtures/record` wrote its databases.
+
+use crosscut::formats::{ReadOptions, read};
+use crosscut::proto as pb;
+use crosscut::proto::computation::Request;
+use crosscut::proto::network_ref::Source;
+use crosscut::proto::outcome::Response;
+use crosscut::service::{Access, Limits, Service};
+use crosscut::store::{IN_MEMORY, Store};
+use futures_util::TryStreamExt;
+use sqlx::{Connection, PgConnection};
+use tonic::Code;
+
+use crate::postgres::Postgres;
+use crate::refusal;
+use crate::server::{Server, inline, message, topology};
+use crate::workloads::{cut_vector, polynomial, small};
+
+const NSFNET: &str = "rt-6839e78fa892d3a2ae7a587bcba4b5e6";
+const NSFNET_HASH: &str = "6773c295476d105240c79ce85f42617e588c4018326ed39c918fa818240f22b1";
+const DUCTS_TOPOLOGY: &str = "tp-a36adbce34017b4f97728752c6468bbd";
+const DUCTS_ROUTING: &str = "rt-af14328ed3899158c1c450e63853a10f";
+const SUCCEEDED: &str = "jb-133fb8b2cb4daf8dab6de5cbcd240cfa";
+const FAILED: &str = "jb-d870b786a9622723a593e11de1164dc3";
+const WAITING: &str = "jb-9ad874f2754d40730224466d9b972bb9";
+
+fn ducts() -> pb::Network {
+    message(&read(include_bytes!("fixtures/ducts.json"), &ReadOptions::default()).unwrap().network)
+}
+
+fn routing_id(id: &str) -> Option<pb::NetworkRef> {
+    Some(pb::NetworkRef { source: Some(Source::RoutingId(id.into())) })
+}
+
+async fn check_what_the_release_stored(server: &Server) {
+    let stored = server.networks().get_topology(pb::GetTopologyRequest { id: DUCTS_TOPOLOGY.into() }).await;
+    let pb::Topology { name, physical, risk_groups, .. } = stored.unwrap().into_inner().topology.unwrap();
+    let routing = server.networks().get_routing(pb::GetRoutingRequest { id: DUCTS_ROUTING.into() }).await;
+    let logical = routing.unwrap().into_inner().routing.unwrap().logical;
+    assert_eq!(pb::Network { name, physical, risk_groups, logical }, ducts());
+
+    let kept = server.reliability().estimate_polynomial(polynomial(routing_id(NSFNET))).await.unwrap().into_inner();
+    assert!(kept.cached);
+    assert_eq!(kept.routing_hash, NSFNET_HASH);
+    assert_eq!(kept.cut_vector[..5], ["0", "0", "6", "158", "1756"]);
+
+    assert_eq!(cut_vector(&server.ended(SUCCEEDED).await), kept.cut_vector);
+    assert_eq!(server.ended(FAILED).await.error.unwrap().faults.len(), 2);
+    let Some(Response::EvaluateReliability(answer)) = server.ended(WAITING).await.outcome.unwrap().response else {
+        panic!("the waiting job answered another question");
+    };
+    assert!((answer.unreliability.unwrap().value / 3.099_177_016_82e-5 - 1.0).abs() < 1e-9);
+}
+
+#[tokio::test]
+async fn a_sqlite_file_of_the_release_opens_whole() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let database = folder.path().join("released.db");
+    std::fs::write(&database, include_bytes!("fixtures/0.1.0.db")).unwrap();
+    check_what_the_release_stored(&Server::start(&["--database", database.to_str().unwrap()])).await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_postgresql_dump_of_the_release_opens_whole() {
+    let postgres = Postgres::new().await;
+    let mut connection = PgConnection::connect(&postgres.url()).await.unwrap();
+    sqlx::raw_sql(include_str!("fixtures/0.1.0.sql")).execute(&mut connection).await.unwrap();
+    check_what_the_release_stored(&Server::start(&["--database", &postgres.url()])).await;
+}
+
+#[tokio::test]
+async fn a_network_gets_the_ids_that_the_release_gave_it() {
+    let server = Server::start(&[]);
+    // A routing holds the id of its topology, so its own id pins both.
+    assert_eq!(server.store(&ducts()).await, routing_id(DUCTS_ROUTING));
+    let nsfnet = read(include_bytes!("../../examples/nsfnet.json"), &ReadOptions::default()).unwrap().network;
+    assert_eq!(server.store(&message(&nsfnet)).await, routing_id(NSFNET));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_service_still_implements_the_released_traits() {
+    use pb::computation_service_server::ComputationService;
+    use pb::networks_service_server::NetworksService;
+    use pb::reliability_service_server::ReliabilityService;
+
+    let service = Service::new(Store::open(IN_MEMORY).await.unwrap(), Limits::default());
+    let question = polynomial(inline(small(1)));
+    let direct = service.estimate_polynomial(tonic::Request::new(question.clone())).await.unwrap().into_inner();
+    let computation = Some(pb::Computation { request: Some(Request::EstimatePolynomial(question)) });
+    let events = service.run(tonic::Request::new(pb::RunRequest { computation })).await.unwrap().into_inner();
+    let last = events.try_collect::<Vec<_>>().await.unwrap().pop().unwrap().event;
+    let response = Some(Response::EstimatePolynomial(pb::EstimatePolynomialResponse { cached: true, ..direct }));
+    assert_eq!(last, Some(pb::run_response::Event::Outcome(pb::Outcome { response })));
+
+    let mut write = tonic::Request::new(topology(&small(1)));
+    write.extensions_mut().insert(Access::ReadOnly);
+    let status = refusal(service.create_topology(write).await, Code::PermissionDenied, "READ_ONLY");
+    assert_eq!(pb::ErrorReport::from(&status).reason, "READ_ONLY");
+}

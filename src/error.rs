@@ -108,6 +108,15 @@ impl Faults {
         self
     }
 
+    /// The same faults without the field `parent`, if they are all parts of it.
+    pub(crate) fn inside(&self, parent: &str) -> Option<Self> {
+        let inner = |fault: &Fault| {
+            let field = fault.field.strip_prefix(parent)?.trim_start_matches('.').into();
+            Some(Fault { field, message: fault.message.clone() })
+        };
+        Some(Self { listed: self.listed.iter().map(inner).collect::<Option<_>>()?, unlisted: self.unlisted })
+    }
+
     /// The faults that were kept, in the order found.
     pub fn listed(&self) -> &[Fault] {
         &self.listed

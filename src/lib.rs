@@ -4,6 +4,7 @@
 mod api;
 pub mod cli;
 pub mod design;
+mod digits;
 pub mod engine;
 mod error;
 pub mod formats;

@@ -59,7 +59,7 @@ macro_rules! services {
         $server_module:ident::$service:ident by $client_module:ident::$client:ident {
             $($method:ident($request:ident) -> $response:ident;)*
         }
-        $(stream $stream:ident = $stream_method:ident($stream_request:ident) -> $item:ident;)?
+        $(, $stream:ident = $stream_method:ident($stream_request:ident) -> $item:ident;)?
     )*) => {$(
         #[tonic::async_trait]
         impl $server_module::$service for Service {
@@ -123,11 +123,11 @@ services! {
         evaluate_dependence(EvaluateDependenceRequest) -> EvaluateDependenceResponse;
     }
     computation_service_server::ComputationService by computation_service_client::ComputationServiceClient {
-    } stream RunStream = run(RunRequest) -> RunResponse;
+    }, RunStream = run(RunRequest) -> RunResponse;
     jobs_service_server::JobsService by jobs_service_client::JobsServiceClient {
         start_job(StartJobRequest) -> StartJobResponse;
         get_job(GetJobRequest) -> GetJobResponse;
         list_jobs(ListJobsRequest) -> ListJobsResponse;
         cancel_job(CancelJobRequest) -> CancelJobResponse;
-    } stream WatchJobStream = watch_job(WatchJobRequest) -> WatchJobResponse;
+    }, WatchJobStream = watch_job(WatchJobRequest) -> WatchJobResponse;
 }

@@ -1,5 +1,7 @@
 //! Groups of arguments that several commands share. The service checks their values.
 
+use super::names::Names;
+use super::{Result, Session};
 use crate::api as pb;
 
 #[derive(clap::Args)]
@@ -39,8 +41,8 @@ pub(super) struct Sampling {
 #[derive(clap::Args)]
 pub(super) struct Terminals {
     /// The routers that must stay joined [default: all]
-    #[arg(long, value_delimiter = ',', value_name = "A,B")]
-    pub terminals: Vec<String>,
+    #[arg(long, value_name = "A,B")]
+    terminals: Vec<String>,
 }
 
 #[derive(clap::Args)]
@@ -126,14 +128,24 @@ impl Engine {
     }
 }
 
+impl Terminals {
+    pub async fn named(&self, session: &Session, network: &Option<pb::NetworkRef>) -> Result<Vec<String>> {
+        Ok(Names::of(session, network, &[&self.terminals]).await?.routers(&self.terminals))
+    }
+}
+
 impl Evaluation {
-    pub fn options(&self) -> Option<pb::EvaluationOptions> {
-        Some(pb::EvaluationOptions {
-            terminals: self.terminals.terminals.clone(),
+    pub async fn options(
+        &self,
+        session: &Session,
+        network: &Option<pb::NetworkRef>,
+    ) -> Result<Option<pb::EvaluationOptions>> {
+        Ok(Some(pb::EvaluationOptions {
+            terminals: self.terminals.named(session, network).await?,
             worst_pair: self.worst_pair,
             engine: self.method.number(),
             accuracy: self.sampling.accuracy(),
             time_budget_seconds: self.budget.time_budget,
-        })
+        }))
     }
 }

@@ -3,12 +3,15 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::{Result, Stop, output};
-use crate::formats::{Imported, MAX_FILE_BYTES, read_logical};
-use crate::network::Network;
+use clap::builder::PossibleValuesParser;
+
+use super::{Result, Session, Stop};
+use crate::Error;
 use crate::api as pb;
 use crate::api::network_ref::Source;
-use crate::service::{encode_network, import, is_id};
+use crate::formats::{self, FileFormat, MAX_FILE_BYTES};
+use crate::network::Network;
+use crate::service::{decode_choices, encode_network, encode_notices, import, is_id};
 use crate::store::Layer;
 
 #[derive(clap::Args)]
@@ -29,10 +32,37 @@ pub(super) struct Reading {
     /// Add the risk groups in this file
     #[arg(long, value_name = "FILE")]
     risk_groups: Option<PathBuf>,
-    /// In a file of many layers, the one that holds the fibres
+    /// Refuse a file that gives any warning that can change the answer
+    #[arg(long)]
+    strict: bool,
+    /// Give a column or an attribute its role, such as a=Origin, length_m=Glass or srlg=Bridge; repeat for more
+    #[arg(long, value_name = "ROLE=HEADER", value_parser = column_role)]
+    column: Vec<pb::ColumnRole>,
+    /// Do not read this column or attribute; repeat for more
+    #[arg(long, value_name = "HEADER")]
+    ignore_column: Vec<String>,
+    /// Keep the links and sites that are planned or out of service
+    #[arg(long, hide_short_help = true, conflicts_with = "in_service")]
+    keep_inactive: bool,
+    /// A status that means in service, so that no other does; repeat for more
+    #[arg(long, hide_short_help = true, value_name = "STATUS")]
+    in_service: Vec<String>,
+    /// Whether a link from P to Q and one from Q to P are the same link [default: told from the file]
+    #[arg(long, hide_short_help = true, value_enum, value_name = "ARE")]
+    opposite_links: Option<Sameness>,
+    /// Whether names that differ in case, spacing, full stops or Unicode form are the same node [default: told from the file]
+    #[arg(long, hide_short_help = true, value_enum, value_name = "ARE")]
+    similar_names: Option<Sameness>,
+    /// The row of the header; 0 if there is none, and the columns are then named 1, 2, ... [default: detected]
+    #[arg(long, hide_short_help = true, value_name = "N")]
+    header_row: Option<u32>,
+    /// The network file's format [default: detected]
+    #[arg(long, hide_short_help = true, value_parser = PossibleValuesParser::new(FileFormat::keywords()))]
+    format: Option<String>,
+    /// In a file of many layers, sheets or sections, the one that holds the fibres
     #[arg(long, value_name = "NAME")]
     physical_layer: Option<String>,
-    /// In a file of many layers, the one that holds the logical links
+    /// In such a file, the one that holds the logical links
     #[arg(long, value_name = "NAME")]
     logical_layer: Option<String>,
     /// The text's encoding, such as windows-1250 [default: detected]
@@ -40,10 +70,22 @@ pub(super) struct Reading {
     encoding: Option<String>,
 }
 
+/// Numbered as in the proto.
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Sameness {
+    Same = pb::Sameness::Same as isize,
+    Different = pb::Sameness::Different as isize,
+}
+
+fn column_role(text: &str) -> std::result::Result<pb::ColumnRole, &'static str> {
+    let (role, header) = text.split_once('=').ok_or("give a role, an equals sign and a header, such as a=Origin")?;
+    Ok(pb::ColumnRole { role: role.into(), header: header.into() })
+}
+
 impl Input {
     /// The request's `network` field.
-    pub fn network(&self) -> Result<Option<pb::NetworkRef>> {
-        self.reading.network(&self.file)
+    pub fn network(&self, session: &Session) -> Result<Option<pb::NetworkRef>> {
+        self.reading.network(&self.file, session)
     }
 }
 
@@ -52,14 +94,14 @@ pub(super) fn inline(network: pb::Network) -> Option<pb::NetworkRef> {
 }
 
 impl Reading {
-    pub fn network(&self, file: &Path) -> Result<Option<pb::NetworkRef>> {
+    pub fn network(&self, file: &Path, session: &Session) -> Result<Option<pb::NetworkRef>> {
         let name = file.to_string_lossy().into_owned();
         let source = if is_id(Layer::Routing, &name) {
             Source::RoutingId(name)
         } else if is_id(Layer::Topology, &name) {
             Source::TopologyId(name)
         } else {
-            return Ok(inline(encode_network(&self.read(file)?.network)));
+            return Ok(inline(encode_network(&self.read(file, session)?.network)));
         };
         if self.logical.is_some() || self.risk_groups.is_some() {
             return Err(Stop::Failed("--logical and --risk-groups go with a file, not with a stored id".into()));
@@ -67,24 +109,28 @@ impl Reading {
         Ok(Some(pb::NetworkRef { source: Some(source) }))
     }
 
-    /// Reads a file here, and prints its warnings.
-    pub fn read(&self, file: &Path) -> Result<Imported> {
-        self.import(file, &self.request(file)?).inspect(|imported| output::warn(&imported.warnings))
+    /// Reads a file here, and passes on what the readers have to say.
+    pub fn read(&self, file: &Path, session: &Session) -> Result<formats::Reading> {
+        let reading = self.import(file, &self.request(file)?, session)?;
+        session.notify(encode_notices(&reading.notices));
+        Ok(reading)
     }
 
     /// Carries out the request for `file` here. An error names the file at fault.
-    pub fn import(&self, file: &Path, request: &pb::ImportNetworkRequest) -> Result<Imported> {
-        import(request).map_err(|error| {
-            let mut message = error.to_string();
-            let seconds = [("logical_content", &self.logical), ("risk_group_content", &self.risk_groups)];
-            let mut blamed = file;
-            for (field, path) in seconds.into_iter().filter_map(|(field, path)| Some((field, path.as_ref()?))) {
-                if message.contains(field) {
-                    (blamed, message) =
-                        (path, message.replace(&format!("{field}."), "").replace(&format!("{field}: "), ""));
+    pub fn import(
+        &self,
+        file: &Path,
+        request: &pb::ImportNetworkRequest,
+        session: &Session,
+    ) -> Result<formats::Reading> {
+        import(request, &session.control()).map_err(|error| {
+            let Error::Invalid(faults) = &error else { return blame(file, &error) };
+            for (field, path) in [("logical_content", &self.logical), ("risk_group_content", &self.risk_groups)] {
+                if let Some((path, inner)) = path.as_ref().zip(faults.inside(field)) {
+                    return blame(path, &inner);
                 }
             }
-            Stop::Failed(format!("{}: {message}", blamed.display()))
+            blame(file, faults)
         })
     }
 
@@ -94,20 +140,41 @@ impl Reading {
             content: contents(file)?,
             logical_content: second(&self.logical)?,
             risk_group_content: second(&self.risk_groups)?,
+            ..self.choices()
+        })
+    }
+
+    /// A request with no files.
+    fn choices(&self) -> pb::ImportNetworkRequest {
+        pb::ImportNetworkRequest {
             physical_layer: self.physical_layer.clone().unwrap_or_default(),
             logical_layer: self.logical_layer.clone().unwrap_or_default(),
             encoding: self.encoding.clone().unwrap_or_default(),
-            store: false,
-        })
+            format: self.format.clone().unwrap_or_default(),
+            header_row: self.header_row,
+            columns: self.column.clone(),
+            ignored_columns: self.ignore_column.clone(),
+            opposite_links: self.opposite_links.map_or(0, |choice| choice as i32),
+            similar_names: self.similar_names.map_or(0, |choice| choice as i32),
+            in_service: self.in_service.clone(),
+            keep_inactive: self.keep_inactive,
+            strict: self.strict,
+            ..Default::default()
+        }
+    }
+
+    /// The logical layer in a further file, checked against `base`.
+    pub fn logical_layer(&self, base: &Network, path: &Path, session: &Session) -> Result<Option<pb::LogicalLayer>> {
+        let choices = decode_choices(&self.choices())?.for_second_file();
+        let reading = formats::import_logical(base, &contents(path)?, &choices, &session.control());
+        let reading = reading.map_err(|error| blame(path, &error))?;
+        session.notify(encode_notices(&reading.notices));
+        Ok(encode_network(&reading.network).logical)
     }
 }
 
-/// The logical layer in a second file, checked against `base`.
-pub(super) fn logical_layer(base: &Network, path: &Path) -> Result<Option<pb::LogicalLayer>> {
-    let read = read_logical(base, &contents(path)?, &Default::default());
-    let imported = read.map_err(|error| Stop::Failed(format!("{}: {error}", path.display())))?;
-    output::warn(&imported.warnings);
-    Ok(encode_network(&imported.network).logical)
+fn blame(file: &Path, problem: &impl std::fmt::Display) -> Stop {
+    Stop::Failed(format!("{}: {problem}", file.display()))
 }
 
 /// At most one byte more than the readers take, so that they refuse an endless file.

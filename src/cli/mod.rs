@@ -3,8 +3,10 @@
 //! Every command sends a request through a [`Session`], to a service in this process or to a server.
 
 mod args;
+mod convert;
 mod design;
 mod input;
+mod names;
 mod networks;
 mod operate;
 mod output;

@@ -1,21 +1,18 @@
 //! `convert`, and `networks` for what is stored.
 
+use super::convert::{convert, import};
 use super::input::Input;
-use super::output::{self, Destination};
-use super::session::{Transport, pages};
+use super::output::Destination;
+use super::session::pages;
 use super::text::{self, Table};
 use super::{Result, Session};
-use crate::formats::{self, Format};
 use crate::api as pb;
-use crate::api::networks_service_client::NetworksServiceClient;
-use crate::service::{decode_network, is_id};
+use crate::service::is_id;
 use crate::store::Layer;
-
-type Client = NetworksServiceClient<Transport>;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
-    /// Read a file in any known format, and write it as JSON, GraphML or CSV
+    /// Show how a file in any known format is understood, and write it as JSON, GraphML or CSV
     #[command(after_help = "Example:\n  crosscut convert Geant2012.gml --logical routers.csv --out network.json")]
     Convert {
         #[command(flatten)]
@@ -53,30 +50,6 @@ pub(super) enum Stored {
     },
 }
 
-async fn client(session: &Session) -> Result<Client> {
-    session.require_storage()?;
-    session.require_existing()?;
-    Ok(Client::new(session.transport().await?).max_decoding_message_size(usize::MAX))
-}
-
-/// The whole network behind a reference.
-pub(super) async fn fetch(session: &Session, reference: Option<pb::NetworkRef>) -> Result<pb::Network> {
-    use pb::network_ref::Source;
-    let (id, routing) = match reference.and_then(|reference| reference.source) {
-        Some(Source::Inline(network)) => return Ok(network),
-        Some(Source::TopologyId(id)) => (id, None),
-        Some(Source::RoutingId(id)) => {
-            let routing = client(session).await?.get_routing(pb::GetRoutingRequest { id }).await?.into_inner().routing;
-            (routing.as_ref().map(|routing| routing.topology_id.clone()).unwrap_or_default(), routing)
-        }
-        None => return Ok(pb::Network::default()),
-    };
-    let topology = client(session).await?.get_topology(pb::GetTopologyRequest { id }).await?.into_inner().topology;
-    let pb::Topology { name, physical, risk_groups, .. } = topology.unwrap_or_default();
-    let (name, logical) = routing.map_or((name, None), |routing| (routing.name, routing.logical));
-    Ok(pb::Network { name, physical, risk_groups, logical })
-}
-
 impl Command {
     pub async fn run(self, session: &Session) -> Result {
         match self {
@@ -84,50 +57,6 @@ impl Command {
             Self::Networks(command) => command.run(session).await,
         }
     }
-}
-
-async fn import(session: &Session, input: &Input, store: bool) -> Result<pb::ImportNetworkResponse> {
-    let request = pb::ImportNetworkRequest { store, ..input.reading.request(&input.file)? };
-    // The service knows the files only as fields, so a failed reading is repeated here to name the file.
-    let blame = |stop| input.reading.import(&input.file, &request).err().unwrap_or(stop);
-    let response = session.compute(request.clone()).await.map_err(blame)?;
-    output::warn(&response.warnings);
-    Ok(response)
-}
-
-async fn convert(session: &Session, destination: &Destination, input: &Input) -> Result {
-    let (store, name) = (destination.store(session)?, input.file.to_string_lossy());
-    let response = if is_id(Layer::Routing, &name) || is_id(Layer::Topology, &name) {
-        pb::ImportNetworkResponse {
-            network: Some(fetch(session, input.network()?).await?),
-            format: "stored".into(),
-            ..Default::default()
-        }
-    } else {
-        import(session, input, store).await?
-    };
-    destination.deliver(&response.network, &response.stored)?;
-    let network = decode_network(&response.network.clone().unwrap_or_default())?;
-    let mut table = Table::default();
-    table.fact("Format", &response.format);
-    table.fact(
-        "Physical",
-        format!(
-            "{} nodes, {} fibres, {} risk groups",
-            network.sites().len(),
-            network.fibres().len(),
-            network.groups().len()
-        ),
-    );
-    if network.is_layered() {
-        table.fact("Logical", format!("{} nodes, {} links", network.routers().len(), network.links().len()));
-    }
-    let text = if destination.has_file() {
-        table.to_string().into_bytes()
-    } else {
-        formats::write(&network, Format::Json)?.bytes
-    };
-    session.show(&response, |_| String::from_utf8_lossy(&text).into_owned())
 }
 
 impl Stored {
@@ -140,7 +69,8 @@ impl Stored {
             }
             Self::Topologies => {
                 let page = async |page_size, page_token| {
-                    let page = client(session)
+                    let page = session
+                        .networks()
                         .await?
                         .list_topologies(pb::ListTopologiesRequest { page_size, page_token })
                         .await?
@@ -154,7 +84,8 @@ impl Stored {
             Self::Routings { topology } => {
                 let page = async |page_size, page_token| {
                     let topology_id = topology.clone().unwrap_or_default();
-                    let page = client(session)
+                    let page = session
+                        .networks()
                         .await?
                         .list_routings(pb::ListRoutingsRequest { page_size, page_token, topology_id })
                         .await?
@@ -165,11 +96,12 @@ impl Stored {
                 session.show(&pb::ListRoutingsResponse { routings, next_page_token }, |all| describe(&all.routings))
             }
             Self::Delete { id, force } if is_id(Layer::Topology, &id) => {
-                let response = client(session).await?.delete_topology(pb::DeleteTopologyRequest { id, force }).await?;
+                let response =
+                    session.networks().await?.delete_topology(pb::DeleteTopologyRequest { id, force }).await?;
                 session.show(response.get_ref(), |_| "deleted".into())
             }
             Self::Delete { id, .. } => {
-                let response = client(session).await?.delete_routing(pb::DeleteRoutingRequest { id }).await?;
+                let response = session.networks().await?.delete_routing(pb::DeleteRoutingRequest { id }).await?;
                 session.show(response.get_ref(), |_| "deleted".into())
             }
         }

@@ -4,10 +4,11 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use prost_reflect::{DescriptorPool, DynamicMessage, SerializeOptions};
+use serde_json::json;
 
 use super::{Result, Session, Stop};
-use crate::formats::{self, Format};
 use crate::api as pb;
+use crate::formats::{self, Format};
 use crate::service::decode_network;
 
 /// Where a resulting network goes.
@@ -85,28 +86,34 @@ pub(super) fn print(text: &str) -> Result {
     }
 }
 
-/// Prints to standard error, with no control characters that a terminal would obey.
 pub(super) fn note(kind: &str, message: &str) {
-    _ = writeln!(
-        std::io::stderr().lock(),
-        "{kind}: {}",
-        message.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
-    );
+    aside(&format!("{kind}: {message}"));
+}
+
+/// Prints to standard error, with no control characters that a terminal would obey.
+pub(super) fn aside(text: &str) {
+    _ = writeln!(std::io::stderr().lock(), "{}", text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}"));
 }
 
 pub(super) fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| note("warning", warning));
 }
 
-/// The proto JSON of an encoded message, with snake_case names and default values spelt out.
-pub(super) fn json(type_name: &str, bytes: &[u8]) -> Result<String> {
+/// The proto JSON of an encoded message, with snake_case names and default values spelt out. The `notices` from
+/// reading files become one more key.
+pub(super) fn json(type_name: &str, bytes: &[u8], notices: Option<&[pb::Notice]>) -> Result<String> {
     let convert = || -> std::result::Result<String, Box<dyn std::error::Error>> {
         let descriptor =
             DescriptorPool::decode(pb::DESCRIPTORS)?.get_message_by_name(type_name).ok_or("unknown message")?;
         let options = SerializeOptions::new().use_proto_field_name(true).skip_default_fields(false);
-        let mut serializer = serde_json::Serializer::pretty(Vec::new());
-        DynamicMessage::decode(descriptor, bytes)?.serialize_with_options(&mut serializer, &options)?;
-        Ok(String::from_utf8(serializer.into_inner())?)
+        let message = DynamicMessage::decode(descriptor, bytes)?;
+        let mut document = message.serialize_with_options(serde_json::value::Serializer, &options)?;
+        if let Some(notices) = notices {
+            let encode =
+                |notice: &pb::Notice| json!({"message": notice.message, "can_change_answer": notice.can_change_answer});
+            document["notices"] = notices.iter().map(encode).collect();
+        }
+        Ok(format!("{document:#}"))
     };
     convert().map_err(|error| Stop::Failed(format!("cannot print {type_name} as JSON: {error}")))
 }

@@ -2,6 +2,7 @@
 
 use super::args::{Budget, Failures, Sampling, Solver};
 use super::input::Input;
+use super::names::Names;
 use super::output::{self, Destination};
 use super::text::{self, Table};
 use super::{Result, Session};
@@ -130,7 +131,7 @@ struct Constraints {
     #[arg(long, value_name = "N")]
     max_moves: Option<u32>,
     /// Links that keep their routes
-    #[arg(long, value_delimiter = ',', value_name = "LINK,...")]
+    #[arg(long, value_name = "LINK,...")]
     pin: Vec<String>,
     /// The longest route
     #[arg(long, value_name = "KM")]
@@ -142,7 +143,7 @@ struct Constraints {
     #[arg(long, value_name = "N")]
     max_links_per_fibre: Option<u32>,
     /// Fibres that no route may use
-    #[arg(long, value_delimiter = ',', value_name = "FIBRE,...")]
+    #[arg(long, value_name = "FIBRE,...")]
     forbid: Vec<String>,
 }
 
@@ -153,11 +154,19 @@ impl Moves {
 }
 
 impl Planning {
-    fn options(&self, session: &Session, allowed: &[String]) -> Result<Option<pb::PlanningOptions>> {
+    /// The request's `network` and `options`.
+    async fn request(
+        &self,
+        session: &Session,
+        allowed: &[String],
+    ) -> Result<(Option<pb::NetworkRef>, Option<pb::PlanningOptions>)> {
+        let (store, network) = (self.destination.store(session)?, self.input.network(session)?);
+        let Constraints { pin, forbid, .. } = &self.constraints;
+        let names = Names::of(session, &network, &[pin, forbid]).await?;
         let Constraints { max_moves, max_route_km, max_route_hops, max_links_per_fibre, .. } = self.constraints;
-        let (pinned_links, forbidden_fibres) = (self.constraints.pin.clone(), self.constraints.forbid.clone());
+        let (pinned_links, forbidden_fibres) = (names.links(pin), names.fibres(forbid));
         let allowed_pairs = allowed.as_chunks().0.iter().cloned().map(|[a, b]| pb::NodePair { a, b }).collect();
-        Ok(Some(pb::PlanningOptions {
+        let options = pb::PlanningOptions {
             objective: self.objective as i32,
             failure_model: self.failures.model(),
             constraints: Some(pb::Constraints {
@@ -173,8 +182,9 @@ impl Planning {
             time_budget_seconds: self.budget.time_budget,
             kicks: self.kicks,
             solver: self.solver.number(),
-            store: self.destination.store(session)?,
-        }))
+            store,
+        };
+        Ok((network, Some(options)))
     }
 
     fn deliver(&self, session: &Session, response: &impl prost::Name, plan: &Option<pb::Plan>) -> Result {
@@ -189,17 +199,17 @@ impl Command {
     pub async fn run(self, session: &Session) -> Result {
         match self {
             Self::Route { method, planning } => {
-                let (options, network) = (planning.options(session, &[])?, planning.input.network()?);
+                let (network, options) = planning.request(session, &[]).await?;
                 let response = session.compute(pb::RouteRequest { network, method: method as i32, options }).await?;
                 planning.deliver(session, &response, &response.plan)
             }
             Self::Reroute { moves, planning } => {
-                let (options, network) = (planning.options(session, &[])?, planning.input.network()?);
+                let (network, options) = planning.request(session, &[]).await?;
                 let response = session.compute(pb::RerouteRequest { network, moves: moves.message(), options }).await?;
                 planning.deliver(session, &response, &response.plan)
             }
             Self::Augment { links, target, allow, moves, planning } => {
-                let (options, network) = (planning.options(session, &allow)?, planning.input.network()?);
+                let (network, options) = planning.request(session, &allow).await?;
                 let request =
                     pb::AugmentRequest { network, moves: moves.message(), options, links, target_availability: target };
                 let response = session.compute(request).await?;
@@ -211,37 +221,37 @@ impl Command {
 
 fn describe(plan: &pb::Plan, objective: Objective) -> String {
     let mut table = Table::with_header(["", "Cuts of size 0, 1, ...", "Unreliability", "Hops", "km"]);
-    let mut row = |label: &str, standing: &Option<pb::Standing>| {
+    let mut row = |label: &str, standing: &Option<pb::Standing>, figure: fn(&Option<pb::Estimate>) -> String| {
         let Some(standing) = standing else { return };
-        let counts: Vec<String> = standing.counts.iter().map(|count| text::count(count)).collect();
+        let counts: Vec<String> = standing.counts.iter().map(|count| text::count_up(count)).collect();
         let cuts =
             if counts.is_empty() { format!("min cut {}", text::or_none(standing.min_cut)) } else { counts.join(" ") };
         let (hops, km) =
             (standing.route_hops.to_string(), standing.route_km.map_or("-".into(), |km| format!("{km:.0}")));
         let cost = if standing.route_hops == 0 { ["", ""] } else { [&*hops, &*km] };
-        table.row([&label, &cuts, &text::brief(&standing.unreliability), &cost[0], &cost[1]]);
+        table.row([&label, &cuts, &figure(&standing.unreliability), &cost[0], &cost[1]]);
     };
-    row("Before", &plan.before);
+    row("Before", &plan.before, text::brief);
     let mut routes = String::new();
     for (step, number) in plan.steps.iter().zip(1..) {
         let link = step.link.clone().unwrap_or_default();
-        row(&format!("{number}. {} {}", if step.added { "Set up" } else { "Move" }, link.id), &step.after);
+        row(&format!("{number}. {} {}", if step.added { "Set up" } else { "Move" }, link.id), &step.after, text::brief);
         let old = if step.added { String::new() } else { format!("   from  {}\n", step.old_route.join(", ")) };
         routes +=
             &format!("{number}. {} ({} to {})\n{old}   on    {}\n", link.id, link.a, link.b, link.route.join(", "));
     }
     if plan.steps.is_empty() {
-        row("After", &plan.after);
+        row("After", &plan.after, text::brief);
     }
-    row("Physical bound", &plan.bound);
+    row("Physical bound", &plan.bound, text::brief_down);
 
     let (mut facts, gap) = (Table::default(), plan.gap.clone().unwrap_or_default());
     let min_cut = text::or_none(plan.after.as_ref().and_then(|after| after.min_cut));
     facts.fact("Min cut", format!("{min_cut} (no routing exceeds {})", text::or_none(gap.min_cut_ceiling)));
-    let cuts = gap.size.map(|size| format!("+{} in the cuts of size {size}", text::count(&gap.excess_cuts)));
+    let cuts = gap.size.map(|size| format!("+{} in the cuts of size {size}", text::count_up(&gap.excess_cuts)));
     let gaps: Vec<String> = cuts
         .into_iter()
-        .chain(gap.unreliability_ratio.map(|ratio| format!("{} times the unreliability", text::number(ratio))))
+        .chain(gap.unreliability_ratio.map(|ratio| format!("{} times the unreliability", text::upper_bound(ratio))))
         .collect();
     facts.fact("Gap to the bound", text::list(&gaps));
     let meets = match (plan.proved_optimal, objective) {
@@ -254,7 +264,7 @@ fn describe(plan: &pb::Plan, objective: Objective) -> String {
         let figures = programme
             .objective
             .zip(programme.bound)
-            .map(|(own, bound)| format!("objective {}, bound {}, ", text::number(own), text::number(bound)));
+            .map(|(own, bound)| format!("objective {}, bound {}, ", text::upper_bound(own), text::lower_bound(bound)));
         facts.fact(
             "Programme",
             format!(

@@ -83,12 +83,13 @@ impl Command {
     pub async fn run(self, session: &Session) -> Result {
         match self {
             Self::Polynomial { p, with_nodes, node_unavailability, skip_cache, how, input } => {
+                let network = input.network(session)?;
                 let request = pb::EstimatePolynomialRequest {
-                    network: input.network()?,
+                    terminals: how.terminals.named(session, &network).await?,
+                    network,
                     method: how.method as i32,
                     accuracy: how.sampling.accuracy(),
                     probabilities: p,
-                    terminals: how.terminals.terminals,
                     with_nodes: with_nodes || node_unavailability.is_some(),
                     node_unavailability,
                     skip_cache,
@@ -96,12 +97,13 @@ impl Command {
                 session.show(&session.compute(request).await?, describe_polynomial)
             }
             Self::Compare { first, second, how, reading } => {
+                let first = reading.network(&first, session)?;
                 let request = pb::CompareRoutingsRequest {
-                    first: reading.network(&first)?,
-                    second: reading.network(&second)?,
+                    terminals: how.terminals.named(session, &first).await?,
+                    first,
+                    second: reading.network(&second, session)?,
                     method: how.method as i32,
                     accuracy: how.sampling.accuracy(),
-                    terminals: how.terminals.terminals,
                 };
                 session.show(&session.compute(request).await?, describe_comparison)
             }
@@ -134,8 +136,8 @@ fn describe_polynomial(response: &pb::EstimatePolynomialResponse) -> String {
     smallest.sort_by_key(|count| count.fibres + count.nodes);
     for count in smallest.iter().take(SHOWN) {
         let size = if with_nodes { format!("{} + {}", count.fibres, count.nodes) } else { count.fibres.to_string() };
-        let bounds = format!("{} to {}", text::count(&count.lower), text::count(&count.upper));
-        counts.row([&size, &text::count(&count.count), &if count.exact { "exact" } else { &bounds }]);
+        let bounds = format!("{} to {}", text::count_down(&count.lower), text::count_up(&count.upper));
+        counts.row([&size, &text::count_up(&count.count), &if count.exact { "exact" } else { &bounds }]);
     }
     let more = if smallest.len() > SHOWN {
         format!("and {} more, which --json shows\n", smallest.len() - SHOWN)
@@ -163,7 +165,8 @@ fn describe_comparison(response: &pb::CompareRoutingsResponse) -> String {
     {
         let regime = regime.unwrap_or_default();
         let size = regime.deciding_size.map(|size| format!(", at size {size}")).unwrap_or_default();
-        let reach = regime.guaranteed_to.map(|p| format!("; by the theorems no worse {side} p = {}", text::number(p)));
+        let inward = if side == "up to" { text::lower_bound } else { text::upper_bound };
+        let reach = regime.guaranteed_to.map(|p| format!("; by the theorems no worse {side} p = {}", inward(p)));
         facts.fact(label, format!("{}{size}{}", verdict(regime.better()), reach.unwrap_or_default()));
     }
     let proof = text::choice(response.dominance().as_str_name(), "DOMINANCE_").replace('-', " ");
@@ -171,7 +174,11 @@ fn describe_comparison(response: &pb::CompareRoutingsResponse) -> String {
     facts.fact("Best at every p", text::or_none(dominant.map(|better| format!("{} ({proof})", verdict(better)))));
     facts.fact(
         "Cut vectors",
-        if response.exact { "exact".into() } else { format!("estimated; confidence {}", response.confidence) },
+        if response.exact {
+            "exact".into()
+        } else {
+            format!("estimated, with {} confidence", text::percent_confidence(response.confidence))
+        },
     );
     format!("{ranges}\n{facts}")
 }

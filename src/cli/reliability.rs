@@ -2,6 +2,8 @@
 
 use super::args::{Evaluation, Failures, Terminals};
 use super::input::Input;
+use super::names::{Names, risk_name};
+use super::output;
 use super::text::{self, Table};
 use super::{Result, Session};
 use crate::api as pb;
@@ -45,7 +47,7 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  crosscut what-if examples/nsfnet.json --fail Urbana-Seattle")]
     WhatIf {
         /// The risks that are down; fibre:, node: or group: before an id says which kind
-        #[arg(long, value_delimiter = ',', value_name = "RISK,...", required = true)]
+        #[arg(long, value_name = "RISK,...", required = true)]
         fail: Vec<String>,
         #[command(flatten)]
         question: Question,
@@ -63,18 +65,22 @@ pub(super) struct Question {
 }
 
 impl Question {
-    fn request(&self) -> Result<pb::EvaluateReliabilityRequest> {
-        let (failure_model, options) = (self.failures.model(), self.evaluation.options());
-        Ok(pb::EvaluateReliabilityRequest { network: self.input.network()?, failure_model, options })
+    async fn request(&self, session: &Session) -> Result<pb::EvaluateReliabilityRequest> {
+        let network = self.input.network(session)?;
+        let options = self.evaluation.options(session, &network).await?;
+        Ok(pb::EvaluateReliabilityRequest { network, failure_model: self.failures.model(), options })
     }
 }
 
 impl Command {
     pub async fn run(self, session: &Session) -> Result {
         match self {
-            Self::Analyze(question) => session.show(&session.compute(question.request()?).await?, describe_evaluation),
-            Self::Cuts { max_size, top, skip_smallest_tree, terminals: Terminals { terminals }, input, failures } => {
-                let (network, failure_model) = (input.network()?, failures.model());
+            Self::Analyze(question) => {
+                session.show(&session.compute(question.request(session).await?).await?, describe_evaluation)
+            }
+            Self::Cuts { max_size, top, skip_smallest_tree, terminals, input, failures } => {
+                let (network, failure_model) = (input.network(session)?, failures.model());
+                let terminals = terminals.named(session, &network).await?;
                 let request = pb::ListCutsRequest {
                     network,
                     failure_model,
@@ -83,45 +89,34 @@ impl Command {
                     max_listed: top,
                     skip_smallest_tree,
                 };
-                session.show(&session.compute(request).await?, describe_cuts)
+                let response = session.compute(request).await?;
+                output::warn(&response.warnings);
+                session.show(&response, describe_cuts)
             }
             Self::Risks { top, question } => {
-                let pb::EvaluateReliabilityRequest { network, failure_model, options } = question.request()?;
+                let pb::EvaluateReliabilityRequest { network, failure_model, options } =
+                    question.request(session).await?;
                 let response = session.compute(pb::RankRisksRequest { network, failure_model, options }).await?;
                 session.show(&response, |response| describe_risks(response, top))
             }
             Self::WhatIf { fail, question } => {
-                let pb::EvaluateReliabilityRequest { network, failure_model, options } = question.request()?;
-                let request = pb::WhatIfRequest { network, failure_model, options, failed: parse_risks(&fail) };
+                let pb::EvaluateReliabilityRequest { network, failure_model, options } =
+                    question.request(session).await?;
+                let failed = Names::of(session, &network, &[&fail]).await?.risks(&fail);
+                let request = pb::WhatIfRequest { network, failure_model, options, failed };
                 session.show(&session.compute(request).await?, describe_scenario)
             }
         }
     }
 }
 
-const KINDS: [(&str, pb::RiskKind); 3] =
-    [("fibre:", pb::RiskKind::Fibre), ("node:", pb::RiskKind::Node), ("group:", pb::RiskKind::Group)];
-
-pub(super) fn parse_risks(names: &[String]) -> Vec<pb::Risk> {
-    let parse = |name: &String| {
-        let marked = KINDS.iter().find_map(|&(prefix, kind)| Some((kind, name.strip_prefix(prefix)?)));
-        let (kind, id) = marked.unwrap_or((pb::RiskKind::Unspecified, name));
-        pb::Risk { kind: kind.into(), id: id.into() }
-    };
-    names.iter().map(parse).collect()
-}
-
-/// A risk as `--fail` takes it.
-fn risk_name(risk: &pb::Risk) -> String {
-    format!("{}{}", KINDS[1..].iter().find(|known| known.1 == risk.kind()).map_or("", |known| known.0), risk.id)
-}
-
 fn describe_evaluation(response: &pb::EvaluateReliabilityResponse) -> String {
     let mut table = Table::default();
     table.worst_pair(&response.worst_pair);
+    table.cut_off(&response.cut_off_nodes);
     table.unavailability("Unreliability", &response.unreliability);
     if let Some(reliability) = response.reliability.filter(|reliability| reliability.value < 0.5) {
-        table.fact("Reliability", text::estimate(&reliability));
+        table.fact("Reliability", format!("{} ({})", text::lower_bound(reliability.value), text::trust(&reliability)));
     }
     if !response.accuracy_met {
         table.fact("Note", "the interval is wider than was asked for: rely on the bounds, not the value");
@@ -134,7 +129,7 @@ fn describe_cuts(response: &pb::ListCutsResponse) -> String {
     let (own, physical) = (text::or_none(response.min_cut), text::or_none(response.physical_min_cut));
     facts.fact("Min cross-layer cut", format!("{own} (the fibres allow {physical})"));
     if let Some(tree) = &response.smallest_tree {
-        let proved = format!("{} fibres; such trees: {}", tree.size, text::count(&tree.count));
+        let proved = format!("{} fibres; such trees: {}", tree.size, text::count_down(&tree.count));
         facts.fact(
             "Smallest spanning tree",
             if tree.exact { proved } else { format!("{} to {} fibres", tree.lower_bound, tree.size) },
@@ -144,15 +139,15 @@ fn describe_cuts(response: &pb::ListCutsResponse) -> String {
     for (size, count) in response.counts.iter().enumerate() {
         counts.row([
             &size,
-            &text::count(count),
-            &response.physical_counts.get(size).map_or("-".into(), |count| text::count(count)),
+            &text::count_up(count),
+            &response.physical_counts.get(size).map_or("-".into(), |count| text::count_down(count)),
         ]);
     }
     let mut cuts = Table::with_header(["Probability", "Minimal cut", "Cuts off"]);
     for cut in &response.cuts {
         let names: Vec<String> = cut.risks.iter().map(risk_name).collect();
         cuts.row([
-            &cut.probability.map_or("-".into(), text::number),
+            &cut.probability.map_or("-".into(), text::upper_bound),
             &text::list(&names),
             &text::list(&cut.cut_off_nodes),
         ]);
@@ -163,6 +158,7 @@ fn describe_cuts(response: &pb::ListCutsResponse) -> String {
 fn describe_risks(response: &pb::RankRisksResponse, top: usize) -> String {
     let mut facts = Table::default();
     facts.worst_pair(&response.worst_pair);
+    facts.cut_off(&response.cut_off_nodes);
     facts.unavailability("Unreliability", &response.unreliability);
     response.outages_per_year.iter().for_each(|outages| facts.fact("Outages a year", text::estimate(outages)));
     let mut risks = Table::with_header([
@@ -177,7 +173,7 @@ fn describe_risks(response: &pb::RankRisksResponse, top: usize) -> String {
         risks.row([
             &ranked.risk.as_ref().map(risk_name).unwrap_or_default(),
             &text::number(ranked.unavailability),
-            &text::brief(&ranked.saved_minutes_per_year),
+            &text::brief_down(&ranked.saved_minutes_per_year),
             &text::brief(&ranked.birnbaum),
             &ranked.birnbaum_rank,
             &text::brief(&ranked.outages_per_year),

@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use super::args::{Failures, Sampling};
 use super::input::{Input, inline};
-use super::networks::fetch;
 use super::text::Table;
 use super::{Result, Session, Stop, output};
-use crate::network::Network;
 use crate::api as pb;
+use crate::formats::Notice;
+use crate::network::Network;
 use crate::report::{self, Findings, Part, Series, Subject};
 use crate::service::{Computation, decode_network, encode_network, is_id};
 use crate::store::Layer;
@@ -82,7 +82,7 @@ struct Inquiry<'a> {
 
 impl Inquiry<'_> {
     async fn findings(&self) -> Result<Findings> {
-        let (given, warnings) = self.read().await?;
+        let (given, notices) = self.read().await?;
         let (network, assumed_routes) = self.with_routes(given).await?;
         let (message, failure_model) = (encode_network(&network), self.command.failures.model());
         let reference = || inline(message.clone());
@@ -110,16 +110,17 @@ impl Inquiry<'_> {
         let file = self.command.input.file.file_stem().unwrap_or_default().to_string_lossy();
         let title = if network.name().is_empty() { &file } else { network.name() }.to_string();
         let model = failure_model.unwrap_or_default();
-        Ok(Findings { title, network, warnings, model, assumed_routes, evaluation, ranking, cuts, plan, curves })
+        Ok(Findings { title, network, notices, model, assumed_routes, evaluation, ranking, cuts, plan, curves })
     }
 
-    /// The network, and the warnings from reading it.
-    async fn read(&self) -> Result<(Network, Vec<String>)> {
+    /// The network, and what its readers had to say.
+    async fn read(&self) -> Result<(Network, Vec<Notice>)> {
         let input = &self.command.input;
         if [Layer::Routing, Layer::Topology].into_iter().any(|layer| is_id(layer, &input.file.to_string_lossy())) {
-            return Ok((decode_network(&fetch(self.session, input.network()?).await?)?, Vec::new()));
+            return Ok((decode_network(&self.session.fetch(input.network(self.session)?).await?)?, Vec::new()));
         }
-        input.reading.read(&input.file).map(|imported| (imported.network, imported.warnings))
+        let reading = input.reading.read(&input.file, self.session)?;
+        Ok((reading.network, reading.notices))
     }
 
     /// The network with a shortest route for each link that has none, and the ids of those links.

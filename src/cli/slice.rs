@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::args::{Budget, Failures, Sampling, Solver};
-use super::input::{Input, logical_layer};
+use super::input::Input;
+use super::names::Names;
 use super::output::{self, Destination};
 use super::text::{self, Table};
 use super::{Result, Session, Stop};
@@ -67,7 +68,7 @@ enum TreeMethod {
 
 impl Command {
     pub async fn run(self, session: &Session) -> Result {
-        let (store, network) = (self.destination.store(session)?, self.input.network()?);
+        let (store, network) = (self.destination.store(session)?, self.input.network(session)?);
         let (failure_model, time_budget_seconds) = (self.failures.model(), self.budget.time_budget);
         let options = Some(pb::SliceOptions {
             failure_model,
@@ -88,6 +89,7 @@ impl Command {
                     store,
                 })
                 .await?;
+            output::warn(&response.warnings);
             let proposed = response.proposal.as_ref().filter(|_| self.with_parallel_links);
             self.destination
                 .deliver(proposed.map_or(&response.network, |proposal| &proposal.network), &response.stored)?;
@@ -100,21 +102,18 @@ impl Command {
                 .await?;
             session.show(&response, |response| describe_best_tree(&response.best_tree))
         } else if self.candidate.is_empty() {
-            let trees = self
-                .tree
-                .iter()
-                .map(|links| pb::TreeLinks { links: links.split(',').map(Into::into).collect() })
-                .collect();
+            let names = Names::of(session, &network, &[&self.tree]).await?;
+            let trees = self.tree.chunks(1).map(|list| pb::TreeLinks { links: names.links(list) }).collect();
             let response = session.compute(pb::EvaluateSliceRequest { network, options, trees }).await?;
             session.show(&response, |response| {
                 format!("{}\n{}", evaluation(response), describe_best_tree(&response.best_tree))
             })
         } else {
-            let base = crate::service::decode_network(&super::networks::fetch(session, network.clone()).await?)?;
+            let base = crate::service::decode_network(&session.fetch(network.clone()).await?)?;
             let candidate = |path: &PathBuf| {
                 Ok(pb::Candidate {
                     id: path.display().to_string(),
-                    logical: logical_layer(&base, path)?,
+                    logical: self.input.reading.logical_layer(&base, path, session)?,
                     target_availability: None,
                 })
             };
@@ -131,24 +130,33 @@ fn verdict(verdict: pb::Verdict) -> Option<String> {
     (verdict != pb::Verdict::Unspecified).then(|| text::choice(verdict.as_str_name(), "VERDICT_").replace('-', " "))
 }
 
+fn survivable(response: &pb::EvaluateSliceResponse) -> String {
+    text::chance(
+        response.survivable_probability,
+        response.critical_links.is_empty() && response.survivable_probability == 1.0,
+    )
+}
+
 fn evaluation(response: &pb::EvaluateSliceResponse) -> Table {
     let mut table = Table::default();
     verdict(response.verdict()).into_iter().for_each(|verdict| table.fact("Target", verdict));
     table.unavailability("True unreliability", &response.unreliability);
-    table
-        .fact("Survivable probability", format!("{:.9} (single fibre failures only)", response.survivable_probability));
+    table.fact("Survivable probability", format!("{} (single fibre failures only)", survivable(response)));
     table.fact("Critical fibres", text::list(&response.critical_links));
     response.base_trees.iter().for_each(|set| {
         table.fact("Base tree set", format!("{}, which --json lists", text::counted(set.trees.len(), "tree")))
     });
     if let Some(set) = &response.given_trees {
-        set.trees
-            .iter()
-            .zip(1..)
-            .for_each(|(tree, number)| table.fact(&format!("Tree {number}"), format!("{:.9}", tree.probability)));
+        set.trees.iter().zip(1..).for_each(|(tree, number)| {
+            table.fact(&format!("Tree {number}"), text::chance(tree.probability, tree.fibres.is_empty()))
+        });
         table.fact(
             "These trees together",
-            format!("{:.9} (all use {})", set.probability, text::list(&set.shared_fibres)),
+            format!(
+                "{} (all use {})",
+                text::chance(set.probability, set.shared_fibres.is_empty()),
+                text::list(&set.shared_fibres)
+            ),
         );
     }
     table
@@ -159,11 +167,11 @@ fn describe_best_tree(tree: &Option<pb::BestTree>) -> String {
     let proof = if tree.proved_optimal {
         "proved optimal".into()
     } else {
-        format!("at most {:.9} is possible; factor {:.3}", tree.bound, tree.factor)
+        format!("at most {} is possible; factor {}", text::upper_bound(tree.bound), text::upper_bound(tree.factor))
     };
     format!(
-        "Best tree: probability {:.9} on {} fibres ({proof})\n{}",
-        tree.probability,
+        "Best tree: probability {} on {} fibres ({proof})\n{}",
+        text::chance(tree.probability, tree.fibres.is_empty()),
         tree.fibres.len(),
         text::routes(&tree.links)
     )
@@ -184,7 +192,11 @@ fn describe_mapping(response: &pb::MapSliceResponse) -> String {
     let mut table = evaluation(&evaluated);
     table.fact(
         "Proved optimal",
-        if response.proved_optimal { "yes".into() } else { format!("no: at most {:.9} is possible", response.bound) },
+        if response.proved_optimal {
+            "yes".into()
+        } else {
+            format!("no: at most {} is possible", text::upper_bound(response.bound))
+        },
     );
     let exists = |existence: pb::Existence| match existence {
         pb::Existence::Found => "yes",
@@ -212,7 +224,7 @@ fn describe_batch(response: &pb::EvaluateSlicesResponse) -> String {
         match &result.outcome {
             Some(Outcome::Evaluation(found)) => table.row([
                 &result.id,
-                &format!("{:.9}", found.survivable_probability),
+                &survivable(found),
                 &text::brief(&found.unreliability),
                 &verdict(found.verdict()).unwrap_or_default(),
             ]),

@@ -3,8 +3,8 @@
 use clap::CommandFactory;
 use tonic::{Code, Status};
 
-use crate::network::FIBRE_ADVICE;
 use crate::api as pb;
+use crate::network::FIBRE_ADVICE;
 
 /// The request fields whose flags have other names.
 const FLAGS: [(&str, &str); 11] = [

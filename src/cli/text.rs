@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 use crate::api as pb;
+pub(super) use crate::digits::{chance, count_down, count_up, percent_confidence};
 pub(super) use crate::report::words::{availability, counted, downtime, lower_bound, number, trust, upper_bound};
 
 /// Rows of cells, printed in aligned columns.
@@ -33,6 +34,12 @@ impl Table {
         self.fact("Downtime", format!("{at_most}{} a year", downtime(estimate.upper)));
     }
 
+    pub fn cut_off(&mut self, nodes: &[String]) {
+        if !nodes.is_empty() {
+            self.fact("Cut off already", list(nodes));
+        }
+    }
+
     pub fn worst_pair(&mut self, pair: &Option<pb::NodePair>) {
         pair.iter().for_each(|pair| self.fact("Worst pair", format!("{} and {}", pair.a, pair.b)));
     }
@@ -51,15 +58,24 @@ impl Display for Table {
     }
 }
 
-/// A value with how far it can be trusted.
+/// A figure of which less is better, with how far it can be trusted.
 pub(super) fn estimate(estimate: &pb::Estimate) -> String {
-    format!("{} ({})", number(estimate.value), trust(estimate))
+    format!("{} ({})", upper_bound(estimate.value), trust(estimate))
 }
 
-/// A value for a cell: marked `~` unless it is exact, and `-` if there is none.
+/// Such a figure for a cell: marked `~` unless it is exact, and `-` if there is none.
 pub(super) fn brief(estimate: &Option<pb::Estimate>) -> String {
+    marked(estimate, upper_bound)
+}
+
+/// The same for a lower bound, or a figure of which more is better.
+pub(super) fn brief_down(estimate: &Option<pb::Estimate>) -> String {
+    marked(estimate, lower_bound)
+}
+
+fn marked(estimate: &Option<pb::Estimate>, round: fn(f64) -> String) -> String {
     estimate
-        .map_or("-".into(), |estimate| format!("{}{}", if estimate.exact { "" } else { "~" }, number(estimate.value)))
+        .map_or("-".into(), |estimate| format!("{}{}", if estimate.exact { "" } else { "~" }, round(estimate.value)))
 }
 
 /// The first few of some names.
@@ -71,14 +87,6 @@ pub(super) fn routes(links: &[pb::LogicalLink]) -> Table {
     let mut table = Table::with_header(["Link", "From", "To", "Route"]);
     links.iter().for_each(|link| table.row([&link.id, &link.a, &link.b, &link.route.join(", ")]));
     table
-}
-
-/// A decimal count, in scientific form if it is too long to read.
-pub(super) fn count(decimal: &str) -> String {
-    match (decimal.len(), decimal.get(..1), decimal.get(1..6)) {
-        (digits @ 21.., Some(first), Some(rest)) => format!("{first}.{rest}e{}", digits - 1),
-        _ => decimal.into(),
-    }
 }
 
 /// `POLYNOMIAL_METHOD_MIXED_KK` as `mixed-kk`.

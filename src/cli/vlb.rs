@@ -2,8 +2,8 @@
 
 use super::args::{Budget, Failures, Sampling};
 use super::input::Input;
+use super::names::Names;
 use super::output::Destination;
-use super::reliability::parse_risks;
 use super::text::{self, Table};
 use super::{Result, Session};
 use crate::api as pb;
@@ -16,7 +16,7 @@ use crate::api::sizing::Rule;
   crosscut vlb examples/nsfnet.json --sites Seattle,Houston,Ithaca --optimize --out mesh.json")]
 pub(super) struct Command {
     /// Build the mesh on these sites, in place of the file's logical layer
-    #[arg(long, value_delimiter = ',', value_name = "A,B,...")]
+    #[arg(long, value_name = "A,B,...")]
     sites: Vec<String>,
     /// Size links for any K logical failures [default: 1]
     #[arg(long, value_name = "K", group = "sizing")]
@@ -42,7 +42,7 @@ pub(super) struct Command {
     #[arg(long, requires = "optimize")]
     move_sites: bool,
     /// The sites that they may move to; implies --move-sites [default: all]
-    #[arg(long, value_delimiter = ',', value_name = "A,B,...", requires = "optimize")]
+    #[arg(long, value_name = "A,B,...", requires = "optimize")]
     candidate_sites: Vec<String>,
     #[command(flatten)]
     budget: Budget,
@@ -63,10 +63,10 @@ struct Sizes {
     #[arg(long)]
     loads: bool,
     /// The loads while these risks are down; implies --loads
-    #[arg(long, value_delimiter = ',', value_name = "RISK,...")]
+    #[arg(long, value_name = "RISK,...")]
     fail: Vec<String>,
     /// The loads while these logical links are down; implies --loads
-    #[arg(long, value_delimiter = ',', value_name = "LINK,...")]
+    #[arg(long, value_name = "LINK,...")]
     fail_links: Vec<String>,
 }
 
@@ -74,15 +74,26 @@ impl Command {
     pub async fn run(self, session: &Session) -> Result {
         let rule = self.tolerate.map(Rule::Tolerate).or(self.capacity.map(Rule::Capacity));
         let sizing = Some(pb::Sizing { rule: rule.or(self.every_fibre_cut.then_some(Rule::EveryFibreCut(true))) });
-        let (store, network, sites) = (self.destination.store(session)?, self.input.network()?, self.sites);
+        let (store, network) = (self.destination.store(session)?, self.input.network(session)?);
+        let Sizes { loads, fail, fail_links } = &self.sizes;
+        let names = Names::of(session, &network, &[&self.sites, &self.candidate_sites, fail, fail_links]).await?;
+        let sites = names.sites(&self.sites);
         let (failure_model, accuracy, time_budget_seconds) =
             (self.failures.model(), self.sampling.accuracy(), self.budget.time_budget);
-        let Sizes { loads, fail, fail_links: failed_links } = self.sizes;
-        if loads || !fail.is_empty() || !failed_links.is_empty() {
-            let request = pb::SizeVlbRequest { network, sites, sizing, failed: parse_risks(&fail), failed_links };
+        if *loads || !fail.is_empty() || !fail_links.is_empty() {
+            let mut request = pb::SizeVlbRequest { network, sites, sizing, ..Default::default() };
+            if fail_links.iter().any(|list| list.contains(',')) {
+                // A mesh that is built here names its own links.
+                let links =
+                    session.compute(request.clone()).await?.capacities.into_iter().map(|capacity| capacity.link);
+                request.failed_links = super::names::split(fail_links, links.collect());
+            } else {
+                request.failed_links.clone_from(fail_links);
+            }
+            request.failed = names.risks(fail);
             session.show(&session.compute(request).await?, describe_sizes)
         } else if self.optimize {
-            let (move_sites, candidate_sites) = (self.move_sites, self.candidate_sites);
+            let (move_sites, candidate_sites) = (self.move_sites, names.sites(&self.candidate_sites));
             let request = pb::MapVlbRequest {
                 network,
                 sites,
@@ -120,7 +131,7 @@ impl Command {
 fn summary(unavailability: &Option<pb::Estimate>, link_capacity: f64) -> Table {
     let mut table = Table::default();
     table.unavailability("Unavailability", unavailability);
-    table.fact("Link capacity", format!("{} r", text::number(link_capacity)));
+    table.fact("Link capacity", format!("{} r", text::upper_bound(link_capacity)));
     table
 }
 
@@ -130,7 +141,12 @@ fn describe_availability(response: &pb::EvaluateVlbResponse) -> String {
     if let Some(bounds) = response.bounds {
         table.fact(
             "Paper's bounds",
-            format!("{} to {} at level {}", text::number(bounds.lower), text::number(bounds.upper), bounds.level),
+            format!(
+                "{} to {} at level {}",
+                text::lower_bound(bounds.lower),
+                text::upper_bound(bounds.upper),
+                bounds.level
+            ),
         );
     }
     let mut histogram = Table::with_header(["Links lost", "Fibres"]);
@@ -154,8 +170,8 @@ fn describe_sizes(response: &pb::SizeVlbResponse) -> String {
     for (at, capacity) in response.capacities.iter().enumerate() {
         links.row([
             &capacity.link,
-            &text::number(capacity.amount),
-            &response.loads.get(at).map_or("-".into(), |load| text::number(load.amount)),
+            &text::upper_bound(capacity.amount),
+            &response.loads.get(at).map_or("-".into(), |load| text::upper_bound(load.amount)),
         ]);
     }
     format!("{facts}\n{links}")
@@ -164,7 +180,7 @@ fn describe_sizes(response: &pb::SizeVlbResponse) -> String {
 fn describe_mapping(response: &pb::MapVlbResponse) -> String {
     let mut facts = summary(&response.unavailability, response.link_capacity);
     facts.fact("Before", text::brief(&response.before));
-    facts.fact("Physical bound", text::brief(&response.bound));
+    facts.fact("Physical bound", text::brief_down(&response.bound));
     facts.fact("Proved optimal", if response.proved_optimal { "yes" } else { "no" });
     let logical = response.network.clone().and_then(|network| network.logical).unwrap_or_default();
     let moved: Vec<String> = logical

@@ -56,10 +56,16 @@ impl<'a> CutSearch<'a> {
     /// The `wanted` lightest minimal cuts, or all if there are fewer, lightest first.
     pub fn lightest(mut self, wanted: usize) -> Result<Vec<Vec<usize>>> {
         self.wanted = wanted.min(MAX_CUTS);
+        // A step past the lightest risk lets a pass go many risks deep, so it grows only while passes stay cheap.
+        let (mut step, mut last_effort) = (self.weights.iter().copied().fold(1.0, f64::min).max(SLACK), 0.0);
         while self.found.len() < self.wanted && self.limit.is_finite() {
-            let limit = self.limit;
+            let (limit, before) = (self.limit, self.brancher.effort);
             self.pass()?;
-            self.limit = self.beyond.max(limit + 1.0);
+            let effort = self.brancher.effort - before;
+            if effort < 1.2 * last_effort {
+                step = (2.0 * step).min(1.0);
+            }
+            (self.limit, last_effort) = (self.beyond.max(limit + step), effort);
         }
         Ok(self.found.into_iter().map(|(_, cut)| cut).collect())
     }

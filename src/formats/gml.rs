@@ -2,9 +2,12 @@
 
 use std::borrow::Cow;
 
-use super::graph::{Attributes, Draft, Edge, Node};
-use super::limits::{Budget, check_depth};
+use super::Choices;
+use super::graph::{Direction, Draft, Edge, Node};
+use super::grid::Origin;
+use super::limits::{Meter, check_depth, check_records};
 use super::log::{Log, Place};
+use super::table::Attributes;
 use super::text::line_ends;
 use crate::error::{Error, Result, quoted};
 
@@ -21,8 +24,8 @@ pub(super) fn is_gml(text: &str) -> bool {
     false
 }
 
-pub(super) fn read(text: &str, log: &mut Log) -> Result<Draft> {
-    let top = list(&mut Tokens { rest: text, line: 1 }, None, 0, &mut Budget::default())?;
+pub(super) fn read(text: &str, choices: &Choices, log: &mut Log) -> Result<Draft> {
+    let top = log.meter.parse(text, |meter| list(&mut Tokens { rest: text, line: 1 }, None, 0, meter))?;
     let mut graphs = top.iter().filter(|entry| entry.is("graph"));
     let graph = graphs.next().ok_or_else(|| Error::invalid("", "the file holds no graph"))?;
     if let Some(second) = graphs.next() {
@@ -30,22 +33,28 @@ pub(super) fn read(text: &str, log: &mut Log) -> Result<Draft> {
     }
     let name = ["label", "name", "network"].into_iter().map(|key| graph.get(key)).find(|name| !name.is_empty());
     let mut draft = Draft { name: name.unwrap_or_default().into(), ..Draft::default() };
-    let one_way = matches!(graph.get("directed"), "1" | "true" | "True");
-    let mut attributes = Attributes::default();
+    let is_directed = matches!(graph.get("directed"), "1" | "true" | "True");
+    let direction = if is_directed { Direction::Drawn } else { Direction::Unstated };
+    let (mut of_nodes, mut of_edges) = (Attributes::new(Origin::Lines), Attributes::new(Origin::Lines));
     for entry in &graph.list {
         let place = Place::Line(entry.line);
         if entry.is("node") {
             let mut node = Node::new(entry.only("id", log), place);
-            entry.list.iter().for_each(|field| attributes.of_node(&mut node, field.key, field.scalar(), log));
-            draft.nodes.push(node);
+            // Spaces around a label tell two spellings of one name apart from one label on two nodes.
+            node.label = entry.get("label").into();
+            // yEd lists a group among the nodes.
+            node.is_virtual = entry.get("isGroup") == "1";
+            of_nodes.add(entry.line, entry.attributes(&["id", "isGroup"]), &mut log.meter)?;
+            draft.add_node(node, &mut log.meter)?;
         } else if entry.is("edge") {
-            let mut edge = Edge { one_way, ..Edge::new(entry.only("source", log), entry.only("target", log), place) };
-            for field in entry.list.iter().filter(|field| !field.is("source") && !field.is("target")) {
-                attributes.of_edge(&mut edge, field.key, field.scalar(), log);
-            }
-            draft.edges.push(edge);
+            let edge = Edge::new(entry.only("source", log), entry.only("target", log), place);
+            of_edges.add(entry.line, entry.attributes(&["source", "target"]), &mut log.meter)?;
+            draft.add_edge(Edge { direction, ..edge }, &mut log.meter)?;
         }
     }
+    draft.refuse_links_to_groups(log);
+    of_nodes.describe_nodes(&mut draft, choices, log)?;
+    of_edges.describe_edges(&mut draft, choices, log)?;
     Ok(draft)
 }
 
@@ -67,6 +76,12 @@ impl Entry<'_> {
         if self.list.is_empty() { &self.text } else { "[...]" }
     }
 
+    /// The names and values of its entries, but for those under the `known` keys.
+    fn attributes<'e>(&'e self, known: &'e [&str]) -> impl Iterator<Item = (&'e str, Cow<'e, str>)> {
+        let others = self.list.iter().filter(|entry| !known.iter().any(|key| entry.is(key)));
+        others.map(|entry| (entry.key, entry.scalar().into()))
+    }
+
     fn get(&self, key: &str) -> &str {
         self.list.iter().find(|entry| entry.is(key)).map_or("", |entry| &entry.text)
     }
@@ -81,14 +96,9 @@ impl Entry<'_> {
 }
 
 /// The entries up to the end of the list that opened on line `opened`, or of the file.
-fn list<'a>(
-    tokens: &mut Tokens<'a>,
-    opened: Option<usize>,
-    depth: usize,
-    budget: &mut Budget,
-) -> Result<Vec<Entry<'a>>> {
+fn list<'a>(tokens: &mut Tokens<'a>, opened: Option<usize>, depth: usize, meter: &mut Meter) -> Result<Vec<Entry<'a>>> {
     check_depth(depth)?;
-    let mut entries = Vec::new();
+    let (mut entries, mut nodes, mut edges) = (Vec::new(), 0, 0);
     loop {
         let key = match (tokens.next()?, opened) {
             (Token::Word(key), _) if key.starts_with(|first: char| first.is_alphabetic() || first == '_') => key,
@@ -96,15 +106,21 @@ fn list<'a>(
             (Token::End, Some(line)) => return Err(Place::Line(line).error("this list is never closed with ]")),
             _ => return Err(Place::Line(tokens.line).error("a key belongs here: is a value or a quote amiss?")),
         };
-        budget.spend(2)?;
+        meter.spend(2)?;
         let line = tokens.line;
         let (text, list) = match tokens.next()? {
             Token::Word(word) => (word.into(), Vec::new()),
             Token::Text(text) => (unescape(text), Vec::new()),
-            Token::Open => ("".into(), list(tokens, Some(line), depth + 1, budget)?),
+            Token::Open => ("".into(), list(tokens, Some(line), depth + 1, meter)?),
             Token::Close | Token::End => return Err(Place::Line(line).error(format!("{} has no value", quoted(key)))),
         };
-        entries.push(Entry { key, text, list, line });
+        let entry = Entry { key, text, list, line };
+        nodes += usize::from(entry.is("node"));
+        edges += usize::from(entry.is("edge"));
+        check_records(nodes.max(edges), "nodes or links")?;
+        if meter.is_keeping() {
+            entries.push(entry);
+        }
     }
     entries.shrink_to_fit();
     Ok(entries)

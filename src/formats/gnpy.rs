@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::graph::{Draft, Edge, Node};
+use super::graph::{Direction, Draft, Edge, Node};
 use super::json::Json;
 use super::log::{Log, Place};
 use super::values::{Figure, Figures, Measure, Quantity, Unit};
@@ -24,7 +24,13 @@ struct Element<'j> {
     next: Vec<usize>,
 }
 
+/// The part of a document that has the elements, if it is GNPy's.
+pub(super) fn topology<'j>(root: &'j Json<'j>) -> &'j Json<'j> {
+    if root.has("topology") { root.get("topology") } else { root }
+}
+
 pub(super) fn read(root: &Json<'_>, log: &mut Log) -> Result<Draft> {
+    log.meter.spend(2 * root.get("elements").items().len())?;
     let elements = elements(root, log);
     log.checkpoint()?;
     // A transceiver beside a ROADM is part of its site; one that ends a line by itself is a site.
@@ -41,22 +47,24 @@ pub(super) fn read(root: &Json<'_>, log: &mut Log) -> Result<Draft> {
     }
 
     let mut draft = Draft { name: root.get("network_name").text().into(), ..Draft::default() };
-    draft.nodes =
-        elements.iter().zip(&is_site).filter(|(_, site)| **site).map(|(element, _)| site(element, log)).collect();
+    for (element, _) in elements.iter().zip(&is_site).filter(|(_, is_site)| **is_site) {
+        let node = site(element, log);
+        draft.add_node(node, &mut log.meter)?;
+    }
     let mut passed = vec![false; elements.len()];
     for (start, element) in elements.iter().enumerate().filter(|&(at, _)| is_site[home[at]]) {
         for &first in element.next.iter().filter(|&&next| home[next] != home[start]) {
             if let Some((end, length_km)) = follow(&elements, first, &mut passed, log) {
                 let mut edge = Edge::new(&elements[home[start]].uid, &elements[home[end]].uid, elements[first].place());
-                (edge.one_way, edge.figures.length_km) = (true, length_km);
-                draft.edges.push(edge);
+                (edge.direction, edge.figures.length_km) = (Direction::OneWay, length_km);
+                draft.add_edge(edge, &mut log.meter)?;
             }
         }
     }
     for (element, _) in elements.iter().zip(passed).filter(|(element, passed)| element.kind == Kind::Fibre && !passed) {
         log.warn_of("fibres that no site feeds were dropped", &element.uid);
     }
-    log.warn("each chain of fibres and amplifiers between two sites was read as one link, of their total length");
+    log.remark("each chain of fibres and amplifiers between two sites was read as one link, of their total length");
     Ok(draft)
 }
 
@@ -139,7 +147,7 @@ fn length_km(fibre: &Element<'_>, log: &mut Log) -> Option<f64> {
     let params = fibre.json.get("params");
     let unit = match params.get("length_units").text().to_ascii_lowercase().as_str() {
         "" => None,
-        "km" => Some(Unit::ONE),
+        "km" => Some(Unit::KILOMETRE),
         "m" => Some(Unit::METRE),
         other => {
             log.fault(&fibre.place(), format!("length_units is {}, not km or m", quoted(other)));

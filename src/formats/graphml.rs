@@ -1,76 +1,111 @@
 //! GraphML. Ours holds the fibres as a plain graph, which any tool can draw, and the rest as JSON in one attribute.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use quick_xml::escape::{escape, partial_escape};
 
-use super::graph::{Attributes, Draft, Edge, Node};
+use super::graph::{Direction, Draft, Edge, Node};
+use super::grid::Origin;
 use super::json::{self, Json};
-use super::limits::Budget;
 use super::log::Log;
-use super::parse::Parsed;
-use super::values::{Meaning, meaning};
+use super::parsed::Parsed;
+use super::table::Attributes;
+use super::values::{Meaning, Service};
 use super::xml::Element;
-use super::{Format, Written};
-use crate::error::{Result, quoted};
+use super::{Choices, FileFormat, Written, second};
+use crate::error::{Error, Result, quoted};
 use crate::network::{FailureData, NetworkSpec};
 
 /// The graph attribute that holds the name, the risk groups and the logical layer.
 const OURS: &str = "crosscut";
 const FAILURE_KEYS: [&str; 3] = ["unavailability", "mtbf_hours", "mttr_hours"];
 
-pub(super) fn read(root: &Element<'_>, log: &mut Log) -> Result<Parsed> {
+pub(super) fn read(root: &Element<'_>, choices: &Choices, log: &mut Log) -> Result<Parsed> {
     let mut graphs = root.all("graph");
     let graph = graphs.next().ok_or_else(|| root.place().error("the file holds no graph"))?;
     if let Some(second) = graphs.next() {
         return Err(second.place().error("a second graph starts here: keep one to a file"));
     }
-    let mut keys = Keys::new(root);
-    let mut attributes = Attributes::default();
-    let mut draft = Draft::default();
-    let directed = graph.get("edgedefault") == "directed";
-    for element in &graph.children {
-        let place = element.place();
-        match element.name {
-            "node" if element.child("graph").is_some() => {
-                log.fault(&place, "graphs inside nodes are not read: ungroup them")
-            }
-            "hyperedge" => log.fault(&place, "a hyperedge is no fibre: draw it as a node with an edge to each end"),
-            "node" => {
-                let mut node = Node::new(element.get("id"), place);
-                for (name, text) in keys.data(element, log)? {
-                    attributes.of_node(&mut node, name, text, log);
-                }
-                if node.label.is_empty() {
-                    node.label = drawn_label(element).into();
-                }
-                draft.nodes.push(node);
-            }
-            "edge" => {
-                let mut edge = Edge::new(element.get("source"), element.get("target"), place);
-                edge.id = element.get("id").into();
-                edge.one_way = matches!((element.get("directed"), directed), ("true" | "1", _) | ("", true));
-                for (name, text) in keys.data(element, log)? {
-                    attributes.of_edge(&mut edge, name, text, log);
-                }
-                draft.edges.push(edge);
-            }
-            _ => {}
-        }
-    }
+    let mut reader = Reader {
+        keys: Keys::new(root, choices),
+        draft: Draft::default(),
+        of_nodes: Attributes::new(Origin::Lines),
+        of_edges: Attributes::new(Origin::Lines),
+    };
+    reader.add_graph(graph, log)?;
+    let Reader { keys, mut draft, of_nodes, of_edges } = reader;
+    draft.refuse_links_to_groups(log);
+    of_nodes.describe_nodes(&mut draft, choices, log)?;
+    of_edges.describe_edges(&mut draft, choices, log)?;
 
     let data = keys.data(graph, log)?;
-    let get = |wanted: &str| data.iter().find(|(name, _)| *name == wanted).map(|&(_, text)| text);
+    let get = |wanted: &str| data.iter().find(|(name, _)| *name == wanted).map(|(_, text)| text.as_ref());
     if let Some(ours) = get(OURS) {
-        let rest = Json::parse(ours).map(|rest| json::read(&rest, &mut log.faults));
-        let rest = rest.map_err(|error| graph.place().error(format!("in the {OURS} attribute, {error}")))?;
-        // A tool that adds an edge, or turns the graph directed, leaves a file that needs the usual care.
-        let untouched = draft.edges.iter().all(|edge| !edge.id.is_empty() && !edge.one_way);
-        let NetworkSpec { sites, fibres, .. } = if untouched { draft.verbatim() } else { draft.build(log)?.spec };
-        return Ok(Parsed::ours(Format::GraphMl, NetworkSpec { sites, fibres, ..rest }));
+        let rest = Json::parse(ours, &mut log.meter).map_err(|error| match error {
+            Error::Invalid(_) => graph.place().error(format!("in the {OURS} attribute, {error}")),
+            other => other,
+        })?;
+        return with_our_attribute(draft, json::read(&rest, log)?, choices, log);
     }
     draft.name = ["label", "name", "Network"].into_iter().find_map(get).unwrap_or_default().into();
-    Parsed::from_draft(Format::GraphMl, &draft, log)
+    Ok(Parsed::foreign(FileFormat::GraphMl, draft.build(choices, log)?.spec))
+}
+
+/// A file that we wrote. A tool that has added an edge, a status or a risk group to it, or has turned it directed,
+/// leaves one that needs the usual care.
+fn with_our_attribute(draft: Draft, mut rest: NetworkSpec, choices: &Choices, log: &mut Log) -> Result<Parsed> {
+    let is_untouched = draft.nodes.iter().all(|node| node.groups.is_empty() && node.service == Service::Live)
+        && draft.edges.iter().all(|edge| {
+            let is_plain = edge.groups.is_empty() && edge.service == Service::Live;
+            is_plain && !edge.id.is_empty() && edge.direction == Direction::Unstated
+        });
+    let drawn = if is_untouched { draft.verbatim() } else { draft.build(choices, log)?.spec };
+    (rest.sites, rest.fibres) = (drawn.sites, drawn.fibres);
+    second::add_groups(&mut rest, drawn.risk_groups, log);
+    Ok(Parsed::ours(FileFormat::GraphMl, rest))
+}
+
+struct Reader<'e> {
+    keys: Keys<'e>,
+    draft: Draft,
+    of_nodes: Attributes<'e>,
+    of_edges: Attributes<'e>,
+}
+
+impl<'e> Reader<'e> {
+    /// Adds the nodes and edges of a graph, and of the graphs inside its nodes, which is how yEd writes groups.
+    fn add_graph(&mut self, graph: &'e Element<'_>, log: &mut Log) -> Result<()> {
+        let is_directed = graph.get("edgedefault") == "directed";
+        for element in &graph.children {
+            match element.name {
+                "hyperedge" => {
+                    log.fault(&element.place(), "a hyperedge is no fibre: draw it as a node with an edge to each end");
+                }
+                "node" => {
+                    let (mut node, data) =
+                        (Node::new(element.get("id"), element.place()), self.keys.data(element, log)?);
+                    node.label = drawn_label(element).into();
+                    node.is_virtual = element.child("graph").is_some() || !element.get("yfiles.foldertype").is_empty();
+                    self.of_nodes.add(element.line, data, &mut log.meter)?;
+                    self.draft.add_node(node, &mut log.meter)?;
+                    element.all("graph").try_for_each(|inner| self.add_graph(inner, log))?;
+                }
+                "edge" => {
+                    let mut edge = Edge::new(element.get("source"), element.get("target"), element.place());
+                    edge.id = element.get("id").into();
+                    if matches!((element.get("directed"), is_directed), ("true" | "1", _) | ("", true)) {
+                        edge.direction = Direction::Drawn;
+                    }
+                    let data = self.keys.data(element, log)?;
+                    self.of_edges.add(element.line, data, &mut log.meter)?;
+                    self.draft.add_edge(edge, &mut log.meter)?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
 }
 
 /// The label that yEd draws on a node.
@@ -84,36 +119,37 @@ struct Keys<'e> {
     names: HashMap<&'e str, &'e str>,
     /// Scope, name and value, of the defaults that we have a use for.
     defaults: Vec<(&'e str, &'e str, &'e str)>,
-    budget: Budget,
 }
 
 impl<'e> Keys<'e> {
-    fn new(root: &'e Element<'_>) -> Self {
+    fn new(root: &'e Element<'_>, choices: &Choices) -> Self {
         let name = |key: &'e Element<'_>| key.get_any(&["attr.name", "yfiles.type", "id"]);
         let default = |key: &'e Element<'_>| Some((key.get("for"), name(key), key.child("default")?.text.as_ref()));
-        let is_figure = |&(_, name, _): &(_, &str, _)| matches!(meaning(name), Some(Meaning::Figure(_)));
+        let is_read = |&(_, name, _): &(_, &str, _)| {
+            use Meaning::{Figure, Group, Status, UnitOf};
+            matches!(choices.meaning_of(name), Some(Figure(_) | Group | Status(_) | UnitOf(_)))
+        };
         Self {
             names: root.all("key").map(|key| (key.get("id"), name(key))).collect(),
-            defaults: root.all("key").filter_map(default).filter(is_figure).collect(),
-            budget: Budget::default(),
+            defaults: root.all("key").filter_map(default).filter(is_read).collect(),
         }
     }
 
     /// The names and values of an element's attributes, defaults included.
-    fn data(&mut self, element: &'e Element<'_>, log: &mut Log) -> Result<Vec<(&'e str, &'e str)>> {
+    fn data(&self, element: &'e Element<'_>, log: &mut Log) -> Result<Vec<(&'e str, Cow<'e, str>)>> {
         let mut values = Vec::with_capacity(element.children.len().min(16));
         for data in element.all("data") {
             match self.names.get(data.get("key")) {
-                Some(&name) => values.push((name, data.text.as_ref())),
+                Some(&name) => values.push((name, Cow::Borrowed(data.text.as_ref()))),
                 None => log.fault(&data.place(), format!("no key has the id {}", quoted(data.get("key")))),
             }
         }
         let given = values.len();
-        self.budget.spend(self.defaults.len().saturating_mul(1 + given / 16))?;
+        log.meter.spend(self.defaults.len().saturating_mul(1 + given / 16))?;
         for &(scope, name, text) in &self.defaults {
             let applies = scope == element.name || matches!(scope, "" | "all");
-            if applies && values[..given].iter().all(|&(other, _)| other != name) {
-                values.push((name, text));
+            if applies && values[..given].iter().all(|(other, _)| *other != name) {
+                values.push((name, text.into()));
             }
         }
         Ok(values)
@@ -158,14 +194,15 @@ pub(super) fn write(spec: &NetworkSpec) -> Written {
     }
     text += "  </graph>\n</graphml>\n";
 
-    let mut log = Log::default();
+    let mut warnings = Vec::new();
     if logical.is_some() || !risk_groups.is_empty() {
-        log.warn("other tools will show only the fibres: the logical layer and risk groups are in a graph attribute");
+        warnings
+            .push("other tools will show only the fibres: the logical layer and risk groups are in a graph attribute");
     }
     if text.contains(['\u{fffe}', '\u{ffff}']) {
-        log.warn("a name holds U+FFFE or U+FFFF, which other XML readers refuse");
+        warnings.push("a name holds U+FFFE or U+FFFF, which other XML readers refuse");
     }
-    Written { bytes: text.into_bytes(), warnings: log.into_warnings() }
+    Written { bytes: text.into_bytes(), warnings: warnings.into_iter().map(String::from).collect() }
 }
 
 fn data(scope: &str, own: &[(&str, Option<f64>)], failure: &FailureData) -> String {

@@ -1,12 +1,20 @@
-//! What a reader has to say about a file: faults, which refuse it, and warnings, which do not.
+//! The record of a reading: faults, which refuse the file; warnings, which can change the answer; remarks, which
+//! cannot; and how each column was understood.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::rc::Rc;
 
+use super::limits::Meter;
+use super::reading::{Notice, TableReading};
+use crate::engine::Control;
 use crate::error::{Error, Faults, Result, quoted};
 
-/// The most examples in one warning.
+/// The most examples in one notice.
 const EXAMPLES: usize = 6;
+
+/// The one warning that can be taken back.
+pub(super) const LENGTHS_AS_KILOMETRES: &str = "lengths that state no unit were read as kilometres";
 
 /// Where in a file something stands.
 #[derive(Clone, Debug)]
@@ -38,20 +46,42 @@ impl Place {
     }
 }
 
-/// The faults and warnings so far.
+/// What has been found, and used up, so far.
 #[derive(Default)]
 pub(super) struct Log {
     pub faults: Faults,
-    warnings: Vec<Warning>,
+    pub meter: Meter,
+    pub tables: Vec<TableReading>,
+    pub left_out: LeftOut,
+    /// The chosen headers that some table has.
+    pub matched_headers: HashSet<String>,
+    entries: Vec<Entry>,
 }
 
-struct Warning {
+/// What was planned or out of service. Another table may still name it.
+#[derive(Clone, Default)]
+pub(super) struct LeftOut {
+    pub links: Vec<String>,
+    /// The ends of those links.
+    pub ends: Vec<(String, String)>,
+    pub sites: Vec<String>,
+    /// The risk groups that any of them was in, by [`caseless`](super::spelling::caseless) name.
+    pub groups: HashSet<String>,
+}
+
+/// All the cases of one notice.
+struct Entry {
     text: &'static str,
+    can_change_answer: bool,
     count: usize,
     examples: Vec<String>,
 }
 
 impl Log {
+    pub fn new(control: &Control) -> Self {
+        Self { meter: Meter::new(control), ..Self::default() }
+    }
+
     pub fn fault(&mut self, place: &Place, message: impl Into<String>) {
         self.faults.add(place.to_string(), message);
     }
@@ -63,42 +93,84 @@ impl Log {
 
     /// Stops at the faults so far, where going on would only add their echoes.
     pub fn checkpoint(&mut self) -> Result<()> {
+        self.meter.check()?;
         std::mem::take(&mut self.faults).finish()
     }
 
     /// Warns of the file as a whole.
     pub fn warn(&mut self, text: &'static str) {
-        self.warning(text);
+        self.entry(text, true);
     }
 
     /// Warns of one more case of `text`. All its cases make one warning.
     pub fn warn_at(&mut self, text: &'static str, example: impl fmt::Display) {
-        let warning = self.warning(text);
-        warning.count += 1;
-        if warning.examples.len() < EXAMPLES {
-            warning.examples.push(example.to_string());
-        }
+        self.notice_at(true, text, example);
     }
 
     /// As [`Self::warn_at`], for a name from the file.
     pub fn warn_of(&mut self, text: &'static str, name: &str) {
-        self.warn_at(text, fmt::from_fn(|f| f.write_str(&quoted(name))));
+        self.notice_of(true, text, name);
     }
 
-    pub fn into_warnings(self) -> Vec<String> {
-        let spell = |Warning { text, count, examples }| match count - examples.len() {
-            _ if count == 0 => text.to_string(),
-            0 => format!("{text}: {}", examples.join(", ")),
-            more => format!("{text}: {} and {more} more", examples.join(", ")),
+    /// As [`Self::warn`], for what cannot change the answer.
+    pub fn remark(&mut self, text: &'static str) {
+        self.entry(text, false);
+    }
+
+    pub fn remark_at(&mut self, text: &'static str, example: impl fmt::Display) {
+        self.notice_at(false, text, example);
+    }
+
+    pub fn remark_of(&mut self, text: &'static str, name: &str) {
+        self.notice_of(false, text, name);
+    }
+
+    /// A warning or a remark.
+    pub fn notice_at(&mut self, can_change_answer: bool, text: &'static str, example: impl fmt::Display) {
+        let entry = self.entry(text, can_change_answer);
+        entry.count += 1;
+        if entry.examples.len() < EXAMPLES {
+            entry.examples.push(example.to_string());
+        }
+    }
+
+    pub fn notice_of(&mut self, can_change_answer: bool, text: &'static str, name: &str) {
+        self.notice_at(can_change_answer, text, fmt::from_fn(|f| f.write_str(&quoted(name))));
+    }
+
+    /// Says that a link is not in service. That is a remark if the user said which statuses are.
+    pub fn leave_out_link(&mut self, name: String, is_warning: bool) {
+        let text = "links that are planned or out of service were left out (--keep-inactive keeps them)";
+        self.notice_of(is_warning, text, &name);
+        self.left_out.links.push(name);
+    }
+
+    /// Corrects the record, once the lengths that were read as kilometres have turned out to be metres.
+    pub fn restate_lengths_as_metres(&mut self) {
+        self.entries.retain(|entry| entry.text != LENGTHS_AS_KILOMETRES);
+        let units = self.tables.iter_mut().flat_map(|table| &mut table.columns).flat_map(|column| &mut column.units);
+        units.filter(|unit| **unit == "km").for_each(|unit| *unit = "m");
+    }
+
+    /// Takes out the notices so far.
+    pub fn take_notices(&mut self) -> Vec<Notice> {
+        let spell = |Entry { text, can_change_answer, count, examples }| {
+            let message = match count - examples.len() {
+                _ if count == 0 => text.to_string(),
+                0 => format!("{text}: {}", examples.join(", ")),
+                more => format!("{text}: {} and {more} more", examples.join(", ")),
+            };
+            Notice { message, can_change_answer }
         };
-        self.warnings.into_iter().map(spell).collect()
+        self.entries.drain(..).map(spell).collect()
     }
 
-    fn warning(&mut self, text: &'static str) -> &mut Warning {
-        let at = self.warnings.iter().position(|warning| warning.text == text).unwrap_or_else(|| {
-            self.warnings.push(Warning { text, count: 0, examples: Vec::new() });
-            self.warnings.len() - 1
+    fn entry(&mut self, text: &'static str, can_change_answer: bool) -> &mut Entry {
+        let is_it = |entry: &Entry| entry.text == text && entry.can_change_answer == can_change_answer;
+        let at = self.entries.iter().position(is_it).unwrap_or_else(|| {
+            self.entries.push(Entry { text, can_change_answer, count: 0, examples: Vec::new() });
+            self.entries.len() - 1
         });
-        &mut self.warnings[at]
+        &mut self.entries[at]
     }
 }

@@ -2,42 +2,44 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::ReadOptions;
-use super::graph::{Built, Coordinates, Edge, Layer, Names, Node, Stack, Support};
-use super::limits::Budget;
+use super::Choices;
+use super::graph::{Built, Coordinates, Direction, Edge, Layer, Names, Node, Stack, Support};
 use super::log::Log;
-use super::values::{Figure, Figures, Quantity};
+use super::values::{Figure, Figures, Quantity, Service};
 use super::xml::Element;
 use crate::error::{Result, quoted};
 use crate::network::{NetworkSpec, RiskGroupSpec};
 
-pub(super) fn read(root: &Element<'_>, options: &ReadOptions, log: &mut Log) -> Result<NetworkSpec> {
+pub(super) fn read(root: &Element<'_>, choices: &Choices, log: &mut Log) -> Result<NetworkSpec> {
     // The oldest version has one layer, which holds the nodes too.
     let oldest = root.child("physicalTopology");
     let nodes: Vec<_> = oldest.unwrap_or(root).all("node").collect();
     let elements: Vec<_> = oldest.into_iter().chain(root.all("layer")).collect();
-    let mut stack = Stack(elements.iter().enumerate().map(|(at, element)| layer(element, at, log)).collect());
+    let layers = elements.iter().enumerate().map(|(at, element)| layer(element, at, choices, log));
+    let mut stack = Stack(layers.collect::<Result<_>>()?);
     let ids = Ids::new(&elements);
     couple(root, &elements, &ids, &mut stack, log)?;
 
-    let (physical, logical) = stack.choose(options, log)?;
+    let (physical, logical) = stack.choose(choices, log)?;
     let draft = &mut stack.0[physical].draft;
-    draft.nodes = nodes.iter().enumerate().map(|(at, element)| node(element, at)).collect();
-    for (node, element) in draft.nodes.iter_mut().zip(&nodes) {
+    for (at, element) in nodes.iter().enumerate() {
+        let mut node = node(element, at, choices);
         node.locate(element.get("xCoord"), element.get("yCoord"), log);
+        draft.add_node(node, &mut log.meter)?;
     }
     (draft.name, draft.coordinates) = (root.get("name").into(), Coordinates::Unstated);
     if let Some(logical) = logical {
-        // Every node is in every layer, but only those with links there are routers.
+        // Every node is in every layer, but only those with real links there are routers.
+        let all: Vec<Node> = nodes.iter().enumerate().map(|(at, element)| node(element, at, choices)).collect();
         let draft = &mut stack.0[logical].draft;
+        let anycast: HashSet<String> = all.iter().filter(|node| node.is_virtual).map(|node| node.key.clone()).collect();
+        let real = draft.edges.iter().filter(|edge| !anycast.contains(&edge.a) && !anycast.contains(&edge.b));
+        let routers: HashSet<_> = real.flat_map(|edge| [&edge.a, &edge.b]).collect();
         let linked: HashSet<_> = draft.edges.iter().flat_map(|edge| [&edge.a, &edge.b]).collect();
-        let all = nodes.iter().enumerate().map(|(at, element)| node(element, at));
-        draft.nodes = all.filter(|node| linked.contains(&node.key)).collect();
+        let keep = |node: Node| Node { is_virtual: !routers.contains(&node.key), ..node };
+        draft.nodes = all.into_iter().filter(|node| linked.contains(&node.key)).map(keep).collect();
     }
-    for link in elements[physical].all("link").filter(|link| link.get("isUp") == "false") {
-        log.warn_at("links that are marked as down were read as working", link.place());
-    }
-    let mut built = stack.build((physical, logical), log)?;
+    let mut built = stack.build((physical, logical), choices, log)?;
     built.spec.risk_groups = risk_groups(root, &nodes, &ids, physical, &built, log);
     Ok(built.spec)
 }
@@ -47,22 +49,34 @@ fn key(element: &Element<'_>, position: usize) -> String {
     if element.get("id").is_empty() { position.to_string() } else { element.get("id").into() }
 }
 
-fn node(element: &Element<'_>, position: usize) -> Node {
-    Node { label: element.get("name").into(), ..Node::new(key(element, position), element.place()) }
+/// Net2Plan's IP-over-WDM library adds two nodes that are joined to all others, as the ends of anycast demands.
+fn node(element: &Element<'_>, position: usize, choices: &Choices) -> Node {
+    let name = element.get("name");
+    let is_tagged = element.all("tag").any(|tag| tag.get("value").contains("TAGNODE_INDICATIONVIRTUAL"));
+    Node {
+        label: name.into(),
+        service: service(element, choices),
+        is_virtual: is_tagged || name.starts_with("ANYCASTORIGIN") || name.starts_with("ANYCASTDESTINATION"),
+        ..Node::new(key(element, position), element.place())
+    }
 }
 
-fn layer(element: &Element<'_>, position: usize, log: &mut Log) -> Layer {
+fn service(element: &Element<'_>, choices: &Choices) -> Service {
+    if element.get("isUp") == "false" { choices.service_of("down") } else { Service::Live }
+}
+
+fn layer(element: &Element<'_>, position: usize, choices: &Choices, log: &mut Log) -> Result<Layer> {
     let name = if element.get("name").is_empty() { key(element, position) } else { element.get("name").into() };
     let mut layer = Layer { name, ..Layer::default() };
     for (at, link) in element.all("link").enumerate() {
         let mut edge = Edge::new(link.get("originNodeId"), link.get("destinationNodeId"), link.place());
-        (edge.key, edge.one_way) = (key(link, at), true);
+        (edge.key, edge.direction, edge.service) = (key(link, at), Direction::OneWay, service(link, choices));
         edge.opposite = link.get("bidirectionalPairId").into();
         let length = link.get_any(&["lengthInKm", "linkLengthInKm"]);
         edge.figures.add(&Figure::new("lengthInKm", Quantity::Length.plain(), length), &edge.place, log);
-        layer.draft.edges.push(edge);
+        layer.draft.add_edge(edge, &mut log.meter)?;
     }
-    layer
+    Ok(layer)
 }
 
 /// Finds links and demands. Their ids are unique in the file, or else references name the layer too.
@@ -99,7 +113,6 @@ impl Ids {
 fn couple(root: &Element<'_>, layers: &[&Element<'_>], ids: &Ids, stack: &mut Stack, log: &mut Log) -> Result<()> {
     let resources: HashSet<_> = root.all("resource").map(|resource| resource.get("id")).collect();
     let routes: Vec<_> = layers.iter().map(|layer| Routes::new(layer)).collect();
-    let mut budget = Budget::default();
     for coupling in root.children.iter().filter(|child| matches!(child.name, "layerCoupling" | "layerCouplingDemand")) {
         let demand = coupling.get("lowerLayerDemandId");
         let upper = ids.find(&ids.links, coupling.get("upperLayerId"), coupling.get("upperLayerLinkId"));
@@ -117,7 +130,7 @@ fn couple(root: &Element<'_>, layers: &[&Element<'_>], ids: &Ids, stack: &mut St
         let mut supports = Vec::new();
         for route in routes[lower].working.get(demand).into_iter().flatten() {
             let path = route.get_any(&["currentPath", "seqLinks"]);
-            budget.spend(1 + path.len() / 4)?;
+            log.meter.spend(1 + path.len() / 4)?;
             for id in path.split_whitespace().filter(|id| !resources.contains(id)) {
                 match ids.links.get(id).and_then(|found| found.get(&lower)) {
                     Some(&at) => supports.push((lower, at)),
@@ -161,7 +174,7 @@ fn risk_groups(
     log: &mut Log,
 ) -> Vec<RiskGroupSpec> {
     let sites: HashMap<_, _> =
-        nodes.iter().enumerate().map(|(at, node)| key(node, at)).zip(&built.spec.sites).collect();
+        nodes.iter().enumerate().map(|(at, node)| key(node, at)).zip(&built.site_of_node).collect();
     let mut names = Names::default();
     let mut groups = Vec::new();
     for (at, srg) in root.all("srgInfo").chain([root]).flat_map(|parent| parent.all("srg")).enumerate() {
@@ -174,9 +187,11 @@ fn risk_groups(
         }
         let id = names.fresh(&format!("srg-{}", key(srg, at)));
         let mut group = RiskGroupSpec { id, failure: figures.failure, ..RiskGroupSpec::default() };
+        let mut has_idle_members = false;
         for id in srg.get("nodes").split_whitespace().chain(srg.all("node").map(|node| node.get("id"))) {
             match sites.get(id) {
-                Some(site) => group.sites.push(site.id.clone()),
+                Some(Some(site)) => group.sites.push(built.spec.sites[*site].id.clone()),
+                Some(None) => has_idle_members = true,
                 None => log.fault(&place, format!("the risk group holds unknown node {}", quoted(id))),
             }
         }
@@ -185,21 +200,25 @@ fn risk_groups(
         for (layer, id) in
             listed.chain(srg.all("link").map(|link| (link.get("layerId"), link.get_any(&["linkId", "id"]))))
         {
-            match ids
-                .find(&ids.links, layer, id)
-                .map(|(layer, at)| (layer == physical).then(|| built.fibre_of_edge[at]))
-            {
-                Some(Some(Some(fibre))) => {
-                    group.fibres.extend(seen.insert(fibre).then(|| built.spec.fibres[fibre].id.clone()))
-                }
-                Some(_) => log.warn_of("members that are no fibres were dropped from risk groups", &group.id),
+            match ids.find(&ids.links, layer, id) {
+                Some((layer, at)) if layer == physical && built.is_left_out[at] => has_idle_members = true,
+                Some((layer, at)) => match built.fibre_of_edge.get(at).copied().flatten().filter(|_| layer == physical)
+                {
+                    Some(fibre) if seen.insert(fibre) => group.fibres.push(built.spec.fibres[fibre].id.clone()),
+                    Some(_) => {}
+                    None => log.warn_of("members that are no fibres were dropped from risk groups", &group.id),
+                },
                 None => log.fault(&place, format!("the risk group holds unknown link {}", quoted(id))),
             }
         }
-        groups.push(group);
+        if group.fibres.is_empty() && group.sites.is_empty() && has_idle_members {
+            log.remark_of("risk groups with no member in service were left out", &group.id);
+        } else {
+            groups.push(group);
+        }
     }
     if !groups.is_empty() {
-        log.warn("in Net2Plan only risk groups fail: a p of 0 counts them alone, and a cut rate adds to them");
+        log.remark("in Net2Plan only risk groups fail: a p of 0 counts them alone, and a cut rate adds to them");
     }
     groups
 }

@@ -1,14 +1,16 @@
 //! The node-link JSON of NetworkX and D3.
 
-use std::borrow::Cow;
 use std::collections::HashSet;
 
-use super::graph::{Attributes, Coordinates, Draft, Edge, Node};
+use super::Choices;
+use super::graph::{Coordinates, Direction, Draft, Edge, Node};
+use super::grid::Origin;
 use super::json::Json;
 use super::log::{Log, Place};
+use super::table::Attributes;
 use crate::error::{Error, Result};
 
-pub(super) fn read(root: &Json<'_>, log: &mut Log) -> Result<Draft> {
+pub(super) fn read(root: &Json<'_>, choices: &Choices, log: &mut Log) -> Result<Draft> {
     let list = match (root.has("edges"), root.has("links")) {
         (true, true) => return Err(Error::invalid("edges", "the file has both edges and links: keep one list")),
         (true, false) => "edges",
@@ -16,19 +18,17 @@ pub(super) fn read(root: &Json<'_>, log: &mut Log) -> Result<Draft> {
         (false, false) => return Err(Error::invalid("links", "the file has nodes, but neither links nor edges")),
     };
     let mut draft = Draft { name: root.get("graph").get("name").text().into(), ..Draft::default() };
-    let mut attributes = Attributes::default();
+    let (mut of_nodes, mut of_edges) = (Attributes::new(Origin::List("nodes")), Attributes::new(Origin::List(list)));
     let (nodes, edges) = (root.get("nodes").items(), root.get(list).items());
     // Without ids, D3 refers to nodes by position and other writers by name.
     let keyed = nodes.iter().any(|node| node.has("id"));
     let by_position = !keyed && edges.iter().all(|edge| matches!(edge.get("source"), Json::Integer(_)));
     for (at, item) in nodes.iter().enumerate() {
         let key = if by_position { at.to_string() } else { item.get(if keyed { "id" } else { "name" }).text().into() };
-        let mut node = Node::new(key, Place::Item("nodes", at));
-        for (name, value) in item.entries().iter().filter(|(name, _)| name != "pos") {
-            attributes.of_node(&mut node, name, &scalar(value), log);
-        }
-        draft.nodes.push(node);
+        of_nodes.add(at, item.attributes(&["id", "pos"]), &mut log.meter)?;
+        draft.add_node(Node::new(key, Place::Item("nodes", at)), &mut log.meter)?;
     }
+    of_nodes.describe_nodes(&mut draft, choices, log)?;
     if draft.nodes.iter().all(|node| node.figures.longitude.is_none() && node.figures.latitude.is_none()) {
         draft.coordinates = Coordinates::Unstated;
         for (node, item) in draft.nodes.iter_mut().zip(nodes) {
@@ -38,36 +38,30 @@ pub(super) fn read(root: &Json<'_>, log: &mut Log) -> Result<Draft> {
         }
     }
 
-    let one_way = matches!(root.get("directed").text().as_ref(), "true" | "1");
-    let simple = matches!(root.get("multigraph"), Json::Bool(false));
+    let is_directed = matches!(root.get("directed").text().as_ref(), "true" | "1");
+    let direction = if is_directed { Direction::Drawn } else { Direction::Unstated };
     for (at, item) in edges.iter().enumerate() {
-        let mut edge = Edge::new(item.get("source").text(), item.get("target").text(), Place::Item(list, at));
-        edge.one_way = one_way;
-        for (name, value) in item.entries().iter().filter(|(name, _)| name != "source" && name != "target") {
-            attributes.of_edge(&mut edge, name, &scalar(value), log);
-        }
-        draft.edges.push(edge);
+        let edge = Edge::new(item.get("source").text(), item.get("target").text(), Place::Item(list, at));
+        of_edges.add(at, item.attributes(&["source", "target"]), &mut log.meter)?;
+        draft.add_edge(Edge { direction, ..edge }, &mut log.meter)?;
     }
-    if !one_way && (simple || !root.has("directed")) {
-        draft.infer_direction(log);
-    }
-    if simple {
-        refuse_repeats(&draft.edges, log);
+    of_edges.describe_edges(&mut draft, choices, log)?;
+    if matches!(root.get("multigraph"), Json::Bool(false)) {
+        read_as_simple_graph(&mut draft.edges, log);
     }
     Ok(draft)
 }
 
-/// An object where a number belongs must not pass for no value.
-fn scalar<'j>(value: &'j Json<'_>) -> Cow<'j, str> {
-    if matches!(value, Json::Object(_)) { "{...}".into() } else { value.text() }
-}
-
-/// NetworkX would read a repeated edge of a simple graph as one link, and its author may have meant two.
-fn refuse_repeats(edges: &[Edge], log: &mut Log) {
+/// A simple graph has one link between two nodes, so an opposite edge is its other direction. NetworkX would read a
+/// repeated edge as that link too, and its author may have meant a second.
+fn read_as_simple_graph(edges: &mut [Edge], log: &mut Log) {
     let mut seen = HashSet::with_capacity(edges.len());
-    for Edge { a, b, one_way, place, .. } in edges {
-        if !seen.insert(if *one_way { (a, b) } else { (a.min(b), a.max(b)) }) {
+    for Edge { a, b, place, .. } in &*edges {
+        if !seen.insert((a.clone(), b.clone())) {
             log.fault(place, "the link comes twice, but multigraph is false: drop one, or set it to true");
         }
+    }
+    for edge in edges.iter_mut().filter(|edge| seen.contains(&(edge.b.clone(), edge.a.clone()))) {
+        edge.direction = Direction::OneWay;
     }
 }

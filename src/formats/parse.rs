@@ -3,70 +3,87 @@
 use super::graph::Draft;
 use super::json::{self, Json};
 use super::log::Log;
+use super::parsed::{Parsed, Wanted};
 use super::xml::Element;
-use super::{Format, ReadOptions, gml, gnpy, graphml, limits, net2plan, node_link, rfc8345, sndlib, table, text};
+use super::{
+    Choices, FileFormat, cytoscape, gml, gnpy, graphml, limits, net2plan, node_link, rfc8345, sndlib, table, text,
+    unread, workbook,
+};
 use crate::error::{Error, Result, quoted};
-use crate::network::NetworkSpec;
 
-/// What a file is read for. A table means one thing or another by it.
-#[derive(Clone, Copy)]
-pub(super) enum Wanted<'a> {
-    Network,
-    /// A logical layer on this network.
-    Logical(&'a NetworkSpec),
-    /// Risk groups of this network.
-    Groups(&'a NetworkSpec),
+/// How a file is written, whatever it holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Syntax {
+    Workbook,
+    Json,
+    Xml,
+    Sndlib,
+    Gml,
+    Table,
 }
 
-/// The contents of a file, not yet validated.
-pub(super) struct Parsed {
-    pub format: Format,
-    pub spec: NetworkSpec,
-    /// Whether it is in a form that we write, and so says all that it means.
-    pub is_ours: bool,
-}
-
-impl Parsed {
-    pub fn ours(format: Format, spec: NetworkSpec) -> Self {
-        Self { format, spec, is_ours: true }
-    }
-
-    pub fn foreign(format: Format, spec: NetworkSpec) -> Self {
-        Self { format, spec, is_ours: false }
-    }
-
-    pub fn from_draft(format: Format, draft: &Draft, log: &mut Log) -> Result<Self> {
-        Ok(Self::foreign(format, draft.build(log)?.spec))
-    }
-}
-
-pub(super) fn parse(bytes: &[u8], wanted: Wanted<'_>, options: &ReadOptions, log: &mut Log) -> Result<Parsed> {
+pub(super) fn parse(bytes: &[u8], wanted: Wanted<'_>, choices: &Choices, log: &mut Log) -> Result<Parsed> {
     limits::check_file_size(bytes.len())?;
-    if table::is_workbook(bytes) {
-        return table::read(&table::read_workbook(bytes)?, wanted, options, log);
+    log.meter.start_count();
+    let chosen = choices.format.map(syntax_of);
+    if chosen.map_or(workbook::is_workbook(bytes), |syntax| syntax == Syntax::Workbook) {
+        let sheets = workbook::read(bytes, wanted.max_rows(), &mut log.meter)?;
+        return table::read(&sheets, FileFormat::Workbook, wanted, choices, log);
     }
-    let text = text::decode(bytes, options.encoding.as_deref(), log)?;
+    if let Some(format) = unread::binary(bytes) {
+        return Err(format.refusal());
+    }
+    let text = text::decode(bytes, choices.encoding.as_deref(), log)?;
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    let parsed = match text.trim_start().chars().next() {
-        None => Err(Error::invalid("", "the file is empty")),
-        Some('{') => from_json(&Json::parse(text)?, options, log),
-        Some('<') => from_xml(&Element::parse(text)?, options, log),
-        Some('[') if text.trim_start()[1..].trim_start().starts_with(['{', '[', ']']) => {
-            Json::parse(text).and(Err(Error::invalid("line 1", "the file is a JSON list, and a network is an object")))
+    let parsed = match chosen.map_or_else(|| recognise(text), Ok)? {
+        Syntax::Json => {
+            let text = json::quote_non_numbers(text, &mut log.meter)?;
+            from_json(&Json::parse(&text, &mut log.meter)?, choices, log)
         }
+        Syntax::Xml => from_xml(&Element::parse(text, &mut log.meter)?, choices, log),
+        Syntax::Sndlib => build(FileFormat::SndlibNative, sndlib::read_native(text, log)?, choices, log),
+        Syntax::Gml => build(FileFormat::Gml, gml::read(text, choices, log)?, choices, log),
+        Syntax::Table | Syntax::Workbook => {
+            let (grid, format) = table::read_text(text, wanted, choices, &mut log.meter)?;
+            return table::read(&[grid], format, wanted, choices, log);
+        }
+    }?;
+    let chose_layers = choices.physical_layer.is_some() || choices.logical_layer.is_some();
+    if chose_layers && !matches!(parsed.format, FileFormat::Rfc8345 | FileFormat::Net2Plan) {
+        log.warn("this format has no layers to choose from, so the choice was ignored");
+    }
+    if choices.header_row.is_some() {
+        log.remark("this format has no header, so the choice of its row was ignored");
+    }
+    Ok(parsed)
+}
+
+fn syntax_of(format: FileFormat) -> Syntax {
+    use FileFormat as F;
+    match format {
+        F::Workbook | F::GnpyWorkbook => Syntax::Workbook,
+        F::Json | F::NodeLink | F::Cytoscape | F::GnpyJson | F::Rfc8345 => Syntax::Json,
+        F::GraphMl | F::SndlibXml | F::Net2Plan => Syntax::Xml,
+        F::SndlibNative => Syntax::Sndlib,
+        F::Gml => Syntax::Gml,
+        F::Csv | F::SpacedText => Syntax::Table,
+    }
+}
+
+fn recognise(text: &str) -> Result<Syntax> {
+    let start = text.trim_start();
+    match start.chars().next() {
+        None => Err(Error::invalid("", "the file is empty")),
+        Some('{') => Ok(Syntax::Json),
+        Some('[') if start[1..].trim_start().starts_with(['{', '[', ']']) => Ok(Syntax::Json),
+        Some('<') => unread::html(start).map_or(Ok(Syntax::Xml), |format| Err(format.refusal())),
         _ if is_json_under_a_comment(text) => {
             Err(Error::invalid("line 1", "JSON has no comments: remove what is before {"))
         }
-        _ if sndlib::is_native(text) => Parsed::from_draft(Format::SndlibNative, &sndlib::read_native(text, log)?, log),
-        _ if gml::is_gml(text) => Parsed::from_draft(Format::Gml, &gml::read(text, log)?, log),
-        _ => table::read(&[table::read_delimited(text)?], wanted, options, log),
-    }?;
-    let chose_layers = options.physical_layer.is_some() || options.logical_layer.is_some();
-    if chose_layers && matches!(wanted, Wanted::Network) && !matches!(parsed.format, Format::Rfc8345 | Format::Net2Plan)
-    {
-        log.warn("this format has no layers to choose from, so the choice was ignored");
+        _ if sndlib::is_native(text) => Ok(Syntax::Sndlib),
+        _ if gml::is_gml(text) => Ok(Syntax::Gml),
+        _ => unread::text(text).map_or(Ok(Syntax::Table), |format| Err(format.refusal())),
     }
-    Ok(parsed)
 }
 
 fn is_json_under_a_comment(text: &str) -> bool {
@@ -74,31 +91,63 @@ fn is_json_under_a_comment(text: &str) -> bool {
     text.lines().map(str::trim).find(|line| !is_comment(line)).is_some_and(|line| line.starts_with('{'))
 }
 
-fn from_json(root: &Json<'_>, options: &ReadOptions, log: &mut Log) -> Result<Parsed> {
-    let networks = rfc8345::networks(root);
-    let topology = if root.has("topology") { root.get("topology") } else { root };
-    let is_ours = ["physical", "logical", "risk_groups", "riskGroups"].into_iter().any(|key| root.has(key));
-    if is_ours || networks.is_empty() && !topology.has("elements") && !root.has("nodes") {
-        return Ok(Parsed::ours(Format::Json, json::read(root, &mut log.faults)));
+fn build(format: FileFormat, draft: Draft, choices: &Choices, log: &mut Log) -> Result<Parsed> {
+    Ok(Parsed::foreign(format, draft.build(choices, log)?.spec))
+}
+
+fn from_json(root: &Json<'_>, choices: &Choices, log: &mut Log) -> Result<Parsed> {
+    let format = choices.format.map_or_else(|| recognise_json(root), Ok)?;
+    if format == FileFormat::Json {
+        return Ok(Parsed::ours(format, json::read(root, log)?));
     }
     root.require_distinct_keys()?;
-    if !networks.is_empty() {
-        Ok(Parsed::foreign(Format::Rfc8345, rfc8345::read(networks, options, log)?))
-    } else if topology.has("elements") {
-        Parsed::from_draft(Format::GnpyJson, &gnpy::read(topology, log)?, log)
-    } else {
-        Parsed::from_draft(Format::NodeLink, &node_link::read(root, log)?, log)
+    match format {
+        FileFormat::Rfc8345 => Ok(Parsed::foreign(format, rfc8345::read(rfc8345::networks(root), choices, log)?)),
+        FileFormat::GnpyJson => build(format, gnpy::read(gnpy::topology(root), log)?, choices, log),
+        FileFormat::Cytoscape => build(format, cytoscape::read(root, choices, log)?, choices, log),
+        _ => build(format, node_link::read(root, choices, log)?, choices, log),
     }
 }
 
-fn from_xml(root: &Element<'_>, options: &ReadOptions, log: &mut Log) -> Result<Parsed> {
-    let is_net2plan = root.child("layer").or(root.child("physicalTopology")).is_some();
-    match (root.name, root.child("networkStructure")) {
-        ("graphml", _) => graphml::read(root, log),
-        ("network", Some(structure)) => Parsed::from_draft(Format::SndlibXml, &sndlib::read_xml(structure, log), log),
-        ("network", None) if is_net2plan => Ok(Parsed::foreign(Format::Net2Plan, net2plan::read(root, options, log)?)),
-        (other, _) => Err(root
-            .place()
-            .error(format!("this XML, with root {}, is not GraphML, SNDlib or Net2Plan", quoted(other)))),
+fn recognise_json(root: &Json<'_>) -> Result<FileFormat> {
+    if ["physical", "logical", "risk_groups", "riskGroups"].into_iter().any(|key| root.has(key)) {
+        Ok(FileFormat::Json)
+    } else if !rfc8345::networks(root).is_empty() {
+        Ok(FileFormat::Rfc8345)
+    } else if cytoscape::is_cytoscape(root) {
+        Ok(FileFormat::Cytoscape)
+    } else if gnpy::topology(root).has("elements") {
+        Ok(FileFormat::GnpyJson)
+    } else if let Some(format) = unread::json(root) {
+        Err(format.refusal())
+    } else if root.has("nodes") {
+        Ok(FileFormat::NodeLink)
+    } else if matches!(root, Json::List(_)) {
+        Err(Error::invalid("line 1", "the file is a JSON list, and a network is an object"))
+    } else {
+        // Our own reader names the keys that are amiss.
+        Ok(FileFormat::Json)
+    }
+}
+
+fn from_xml(root: &Element<'_>, choices: &Choices, log: &mut Log) -> Result<Parsed> {
+    let format = choices.format.map_or_else(|| recognise_xml(root), Ok)?;
+    match (format, root.child("networkStructure")) {
+        (FileFormat::GraphMl, _) => graphml::read(root, choices, log),
+        (FileFormat::Net2Plan, _) => Ok(Parsed::foreign(format, net2plan::read(root, choices, log)?)),
+        (_, Some(structure)) => build(format, sndlib::read_xml(structure, log)?, choices, log),
+        (_, None) => Err(root.place().error("this XML has no networkStructure, as SNDlib's has")),
+    }
+}
+
+fn recognise_xml(root: &Element<'_>) -> Result<FileFormat> {
+    let has = |name: &str| root.child(name).is_some();
+    match root.name {
+        "graphml" => Ok(FileFormat::GraphMl),
+        "network" if has("networkStructure") => Ok(FileFormat::SndlibXml),
+        "network" if has("layer") || has("physicalTopology") => Ok(FileFormat::Net2Plan),
+        other => Err(unread::xml(other).map(unread::Unread::refusal).unwrap_or_else(|| {
+            root.place().error(format!("this XML, with root {}, is not GraphML, SNDlib or Net2Plan", quoted(other)))
+        })),
     }
 }

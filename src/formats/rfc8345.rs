@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::ReadOptions;
-use super::graph::{Edge, Layer, Node, Stack, Support};
+use super::Choices;
+use super::graph::{Direction, Edge, Layer, Node, Stack, Support};
 use super::json::Json;
 use super::log::{Log, Place};
-use super::values::{Figure, Figures, Measure, Quantity, Unit};
+use super::values::{Figure, Figures, Measure, Quantity, Service, Unit};
 use crate::error::Result;
 use crate::network::NetworkSpec;
 
@@ -18,8 +18,8 @@ pub(super) fn networks<'j>(root: &'j Json<'j>) -> &'j [Json<'j>] {
     if networks.iter().any(|network| network.has("network-id")) { networks } else { &[] }
 }
 
-pub(super) fn read(networks: &[Json<'_>], options: &ReadOptions, log: &mut Log) -> Result<NetworkSpec> {
-    let mut stack = Stack(networks.iter().map(|network| layer(network, log)).collect());
+pub(super) fn read(networks: &[Json<'_>], choices: &Choices, log: &mut Log) -> Result<NetworkSpec> {
+    let mut stack = Stack(networks.iter().map(|network| layer(network, choices, log)).collect::<Result<_>>()?);
     let layers: HashMap<_, _> = networks.iter().map(|network| network.get("network-id").text()).zip(0..).collect();
     let (nodes, links) = (positions(networks, "node", "node-id"), positions(networks, "link", "link-id"));
     for (at, (network, layer)) in networks.iter().zip(&mut stack.0).enumerate() {
@@ -46,14 +46,14 @@ pub(super) fn read(networks: &[Json<'_>], options: &ReadOptions, log: &mut Log) 
             }
         }
     }
-    let chosen = stack.choose(options, log)?;
+    let chosen = stack.choose(choices, log)?;
     for link in networks[chosen.0].get("link").items().iter().filter(|link| names_risk_groups(link)) {
         log.warn_of(
             "SRLG numbers were ignored, having no probability: give risk groups in a second file",
             &link.get("link-id").text(),
         );
     }
-    Ok(stack.build(chosen, log)?.spec)
+    Ok(stack.build(chosen, choices, log)?.spec)
 }
 
 /// For each network, the position of each item of `list` by its `key`.
@@ -63,12 +63,13 @@ fn positions<'j>(networks: &'j [Json<'_>], list: &str, key: &str) -> Vec<HashMap
     networks.iter().map(of).collect()
 }
 
-fn layer(network: &Json<'_>, log: &mut Log) -> Layer {
+fn layer(network: &Json<'_>, choices: &Choices, log: &mut Log) -> Result<Layer> {
     let mut layer = Layer { name: network.get("network-id").text().into(), ..Layer::default() };
     layer.draft.name.clone_from(&layer.name);
     for node in network.get("node").items() {
         let id = node.get("node-id").text();
-        layer.draft.nodes.push(Node::new(id.as_ref(), Place::Named("node", id.to_string())));
+        let place = Place::Named("node", id.to_string());
+        layer.draft.add_node(Node { service: service(node, choices), ..Node::new(id, place) }, &mut log.meter)?;
     }
     for link in network.get("link").items() {
         let (id, source, destination) = (link.get("link-id").text(), link.get("source"), link.get("destination"));
@@ -77,12 +78,27 @@ fn layer(network: &Json<'_>, log: &mut Log) -> Layer {
         let mut ports = [(&edge.a, source.get("source-tp").text()), (&edge.b, destination.get("dest-tp").text())];
         ports.sort();
         edge.likeness = format!("{} {}", ports[0].1, ports[1].1);
-        (edge.id, edge.key, edge.one_way) = (id.to_string(), id.into(), true);
+        (edge.id, edge.key, edge.direction) = (id.to_string(), id.into(), Direction::OneWay);
+        edge.service = service(link, choices);
         edge.opposite = link.get("opposite-link").text().into();
         edge.figures.length_km = length_km(link, &edge.place, log);
-        layer.draft.edges.push(edge);
+        layer.draft.add_edge(edge, &mut log.meter)?;
     }
-    layer
+    Ok(layer)
+}
+
+/// How a node or a link stands, by OpenROADM's states or those of RFC 8795.
+fn service(item: &Json<'_>, choices: &Choices) -> Service {
+    let te = item.get("te");
+    let states = [
+        item.get("administrative-state"),
+        item.get("operational-state"),
+        item.get("lifecycle-state"),
+        te.get("oper-status"),
+        te.get("te-link-attributes").get("admin-status"),
+        te.get("te-node-attributes").get("admin-status"),
+    ];
+    states.iter().map(|state| choices.service_of(&state.text())).max().unwrap_or_default()
 }
 
 /// The stretches of fibre that make up an OpenROADM link.

@@ -1,27 +1,29 @@
 //! Adds the logical layer or the risk groups of a second file to a network.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use super::log::Log;
+use super::spelling::{Lookup, caseless, loose};
 use super::table::Plant;
 use crate::network::{FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, RiskGroupSpec, RouterSpec, Site};
 
 /// Gives `whole` the logical layer of `second`, or else one made of its links.
 pub(super) fn set_logical(whole: &mut NetworkSpec, mut second: NetworkSpec, log: &mut Log) {
     if whole.logical.is_some() {
-        log.warn("the network's own logical layer was replaced");
+        log.remark("the network's own logical layer was replaced");
     }
     if !second.risk_groups.is_empty() {
         log.warn("the risk groups in the file of logical links were ignored");
     }
     if second.logical.is_some() && !second.sites.is_empty() {
-        log.warn("the physical layer in the file of logical links was ignored");
+        log.remark("the physical layer in the file of logical links was ignored");
     }
-    whole.logical = Some(second.logical.take().unwrap_or_else(|| as_logical(&second, &Plant::new(whole), log)));
+    whole.logical =
+        Some(second.logical.take().unwrap_or_else(|| as_logical(&second, &Plant::new(whole, &log.left_out), log)));
 }
 
 fn as_logical(graph: &NetworkSpec, plant: &Plant<'_>, log: &mut Log) -> LogicalSpec {
-    log.warn("the links of the second file became logical links with no route yet, and their figures were ignored");
+    log.remark("the links of the second file became logical links with no route yet, and their figures were ignored");
     let router = |node: &Site| {
         let site = plant.require_site(&node.id, log).map(String::from);
         // Validation names a site that is not there.
@@ -33,17 +35,21 @@ fn as_logical(graph: &NetworkSpec, plant: &Plant<'_>, log: &mut Log) -> LogicalS
 
 /// Adds `groups` to those of `whole`. One that is there already gains the members, and takes the failure data.
 pub(super) fn add_groups(whole: &mut NetworkSpec, groups: Vec<RiskGroupSpec>, log: &mut Log) {
-    let mut known: HashMap<_, _> = whole.risk_groups.iter().map(|group| group.id.clone()).zip(0_usize..).collect();
+    let had: Vec<String> = whole.risk_groups.iter().map(|group| group.id.clone()).collect();
+    let (known, mut updated) = (Lookup::new(had.iter().map(String::as_str).zip(0_usize..), loose), HashSet::new());
     for group in groups {
-        // Taking the entry leaves a second group of this id for validation to refuse.
-        let Some(at) = known.remove(&group.id) else {
-            whole.risk_groups.push(group);
+        // A second group of one name is left for validation to refuse.
+        let Some(at) = known.get(&group.id).filter(|&at| updated.insert(at)) else {
+            if group.fibres.is_empty() && group.sites.is_empty() && log.left_out.groups.contains(&caseless(&group.id)) {
+                log.remark_of("risk groups with no member in service were left out", &group.id);
+            } else {
+                whole.risk_groups.push(group);
+            }
             continue;
         };
-        log.warn_of(
-            "risk groups that the network already had gained the new members and took the new failure data",
-            &group.id,
-        );
+        let is_replaced = group.failure.is_given() && whole.risk_groups[at].failure.is_given();
+        let text = "risk groups that the network already had gained the new members and took the new failure data";
+        log.notice_of(is_replaced, text, &group.id);
         let old = &mut whole.risk_groups[at];
         if group.failure.is_given() {
             old.failure = group.failure;

@@ -1,7 +1,6 @@
 //! SNDlib's native text and its XML.
 
 use super::graph::{Coordinates, Draft, Edge, Node};
-use super::limits::Budget;
 use super::log::{Log, Place};
 use super::xml::Element;
 use crate::error::Result;
@@ -16,7 +15,6 @@ pub(super) fn is_native(text: &str) -> bool {
 
 pub(super) fn read_native(text: &str, log: &mut Log) -> Result<Draft> {
     let mut draft = Draft { coordinates: Coordinates::UsuallyDegrees, ..Draft::default() };
-    let mut budget = Budget::default();
     let (mut section, mut depth) = (("", 0), 0_usize);
     let mut has_links = false;
     for (line, number) in lines(text).zip(1..) {
@@ -35,16 +33,16 @@ pub(super) fn read_native(text: &str, log: &mut Log) -> Result<Draft> {
             }
             (0, ..) => return Err(place.error("a section such as NODES ( belongs here, on a line of its own")),
             (1, _, [")"]) => {}
-            (1, "NODES", [id] | [id, "(", ")"]) => draft.nodes.push(Node::new(*id, place)),
-            (1, "NODES", [id, "(", x, y, ")"]) => draft.nodes.push(node(id, x, y, place, log)),
+            (1, "NODES", [id] | [id, "(", ")"]) => draft.add_node(Node::new(*id, place), &mut log.meter)?,
+            (1, "NODES", [id, "(", x, y, ")"]) => draft.add_node(node(id, x, y, place, log), &mut log.meter)?,
             (_, "NODES", _) => return Err(place.error("a node is written: name ( longitude latitude )")),
             (1, "LINKS", [id, "(", a, b, ")", ..]) => {
-                draft.edges.push(Edge { id: (*id).into(), ..Edge::new(*a, *b, place) })
+                draft.add_edge(Edge { id: (*id).into(), ..Edge::new(*a, *b, place) }, &mut log.meter)?;
             }
             (_, "LINKS", _) => return Err(place.error("a link is written on one line: id ( source target ) ...")),
             _ => {}
         }
-        budget.spend(if matches!(section.0, "NODES" | "LINKS") { 8 } else { 0 })?;
+        log.meter.step()?;
         depth = (depth + content.matches('(').count()).saturating_sub(content.matches(')').count());
     }
     if depth > 0 {
@@ -53,13 +51,12 @@ pub(super) fn read_native(text: &str, log: &mut Log) -> Result<Draft> {
     if !has_links {
         return Err(Place::Line(1).error("this SNDlib file has no LINKS section"));
     }
-    log.warn(UNUSED);
-    draft.infer_direction(log);
+    log.remark(UNUSED);
     Ok(draft)
 }
 
 /// Reads the `networkStructure` element.
-pub(super) fn read_xml(structure: &Element<'_>, log: &mut Log) -> Draft {
+pub(super) fn read_xml(structure: &Element<'_>, log: &mut Log) -> Result<Draft> {
     let mut draft = Draft::default();
     for nodes in structure.all("nodes") {
         draft.coordinates = match nodes.get("coordinatesType") {
@@ -69,16 +66,15 @@ pub(super) fn read_xml(structure: &Element<'_>, log: &mut Log) -> Draft {
         };
         for element in nodes.all("node") {
             let [x, y] = ["x", "y"].map(|axis| element.child("coordinates").map_or("", |point| point.child_text(axis)));
-            draft.nodes.push(node(element.get("id").trim(), x, y, element.place(), log));
+            draft.add_node(node(element.get("id").trim(), x, y, element.place(), log), &mut log.meter)?;
         }
     }
     for link in structure.all("links").flat_map(|links| links.all("link")) {
         let edge = Edge::new(link.child_text("source"), link.child_text("target"), link.place());
-        draft.edges.push(Edge { id: link.get("id").into(), ..edge });
+        draft.add_edge(Edge { id: link.get("id").into(), ..edge }, &mut log.meter)?;
     }
-    log.warn(UNUSED);
-    draft.infer_direction(log);
-    draft
+    log.remark(UNUSED);
+    Ok(draft)
 }
 
 fn node(id: &str, x: &str, y: &str, place: Place, log: &mut Log) -> Node {

@@ -1,4 +1,96 @@
-//! Finds what a misspelt word was meant to be.
+//! Names that are spelt differently and mean the same, and what a misspelt one was meant to be.
+
+use std::collections::HashMap;
+
+use unicode_normalization::UnicodeNormalization;
+
+/// `name` without the differences that nobody means: Unicode form and width, invisible characters, runs of spaces,
+/// the style of dashes and apostrophes, and the ".0" that a program adds to a whole number.
+pub(super) fn plain(name: &str) -> String {
+    let plain_letter = |letter: char| match letter {
+        '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}' => None,
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => Some('-'),
+        '\u{2018}' | '\u{2019}' | '\u{2bc}' => Some('\''),
+        letter => Some(letter),
+    };
+    let mut name =
+        if name.is_ascii() { spaced(name) } else { spaced(&name.nfkc().filter_map(plain_letter).collect::<String>()) };
+    if let Some((whole, fraction)) = name.split_once(['.', ','])
+        && !whole.is_empty()
+        && whole.bytes().all(|digit| digit.is_ascii_digit())
+        // Three zeros could be thousands.
+        && matches!(fraction, "0" | "00")
+    {
+        name.truncate(whole.len());
+    }
+    name
+}
+
+/// [`plain`], in lower case.
+pub(super) fn caseless(name: &str) -> String {
+    plain(name).to_lowercase()
+}
+
+/// [`plain`], without spaces and full stops. Between digits they stay, since "1.11" is not "11.1".
+pub(super) fn unspaced(name: &str) -> String {
+    let (mut kept, mut gap) = (String::with_capacity(name.len()), None);
+    for letter in plain(name).chars() {
+        if matches!(letter, ' ' | '.') {
+            gap = gap.max(Some(letter));
+            continue;
+        }
+        if letter.is_ascii_digit() && kept.ends_with(|last: char| last.is_ascii_digit()) {
+            kept.extend(gap);
+        }
+        gap = None;
+        kept.push(letter);
+    }
+    kept
+}
+
+/// What all the spellings of one name have in common.
+pub(super) fn loose(name: &str) -> String {
+    unspaced(name).to_lowercase()
+}
+
+/// `name` with one plain space for each run of spaces in it, which all look alike in a cell.
+pub(super) fn spaced(name: &str) -> String {
+    let mut words = String::with_capacity(name.len());
+    for word in name.split_whitespace() {
+        if !words.is_empty() {
+            words.push(' ');
+        }
+        words.push_str(word);
+    }
+    words
+}
+
+/// Finds a thing by its name, or else by a spelling that only its name has.
+pub(super) struct Lookup<'a, T> {
+    exact: HashMap<&'a str, T>,
+    /// `None` where two names share a key.
+    by_key: HashMap<String, Option<T>>,
+    key: fn(&str) -> String,
+}
+
+impl<'a, T: Copy + PartialEq> Lookup<'a, T> {
+    /// Spellings match if `key` gives the same for them.
+    pub fn new(things: impl IntoIterator<Item = (&'a str, T)>, key: fn(&str) -> String) -> Self {
+        let mut lookup = Self { exact: HashMap::new(), by_key: HashMap::new(), key };
+        for (name, thing) in things {
+            lookup.exact.entry(name).or_insert(thing);
+            let kept = lookup.by_key.entry(key(name)).or_insert(Some(thing));
+            if *kept != Some(thing) {
+                *kept = None;
+            }
+        }
+        lookup
+    }
+
+    pub fn get(&self, name: &str) -> Option<T> {
+        self.exact.get(name).copied().or_else(|| *self.by_key.get(&(self.key)(name))?)
+    }
+}
 
 /// The word of `known` that `word` is closest to, if any is close.
 pub(super) fn nearest<'k>(word: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {

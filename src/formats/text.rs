@@ -13,6 +13,10 @@ pub(super) fn decode<'a>(bytes: &'a [u8], label: Option<&str>, log: &mut Log) ->
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(Error::invalid("encoding", "the file is in UTF-32: save it as UTF-8"));
     }
+    if std::str::from_utf8(bytes).is_err() || stated.is_some() {
+        // The decoder makes room for three bytes of UTF-8 to each of the file.
+        log.meter.hold(3 * bytes.len())?;
+    }
     let text = match (Encoding::for_bom(bytes), stated.or_else(|| unmarked_utf16(bytes))) {
         (Some((encoding, mark)), _) => strictly(encoding, &bytes[mark..])?,
         (None, Some(encoding)) => strictly(encoding, bytes)?,
@@ -77,7 +81,7 @@ fn legacy<'a>(bytes: &'a [u8], offset: usize, log: &mut Log) -> Result<Cow<'a, s
         return Err(Error::invalid(format!("line {line}"), message));
     }
     let warning = "the file is not UTF-8 and was read as Windows-1252; if names look wrong, state its encoding";
-    log.warn_at(warning, Place::Line(line));
+    log.remark_at(warning, Place::Line(line));
     strictly(WINDOWS_1252, bytes)
 }
 

@@ -6,7 +6,7 @@ use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
 
-use super::limits::{Budget, check_depth};
+use super::limits::{Meter, check_depth, check_records};
 use super::log::Place;
 use super::text::line_ends;
 use crate::error::{Error, Result, quoted};
@@ -22,17 +22,22 @@ pub(super) struct Element<'a> {
     pub text: Cow<'a, str>,
     pub children: Vec<Element<'a>>,
     attributes: Box<[(&'a str, Cow<'a, str>)]>,
-    line: usize,
+    pub line: usize,
 }
 
 impl<'a> Element<'a> {
     /// The root of a document.
-    pub fn parse(text: &'a str) -> Result<Self> {
+    pub fn parse(text: &'a str, meter: &mut Meter) -> Result<Self> {
+        meter.parse(text, |meter| Self::read(text, meter))
+    }
+
+    fn read(text: &'a str, meter: &mut Meter) -> Result<Self> {
         let mut reader = Reader::from_str(text);
-        let mut budget = Budget::default();
+        let (mut nodes, mut edges) = (0, 0);
         let (mut current, mut open) = (Self::default(), Vec::new());
         let (mut line, mut counted) = (1, 0);
         loop {
+            meter.step()?;
             let start = reader.buffer_position() as usize;
             line += line_ends(text.as_bytes().get(counted..start).unwrap_or_default());
             counted = start;
@@ -40,12 +45,18 @@ impl<'a> Element<'a> {
             match event {
                 Event::Start(ref tag) | Event::Empty(ref tag) => {
                     let element = Self::opened(text.get(start..).unwrap_or_default(), tag, line)?;
-                    budget.spend(2 + element.attributes.len())?;
+                    meter.spend(2 + element.attributes.len())?;
+                    // Net2Plan has links in several layers, and in risk groups, so its lists are limited later.
+                    if matches!(current.name, "graph" | "nodes" | "links") {
+                        nodes += usize::from(element.name == "node");
+                        edges += usize::from(matches!(element.name, "edge" | "link"));
+                        check_records(nodes.max(edges), "nodes or links")?;
+                    }
                     check_depth(open.len())?;
                     current.text = Cow::Borrowed("");
                     if matches!(event, Event::Start(_)) {
                         open.push(std::mem::replace(&mut current, element));
-                    } else {
+                    } else if meter.is_keeping() {
                         current.children.push(element);
                     }
                 }
@@ -53,8 +64,11 @@ impl<'a> Element<'a> {
                     let parent = open.pop().ok_or_else(|| malformed(line, "a tag closes that never opened"))?;
                     let mut element = std::mem::replace(&mut current, parent);
                     element.children.shrink_to_fit();
-                    current.children.push(element);
+                    if meter.is_keeping() {
+                        current.children.push(element);
+                    }
                 }
+                Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) if !meter.is_keeping() => {}
                 Event::Text(part) => current.append(part.into_inner()),
                 Event::CData(part) => current.append(part.into_inner()),
                 Event::GeneralRef(name) => {
@@ -65,6 +79,7 @@ impl<'a> Element<'a> {
                 Event::Eof if !open.is_empty() => {
                     return Err(malformed(current.line, format!("{} is never closed", quoted(current.name))));
                 }
+                Event::Eof if !meter.is_keeping() => return Ok(current),
                 Event::Eof => break,
                 _ => {}
             }

@@ -11,6 +11,7 @@ mod spec;
 mod validate;
 
 pub use failure::{FailureData, FailureModel, HOURS_PER_YEAR, Probability};
+pub(crate) use ids::Id;
 pub use ids::{FibreId, GroupId, LinkId, RouterId, SiteId};
 pub use model::{Fibre, Link, Network, RiskGroup, Route, Router};
 pub(crate) use risks::FIBRE_ADVICE;

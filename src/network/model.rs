@@ -5,15 +5,20 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use super::{
-    FailureData, FibreId, FibreSpec, GroupId, LinkId, LinkSpec, LogicalSpec, NetworkSpec, RiskGroupSpec, RouterId,
-    RouterSpec, Site, SiteId,
+    FailureData, FibreId, FibreSpec, GroupId, LinkId, LinkSpec, LogicalSpec, NetworkSpec, Risk, RiskGroupSpec,
+    RouterId, RouterSpec, Site, SiteId,
 };
 use crate::error::{Faults, Result, quoted};
 
 /// The fibres of a logical link, from its `a` to its `b`.
 pub type Route = Vec<FibreId>;
 
+/// Stands for a site that the network does not have.
+pub(super) const NOWHERE: SiteId = SiteId(usize::MAX);
+
 /// A valid network. Clones share the physical layer.
+///
+/// Indexing it with an id that is out of range panics, as indexing a slice does. No function that takes ids does.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Network {
     pub(super) name: String,
@@ -155,15 +160,16 @@ impl Network {
         positions(field, "node", names, self.sites().iter().map(|site| &site.id), SiteId)
     }
 
-    /// The sites of a link's two ends.
+    /// The sites of a link's two ends. An end that is no router of this network stands at no site of it.
     pub fn ends(&self, link: &Link) -> (SiteId, SiteId) {
-        (self[link.a].site, self[link.b].site)
+        let site = |router: RouterId| self.routers.get(router.0).map_or(NOWHERE, |router| router.site);
+        (site(link.a), site(link.b))
     }
 
     /// Whether a link has a route, or needs none.
     pub fn is_routed(&self, link: &Link) -> bool {
         let (a, b) = self.ends(link);
-        a == b || !link.route.is_empty()
+        a == b && a != NOWHERE || !link.route.is_empty()
     }
 
     /// Refuses, by name, every link that has no route.
@@ -176,14 +182,14 @@ impl Network {
         faults.finish()
     }
 
-    /// The length of a route, if all its fibres have one.
+    /// The length of a route, if all its fibres are in this network and have one.
     pub fn length_km(&self, route: &[FibreId]) -> Option<f64> {
-        route.iter().try_fold(0.0, |sum, &fibre| Some(sum + self[fibre].length_km?))
+        route.iter().try_fold(0.0, |sum, &fibre| Some(sum + self.fibres().get(fibre.0)?.length_km?))
     }
 
-    /// The names of some fibres.
+    /// The names of some fibres; an empty one for an id that is out of range.
     pub fn fibre_names(&self, fibres: &[FibreId]) -> Vec<String> {
-        fibres.iter().map(|&fibre| self[fibre].id.clone()).collect()
+        fibres.iter().map(|&fibre| Risk::Fibre(fibre).name(self).into()).collect()
     }
 
     /// The physical layer alone, each fibre its own logical link.

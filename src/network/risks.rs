@@ -1,6 +1,6 @@
 //! What can fail, numbered for the engines.
 
-use super::{FailureModel, FibreId, GroupId, Link, Network, SiteId};
+use super::{FailureData, FailureModel, FibreId, GroupId, HOURS_PER_YEAR, Id, Link, Network, SiteId};
 use crate::error::{Error, Faults, Result, quoted};
 
 /// How the fault of a fibre with no probability ends. The command line follows it with its own flags.
@@ -30,24 +30,58 @@ pub struct Risks {
     on_site: Vec<Vec<usize>>,
 }
 
+impl Id for Risk {
+    fn is_in(self, network: &Network) -> bool {
+        self.find(network).is_some()
+    }
+}
+
 impl Risk {
-    /// Its id in `network`.
-    pub fn name(self, network: &Network) -> &str {
+    /// Its id and its failure data, if `network` has it.
+    fn find(self, network: &Network) -> Option<(&str, &FailureData)> {
         match self {
-            Self::Fibre(id) => &network[id].id,
-            Self::Site(id) => &network[id].id,
-            Self::Group(id) => &network[id].id,
+            Self::Fibre(id) => network.fibres().get(id.0).map(|fibre| (&*fibre.id, &fibre.failure)),
+            Self::Site(id) => network.sites().get(id.0).map(|site| (&*site.id, &site.failure)),
+            Self::Group(id) => network.groups().get(id.0).map(|group| (&*group.id, &group.failure)),
         }
+    }
+
+    /// Its id in `network`; empty if that has no such risk.
+    pub fn name(self, network: &Network) -> &str {
+        self.find(network).map_or("", |(id, _)| id)
     }
 
     /// Its repair time, if known.
     pub fn repair_hours(self, network: &Network, model: &FailureModel) -> Option<f64> {
-        let data = match self {
-            Self::Fibre(id) => &network[id].failure,
-            Self::Site(id) => &network[id].failure,
-            Self::Group(id) => &network[id].failure,
+        self.find(network)?.1.repair_hours(model.mttr_hours)
+    }
+
+    /// How often it fails in a year, if that is known, given that it is down for the share `unavailability` of the time.
+    pub(crate) fn failures_per_year(self, unavailability: f64, network: &Network, model: &FailureModel) -> Option<f64> {
+        let (data, hours) = (self.find(network)?.1, self.repair_hours(network, model)?);
+        if hours > 0.0 {
+            // It is down `hours` at a go.
+            return Some(unavailability * HOURS_PER_YEAR / hours).filter(|rate| rate.is_finite());
+        }
+        // It is mended at once, and so is never down for any time, but it fails as often as ever.
+        let (is_replaced, cuts) = match self {
+            Self::Fibre(id) => {
+                let length_km = network[id].length_km.or(model.default_length_km);
+                (
+                    model.fibre_unavailability.is_some(),
+                    model.cuts_per_km_year.zip(length_km).map(|(rate, km)| rate * km),
+                )
+            }
+            Self::Site(_) => (model.node_unavailability.is_some(), None),
+            Self::Group(_) => (false, None),
         };
-        data.repair_hours(model.mttr_hours)
+        match data.mtbf_hours {
+            _ if unavailability > 0.0 => None,
+            _ if is_replaced => Some(0.0),
+            Some(up_hours) => Some(HOURS_PER_YEAR / up_hours),
+            None if data.is_given() => Some(0.0),
+            None => cuts,
+        }
     }
 }
 
@@ -108,13 +142,14 @@ impl Risks {
 
     /// The risks that take a fibre out of use. One may come twice.
     pub fn on_fibre(&self, fibre: FibreId) -> &[usize] {
-        &self.on_fibre[fibre.0]
+        self.on_fibre.get(fibre.0).map_or(&[], Vec::as_slice)
     }
 
     /// The risks that take down a link, in rising order.
     pub fn on_link(&self, network: &Network, link: &Link) -> Vec<usize> {
         let on_route = link.route.iter().flat_map(|&fibre| self.on_fibre(fibre));
-        let mut risks: Vec<usize> = on_route.chain(&self.on_site[network[link.a].site.0]).copied().collect();
+        let at_end = self.on_site.get(network.ends(link).0.0).into_iter().flatten();
+        let mut risks: Vec<usize> = on_route.chain(at_end).copied().collect();
         risks.sort_unstable();
         risks.dedup();
         risks
@@ -123,6 +158,7 @@ impl Risks {
     /// Each risk's unavailability. One that cannot be told is a fault, never a perfect risk.
     pub fn probabilities(&self, network: &Network, model: &FailureModel) -> Result<Vec<f64>> {
         model.check()?;
+        network.require_ids("risks", self.list.iter().copied())?;
         let mut faults = Faults::default();
         let of = |&risk: &Risk| {
             let (value, list, at, kind) = match risk {

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::failure::is_amount;
-use super::model::Physical;
+use super::model::{NOWHERE, Physical};
 use super::{
     Fibre, FibreId, Link, LinkSpec, LogicalSpec, Network, NetworkSpec, RiskGroup, Route, Router, RouterId, SiteId,
 };
@@ -16,9 +16,6 @@ pub const MAX_ITEMS: usize = 100_000;
 pub const MAX_ROUTE_FIBRES: usize = 2_000_000;
 /// The longest id or name, in bytes.
 pub const MAX_ID_BYTES: usize = 256;
-
-/// Stands for a site whose name is unknown, so that checking can go on.
-const NOWHERE: SiteId = SiteId(usize::MAX);
 
 impl Network {
     /// Checks a network. The error lists every fault, each with its field path.

@@ -4,13 +4,15 @@ use std::cmp::Reverse;
 
 use super::climb::Climb;
 use super::paper_moves::PaperRouter;
-use super::plan::{CAREFUL, unreliability};
+use super::plan::unreliability;
+use super::real_risk::{advise, by_unreliability};
 use super::reroute::in_any_order;
 use super::{MoveMethod, Objective, Options, Plan, Programme};
+use crate::digits::{lower_bound, upper_bound};
 use crate::engine::{Block, Control};
 use crate::error::{Error, Result, in_time};
 use crate::network::{Network, Probability, Route};
-use crate::reliability::physical_bound;
+use crate::reliability::{Effort, physical_bound};
 use crate::routing::{Fabric, Hazards, Layout, Lightpath, Quest, Scorer, Search, Weight, best_route};
 use crate::solver::Solver;
 
@@ -57,12 +59,12 @@ pub fn augment(
     let existing = start.links.len();
     start.links.iter_mut().for_each(|link| link.is_pinned = true);
     if let Some((allowed, (physical, sites))) = allowed.zip(physical_bound(network, &[]))
-        && let Some(least) = unreliability(&physical, &sites, options, CAREFUL, control)?
+        && let Some(least) = unreliability(&physical, &sites, options, Effort::CAREFUL, control)?
         && least.lower > allowed
     {
         let message = format!(
-            "no links can meet the target: the fibres alone part the routers' sites with probability {:.4e}",
-            least.value
+            "no links can meet the target: the fibres alone part the routers' sites with probability {}",
+            lower_bound(least.value)
         );
         return Err(Error::infeasible("physical", message));
     }
@@ -71,20 +73,21 @@ pub fn augment(
         &if matches!(method, MoveMethod::Programme { .. }) { Solver::budget(control) } else { control.clone() };
     let router = PaperRouter::new(method, options.solver, &fabric, control);
     let mut adder =
-        Adder { pairs: pairs(&start, options)?, climb: Climb::new(start, options, control)?, router, existing };
+        Adder { pairs: pairs(&start, options)?, climb: Climb::new(start.clone(), options, control)?, router, existing };
     // The first look that meets the target ends the search, so all looks share δ.
     let each_look = &Options { accuracy: options.accuracy.shared_by(count as f64 + 1.0), ..options.clone() };
     let is_met = |layout: &Layout| -> Result<bool> {
         let Some(allowed) = allowed else { return Ok(layout.links.len() == existing + count) };
-        Ok(unreliability(&layout.to_network(), &[], each_look, CAREFUL, control)?
+        Ok(unreliability(&layout.to_network(), &[], each_look, Effort::CAREFUL, control)?
             .is_some_and(|reached| reached.upper <= allowed))
     };
     let mut grow = || {
         while !is_met(&adder.climb.search.layout)? {
             let added = adder.climb.search.layout.links.len() - existing;
             if added == count {
-                let reached = unreliability(&adder.climb.search.layout.to_network(), &[], options, CAREFUL, control)?
-                    .map_or(1.0, |e| e.value);
+                let reached =
+                    unreliability(&adder.climb.search.layout.to_network(), &[], options, Effort::CAREFUL, control)?
+                        .map_or(1.0, |e| e.value);
                 let binds = if options.constraints.allowed_pairs.is_empty() {
                     "max_links"
                 } else {
@@ -92,7 +95,7 @@ pub fn augment(
                 };
                 return Err(Error::infeasible(
                     binds,
-                    format!("{count} new links bring the unreliability only to {reached:.4e}"),
+                    format!("{count} new links bring the unreliability only to {}", upper_bound(reached)),
                 ));
             }
             control.report("adding links", added as f64 / count as f64);
@@ -113,12 +116,25 @@ pub fn augment(
     }
     let programme = Programme { objective: None, bound: None, proved_optimal: all_proved && finished };
     let programme = matches!(method, MoveMethod::Programme { .. }).then_some(programme);
-    Ok(Plan {
-        programme,
-        finished,
-        warnings,
-        ..Plan::new(layout, in_any_order(layout), if allowed.is_some() { each_look } else { options }, control)?
-    })
+    let assessed =
+        Plan::new(layout, in_any_order(layout), if allowed.is_some() { each_look } else { options }, control)?;
+    let mut plan = Plan { programme, finished, warnings, ..assessed };
+    let added = layout.links.len() - existing;
+    advise(&mut plan, options, |control| add_by_unreliability(start, added, options, control), control)?;
+    Ok(plan)
+}
+
+/// `start` with up to `count` more links, each the best by unreliability.
+fn add_by_unreliability(start: Layout, count: usize, options: &Options, control: &Control) -> Result<Network> {
+    let (options, existing) = (by_unreliability(options), start.links.len());
+    let router = PaperRouter::new(MoveMethod::Auto, options.solver, start.fabric, control);
+    let mut adder =
+        Adder { pairs: pairs(&start, &options)?, climb: Climb::new(start, &options, control)?, router, existing };
+    match (0..count).try_for_each(|_| adder.add()) {
+        // Other links may use up the room on the fibres sooner.
+        Ok(()) | Err(Error::OutOfTime | Error::Infeasible { .. }) => Ok(adder.climb.search.layout.to_network()),
+        Err(error) => Err(error),
+    }
 }
 
 fn pairs(layout: &Layout, options: &Options) -> Result<Vec<(usize, usize)>> {

@@ -8,6 +8,7 @@ mod options;
 mod paper_moves;
 mod plan;
 mod programmes;
+mod real_risk;
 mod reroute;
 mod rival;
 mod rounding;
@@ -16,6 +17,7 @@ mod route;
 pub use augment::{MAX_NEW_LINKS, Until, augment};
 pub use options::{MoveMethod, Objective, Options};
 pub use plan::{Plan, Programme, Standing, Step};
+pub(crate) use reroute::advice_on_routes;
 pub use reroute::reroute;
 pub use route::{RouteMethod, route};
 

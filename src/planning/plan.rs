@@ -117,9 +117,6 @@ pub(super) fn unreliability(
     ))
 }
 
-/// Effort for the networks that a plan starts and ends with.
-pub(super) const CAREFUL: Effort = Effort(Effort::AUTO.0 / 5.0);
-
 struct Assessor<'a> {
     options: &'a Options,
     max_size: usize,
@@ -161,11 +158,11 @@ impl Plan {
 
         let (start, bound) = (layout.network, reliability::physical_bound(&network, &[]));
         let (before, (after, bound)) = rayon::join(
-            || start.require_routes().ok().map(|()| assessor.standing(start, &[], CAREFUL)).transpose(),
+            || start.require_routes().ok().map(|()| assessor.standing(start, &[], Effort::CAREFUL)).transpose(),
             || {
                 (
-                    assessor.standing(&network, &[], CAREFUL),
-                    bound.map(|(physical, sites)| assessor.standing(&physical, &sites, CAREFUL)),
+                    assessor.standing(&network, &[], Effort::CAREFUL),
+                    bound.map(|(physical, sites)| assessor.standing(&physical, &sites, Effort::CAREFUL)),
                 )
             },
         );

@@ -2,20 +2,21 @@
 
 use super::climb::Climb;
 use super::paper_moves::PaperRouter;
-use super::plan::{CAREFUL, unreliability};
+use super::real_risk::{
+    advise, better_objective, descend_by_unreliability, gap_to_bound, is_surely_no_worse, keep_harmless_moves,
+};
 use super::rival::outdo_the_paper;
 use super::{MoveMethod, Objective, Options, Plan, Programme};
 use crate::engine::Control;
 use crate::error::{Result, in_time};
 use crate::network::{Network, Route};
-use crate::reliability::Accuracy;
 use crate::routing::{Fabric, Layout, Search};
 use crate::solver::Solver;
 
 /// Which links to move, where to, and in what order. Links without a route get one.
 ///
-/// The result is never worse than the network as given, unless that breaks the constraints. When the
-/// time budget runs out, it is the best found so far.
+/// The result is never worse than the network as given, unless that breaks the constraints. By the default method,
+/// that holds for its real unreliability too. When the time budget runs out, it is the best found so far.
 pub fn reroute(network: &Network, method: MoveMethod, options: &Options, control: &Control) -> Result<Plan> {
     options.check(network, method)?;
     let (fabric, patient) = (Fabric::new(network, &options.constraints)?, control.without_time_budget());
@@ -34,12 +35,7 @@ pub fn reroute(network: &Network, method: MoveMethod, options: &Options, control
 
     let (moves, finished, programme) = if method == MoveMethod::Auto {
         let finished = outdo_the_paper(&mut climb, options)?;
-        if options.objective == Objective::Unreliability
-            && !is_surely_no_worse(&climb.search.layout, &start, options, control)?
-        {
-            climb.search.adopt(&start);
-            warnings.push("no change was found that is surely an improvement".into());
-        }
+        warnings.extend(hold_to_real_risk(&mut climb.search, &start, options)?);
         (best_order(&climb.search)?, finished, None)
     } else {
         let mut router = PaperRouter::new(method, options.solver, &fabric, control);
@@ -49,29 +45,37 @@ pub fn reroute(network: &Network, method: MoveMethod, options: &Options, control
         (moves, finished && router.all_proved, matches!(method, MoveMethod::Programme { .. }).then_some(programme))
     };
     warnings.extend(climb.limit.take());
-    Ok(Plan { programme, finished, warnings, ..Plan::new(&climb.search.layout, moves, options, control)? })
+    let layout = &climb.search.layout;
+    let mut plan = Plan { programme, finished, warnings, ..Plan::new(layout, moves, options, control)? };
+    // With few moves allowed, those spent on cuts are in the way.
+    let from = if start.max_moves.is_some() { &start } else { layout };
+    advise(&mut plan, options, |control| descend_by_unreliability(from, options, control), control)?;
+    Ok(plan)
 }
 
-/// The search weighs only the likeliest states, so the real engines have the last word.
-pub(super) fn is_surely_no_worse(
-    result: &Layout,
-    start: &Layout,
-    options: &Options,
-    control: &Control,
-) -> Result<bool> {
-    let (epsilon, delta, seed) = (options.accuracy.epsilon(), options.accuracy.delta(), options.accuracy.seed());
-    for epsilon in [epsilon, (epsilon / 5.0).max(1e-3).min(epsilon)].into_iter().filter(|_| result.links != start.links)
-    {
-        let options = Options { accuracy: Accuracy::new(epsilon, delta, seed)?.shared_by(4.0), ..options.clone() };
-        let of = |layout: &Layout| unreliability(&layout.to_network(), &[], &options, CAREFUL, control);
-        let (new, old) = rayon::join(|| of(result), || of(start));
-        match (new?, old?) {
-            (Some(new), Some(old)) if new.upper > old.lower && new.lower <= old.upper => {}
-            (Some(new), Some(old)) => return Ok(new.upper <= old.lower),
-            _ => break,
-        }
+/// Takes back whatever of a search's result may raise the real unreliability, and says so.
+fn hold_to_real_risk<'a>(search: &mut Search<'a>, start: &Layout<'a>, options: &Options) -> Result<Option<String>> {
+    if is_surely_no_worse(&search.layout, start, options, search.control)? {
+        return Ok(None);
     }
-    Ok(result.links == start.links)
+    if options.objective == Objective::Unreliability {
+        search.adopt(start);
+        return Ok(Some("no change was found that is surely an improvement".into()));
+    }
+    let moves = best_order(search)?;
+    keep_harmless_moves(search, start, moves, options)?;
+    if !is_surely_no_worse(&search.layout, start, options, search.control)? {
+        search.adopt(start);
+    }
+    Ok(Some("moves that give fewer small cuts were left out, as they may raise the real unreliability".into()))
+}
+
+/// A word on what rerouting by unreliability would gain over the routes that `network` has, if much.
+pub(crate) fn advice_on_routes(network: &Network, options: &Options, control: &Control) -> Result<Option<String>> {
+    let fabric = Fabric::new(network, &options.constraints)?;
+    let layout = Layout::new(network, &fabric, &options.constraints)?;
+    let search = |control: &Control| descend_by_unreliability(&layout, options, control);
+    better_objective(network, gap_to_bound(network, options, control)?, options, search, control)
 }
 
 /// The moves in an order that can be carried out, and then the links that had no route.

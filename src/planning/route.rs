@@ -1,7 +1,7 @@
 //! Routing a logical layer from nothing.
 
 use super::climb::Climb;
-use super::reroute::is_surely_no_worse;
+use super::real_risk::{advise, descend_by_unreliability, is_surely_no_worse};
 use super::{MoveMethod, Objective, Options, Plan, programmes, rounding};
 use crate::engine::Control;
 use crate::error::Result;
@@ -74,5 +74,10 @@ pub fn route(network: &Network, method: RouteMethod, options: &Options, control:
         RouteMethod::Mclst => Some(programmes::mclst(&mut layout, options, &limited)?),
     };
     finished &= programme.is_none_or(|programme| programme.proved_optimal || limited.check().is_ok());
-    Ok(Plan { programme, finished, warnings, ..Plan::new(&layout, Vec::new(), options, control)? })
+    let mut plan = Plan { programme, finished, warnings, ..Plan::new(&layout, Vec::new(), options, control)? };
+    // Whoever asks for shortest routes wants no search.
+    if !matches!(method, RouteMethod::FewestHops | RouteMethod::ShortestKm) {
+        advise(&mut plan, options, |control| descend_by_unreliability(&layout, options, control), control)?;
+    }
+    Ok(plan)
 }

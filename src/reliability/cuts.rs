@@ -19,6 +19,9 @@ pub const MAX_LIKELY_CUTS: usize = 10_000;
 /// The nanoseconds of counted work after which a search for cuts gives up.
 const MAX_EFFORT: f64 = 2e10;
 
+/// What a risk that is always down weighs, so that the search still tries small cuts first.
+const LEAST_WEIGHT: f64 = 1e-8;
+
 /// A minimal cut: no risk in it can be spared.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -53,8 +56,9 @@ pub fn count_cuts(
 }
 
 /// The physical layer with the sites of `terminals` (none for all routers) as its terminals, or `None`
-/// if they stand at one site. Its cuts are cuts of every routing, so its figures bound theirs.
+/// if they stand at one site or one is out of range. Its cuts are cuts of every routing, so its figures bound theirs.
 pub fn physical_bound(network: &Network, terminals: &[RouterId]) -> Option<(Network, Vec<RouterId>)> {
+    network.require_ids("terminals", terminals.iter().copied()).ok()?;
     let all = (0..network.routers().len()).map(RouterId).filter(|_| terminals.is_empty());
     let mut sites: Vec<RouterId> = all.chain(terminals.iter().copied()).map(|r| RouterId(network[r].site.0)).collect();
     sites.sort_unstable();
@@ -99,20 +103,47 @@ pub fn likeliest_cuts(
     count: usize,
     control: &Control,
 ) -> Result<Vec<LikelyCut>> {
+    match model {
+        Some(model) => {
+            let (risks, system, probabilities) = pose(network, model, terminals)?;
+            lightest_cuts(&risks, &system, Some(&probabilities), count, control)
+        }
+        None => {
+            let risks = Risks::fibres(network);
+            lightest_cuts(&risks, &system_of(network, &risks, terminals)?, None, count, control)
+        }
+    }
+}
+
+/// The `count` smallest minimal cuts, in which a risk group, or a site with failure data, counts as one risk.
+pub(crate) fn smallest_cuts(
+    network: &Network,
+    terminals: &[RouterId],
+    count: usize,
+    control: &Control,
+) -> Result<Vec<LikelyCut>> {
+    let risks = Risks::all(network, &FailureModel::default())?;
+    lightest_cuts(&risks, &system_of(network, &risks, terminals)?, None, count, control)
+}
+
+fn lightest_cuts(
+    risks: &Risks,
+    system: &System,
+    probabilities: Option<&[f64]>,
+    count: usize,
+    control: &Control,
+) -> Result<Vec<LikelyCut>> {
     if count > MAX_LIKELY_CUTS {
         return Err(Error::TooLarge(format!("at most {MAX_LIKELY_CUTS} cuts are listed")));
     }
-    let (risks, system, probabilities) = match model {
-        Some(model) => pose(network, model, terminals).map(|(risks, system, p)| (risks, system, Some(p)))?,
-        None => (Risks::fibres(network), system_of(network, &Risks::fibres(network), terminals)?, None),
-    };
-    let weights = probabilities.as_ref().map_or(vec![1.0; system.risks], |p| p.iter().map(|p| -p.ln()).collect());
+    let weight = |p: &f64| (-p.ln()).max(LEAST_WEIGHT);
+    let weights = probabilities.map_or(vec![1.0; system.risks], |p| p.iter().map(weight).collect());
     let describe = |cut: Vec<usize>| {
         let failed = |risk: usize| cut.binary_search(&risk).is_ok();
         let is_down = |link: &usize| system.edges[*link].risks.iter().any(|&risk| failed(risk));
         control.check().map(|()| LikelyCut {
             risks: cut.iter().map(|&risk| risks.list()[risk]).collect(),
-            probability: probabilities.as_ref().map(|p| cut.iter().map(|&risk| p[risk]).product()),
+            probability: probabilities.map(|p| cut.iter().map(|&risk| p[risk]).product()),
             dropped_links: (0..system.edges.len()).filter(is_down).map(LinkId).collect(),
             cut_off: system
                 .cut_off(failed)
@@ -122,5 +153,5 @@ pub fn likeliest_cuts(
                 .collect(),
         })
     };
-    CutSearch::new(&system, &weights, MAX_EFFORT, control).lightest(count)?.into_iter().map(describe).collect()
+    CutSearch::new(system, &weights, MAX_EFFORT, control).lightest(count)?.into_iter().map(describe).collect()
 }

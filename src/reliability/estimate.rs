@@ -4,6 +4,9 @@ use crate::engine::confidence::Interval;
 use crate::engine::rare::{Goal, TINY};
 use crate::error::{Faults, Result};
 
+/// The relative error of sums and products over some thousands of risks.
+const ROUNDING: f64 = 1e-12;
+
 /// How a number was reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
@@ -52,14 +55,27 @@ impl Estimate {
         if value < TINY { underflowed } else { Self::exact(value, method) }
     }
 
+    /// A probability with bounds, which are widened by the rounding that went into them. Near 1 that matters: it is
+    /// all that is known of the opposite event.
     pub(crate) fn bounded(interval: Interval, confidence: f64, method: Method) -> Self {
-        Self { value: interval.value, lower: interval.lower, upper: interval.upper, confidence, exact: false, method }
+        let (lower, upper) = (interval.lower * (1.0 - ROUNDING), (interval.upper * (1.0 + ROUNDING)).min(1.0));
+        // A tiny share of δ rounds away, and sampling is never certain.
+        let confidence = if method == Method::Sampling { confidence.min(1.0_f64.next_down()) } else { confidence };
+        Self { value: interval.value.min(upper), lower, upper, confidence, exact: false, method }
     }
 
-    /// The probability of the opposite event. A result near 0 has lost digits.
+    /// The probability of the opposite event. A result near 0 has lost digits. Bounds are rounded outward.
     #[must_use]
     pub fn complement(self) -> Self {
-        Self { value: 1.0 - self.value, lower: 1.0 - self.upper, upper: 1.0 - self.lower, ..self }
+        let (mut lower, mut upper) = (1.0 - self.upper, 1.0 - self.lower);
+        // Taking a number of a half or more from 1 is exact, so this shows which way the first step rounded.
+        if !self.exact && 1.0 - lower < self.upper {
+            lower = lower.next_down();
+        }
+        if !self.exact && 1.0 - upper > self.lower {
+            upper = upper.next_up();
+        }
+        Self { value: 1.0 - self.value, lower, upper, ..self }
     }
 
     /// This times a factor of 0 or more.
@@ -70,7 +86,9 @@ impl Estimate {
 
     /// Whether it is proved to be no more than a lower `bound` on it, but for rounding.
     pub(crate) fn meets(&self, bound: &Self) -> bool {
-        self.exact && bound.exact && self.value <= bound.value * (1.0 + 1e-12)
+        // Near 1, what matters is the little that is left, and at 1 that has been rounded away.
+        let allowance = ROUNDING * bound.value.min(1.0 - bound.value);
+        self.exact && bound.exact && self.value < 1.0 && self.value <= bound.value + allowance
     }
 
     /// Whether the value is within relative error `epsilon` of everything between the bounds.

@@ -56,6 +56,8 @@ pub(crate) struct Effort(pub f64);
 impl Effort {
     /// For one of many evaluations in a larger answer.
     pub const BRIEF: Self = Self(1e6);
+    /// For the networks that a plan starts and ends with.
+    pub const CAREFUL: Self = Self(1e7);
     pub const AUTO: Self = Self(5e7);
     pub const FULL: Self = Self(2e10);
 
@@ -147,11 +149,7 @@ pub(crate) fn evaluate_system(
     let sample = || {
         let downs: Vec<f64> = chances.iter().map(|chance| chance.down).collect();
         let sampled = rare::estimate(&reduced.system, &downs, options.accuracy.goal(), Wanted::Unreliability, control)?;
-        let unreliability = Estimate::bounded(
-            sampled.interval,
-            (1.0 - options.accuracy.delta()).min(1.0_f64.next_down()),
-            Method::Sampling,
-        );
+        let unreliability = Estimate::bounded(sampled.interval, 1.0 - options.accuracy.delta(), Method::Sampling);
         Ok(Evaluation::new(unreliability, unreliability.complement(), sampled.samples))
     };
     match options.engine {

@@ -7,7 +7,7 @@ use crate::engine::rare::{self, Wanted};
 use crate::engine::reduce::Reduced;
 use crate::engine::{Control, System};
 use crate::error::Result;
-use crate::network::{FailureModel, HOURS_PER_YEAR, Network, Risk};
+use crate::network::{FailureModel, Network, Risk};
 
 /// Every risk's part in the unreliability.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,10 +45,7 @@ pub fn rank_risks(network: &Network, model: &FailureModel, options: &Options, co
     let (unreliability, birnbaum) = importances(&system, &probabilities, options, control)?;
     let describe = |((&risk, unavailability), birnbaum): ((&Risk, f64), Estimate)| {
         let saving = birnbaum.scaled(unavailability);
-        // A risk that is down for a share p of the time, `hours` at a go, fails p / hours times an hour.
-        let rate =
-            risk.repair_hours(network, model).map(|hours| HOURS_PER_YEAR / hours).filter(|rate| rate.is_finite());
-        let outages_per_year = rate.map(|rate| saving.scaled(rate));
+        let outages_per_year = risk.failures_per_year(unavailability, network, model).map(|rate| birnbaum.scaled(rate));
         RiskImportance { risk, unavailability, birnbaum, birnbaum_rank: 0, saving, outages_per_year }
     };
     let mut ranked: Vec<RiskImportance> = risks.list().iter().zip(probabilities).zip(birnbaum).map(describe).collect();
@@ -65,8 +62,9 @@ pub fn rank_risks(network: &Network, model: &FailureModel, options: &Options, co
             ..sum
         })
     };
-    let outages_per_year =
-        ranked.iter().filter(|risk| risk.saving.upper > 0.0).try_fold(unreliability.scaled(0.0), add);
+    // A risk whose rate is unknown leaves the total unknown, unless it never fails or never cuts the network.
+    let counts = |risk: &&RiskImportance| risk.outages_per_year.is_some() || risk.saving.upper > 0.0;
+    let outages_per_year = ranked.iter().filter(counts).try_fold(unreliability.scaled(0.0), add);
     Ok(Ranking { unreliability, risks: ranked, outages_per_year })
 }
 

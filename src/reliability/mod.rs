@@ -22,6 +22,7 @@ mod estimate;
 mod evaluate;
 mod evaluation;
 mod importance;
+mod ordering;
 mod polynomial;
 mod roots;
 mod smallest_tree;
@@ -30,18 +31,19 @@ mod what_if;
 mod worst_pair;
 
 pub use compare::{Better, Comparison, Dominance, Range, Regime, compare};
-pub(crate) use cuts::count_system_cuts;
 pub use cuts::{LikelyCut, MAX_CUT_SIZE, MAX_LIKELY_CUTS, count_cuts, likeliest_cuts, min_cut, physical_bound};
+pub(crate) use cuts::{count_system_cuts, smallest_cuts};
 pub use estimate::{Accuracy, Estimate, Method};
 pub(crate) use evaluate::{Effort, evaluate_system, pose};
 pub use evaluate::{Engine, Options, Terminals, evaluate};
 pub use evaluation::Evaluation;
 pub(crate) use evaluation::Loss;
 pub use importance::{Ranking, RiskImportance, rank_risks};
+pub(crate) use ordering::{Change, compare_unreliability};
 pub use polynomial::{
     Coefficient, Guarantee, MAX_POLYNOMIAL_FIBRES, Polynomial, PolynomialMethod, Structure, Variables,
 };
 pub use smallest_tree::{SmallestTree, smallest_tree};
 pub(crate) use system::system_of;
-pub(crate) use what_if::links_dropped_by;
 pub use what_if::{Scenario, what_if};
+pub(crate) use what_if::{cut_off_already, links_dropped_by, unjoined_routers};

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::evaluate::pose;
 use super::{Effort, Evaluation, Options, evaluate_system};
-use crate::engine::Control;
+use crate::engine::{Control, System};
 use crate::error::Result;
 use crate::network::{FailureModel, LinkId, Network, Risk, Risks, RouterId};
 
@@ -39,9 +39,27 @@ pub fn what_if(
 
 /// The logical links that go down with `failed`, in rising order.
 pub(crate) fn links_dropped_by(network: &Network, failed: &[Risk]) -> Result<Vec<LinkId>> {
+    network.require_ids("failed", failed.iter().copied())?;
     let risks = Risks::fibres_and(network, failed.iter().copied().filter(|risk| !matches!(risk, Risk::Fibre(_))))?;
     let failed: HashSet<Risk> = failed.iter().copied().collect();
     let is_down =
         |&link: &LinkId| risks.on_link(network, &network[link]).iter().any(|&r| failed.contains(&risks.list()[r]));
     Ok((0..network.links().len()).map(LinkId).filter(is_down).collect())
+}
+
+/// The routers that no links join to the largest part of the network, whatever their routes.
+pub(crate) fn unjoined_routers(network: &Network) -> Vec<RouterId> {
+    let ends: Vec<_> = network.links().iter().map(|link| (link.a.0, link.b.0)).collect();
+    System::single_layer(network.routers().len(), &ends).cut_off(|_| false).into_iter().map(RouterId).collect()
+}
+
+/// The `terminals` (none for all) that are cut off with no risk down but those that always are.
+pub(crate) fn cut_off_already(
+    network: &Network,
+    model: &FailureModel,
+    terminals: &[RouterId],
+) -> Result<Vec<RouterId>> {
+    let (_, system, probabilities) = pose(network, model, terminals)?;
+    let outside = system.cut_off(|risk| probabilities[risk] == 1.0).into_iter();
+    Ok(outside.filter(|node| system.terminals.binary_search(node).is_ok()).map(RouterId).collect())
 }

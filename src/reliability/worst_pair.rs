@@ -46,12 +46,12 @@ pub(super) fn find(system: &System, probabilities: &[f64], options: &Options, co
     // For each node, the likeliest partner that it has not been tried with.
     let pair = |i: usize, j: usize| (j < by_risk.len()).then(|| (Ordered(by_risk[i].0 + by_risk[j].0), i, j));
     let mut pairs: BinaryHeap<_> = (0..by_risk.len()).filter_map(|i| pair(i, i + 1)).collect();
-    let unsettled = |bound: f64, worst: &Evaluation| bound > worst.unreliability.lower && worst.reliability.upper > 0.0;
     while let Some(&(Ordered(bound), ..)) = pairs.peek().filter(|top| unsettled(top.0.0, &worst)) {
         if let Err(stopped) = control.check() {
             let upper = worst.unreliability.upper.max(bound.min(1.0));
             worst.unreliability = Estimate { upper, exact: false, ..worst.unreliability };
-            worst.reliability = worst.unreliability.complement();
+            let lower = worst.unreliability.complement().lower.min(worst.reliability.lower);
+            worst.reliability = Estimate { lower, exact: false, ..worst.reliability };
             if stopped != Error::OutOfTime {
                 return Err(stopped);
             }
@@ -79,4 +79,12 @@ pub(super) fn find(system: &System, probabilities: &[f64], options: &Options, co
         worst = worst.holding_with(1.0 - options.accuracy.delta());
     }
     Ok(worst)
+}
+
+/// Whether a pair that is parted with a probability of at most `bound` could be worse than `worst`.
+fn unsettled(bound: f64, worst: &Evaluation) -> bool {
+    // Near 1, an unreliability has lost the digits that tell pairs apart, and only the reliability has them.
+    let surely_left = 1.0 - bound * (1.0 + 1e-12);
+    let is_ruled_out = bound <= worst.unreliability.lower && (bound < 0.5 || surely_left >= worst.reliability.upper);
+    !is_ruled_out && worst.reliability.upper > 0.0
 }

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::html::escape;
-use crate::network::{FibreId, GroupId, LinkId, Network, Risk, SiteId};
 use crate::api as pb;
+use crate::network::{FibreId, GroupId, LinkId, Network, Risk, SiteId};
 
 /// The things to highlight, by their roles.
 #[derive(Default)]

@@ -1,7 +1,8 @@
 //! The answers that a page is made from.
 
-use crate::network::Network;
 use crate::api as pb;
+use crate::formats::Notice;
+use crate::network::Network;
 
 /// A part of the page, or why it is left out.
 pub(crate) type Part<T> = Result<T, String>;
@@ -12,7 +13,7 @@ pub(crate) struct Findings {
     /// Every link has its route.
     pub network: Network,
     /// What the readers dropped, merged or assumed.
-    pub warnings: Vec<String>,
+    pub notices: Vec<Notice>,
     pub model: pb::FailureModel,
     /// The links that came without a route, and were given a shortest one.
     pub assumed_routes: Vec<String>,
@@ -40,11 +41,6 @@ pub(crate) enum Subject {
 }
 
 impl Findings {
-    /// Whether the network is cut with nothing down.
-    pub fn is_cut_already(&self) -> bool {
-        self.cuts.as_ref().is_ok_and(|cuts| cuts.min_cut == Some(0))
-    }
-
     /// The plan, if it moves anything.
     pub fn moves(&self) -> Option<&pb::Plan> {
         self.plan.as_ref().ok().filter(|plan| !plan.steps.is_empty())

@@ -5,8 +5,8 @@ use super::choice::{bundles, risk_name};
 use super::html::{escape, remark};
 use super::placement::{Placement, Point, SIDE, bounds, place};
 use super::words::{counted, number, span};
-use crate::network::{FibreId, Network, Risk};
 use crate::api as pb;
+use crate::network::{FibreId, Network, Risk};
 
 pub fn figure(findings: &Findings) -> String {
     let (network, placement) = (&findings.network, place(&findings.network));

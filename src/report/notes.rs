@@ -9,8 +9,12 @@ pub fn section(findings: &Findings) -> String {
         format!("<ul>{}</ul>", items.iter().map(|text| format!("<li>{}</li>", escape(text))).collect::<String>())
     };
     let mut html = list(&assumptions(findings));
-    if !findings.warnings.is_empty() {
-        html += &format!("<h3>Warnings from reading the files</h3>{}", list(&findings.warnings));
+    for (heading, can_change_answer) in [("Warnings from reading the files", true), ("Remarks on the files", false)] {
+        let notices = findings.notices.iter().filter(|notice| notice.can_change_answer == can_change_answer);
+        let messages: Vec<String> = notices.map(|notice| notice.message.clone()).collect();
+        if !messages.is_empty() {
+            html += &format!("<h3>{heading}</h3>{}", list(&messages));
+        }
     }
     html
 }

@@ -3,7 +3,7 @@
 use super::Findings;
 use super::choice::{Choice, Names, bundles, itinerary};
 use super::html::{escape, figure_cell, left_out, remark, table};
-use super::words::{availability, minutes, number, span, trust};
+use super::words::{availability, minutes, span, trust, upper_bound};
 use crate::api as pb;
 
 pub fn section(findings: &Findings, names: &Names) -> String {
@@ -57,7 +57,7 @@ fn bars(plan: &pb::Plan) -> String {
     let longest = rows.iter().filter_map(|row| row.2).fold(f64::MIN_POSITIVE, |most, one| most.max(one.value));
     let bar = |(class, label, estimate): (&str, &str, Option<pb::Estimate>)| {
         let estimate = estimate?;
-        let hint = format!("{}: {} ({})", availability(estimate.upper), number(estimate.value), trust(&estimate));
+        let hint = format!("{}: {} ({})", availability(estimate.upper), upper_bound(estimate.value), trust(&estimate));
         Some(format!(
             r#"<dt>{label}</dt><dd aria-hidden="true"><svg class="{class}"><rect width="{:.2}%" height="100%" rx="2"/></svg></dd><dd class="figure" title="{}">{} min a year</dd>"#,
             100.0 * estimate.value / longest,

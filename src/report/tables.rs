@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use super::Findings;
 use super::choice::{Choice, Names, bundles, itinerary, risk_name};
 use super::html::{figure_cell, left_out, remark, table};
-use super::words::{assurance, counted, minutes, number, some_of, span};
-use crate::network::{Link, Network, Risk};
+use super::words::{assurance, counted, lower_bound, minutes, number, some_of, span, upper_bound};
 use crate::api as pb;
+use crate::network::{Link, Network, Risk};
 use crate::reliability::links_dropped_by;
 
 const RISKS_SHOWN: usize = 10;
@@ -30,7 +30,8 @@ pub fn cuts(findings: &Findings, names: &Names) -> String {
             cut_off: names.sites_of(&cut.cut_off_nodes),
             ..Choice::default()
         };
-        let figure = |convert: fn(f64) -> f64| figure_cell(&cut.probability.map(convert).map_or("–".into(), number));
+        let figure =
+            |convert: fn(f64) -> f64| figure_cell(&cut.probability.map(convert).map_or("–".into(), upper_bound));
         choice.cell(network, &name, &effect) + &figure(|share| share) + &figure(minutes)
     };
     table(&["Down together", "Probability", "Minutes a year"], 1, cuts.iter().map(row))
@@ -49,7 +50,8 @@ pub fn risks(findings: &Findings, names: &Names) -> String {
         let links: Vec<String> = dropped.iter().map(|&link| network[link].id.clone()).collect();
         let losses = losses(network, &links);
         let choice = Choice { caption: format!("{name}.{losses}"), down: vec![risk], dropped, ..Choice::default() };
-        let figures = figure_cell(&number(ranked.unavailability)) + &figure_cell(&span(&saved, |minutes| minutes));
+        let saving = if saved.exact { lower_bound(saved.value) } else { span(&saved, |minutes| minutes) };
+        let figures = figure_cell(&number(ranked.unavailability)) + &figure_cell(&saving);
         Some(choice.cell(network, &name, losses.trim_end_matches('.')) + &figures)
     };
     let rows: Vec<String> = ranking.risks.iter().filter_map(row).take(RISKS_SHOWN).collect();

@@ -2,7 +2,7 @@
 
 use super::Findings;
 use super::html::escape;
-use super::words::{assurance, availability, counted, downtime, minutes, number, span, trust};
+use super::words::{assurance, availability, counted, downtime, minutes, some_of, span, trust, upper_bound};
 use crate::api as pb;
 
 /// What the network consists of, and what counts as a cut.
@@ -30,7 +30,7 @@ pub fn cards(findings: &Findings) -> String {
             format!("{} minutes. ", span(&estimate, minutes)),
         )
     };
-    let probability = format!("{time}Unreliability {} ({})", number(estimate.value), trust(&estimate));
+    let probability = format!("{time}Unreliability {} ({})", upper_bound(estimate.value), trust(&estimate));
     let cards = [
         Some(card(&format!("Availability{qualifier}"), &availability(shown), &range)),
         Some(card(&format!("Downtime a year{qualifier}"), &downtime(shown), &probability)),
@@ -76,8 +76,10 @@ fn rerouted(plan: &pb::Plan) -> Option<String> {
 /// What nobody should quote the figures without knowing.
 fn cautions(findings: &Findings) -> String {
     let (assumed, links) = (findings.assumed_routes.len(), findings.network.links().len());
+    let cut_off = &findings.evaluation.cut_off_nodes;
     let cautions = [
-        findings.is_cut_already().then(|| "The network is cut already, with nothing down.".into()),
+        (!cut_off.is_empty())
+            .then(|| format!("The network is cut already. Cut off: {}.", escape(&some_of(cut_off, 12)))),
         (!findings.evaluation.accuracy_met)
             .then(|| "The interval is wider than was asked for. A larger --time-budget narrows it.".into()),
         (assumed > 0).then(|| {

@@ -55,6 +55,10 @@ impl Fabric {
     }
 
     pub fn new(network: &Network, constraints: &Constraints) -> Result<Self> {
+        network.require_ids("constraints.pinned_links", constraints.pinned_links.iter().copied())?;
+        network.require_ids("constraints.forbidden_fibres", constraints.forbidden_fibres.iter().copied())?;
+        network
+            .require_ids("constraints.allowed_pairs", constraints.allowed_pairs.iter().flat_map(|&(a, b)| [a, b]))?;
         let mut fabric =
             Self::plain(network.sites().len(), network.fibres().iter().map(|fibre| (fibre.a.0, fibre.b.0)).collect());
         constraints.forbidden_fibres.iter().for_each(|fibre| fabric.allowed[fibre.0] = false);

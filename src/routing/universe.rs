@@ -18,6 +18,8 @@ const MAX_SETS: f64 = 3e7;
 const SET_BYTES: f64 = 44.0;
 /// The most that one state weighs.
 const HEAVIEST: f64 = 1e29;
+/// Where fibres are usually down, every set lists them. This many entries take 100 MB.
+const MAX_LISTED_FIBRES: usize = 25_000_000;
 
 #[derive(Default)]
 pub(crate) struct Universe {
@@ -79,42 +81,33 @@ impl Universe {
         control: &Control,
     ) -> Result<Self> {
         let fibres = network.fibres().len();
-        let mut universe = Self::reserve(fibres, 2 * network.links().len(), (count + first.len()) as f64, control)?;
-        first
-            .iter()
-            .enumerate()
-            .try_for_each(|(fibre, &weight)| universe.push([fibre].into_iter(), weight, control))?;
         let mut fibres_of = vec![Vec::new(); probabilities.len()];
-        (0..fibres)
-            .for_each(|fibre| risks.on_fibre(FibreId(fibre)).iter().for_each(|&risk| fibres_of[risk].push(fibre)));
-
-        // A state's probability is that of no failure times the odds of each failed risk. The search
-        // needs odds of at most 1; the real engines judge its result.
-        let surprise = |p: f64| ((1.0 - p) / p).max(1.0).ln() + 1e-9;
-        let mut by_odds: Vec<(f64, usize)> =
-            probabilities.iter().map(|&p| surprise(p)).zip(0..).filter(|risk| risk.0.is_finite()).collect();
-        by_odds.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut within, mut beyond) = (0.0, by_odds.iter().map(|risk| risk.0).sum::<f64>().min(5e3) + 1.0);
-        for _ in 0..24 {
-            control.check()?;
-            let (middle, mut left) = (f64::midpoint(within, beyond), count);
-            let fits = states(&by_odds, middle, &mut Vec::new(), &mut |_, _| {
-                left.checked_sub(1).map(|rest| left = rest).is_some()
-            });
-            if fits { within = middle } else { beyond = middle }
+        for fibre in 0..fibres {
+            risks.on_fibre(FibreId(fibre)).iter().for_each(|&risk| fibres_of[risk].push(fibre));
         }
-        let heaviest = if first.is_empty() { HEAVIEST } else { 2_f64.powi(64) / count as f64 };
+        let usually_down: Vec<usize> = (0..probabilities.len()).filter(|&risk| probabilities[risk] > 0.5).collect();
+        let usual_fibres: usize = usually_down.iter().map(|&risk| fibres_of[risk].len()).sum();
+        let count = count.min(MAX_LISTED_FIBRES / (1 + usual_fibres)).max(1);
+        let mut universe = Self::reserve(fibres, 2 * network.links().len(), (count + first.len()) as f64, control)?;
+        let _lists = control.memory().lease(count * usual_fibres * size_of::<u32>())?;
+        for (fibre, &weight) in first.iter().enumerate() {
+            universe.push([fibre].into_iter(), weight, control)?;
+        }
+
+        let mut by_surprise: Vec<(f64, usize)> =
+            probabilities.iter().map(|&p| surprise(p)).zip(0..).filter(|risk| risk.0.is_finite()).collect();
+        by_surprise.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let within = surprise_that_holds(count, &by_surprise, control)?;
         // Every routing fails at least as often as the likeliest physical cut, so the range of the weights
         // is centred there.
-        let of_fibres: Vec<f64> = (0..fibres).map(|fibre| surprise(probabilities[fibre])).collect();
-        let physical = Fabric::new(network, &Default::default())?.system().with_terminals(&router_sites(network));
-        let cuts = or_if_too_large(CutSearch::new(&physical, &of_fibres, 1e8, control).lightest(1), || Ok(Vec::new()))?;
-        let centre =
-            cuts.first().map_or(within, |cut| cut.iter().map(|&fibre| of_fibres[fibre]).sum::<f64>().min(within));
+        let centre = surprise_of_likeliest_cut(network, probabilities, control)?.min(within);
+        let heaviest = if first.is_empty() { HEAVIEST } else { 2_f64.powi(64) / count as f64 };
         let weigh = |spare: f64| (heaviest.sqrt() * (spare - within + centre).exp()).clamp(1.0, heaviest) as Weight;
         let mut pushed = Ok(());
-        states(&by_odds, within, &mut Vec::new(), &mut |state, spare| {
-            let mut down: Vec<usize> = state.iter().flat_map(|&risk| &fibres_of[risk]).copied().collect();
+        states(&by_surprise, within, &mut Vec::new(), &mut |unusual, spare| {
+            let still_down = usually_down.iter().filter(|risk| !unusual.contains(risk));
+            let failed = unusual.iter().filter(|&&risk| probabilities[risk] <= 0.5).chain(still_down);
+            let mut down: Vec<usize> = failed.flat_map(|&risk| &fibres_of[risk]).copied().collect();
             down.sort_unstable();
             down.dedup();
             pushed = universe.push(down.into_iter(), weigh(spare), control);
@@ -177,10 +170,40 @@ impl Universe {
     }
 }
 
+/// The log of the odds against a risk's being in its less likely state, be that down or up. A state's probability is
+/// that of the likeliest state times e to the minus sum of these, over the risks in which the two differ.
+fn surprise(p: f64) -> f64 {
+    // A hair keeps risks at even odds from all being tried at once.
+    ((1.0 - p) / p).ln().abs() + 1e-9
+}
+
+/// The largest surprise, found by bisection, within which there are at most `count` states.
+fn surprise_that_holds(count: usize, by_surprise: &[(f64, usize)], control: &Control) -> Result<f64> {
+    let (mut within, mut beyond) = (0.0, by_surprise.iter().map(|risk| risk.0).sum::<f64>().min(5e3) + 1.0);
+    for _ in 0..24 {
+        control.check()?;
+        let (middle, mut seen) = (f64::midpoint(within, beyond), 0);
+        let fits = states(by_surprise, middle, &mut Vec::new(), &mut |_, _| {
+            seen += 1;
+            seen <= count
+        });
+        if fits { within = middle } else { beyond = middle }
+    }
+    Ok(within)
+}
+
+/// That of the likeliest set of fibres that parts the routers' sites; infinite if none is found.
+fn surprise_of_likeliest_cut(network: &Network, probabilities: &[f64], control: &Control) -> Result<f64> {
+    let of_fibres: Vec<f64> = probabilities[..network.fibres().len()].iter().map(|p| surprise(p.min(0.5))).collect();
+    let physical = Fabric::new(network, &Default::default())?.system().with_terminals(&router_sites(network));
+    let cuts = or_if_too_large(CutSearch::new(&physical, &of_fibres, 1e8, control).lightest(1), || Ok(Vec::new()))?;
+    Ok(cuts.first().map_or(f64::INFINITY, |cut| cut.iter().map(|&fibre| of_fibres[fibre]).sum()))
+}
+
 /// Visits every state whose surprises sum to at most `spare`, with what is left over, for as long as
 /// `visit` says to go on. Says whether it visited all.
 fn states(
-    by_odds: &[(f64, usize)],
+    by_surprise: &[(f64, usize)],
     spare: f64,
     state: &mut Vec<usize>,
     visit: &mut impl FnMut(&[usize], f64) -> bool,
@@ -189,9 +212,9 @@ fn states(
     if state.len() > 30 || !visit(state, spare) {
         return false;
     }
-    by_odds.iter().enumerate().take_while(|(_, risk)| risk.0 <= spare).all(|(at, &(surprise, risk))| {
+    by_surprise.iter().enumerate().take_while(|(_, risk)| risk.0 <= spare).all(|(at, &(surprise, risk))| {
         state.push(risk);
-        let all = states(&by_odds[at + 1..], spare - surprise, state, visit);
+        let all = states(&by_surprise[at + 1..], spare - surprise, state, visit);
         state.pop();
         all
     })

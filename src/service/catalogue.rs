@@ -10,9 +10,9 @@ use prost::Message;
 use super::listing::{has_form, hashed_id};
 use super::network_codec::decode_logical;
 use super::{Failure, decode_network, encode_network};
+use crate::api as pb;
 use crate::error::Result;
 use crate::network::{Network, RouterId};
-use crate::api as pb;
 use crate::reliability::{Structure, Variables};
 use crate::store::{Deletion, Entry, Layer, Store};
 

@@ -1,8 +1,8 @@
 //! The small messages that many calls share, to the library's types and back.
 
+use crate::api as pb;
 use crate::error::{Error, Faults, Result, both, quoted};
 use crate::network::{FailureModel, FibreId, HOURS_PER_YEAR, Link, LinkId, Network, Probability, Risk, RouterId};
-use crate::api as pb;
 use crate::reliability::{Accuracy, Engine, Estimate, Method, Options, Terminals};
 use crate::solver::Solver;
 
@@ -47,6 +47,18 @@ pub(super) fn failure_model(model: &Option<pb::FailureModel>) -> Result<FailureM
 pub(super) fn model_if_any<'a>(network: &Network, model: &'a FailureModel) -> Option<&'a FailureModel> {
     (*model != FailureModel::default() || network.fibres().iter().any(|fibre| fibre.failure.is_given()))
         .then_some(model)
+}
+
+/// The risk groups and the sites that can fail, in a few words, if there are any.
+pub(super) fn risks_besides_fibres(network: &Network) -> Option<String> {
+    let sites = network.sites().iter().filter(|site| site.failure.is_given()).map(|site| &site.id);
+    let mut names = network.groups().iter().map(|group| &group.id).chain(sites);
+    let first: Vec<String> = names.by_ref().take(6).map(|name| quoted(name)).collect();
+    match names.count() {
+        _ if first.is_empty() => None,
+        0 => Some(first.join(", ")),
+        more => Some(format!("{} and {more} more", first.join(", "))),
+    }
 }
 
 pub(super) fn accuracy(accuracy: &Option<pb::Accuracy>) -> Result<Accuracy> {

@@ -1,10 +1,10 @@
 //! The list of computations, and what each must provide.
 
 use super::{Context, Failure, Service};
-use crate::error::Error;
 use crate::api as pb;
 use crate::api::computation::Request;
 use crate::api::outcome::Response;
+use crate::error::Error;
 
 /// A request that takes CPU work to answer.
 pub(crate) trait Computation: Listed {

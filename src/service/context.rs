@@ -8,11 +8,11 @@ use tokio::sync::watch;
 use super::catalogue::Loaded;
 use super::cut_vectors::Known;
 use super::{Failure, Service, decode_network};
+use crate::api as pb;
+use crate::api::network_ref::Source;
 use crate::engine::Control;
 use crate::error::{Error, Result};
 use crate::network::Network;
-use crate::api as pb;
-use crate::api::network_ref::Source;
 use crate::reliability::{Polynomial, Structure};
 use crate::store::Layer;
 

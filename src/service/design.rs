@@ -1,13 +1,13 @@
 //! Topologies under stress.
 
 use super::{Computation, Context, Failure, codec, encode_network};
+use crate::api as pb;
 use crate::design::{
     self, Brief, Candidate, Criterion, Dependence, Family, Formula, FormulaKind, Goal, Parameters, Requirement, Scope,
     Strength, StressOptions, Target,
 };
 use crate::error::{Error, Result, both};
 use crate::network::{Network, Probability};
-use crate::api as pb;
 use crate::reliability::{Accuracy, Evaluation};
 
 const USUAL_RUNNERS_UP: u32 = 3;

@@ -7,8 +7,8 @@ use std::time::Duration;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, FieldViolation, StatusExt};
 
-use crate::error::{Error, Fault, quoted};
 use crate::api as pb;
+use crate::error::{Error, Fault, quoted};
 
 /// A status travels in headers, which many clients cap at 8 KiB. Faults get this much of it in the
 /// details, and in the message, which the details repeat.

@@ -11,9 +11,9 @@ use tokio::task::AbortHandle;
 use tracing::Instrument;
 
 use super::{Access, Context, Failure, Service, computation};
+use crate::api as pb;
 use crate::engine::Control;
 use crate::error::Error;
-use crate::api as pb;
 
 /// How long a computation may hold a quick thread before it is started again in the long lane.
 const QUICK_TIME: Duration = Duration::from_millis(25);

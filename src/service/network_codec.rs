@@ -1,10 +1,10 @@
 //! The `Network` message to the library's network and back.
 
+use crate::api as pb;
 use crate::error::Result;
 use crate::network::{
     FailureData, FibreSpec, LinkSpec, LogicalSpec, Network, NetworkSpec, RiskGroupSpec, RouterSpec, Site,
 };
-use crate::api as pb;
 
 /// The three messages that can fail spell their failure data alike.
 macro_rules! failure_of {

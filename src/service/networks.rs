@@ -5,8 +5,7 @@ use tonic::{Request, Response};
 use super::catalogue::{is_id, not_found};
 use super::listing::{self, Reply, bad_token, timestamp};
 use super::network_codec::decode_logical;
-use super::{Access, Computation, Context, Failure, Service, decode_network, encode_network};
-use crate::formats::{self, Imported, ReadOptions};
+use super::{Access, Failure, Service, decode_network};
 use crate::api as pb;
 use crate::store::{Entry, Layer};
 
@@ -119,42 +118,5 @@ impl Service {
             pb::Summary { id, name, topology_id, nodes: nodes as u32, links: links as u32, create_time }
         };
         Ok((entries.into_iter().map(summary).collect(), next))
-    }
-}
-
-/// Reads a network file and any second files. The command line reads its inputs the same way.
-pub(crate) fn import(request: &pb::ImportNetworkRequest) -> crate::Result<Imported> {
-    let given = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
-    let encoding = given(&request.encoding);
-    let second = ReadOptions { encoding: encoding.clone(), ..ReadOptions::default() };
-    let options = ReadOptions {
-        physical_layer: given(&request.physical_layer),
-        logical_layer: given(&request.logical_layer),
-        encoding,
-    };
-    let mut whole = formats::read(&request.content, &options)?;
-    type Reader = fn(&crate::network::Network, &[u8], &ReadOptions) -> crate::Result<Imported>;
-    let seconds: [(&str, &[u8], Reader); 2] = [
-        ("logical_content", &request.logical_content, formats::read_logical),
-        ("risk_group_content", &request.risk_group_content, formats::read_risk_groups),
-    ];
-    for (field, content, read) in seconds.into_iter().filter(|second| !second.1.is_empty()) {
-        let more = read(&whole.network, content, &second).map_err(|error| error.under(field))?;
-        whole.network = more.network;
-        whole.warnings.extend(more.warnings);
-    }
-    Ok(whole)
-}
-
-impl Computation for pb::ImportNetworkRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
-        let Imported { network, format, warnings, .. } = import(self)?;
-        let stored = context.store_if(self.store, &network, &None)?;
-        Ok(pb::ImportNetworkResponse {
-            network: Some(encode_network(&network)),
-            format: format.name().into(),
-            warnings,
-            stored,
-        })
     }
 }

@@ -1,11 +1,12 @@
 //! Routing, rerouting and augmenting.
 
 use super::{Computation, Context, Failure, codec, encode_network};
+use crate::api as pb;
 use crate::engine::Control;
-use crate::error::{Result, both};
+use crate::error::{Result, both, quoted};
 use crate::network::{Network, Probability};
 use crate::planning::{self, Constraints, MoveMethod, Objective, Options, Plan, RouteMethod, Standing, Until};
-use crate::api as pb;
+use crate::reliability::unjoined_routers;
 
 /// Decodes what the three calls share, makes the plan, and encodes it.
 fn plan(
@@ -20,7 +21,15 @@ fn plan(
     if given.store {
         context.access.require_write()?;
     }
-    let plan = make(&network, &options, &control)?;
+    let mut plan = make(&network, &options, &control)?;
+    if let Some(names) = codec::risks_besides_fibres(&network).filter(|_| plan.after.unreliability.is_none()) {
+        plan.warnings.push(format!("the fibres have no failure data, so these risks were not weighed either: {names}"));
+    }
+    let unjoined = codec::router_names(&plan.network, &unjoined_routers(&plan.network));
+    if let Some(first) = unjoined.first() {
+        let others = if unjoined.len() > 1 { format!(" and {} more", unjoined.len() - 1) } else { String::new() };
+        plan.warnings.push(format!("whatever the routes, no links join {}{others} to the rest", quoted(first)));
+    }
     Ok(Some(pb::Plan { stored: context.store_if(given.store, &plan.network, reference)?, ..encode_plan(&plan) }))
 }
 

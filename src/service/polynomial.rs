@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::cut_vectors::Known;
 use super::{Computation, Context, Failure, Service, codec};
+use crate::api as pb;
 use crate::error::{Error, Result, both};
 use crate::network::Probability;
-use crate::api as pb;
 use crate::reliability::{
     self, Accuracy, Better, Coefficient, Dominance, Guarantee, Polynomial, PolynomialMethod, Regime, Structure,
     Variables,

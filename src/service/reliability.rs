@@ -7,11 +7,13 @@ use num_bigint::BigUint;
 use super::catalogue::Loaded;
 use super::polynomial::TERMS_AT_ONCE;
 use super::{Computation, Context, Failure, Service, codec};
+use crate::api as pb;
 use crate::engine::Control;
 use crate::error::{Result, unless_too_large};
 use crate::network::{FailureModel, Network, Probability, RouterId};
-use crate::api as pb;
-use crate::reliability::{self, Engine, Evaluation, Options, Polynomial, PolynomialMethod, Terminals, Variables};
+use crate::reliability::{
+    self, Engine, Estimate, Evaluation, Options, Polynomial, PolynomialMethod, Terminals, Variables,
+};
 
 /// The three fields that most questions about a probability share, decoded.
 struct Question {
@@ -56,11 +58,13 @@ fn serves(polynomial: &Polynomial) -> bool {
 
 fn respond(
     network: &Network,
+    model: &FailureModel,
     evaluation: &Evaluation,
     options: &Options,
     cached: bool,
-) -> pb::EvaluateReliabilityResponse {
-    pb::EvaluateReliabilityResponse {
+) -> Result<pb::EvaluateReliabilityResponse> {
+    Ok(pb::EvaluateReliabilityResponse {
+        cut_off_nodes: cut_off_nodes(network, model, options, evaluation.unreliability)?,
         unreliability: Some(evaluation.unreliability.into()),
         reliability: Some(evaluation.reliability.into()),
         downtime_minutes_per_year: Some(codec::minutes_a_year(evaluation.unreliability)),
@@ -68,7 +72,21 @@ fn respond(
         worst_pair: codec::pair(network, evaluation.worst_pair),
         states_visited: evaluation.states_visited,
         cached,
+    })
+}
+
+/// The terminals that are cut off, if the network is cut already.
+fn cut_off_nodes(
+    network: &Network,
+    model: &FailureModel,
+    options: &Options,
+    unreliability: Estimate,
+) -> Result<Vec<String>> {
+    if unreliability.upper < 1.0 {
+        return Ok(Vec::new());
     }
+    let terminals = if let Terminals::Among(routers) = &options.terminals { &routers[..] } else { &[] };
+    Ok(codec::router_names(network, &reliability::cut_off_already(network, model, terminals)?))
 }
 
 impl Computation for pb::EvaluateReliabilityRequest {
@@ -78,16 +96,16 @@ impl Computation for pb::EvaluateReliabilityRequest {
         if let Some(p) = polynomial_point(&network, &model, &options) {
             let structure = network.structure(&[], Variables::Fibres)?;
             if let Some(known) = context.cached_polynomial(&structure, serves) {
-                return Ok(respond(&network, &known.polynomial.evaluate(p, p), &options, true));
+                return Ok(respond(&network, &model, &known.polynomial.evaluate(p, p), &options, true)?);
             }
             // Where the whole polynomial is cheap, it makes every later p free.
             if let Some(polynomial) = structure.polynomial_if_quick(&context.control)? {
                 let mut evaluation = polynomial.evaluate(p, p);
                 evaluation.states_visited = context.keep_polynomial(&structure, polynomial).polynomial.states_visited;
-                return Ok(respond(&network, &evaluation, &options, false));
+                return Ok(respond(&network, &model, &evaluation, &options, false)?);
             }
         }
-        Ok(respond(&network, &reliability::evaluate(&network, &model, &options, &control)?, &options, false))
+        Ok(respond(&network, &model, &reliability::evaluate(&network, &model, &options, &control)?, &options, false)?)
     }
 
     fn at_once(&self, service: &Service) -> Option<Self::Response> {
@@ -98,9 +116,10 @@ impl Computation for pb::EvaluateReliabilityRequest {
         let structure =
             network.usual_structure().filter(|_| network.fibres().len() + network.sites().len() <= TERMS_AT_ONCE)?;
         let options = codec::evaluation_options(&network, &self.options).ok()?;
-        let p = polynomial_point(&network, &codec::failure_model(&self.failure_model).ok()?, &options)?;
+        let model = codec::failure_model(&self.failure_model).ok()?;
+        let p = polynomial_point(&network, &model, &options)?;
         let known = service.0.cut_vectors.at_hand(structure.hash(), serves)?;
-        Some(respond(&network, &known.polynomial.evaluate(p, p), &options, true))
+        respond(&network, &model, &known.polynomial.evaluate(p, p), &options, true).ok()
     }
 }
 
@@ -127,8 +146,16 @@ impl Computation for pb::ListCutsRequest {
         let (network, model) = context.network_and(&self.network, codec::failure_model(&self.failure_model))?;
         let (terminals, control) = (network.routers_named("terminals", &self.terminals)?, &context.control);
         let listed = self.max_listed.unwrap_or(10) as usize;
-        let cuts =
-            reliability::likeliest_cuts(&network, codec::model_if_any(&network, &model), &terminals, listed, control)?;
+        let (cuts, unpriced) = match codec::model_if_any(&network, &model) {
+            Some(model) => (reliability::likeliest_cuts(&network, Some(model), &terminals, listed, control)?, None),
+            None => (
+                reliability::smallest_cuts(&network, &terminals, listed, control)?,
+                codec::risks_besides_fibres(&network),
+            ),
+        };
+        let by_size = |names| {
+            format!("the fibres have no failure data, so cuts go by size, and these count as one risk each: {names}")
+        };
         let min_cut = reliability::min_cut(&network, &terminals, control)?;
         let max_size = self.max_size.map_or(min_cut.unwrap_or(0).min(reliability::MAX_CUT_SIZE), |size| size as usize);
         let counts = codec::decimals(reliability::count_cuts(&network, &terminals, max_size, control)?);
@@ -167,6 +194,7 @@ impl Computation for pb::ListCutsRequest {
             physical_min_cut: physical_min_cut.map(|size| size as u32),
             physical_counts,
             smallest_tree: tree,
+            warnings: unpriced.map(by_size).into_iter().collect(),
         })
     }
 }
@@ -195,6 +223,7 @@ impl Computation for pb::RankRisksRequest {
             risks: ranking.risks.iter().map(importance).collect(),
             outages_per_year: ranking.outages_per_year.map(Into::into),
             worst_pair: codec::pair(&network, worst_pair),
+            cut_off_nodes: cut_off_nodes(&network, &model, &options, ranking.unreliability)?,
         })
     }
 }

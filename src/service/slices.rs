@@ -4,11 +4,12 @@ use rayon::prelude::*;
 
 use super::network_codec::decode_logical;
 use super::{Computation, Context, Failure, Service, codec, encode_network};
+use crate::api as pb;
+use crate::api::candidate_result::Outcome;
 use crate::engine::Control;
 use crate::error::{Error, Result, both};
 use crate::network::{FailureModel, MAX_ID_BYTES, Network, Probability};
-use crate::api as pb;
-use crate::api::candidate_result::Outcome;
+use crate::planning;
 use crate::reliability::Accuracy;
 use crate::slice::{self, MappingOptions, Packing, TreeMethod, TreeSet, Verdict};
 
@@ -194,6 +195,13 @@ impl Computation for pb::MapSliceRequest {
         );
         let mapping = slice::best_mapping(&network, &wanted.model, &options, &control.with_share_of_time(0.7))?;
         let found = wanted.evaluate(&mapping.network, &control)?;
+        let planning = planning::Options { model: Some(wanted.model), accuracy: wanted.accuracy, ..Default::default() };
+        let advice = if wanted.given.skip_true_probability {
+            None
+        } else {
+            planning::advice_on_routes(&mapping.network, &planning, &control)?
+        };
+        let advice = advice.map(|advice| format!("with `reroute`, {advice}"));
         let needs_links = !self.skip_proposal && !found.critical_links.is_empty();
         let proposal = if needs_links {
             slice::propose_parallel_links(&mapping.network, &options, &control.with_share_of_time(0.7))?
@@ -242,6 +250,7 @@ impl Computation for pb::MapSliceRequest {
             proposal: proposal.map(encode_proposal).transpose()?,
             network: Some(encode_network(&mapping.network)),
             stored: context.store_if(self.store, &mapping.network, &self.network)?,
+            warnings: mapping.warnings.iter().cloned().chain(advice).collect(),
         })
     }
 }

@@ -1,10 +1,10 @@
 //! Valiant load-balanced meshes.
 
 use super::{Computation, Context, Failure, codec, encode_network};
-use crate::error::{Error, Result, both};
-use crate::network::SiteId;
 use crate::api as pb;
 use crate::api::sizing::Rule;
+use crate::error::{Error, Result, both};
+use crate::network::SiteId;
 use crate::vlb::{self, MappingOptions, Mesh, Sizing, Summation};
 
 /// The three fields that every VLB request starts with.

@@ -6,11 +6,13 @@
 use std::sync::Arc;
 
 use super::relaxation::Relaxation;
-use super::survival::costs;
+use super::survival::{costs, survival};
+use crate::digits::upper_bound;
 use crate::engine::kernel::Kernel;
 use crate::engine::{Control, System};
 use crate::error::{Error, Result, in_time};
 use crate::network::{FailureModel, Network, Risks};
+use crate::reliability::{Accuracy, Change, compare_unreliability};
 use crate::routing::{Constraints, Escape, Fabric, Layout, Search, Universe, Weight};
 use crate::solver::Solver;
 
@@ -40,11 +42,16 @@ pub struct Mapping {
     pub proved_optimal: bool,
     /// Whether some mapping has no critical fibre; `None` if time ran out before that was settled.
     pub survivable_exists: Option<bool>,
+    /// What else the planner should know.
+    pub warnings: Vec<String>,
 }
 
 /// Routes a slice for the greatest survivable probability; among equals, for the least true
 /// unreliability that local search finds, and then for the shortest routes. Without a time budget, the
 /// proof gets [`Solver::USUAL_TIME`].
+///
+/// Survivable probability knows only single fibres. A slice that has all its routes keeps them if the new ones may be
+/// likelier to be cut under all its failure data.
 pub fn best_mapping(
     network: &Network,
     model: &FailureModel,
@@ -128,10 +135,40 @@ pub fn best_mapping(
     let (is_survivable, least) = (critical(&system).is_empty(), (bound - slack).max(0.0));
     let proved_optimal = cost(&system) <= least * (1.0 + TOLERANCE);
     let reached: f64 = critical(&system).into_iter().map(|fibre| true_costs[fibre]).sum();
-    Ok(Mapping {
+    let mut mapping = Mapping {
         network: search.layout.to_network(),
+        warnings: Vec::new(),
         bound: (-if proved_optimal { reached } else { least.min(reached) }).exp(),
         proved_optimal,
         survivable_exists: (is_survivable || bound > cost(&system) * 1e-6).then_some(is_survivable),
-    })
+    };
+    if network.require_routes().is_ok() && mapping.network.links() != network.links() {
+        keep_routes_unless_bettered(&mut mapping, network, model, options.seed, control)?;
+    }
+    Ok(mapping)
+}
+
+fn keep_routes_unless_bettered(
+    mapping: &mut Mapping,
+    given: &Network,
+    model: &FailureModel,
+    seed: u64,
+    control: &Control,
+) -> Result<()> {
+    let usual = Accuracy::default();
+    let accuracy = Accuracy::new(usual.epsilon(), usual.delta(), Some(seed))?;
+    let compared = compare_unreliability(&mapping.network, given, model, accuracy, control)?;
+    if compared.change == Change::NoWorse {
+        return Ok(());
+    }
+    let (found, own) = (survival(&mapping.network, model)?, survival(given, model)?);
+    if own.shortfall > found.shortfall * (1.0 + TOLERANCE) {
+        mapping.proved_optimal = false;
+        mapping.warnings.push(format!(
+            "the slice keeps its routes: those of greater survivable probability have a true unreliability of up to {}",
+            upper_bound(compared.new.unreliability.upper)
+        ));
+    }
+    mapping.network = given.clone();
+    Ok(())
 }

@@ -34,6 +34,7 @@ pub struct TreeSet {
 
 /// The probability of each of some trees, and of the set. One that is no spanning tree is a fault.
 pub fn tree_set(network: &Network, model: &FailureModel, trees: &[Vec<LinkId>]) -> Result<TreeSet> {
+    network.require_ids("trees", trees.iter().flatten().copied())?;
     let (system, probabilities) = pose(network, model)?;
     let mut faults = Faults::default();
     for (at, links) in trees.iter().enumerate() {

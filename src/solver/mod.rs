@@ -54,6 +54,9 @@ impl Solver {
 
     /// Minimises `model`. When `control`'s time budget runs out, the status is [`Status::Stopped`].
     pub fn solve(self, model: &Model, control: &Control) -> Result<Solution> {
+        if model.has_foreign_var {
+            return Err(Error::invalid("model", "it was given a variable of another model"));
+        }
         if model.terms > MAX_TERMS {
             return Err(Error::TooLarge(format!(
                 "the programme has more than {MAX_TERMS} coefficients: use method `auto`"

@@ -29,6 +29,8 @@ pub struct Model {
     pub(super) terms: usize,
     pub(super) has_start: bool,
     pub(super) is_plainly_infeasible: bool,
+    /// Whether it was given a variable that it does not have.
+    pub(super) has_foreign_var: bool,
 }
 
 /// How a solve ended.
@@ -67,14 +69,16 @@ impl Model {
 
     /// Changes what a unit of `var` costs.
     pub fn set_cost(&mut self, var: Var, cost: f64) {
-        self.columns[var.0].cost = cost;
+        if self.has(var) {
+            self.columns[var.0].cost = cost;
+        }
     }
 
     /// Requires a sum to lie in `range`, whose ends may be infinite. A variable may come twice.
     pub fn require(&mut self, terms: impl IntoIterator<Item = (Var, f64)>, range: RangeInclusive<f64>) {
         let mut merged = BTreeMap::new();
         terms.into_iter().for_each(|(var, factor)| *merged.entry(var).or_insert(0.0) += factor);
-        let terms: Vec<(Var, f64)> = merged.into_iter().filter(|term| term.1 != 0.0).collect();
+        let terms: Vec<(Var, f64)> = merged.into_iter().filter(|term| self.has(term.0) && term.1 != 0.0).collect();
         if terms.is_empty() || range.is_empty() {
             self.is_plainly_infeasible |= !range.contains(&0.0);
         } else {
@@ -92,8 +96,18 @@ impl Model {
     /// out the continuous ones, and ignores a suggestion that is infeasible.
     pub fn start_from(&mut self, ones: impl IntoIterator<Item = Var>) {
         self.columns.iter_mut().for_each(|column| column.start = 0.0);
-        ones.into_iter().for_each(|var| self.columns[var.0].start = 1.0);
+        for var in ones {
+            if self.has(var) {
+                self.columns[var.0].start = 1.0;
+            }
+        }
         self.has_start = true;
+    }
+
+    /// Whether `var` is one of its own. If not, solving it is an error.
+    fn has(&mut self, var: Var) -> bool {
+        self.has_foreign_var |= var.0 >= self.columns.len();
+        var.0 < self.columns.len()
     }
 
     /// The suggested values of the binary variables.
@@ -114,6 +128,6 @@ impl Solution {
 
     /// The value of `var`; 0 if there are none.
     pub fn value(&self, var: Var) -> f64 {
-        self.values.as_ref().map_or(0.0, |values| values[var.0])
+        self.values.as_ref().and_then(|values| values.get(var.0)).copied().unwrap_or(0.0)
     }
 }

@@ -17,6 +17,7 @@ use crate::reliability::links_dropped_by;
 /// The worst load on each link while `failed` risks and `failed_links` are down; 0 on a link that is
 /// down. `None` if some pair of nodes has no path left, so that no capacity would do.
 pub fn worst_loads(mesh: &Mesh, failed: &[Risk], failed_links: &[LinkId]) -> Result<Option<Vec<f64>>> {
+    mesh.network().require_ids("failed_links", failed_links.iter().copied())?;
     let mut loads = Loads::new(mesh);
     links_dropped_by(mesh.network(), failed)?.iter().chain(failed_links).for_each(|link| loads.set(link.0, false));
     Ok(loads.count_paths().then(|| loads.all().collect()))

@@ -56,6 +56,7 @@ pub fn map(
     options: &MappingOptions,
     control: &Control,
 ) -> Result<Mapping> {
+    mesh.network().require_ids("candidate_sites", options.candidate_sites.iter().copied())?;
     let (network, patient) = (mesh.network(), control.without_time_budget().quiet());
     let before = unavailability(mesh, model, sizing, &options.accuracy, &patient)?;
     let risks = Risks::all(network, model)?;

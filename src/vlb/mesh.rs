@@ -53,6 +53,7 @@ impl Mesh {
 
     /// The mesh on some sites of `network`, on shortest routes, in place of its logical layer.
     pub fn on_sites(network: &Network, sites: &[SiteId], control: &Control) -> Result<Self> {
+        network.require_ids("sites", sites.iter().copied())?;
         let mut seen = std::collections::HashSet::new();
         if let Some(&twice) = sites.iter().find(|&&site| !seen.insert(site)) {
             return Err(Error::invalid("sites", format!("{} comes twice", quoted(&network[twice].id))));

@@ -203,11 +203,11 @@ impl Command {
                 session.show(&response, |response| tables::generated(response, asked.destination.has_file()))
             }
             Self::Inspect(input) => {
-                let request = pb::InspectTopologyRequest { network: input.network()? };
+                let request = pb::InspectTopologyRequest { network: input.network(session)? };
                 session.show(&session.compute(request).await?, tables::inspection)
             }
             Self::Stress(asked) => {
-                let response = session.compute(asked.request()?).await?;
+                let response = session.compute(asked.request(session)?).await?;
                 output::warn(&response.warnings);
                 session.show(&response, tables::stress)
             }
@@ -216,7 +216,9 @@ impl Command {
                 asked.destination.deliver(&response.network, &response.stored)?;
                 session.show(&response, tables::design)
             }
-            Self::Dependent(asked) => session.show(&session.compute(asked.request()?).await?, tables::dependence),
+            Self::Dependent(asked) => {
+                session.show(&session.compute(asked.request(session).await?).await?, tables::dependence)
+            }
         }
     }
 }
@@ -235,9 +237,9 @@ impl Generate {
 }
 
 impl Stress {
-    fn request(self) -> Result<pb::EvaluateStressRequest> {
+    fn request(self, session: &Session) -> Result<pb::EvaluateStressRequest> {
         Ok(pb::EvaluateStressRequest {
-            network: self.input.network()?,
+            network: self.input.network(session)?,
             probabilities: self.p,
             skip_worst_pair: self.skip_worst_pair,
             engine: self.method.number(),
@@ -265,11 +267,13 @@ impl Design {
 }
 
 impl Dependent {
-    fn request(self) -> Result<pb::EvaluateDependenceRequest> {
+    async fn request(self, session: &Session) -> Result<pb::EvaluateDependenceRequest> {
         use pb::evaluate_dependence_request::Strength::{Correlation, FailureFactor, SurvivalFactor};
         let factor = self.failure_factor.map(FailureFactor).or(self.survival_factor.map(SurvivalFactor));
+        let network = self.file.map_or(Ok(None), |file| self.reading.network(&file, session))?;
+        let terminals = self.terminals.named(session, &network).await?;
         Ok(pb::EvaluateDependenceRequest {
-            network: self.file.map_or(Ok(None), |file| self.reading.network(&file))?,
+            network,
             links_in_row: self.links_in_row,
             fibre_unavailability: Some(self.p),
             strength: self.correlation.map(Correlation).or(factor),
@@ -277,7 +281,7 @@ impl Dependent {
             bridge_unavailability: self.bridge_unavailability,
             failure_between_survivors: self.failure_between_survivors,
             options: Some(pb::EvaluationOptions {
-                terminals: self.terminals.terminals,
+                terminals,
                 worst_pair: false,
                 engine: self.method.number(),
                 accuracy: self.sampling.accuracy(),

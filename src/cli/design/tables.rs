@@ -1,7 +1,7 @@
 //! The design commands' answers, for people.
 
-use crate::cli::text::{self, Table};
 use crate::api as pb;
+use crate::cli::text::{self, Table};
 
 const LOGICAL_LAYER: &str = "the logical layer's graph, as if its links shared no fibres";
 const TOO_WIDE: &str = "wider than was asked for: rely on the bounds";
@@ -40,7 +40,7 @@ pub(super) fn inspection(found: &pb::InspectTopologyResponse) -> String {
     table.fact("Super-λ", yes_or_no(found.super_lambda));
     table.fact("Minimum cuts", found.min_cut_count);
     let trees = &found.spanning_trees;
-    table.fact("Spanning trees", if trees.is_empty() { too_much() } else { text::count(trees) });
+    table.fact("Spanning trees", if trees.is_empty() { too_much() } else { text::count_down(trees) });
     table.fact("Diameter", found.diameter.map_or("none: the graph is in parts".into(), |hops| hops.to_string()));
     table.fact("Girth", text::or_none(found.girth));
     table.fact("Bridges", text::list(&found.bridges));
@@ -64,11 +64,11 @@ fn cells(found: &pb::Connectedness) -> [String; 3] {
     }
     // A figure that only rounds to 1 must not pass for certainty.
     let is_certain = rarer.is_some_and(|rarer| rarer.upper == 0.0);
-    let cell = |estimate| match text::brief(estimate) {
+    let cell = |figure: String| match figure {
         shown if !is_certain && shown.trim_start_matches('~') == "1" => "nearly 1".into(),
         shown => shown,
     };
-    [cell(&found.unreliability), cell(&found.reliability), trust]
+    [cell(text::brief(&found.unreliability)), cell(text::brief_down(&found.reliability)), trust]
 }
 
 fn figures() -> Table {
@@ -91,16 +91,26 @@ fn add_formulas<'a>(table: &mut Table, formulas: impl Iterator<Item = &'a pb::Pa
             pb::FormulaScope::WorstPair => "worst pair",
             pb::FormulaScope::Links | pb::FormulaScope::Unspecified => "two ends",
         };
-        let (mark, spell, kind): (_, fn(f64) -> String, _) = match formula.kind() {
-            pb::FormulaKind::Exact => ("", text::number, "exact under its model"),
+        let (mark, spell_cut, kind): (_, fn(f64) -> String, _) = match formula.kind() {
+            pb::FormulaKind::Exact => ("", text::upper_bound, "exact under its model"),
             pb::FormulaKind::LowerBound => (">=", text::lower_bound, "lower bound"),
-            _ => ("~", text::number, "approximate"),
+            _ => ("~", text::upper_bound, "approximate"),
         };
-        let figure = |value: Option<f64>| value.map_or("-".into(), |value| format!("{mark}{}", spell(value)));
+        let figure = |shown: Option<String>| shown.map_or("-".into(), |shown| format!("{mark}{shown}"));
+        // A reliability that only rounds to 1 must not pass for certainty.
+        let is_certain = formula.unreliability == Some(0.0);
+        let spell_survival =
+            |value: f64| text::lower_bound(if value == 1.0 && !is_certain { value.next_down() } else { value });
         let why = &formula.breakdown;
         let worth = if why.is_empty() { kind.into() } else { format!("{kind}; beware: {why}") };
         let by = format!("formula: {}", formula.name);
-        table.row([&joining, &by, &figure(formula.unreliability), &figure(formula.reliability), &worth]);
+        table.row([
+            &joining,
+            &by,
+            &figure(formula.unreliability.map(spell_cut)),
+            &figure(formula.reliability.map(spell_survival)),
+            &worth,
+        ]);
     }
 }
 
@@ -154,7 +164,7 @@ pub(super) fn design(found: &pb::DesignTopologyResponse) -> String {
     for candidate in found.best.iter().chain(&found.runners_up) {
         let jumps: Vec<String> = candidate.jumps.iter().map(ToString::to_string).collect();
         let [unreliability, reliability, trust] = candidate.verified.as_ref().map(cells).unwrap_or_default();
-        let (jumps, trees) = (text::list(&jumps), text::count(&candidate.spanning_trees));
+        let (jumps, trees) = (text::list(&jumps), text::count_down(&candidate.spanning_trees));
         candidates.row([
             &jumps,
             &trees,

@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use tonic::{Code, Status};
 
+use crate::api as pb;
+use crate::api::jobs_service_client::JobsServiceClient;
 use crate::cli::session::{Bar, Transport, pages};
 use crate::cli::stop::explain;
 use crate::cli::text::{self, Table, time};
 use crate::cli::{Result, Session, Stop, output};
-use crate::api as pb;
-use crate::api::jobs_service_client::JobsServiceClient;
 
 /// How long a watch waits for a server that has gone away, as in a restart.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -130,7 +130,8 @@ fn show(session: &Session, job: Option<pb::Job>) -> Result {
     for (label, at) in [("Created", job.create_time), ("Ended", job.end_time), ("Expires", job.expire_time)] {
         at.iter().for_each(|_| facts.fact(label, time(at)));
     }
-    let answer = job.outcome.as_ref().and_then(crate::service::open).map(|(name, bytes)| output::json(&name, &bytes));
+    let answer =
+        job.outcome.as_ref().and_then(crate::service::open).map(|(name, bytes)| output::json(&name, &bytes, None));
     let error = job.error.as_ref().map(explain);
     let ending = answer.transpose()?.or(error).unwrap_or_default();
     session.show(&job, |_| format!("{facts}\n{ending}"))

@@ -1,9 +1,11 @@
 //! Where a command's requests go: to a service in this process, or to a server.
 
 mod remote;
+mod stored;
 
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use futures_util::FutureExt;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -12,11 +14,11 @@ use tonic::body::Body;
 use tower::util::BoxCloneSyncService;
 
 use super::{Result, Stop, output};
-use crate::engine::InstructionSet;
 use crate::api as pb;
 use crate::api::computation_service_client::ComputationServiceClient;
 use crate::api::jobs_service_client::JobsServiceClient;
 use crate::api::run_response::Event;
+use crate::engine::{Control, InstructionSet, MemoryBudget};
 use crate::service::{Computation, Limits, Service};
 use crate::store::{IN_MEMORY, Store};
 
@@ -68,11 +70,13 @@ pub(super) struct Session {
     options: Options,
     transport: OnceCell<Transport>,
     jobs_started: AtomicUsize,
+    /// What the readers have said of the files so far; `None` until one is read.
+    notices: Mutex<Option<Vec<pb::Notice>>>,
 }
 
 impl Session {
     pub fn new(options: Options) -> Self {
-        Self { options, transport: OnceCell::new(), jobs_started: AtomicUsize::new(0) }
+        Self { options, transport: OnceCell::new(), jobs_started: AtomicUsize::new(0), notices: Mutex::default() }
     }
 
     pub fn server(&self) -> Option<&str> {
@@ -115,6 +119,11 @@ impl Session {
         limits.memory_bytes = self.options.memory_mib.map_or(limits.memory_bytes, |mib| (mib as usize) << 20);
         limits.instruction_set = self.options.instruction_set.unwrap_or_default();
         limits
+    }
+
+    /// For work that is done here whatever the server, such as reading files.
+    pub fn control(&self) -> Control {
+        Control::default().with_memory(MemoryBudget::new(self.limits().memory_bytes))
     }
 
     /// A service in this process.
@@ -203,10 +212,23 @@ impl Session {
         Ok(job?.outcome.unwrap_or_default())
     }
 
+    pub fn prints_json(&self) -> bool {
+        self.options.json
+    }
+
+    /// Prints what a reader has to say, and keeps it for the JSON.
+    pub fn notify(&self, notices: Vec<pb::Notice>) {
+        for notice in &notices {
+            output::note(if notice.can_change_answer { "warning" } else { "remark" }, &notice.message);
+        }
+        self.notices.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_default().extend(notices);
+    }
+
     /// Prints a response: as JSON if that was asked for, and otherwise as `describe` words it.
     pub fn show<M: prost::Name>(&self, response: &M, describe: impl FnOnce(&M) -> String) -> Result {
         output::print(&if self.options.json {
-            output::json(&M::full_name(), &response.encode_to_vec())?
+            let notices = self.notices.lock().unwrap_or_else(PoisonError::into_inner);
+            output::json(&M::full_name(), &response.encode_to_vec(), notices.as_deref())?
         } else {
             describe(response)
         })

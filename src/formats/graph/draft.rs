@@ -1,13 +1,12 @@
-//! A graph as another tool wrote it, and the way from there to sites and fibres.
+//! A graph as another tool wrote it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use super::naming::{Names, node_ids, tidy};
-use super::{Coordinates, geography, pairing};
-use crate::error::{Result, quoted};
+use crate::error::Result;
+use crate::formats::limits::{Meter, check_records};
 use crate::formats::log::{Log, Place};
-use crate::formats::values::{Figure, Figures, Quantity};
-use crate::network::{FailureData, FibreSpec, NetworkSpec, Site};
+use crate::formats::values::{Figure, Figures, Quantity, Service};
+use crate::network::{FibreSpec, NetworkSpec, Site};
 
 /// Nodes and edges under the file's own keys.
 #[derive(Default)]
@@ -16,6 +15,21 @@ pub struct Draft {
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
     pub coordinates: Coordinates,
+    /// Whether the file lists no nodes, so that they are just the names that its links end at.
+    pub nodes_are_implied: bool,
+}
+
+/// What a file says of its coordinates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Coordinates {
+    /// They are named longitude and latitude.
+    #[default]
+    Degrees,
+    /// The format means them as degrees, but some of its files hold pixels.
+    UsuallyDegrees,
+    /// They are x and y, which count as degrees only if the file's lengths bear that out.
+    Unstated,
+    Pixels,
 }
 
 /// A node of a draft.
@@ -25,7 +39,23 @@ pub struct Node {
     /// What people call it, if that is something else.
     pub label: String,
     pub figures: Figures,
+    /// The risk groups that it is in.
+    pub groups: Vec<String>,
+    pub service: Service,
+    /// Whether it is no place, but a device of the tool's or a box around other nodes.
+    pub is_virtual: bool,
     pub place: Place,
+}
+
+/// What a file says of an edge's direction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// Nothing: the file may list each link once, or once each way.
+    Unstated,
+    /// It is drawn as an arrow. Its opposite is the same link, unless it plainly is another.
+    Drawn,
+    /// The format lists each direction of a link by itself.
+    OneWay,
 }
 
 /// An edge of a draft.
@@ -37,25 +67,28 @@ pub struct Edge {
     pub a: String,
     pub b: String,
     pub figures: Figures,
+    /// The risk groups that it is in.
+    pub groups: Vec<String>,
+    pub service: Service,
     pub place: Place,
-    /// Whether it is one direction of a link.
-    pub one_way: bool,
+    pub direction: Direction,
     /// The key of its other direction, if the file names it.
     pub opposite: String,
     /// Something that it shares with its other direction but not with a parallel link.
     pub likeness: String,
 }
 
-/// A physical layer with one site to each node of its draft, in order.
-pub struct Built {
-    pub spec: NetworkSpec,
-    /// The fibre that each edge became, or was merged into.
-    pub fibre_of_edge: Vec<Option<usize>>,
-}
-
 impl Node {
     pub fn new(key: impl Into<String>, place: Place) -> Self {
-        Self { key: key.into(), label: String::new(), figures: Figures::default(), place }
+        Self {
+            key: key.into(),
+            label: String::new(),
+            figures: Figures::default(),
+            groups: Vec::new(),
+            service: Service::Live,
+            is_virtual: false,
+            place,
+        }
     }
 
     /// Reads its coordinates, either of which may be empty.
@@ -64,143 +97,67 @@ impl Node {
         self.figures.add(&Figure::new("latitude", Quantity::Latitude.plain(), y), &self.place, log);
     }
 
-    fn site(&self, id: String) -> Site {
-        let Figures { longitude, latitude, failure, .. } = self.figures;
-        Site { id, longitude, latitude, failure }
+    /// Its label, or else its key.
+    pub fn name(&self) -> &str {
+        if self.label.trim().is_empty() { &self.key } else { &self.label }
     }
 }
 
 impl Edge {
     pub fn new(a: impl Into<String>, b: impl Into<String>, place: Place) -> Self {
-        let [id, key, opposite, likeness] = <[String; 4]>::default();
         Self {
-            id,
-            key,
+            id: String::new(),
+            key: String::new(),
             a: a.into(),
             b: b.into(),
             figures: Figures::default(),
+            groups: Vec::new(),
+            service: Service::Live,
             place,
-            one_way: false,
-            opposite,
-            likeness,
-        }
-    }
-}
-
-impl Built {
-    /// Refuses an id on two links. In a table, that is likelier a row pasted twice than a second fibre.
-    pub fn require_distinct_ids(&self, draft: &Draft, log: &mut Log) {
-        let mut owners = HashMap::new();
-        for (edge, fibre) in draft.edges.iter().zip(&self.fibre_of_edge) {
-            if !edge.id.is_empty() && fibre.is_some() && *owners.entry(&edge.id).or_insert(fibre) != fibre {
-                log.fault(&edge.place, format!("a second link has the id {}", quoted(&edge.id)));
-            }
+            direction: Direction::Unstated,
+            opposite: String::new(),
+            likeness: String::new(),
         }
     }
 }
 
 impl Draft {
-    /// For formats with no word on direction: edges are one-way if all are listed both ways.
-    pub fn infer_direction(&mut self, log: &mut Log) {
-        if pairing::are_mirrored(&self.edges) {
-            log.warn("every link is listed both ways; if those are parallel links, list both from the same end");
-            self.edges.iter_mut().for_each(|edge| edge.one_way = true);
+    /// Adds a node, within the limits.
+    pub fn add_node(&mut self, node: Node, meter: &mut Meter) -> Result<()> {
+        check_records(self.nodes.len() + 1, "nodes")?;
+        meter.record(node.key.len() + node.label.len())?;
+        self.nodes.push(node);
+        Ok(())
+    }
+
+    /// Adds an edge, within the limits.
+    pub fn add_edge(&mut self, edge: Edge, meter: &mut Meter) -> Result<()> {
+        check_records(self.edges.len() + 1, "links")?;
+        meter.record(edge.id.len() + edge.a.len() + edge.b.len())?;
+        self.edges.push(edge);
+        Ok(())
+    }
+
+    /// In a drawing, the virtual nodes are boxes around others. A link to one does not say which site it ends at.
+    pub fn refuse_links_to_groups(&self, log: &mut Log) {
+        let groups: HashSet<&String> = self.nodes.iter().filter(|node| node.is_virtual).map(|node| &node.key).collect();
+        for edge in self.edges.iter().filter(|edge| groups.contains(&edge.a) || groups.contains(&edge.b)) {
+            log.fault(&edge.place, "the link ends at a group of nodes: attach it to one of them");
         }
     }
 
     /// The draft exactly as it is, for a file that we wrote.
     pub fn verbatim(self) -> NetworkSpec {
-        let sites = self.nodes.iter().map(|node| node.site(node.key.clone())).collect();
+        let sites = self.nodes.into_iter().map(|node| site(node.key, node.figures)).collect();
         let fibres = self.edges.into_iter().map(|edge| fibre(edge.id, edge.a, edge.b, edge.figures)).collect();
         NetworkSpec { name: self.name, sites, fibres, ..NetworkSpec::default() }
     }
-
-    /// Names everything, drops self-loops, merges directions and vets coordinates.
-    pub fn build(&self, log: &mut Log) -> Result<Built> {
-        let ends = self.ends(log);
-        log.checkpoint()?;
-        let sites: Vec<_> = self.nodes.iter().zip(node_ids(&self.nodes, log)).map(|(node, id)| node.site(id)).collect();
-        let partners = pairing::partners(&self.edges, &ends);
-        let mut fibre_of_edge = vec![None; self.edges.len()];
-        let mut fibres = Vec::with_capacity(self.edges.len());
-        let mut joined = HashSet::with_capacity(self.edges.len());
-        for (at, edge) in self.edges.iter().enumerate() {
-            let Some((a, b)) = ends[at].filter(|_| fibre_of_edge[at].is_none()) else { continue };
-            let mut figures = edge.figures;
-            fibre_of_edge[at] = Some(fibres.len());
-            if let Some(other) = partners[at] {
-                fibre_of_edge[other] = Some(fibres.len());
-                figures = merge(edge, &self.edges[other], log);
-            } else if edge.one_way {
-                log.warn_at("one-way links with no opposite were read as two-way", &edge.place);
-            }
-            if !joined.insert((a.min(b), a.max(b))) {
-                log.warn_at("links between the same two nodes were kept as separate links", &edge.place);
-            }
-            fibres.push(fibre(tidy(&edge.id, log).into(), sites[a].id.clone(), sites[b].id.clone(), figures));
-        }
-        name_fibres(&mut fibres, log);
-        let mut spec = NetworkSpec { name: tidy(&self.name, log).into(), sites, fibres, ..NetworkSpec::default() };
-        geography::vet(&mut spec, self.coordinates, log);
-        Ok(Built { spec, fibre_of_edge })
-    }
-
-    /// The positions of each edge's nodes; `None` for a self-loop or a fault.
-    fn ends(&self, log: &mut Log) -> Vec<Option<(usize, usize)>> {
-        let mut positions = HashMap::with_capacity(self.nodes.len());
-        for (at, node) in self.nodes.iter().enumerate() {
-            if node.key.trim().is_empty() {
-                log.fault(&node.place, "the node has no id");
-            } else if positions.insert(node.key.as_str(), at).is_some() {
-                log.fault(&node.place, format!("a second node has the id {}", quoted(&node.key)));
-            }
-        }
-        let ends = |edge: &Edge| {
-            let [a, b] = [&edge.a, &edge.b].map(|key| {
-                let position = positions.get(key.as_str()).copied();
-                match position {
-                    None if key.is_empty() => log.fault(&edge.place, "the link lacks an end"),
-                    None => log.fault(&edge.place, format!("the link ends at unknown node {}", quoted(key))),
-                    Some(_) => {}
-                }
-                position
-            });
-            let (a, b) = a.zip(b)?;
-            if a == b {
-                log.warn_at("links from a node to itself were dropped", &edge.place);
-            }
-            (a != b).then_some((a, b))
-        };
-        self.edges.iter().map(ends).collect()
-    }
 }
 
-fn fibre(id: String, a: String, b: String, figures: Figures) -> FibreSpec {
+pub(super) fn site(id: String, figures: Figures) -> Site {
+    Site { id, longitude: figures.longitude, latitude: figures.latitude, failure: figures.failure }
+}
+
+pub(super) fn fibre(id: String, a: String, b: String, figures: Figures) -> FibreSpec {
     FibreSpec { id, a, b, length_km: figures.length_km, failure: figures.failure }
-}
-
-/// The figures of a link from those of its two directions: the worse of each.
-fn merge(there: &Edge, back: &Edge, log: &mut Log) -> Figures {
-    log.warn_at("opposite one-way links were merged into one link", &there.place);
-    let (one, other) = (there.figures, back.figures);
-    let length_km = one.length_km.into_iter().chain(other.length_km).reduce(f64::max);
-    let badness = |data: &FailureData| (data.resolve(None), data.mtbf_hours.map(|hours| -hours), data.mttr_hours);
-    let failure = if badness(&other.failure) > badness(&one.failure) { other.failure } else { one.failure };
-    let lengths_differ = one.length_km.zip(other.length_km).is_some_and(|(x, y)| (x - y).abs() > 1e-6 * x);
-    if lengths_differ || one.failure != other.failure {
-        log.warn_at("the two directions of a link differ, and the worse figures were kept", &there.place);
-    }
-    Figures { length_km, failure, ..one }
-}
-
-/// Keeps the file's ids where they are distinct, and names other fibres by their ends.
-fn name_fibres(fibres: &mut [FibreSpec], log: &mut Log) {
-    let mut names = Names::default();
-    let kept: Vec<bool> = fibres.iter().map(|fibre| !fibre.id.is_empty() && names.claim(&fibre.id)).collect();
-    for (fibre, _) in fibres.iter_mut().zip(kept).filter(|(_, kept)| !kept) {
-        if !fibre.id.is_empty() {
-            log.warn_of("links that repeat an id were named by their ends", &fibre.id);
-        }
-        fibre.id = names.fresh(&format!("{}-{}", fibre.a, fibre.b));
-    }
 }

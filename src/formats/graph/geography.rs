@@ -1,28 +1,34 @@
-//! Tells degrees from pixels, and measures fibres that have no length.
+//! Tells degrees from pixels and metres from kilometres, and measures fibres that have no length.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
+use super::Coordinates;
+use crate::error::quoted;
+use crate::formats::Choices;
 use crate::formats::log::Log;
 use crate::network::{FibreSpec, NetworkSpec, Site};
 
 /// The mean radius of the Earth.
 const EARTH_RADIUS_KM: f64 = 6371.0088;
 
-/// What a file says of its coordinates.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Coordinates {
-    /// They are named longitude and latitude.
-    #[default]
-    Degrees,
-    /// The format means them as degrees, but some of its files hold pixels.
-    UsuallyDegrees,
-    /// They are x and y, which count as degrees only if the file's lengths bear that out.
-    Unstated,
-    Pixels,
+/// A real fibre is this many times as long as the distance between its ends.
+const USUAL_DETOUR: RangeInclusive<f64> = 0.8..=2.5;
+/// The same in metres, with room for the long detours of short links.
+const DETOUR_IN_METRES: RangeInclusive<f64> = 700.0..=10_000.0;
+/// Coordinates are seldom exact enough to judge a link whose ends are closer.
+const LEAST_SPAN_KM: f64 = 0.3;
+
+/// Checks coordinates and lengths against each other.
+pub(super) fn vet(spec: &mut NetworkSpec, coordinates: Coordinates, choices: &Choices, log: &mut Log) {
+    vet_coordinates(spec, coordinates, log);
+    if !choices.states_length_unit() {
+        convert_metres(spec, log);
+    }
 }
 
 /// Drops coordinates that are not places on Earth.
-pub(super) fn vet(spec: &mut NetworkSpec, coordinates: Coordinates, log: &mut Log) {
+fn vet_coordinates(spec: &mut NetworkSpec, coordinates: Coordinates, log: &mut Log) {
     let points: Vec<_> = spec.sites.iter().filter_map(position).collect();
     let in_range = points.iter().copied().all(is_on_globe);
     let are_degrees = match coordinates {
@@ -33,16 +39,16 @@ pub(super) fn vet(spec: &mut NetworkSpec, coordinates: Coordinates, log: &mut Lo
         Coordinates::Pixels => false,
     };
     if !are_degrees {
-        log.warn("the coordinates are pixels, or cannot be told to be longitude and latitude, and were dropped");
+        log.remark("the coordinates are pixels, or cannot be told to be longitude and latitude, and were dropped");
     } else if coordinates != Coordinates::Degrees && !points.is_empty() {
-        log.warn("the coordinates were read as longitude and latitude, which the file does not state");
+        log.remark("the coordinates were read as longitude and latitude, which the file does not state");
     }
     let zero_is_filler = points.iter().filter(|&&point| point == (0.0, 0.0)).count() > 1;
     for site in spec.sites.iter_mut().filter(|site| site.longitude.is_some() || site.latitude.is_some()) {
         match position(site) {
             _ if !are_degrees => {}
-            None => log.warn_of("a longitude or latitude without the other was dropped", &site.id),
-            Some((0.0, 0.0)) if zero_is_filler => log.warn_of("coordinates of 0, 0 were read as missing", &site.id),
+            None => log.remark_of("a longitude or latitude without the other was dropped", &site.id),
+            Some((0.0, 0.0)) if zero_is_filler => log.remark_of("coordinates of 0, 0 were read as missing", &site.id),
             Some((0.0, 0.0)) => {
                 log.warn_of("coordinates of 0, 0 were kept, though they may stand for missing ones", &site.id);
                 continue;
@@ -60,15 +66,13 @@ pub fn fill_lengths(spec: &mut NetworkSpec, log: &mut Log) {
         if fibre.length_km.is_none() {
             fibre.length_km = span_km(fibre, &positions);
             if fibre.length_km.is_some() {
-                log.warn_of(
-                    "great-circle distances, which real fibre exceeds, stand in for missing lengths",
-                    &fibre.id,
-                );
+                let text = "great-circle distances, which real fibre exceeds, stand in for missing lengths";
+                log.notice_of(!fibre.failure.is_given(), text, &fibre.id);
             }
         }
         match fibre.length_km {
             _ if fibre.failure.is_given() => {}
-            None => log.warn_of(
+            None => log.remark_of(
                 "fibres have no length, coordinates or failure data, so they need a p or a default length",
                 &fibre.id,
             ),
@@ -78,12 +82,44 @@ pub fn fill_lengths(spec: &mut NetworkSpec, log: &mut Log) {
     }
 }
 
-/// Whether most stated lengths are near the distance between the ends, as that of a real fibre is.
-fn lengths_fit(spec: &NetworkSpec) -> bool {
+/// Each fibre that has a length and ends far enough apart, with its length over their distance.
+fn detours(spec: &NetworkSpec) -> Vec<(usize, f64)> {
     let positions = positions(&spec.sites);
-    let detour = |fibre: &FibreSpec| Some(fibre.length_km? / span_km(fibre, &positions)?);
-    let detours: Vec<f64> = spec.fibres.iter().filter_map(detour).collect();
-    2 * detours.iter().filter(|detour| (0.8..=2.5).contains(*detour)).count() > detours.len()
+    let detour = |(at, fibre): (usize, &FibreSpec)| {
+        let span = span_km(fibre, &positions).filter(|&span| span >= LEAST_SPAN_KM)?;
+        Some((at, fibre.length_km? / span))
+    };
+    spec.fibres.iter().enumerate().filter_map(detour).collect()
+}
+
+/// Whether most stated lengths, in kilometres or else in metres, are near the distance between the ends.
+fn lengths_fit(spec: &NetworkSpec) -> bool {
+    let detours = detours(spec);
+    let fitting = |scale: f64| detours.iter().filter(|(_, detour)| USUAL_DETOUR.contains(&(detour / scale))).count();
+    2 * fitting(1.0).max(fitting(1000.0)) > detours.len()
+}
+
+/// Takes lengths for metres if they are about 1,000 times the distance between their ends. A mixture is a fault.
+fn convert_metres(spec: &mut NetworkSpec, log: &mut Log) {
+    let detours = detours(spec);
+    let in_metres: Vec<usize> =
+        detours.iter().filter(|(_, d)| DETOUR_IN_METRES.contains(d)).map(|&(at, _)| at).collect();
+    let Some(&first) = in_metres.first() else { return };
+    // As metres, such a fibre would be under a tenth of its distance.
+    let in_kilometres = detours.iter().any(|&(_, detour)| detour > 0.0 && detour < 100.0);
+    if in_kilometres || 2 * in_metres.len() <= detours.len() {
+        let message = "by the coordinates of its ends, its length is in metres, and that of other fibres is not: \
+                       write each length with its unit, or give --column length_km=HEADER";
+        return log.faults.add(format!("fibre {}", quoted(&spec.fibres[first].id)), message);
+    }
+    log.warn(
+        "lengths are about 1,000 times the distances that the coordinates give, and were read as metres \
+         (--column length_km=HEADER keeps them)",
+    );
+    log.restate_lengths_as_metres();
+    for fibre in &mut spec.fibres {
+        fibre.length_km = fibre.length_km.map(|metres| metres / 1000.0);
+    }
 }
 
 fn is_on_globe((x, y): (f64, f64)) -> bool {

@@ -4,10 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use super::{Built, Draft};
 use crate::error::{Error, Result, quoted};
-use crate::formats::ReadOptions;
-use crate::formats::limits::{Budget, check_depth};
+use crate::formats::Choices;
+use crate::formats::limits::{Meter, check_depth};
 use crate::formats::log::Log;
-use crate::network::{FibreSpec, LinkSpec, LogicalSpec, RouterSpec, Site};
+use crate::formats::values::Service;
+use crate::network::{FibreSpec, LinkSpec, LogicalSpec, RouterSpec};
 
 /// A node or an edge, as the position of its layer and its position there.
 pub type Support = (usize, usize);
@@ -30,10 +31,10 @@ pub struct Stack(pub Vec<Layer>);
 
 impl Stack {
     /// The physical layer and, if there is one, the logical layer.
-    pub fn choose(&self, options: &ReadOptions, log: &mut Log) -> Result<(usize, Option<usize>)> {
+    pub fn choose(&self, choices: &Choices, log: &mut Log) -> Result<(usize, Option<usize>)> {
         let find = |field, name: &Option<String>| name.as_deref().map(|name| self.find(field, name)).transpose();
-        let physical = find("physical_layer", &options.physical_layer)?;
-        let logical = find("logical_layer", &options.logical_layer)?;
+        let physical = find("physical_layer", &choices.physical_layer)?;
+        let logical = find("logical_layer", &choices.logical_layer)?;
         let is_on = |upper: usize, lower: usize| self.0[upper].rests_on.contains(&lower);
         let chosen = match (physical, logical, self.0.len()) {
             (Some(physical), Some(logical), _) if physical == logical => {
@@ -48,7 +49,8 @@ impl Stack {
             (None, None, 2) if is_on(1, 0) != is_on(0, 1) => (usize::from(is_on(0, 1)), Some(usize::from(is_on(1, 0)))),
             (_, _, 0) => return Err(Error::invalid("", "the file holds no network")),
             _ => {
-                let message = format!("choose the physical layer, and the logical one if any, from {}", self.names());
+                let names = self.names();
+                let message = format!("choose from {names} with --physical-layer, and --logical-layer for two layers");
                 return Err(Error::invalid("physical_layer", message));
             }
         };
@@ -59,13 +61,15 @@ impl Stack {
     }
 
     /// Builds the chosen layers.
-    pub fn build(mut self, (physical, logical): (usize, Option<usize>), log: &mut Log) -> Result<Built> {
+    pub fn build(mut self, layers: (usize, Option<usize>), choices: &Choices, log: &mut Log) -> Result<Built> {
+        let (physical, logical) = layers;
         let is_bundle = self.take_bundles(physical, log);
-        let mut built = self.0[physical].draft.build(log)?;
-        let mut kept = std::mem::take(&mut built.fibre_of_edge).into_iter();
-        built.fibre_of_edge = is_bundle.into_iter().map(|bundle| if bundle { None } else { kept.next()? }).collect();
+        let mut built = self.0[physical].draft.build(choices, log)?;
+        let mut kept = built.fibre_of_edge.iter().copied().zip(built.is_left_out.iter().copied());
+        let of_edge = |is_bundle: bool| if is_bundle { None } else { kept.next() }.unwrap_or_default();
+        (built.fibre_of_edge, built.is_left_out) = is_bundle.into_iter().map(of_edge).unzip();
         if let Some(logical) = logical {
-            built.spec.logical = Some(self.logical(physical, logical, &built, log)?);
+            built.spec.logical = Some(self.logical((physical, logical), &built, choices, log)?);
         }
         Ok(built)
     }
@@ -102,29 +106,60 @@ impl Stack {
         bundles
     }
 
-    fn logical(&mut self, physical: usize, logical: usize, base: &Built, log: &mut Log) -> Result<LogicalSpec> {
-        let mut budget = Budget::default();
-        let sites = self.sites(physical, logical, &mut budget, log)?;
+    /// The fibres under each edge of the logical layer. An edge over a fibre that was left out goes out with it.
+    fn carriers(
+        &mut self,
+        (physical, logical): (usize, usize),
+        base: &Built,
+        log: &mut Log,
+    ) -> Result<Vec<Vec<usize>>> {
+        let is_fibre = |(layer, edge): Support| {
+            layer == physical && (base.fibre_of_edge[edge].is_some() || base.is_left_out[edge])
+        };
         let mut carriers = Vec::new();
         for at in 0..self.0[logical].draft.edges.len() {
-            let is_fibre = |(layer, edge): Support| layer == physical && base.fibre_of_edge[edge].is_some();
             let mut found = Vec::new();
             let whole =
-                self.descend((logical, at), |layer| &layer.under_edge, &is_fibre, &mut found, &mut budget, 0)?;
-            let mut fibres: Vec<_> = found.into_iter().filter_map(|edge| base.fibre_of_edge[edge]).collect();
+                self.descend((logical, at), |layer| &layer.under_edge, &is_fibre, &mut found, &mut log.meter, 0)?;
+            let edge = &mut self.0[logical].draft.edges[at];
+            if found.iter().any(|&under| base.is_left_out[under]) {
+                edge.service = edge.service.max(Service::Down);
+            }
+            let mut fibres: Vec<_> = found.into_iter().filter_map(|under| base.fibre_of_edge[under]).collect();
             fibres.retain(|_| whole);
             fibres.sort_unstable();
             fibres.dedup();
             if !fibres.is_empty() {
-                self.0[logical].draft.edges[at].likeness = format!("{fibres:?}");
+                edge.likeness = format!("{fibres:?}");
             }
             carriers.push(fibres);
         }
+        Ok(carriers)
+    }
 
-        let upper = self.0[logical].draft.build(log)?;
-        let router =
-            |(node, site): (&Site, usize)| RouterSpec { id: node.id.clone(), site: base.spec.sites[site].id.clone() };
-        let routers: Vec<_> = upper.spec.sites.iter().zip(sites).map(router).collect();
+    fn logical(
+        &mut self,
+        layers: (usize, usize),
+        base: &Built,
+        choices: &Choices,
+        log: &mut Log,
+    ) -> Result<LogicalSpec> {
+        let (physical, logical) = layers;
+        log.meter.start_count();
+        let sites: Vec<_> =
+            self.sites(physical, logical, log)?.into_iter().map(|node| base.site_of_node[node]).collect();
+        for (node, _) in self.0[logical].draft.nodes.iter_mut().zip(&sites).filter(|(_, site)| site.is_none()) {
+            node.service = Service::Absent;
+        }
+        let carriers = self.carriers(layers, base, log)?;
+        let upper = self.0[logical].draft.build(choices, log)?;
+        let mut routers: Vec<_> =
+            upper.spec.sites.iter().map(|node| RouterSpec { id: node.id.clone(), site: String::new() }).collect();
+        for (router, site) in upper.site_of_node.iter().zip(sites) {
+            if let Some((router, site)) = router.zip(site) {
+                routers[router].site.clone_from(&base.spec.sites[site].id);
+            }
+        }
         let site_of: HashMap<_, _> = routers.iter().map(|router| (&router.id, router.site.as_str())).collect();
         let mut directions: Vec<Vec<&[usize]>> = vec![Vec::new(); upper.spec.fibres.len()];
         for (link, fibres) in upper.fibre_of_edge.iter().zip(&carriers).filter(|(_, fibres)| !fibres.is_empty()) {
@@ -135,7 +170,7 @@ impl Stack {
             let route = directions.first().map(|fibres| path(&base.spec.fibres, fibres, from, to));
             match &route {
                 None if from == to => {}
-                None => log.warn_of("logical links have no route in the file", &link.id),
+                None => log.remark_of("logical links have no route in the file", &link.id),
                 Some(None) => log.warn_of("logical links were left unrouted: their fibres are not one path", &link.id),
                 Some(Some(_)) if directions.first() != directions.last() => log.warn_of(
                     "the two directions of a logical link take different routes, and only the first one's risks count",
@@ -149,14 +184,14 @@ impl Stack {
         Ok(LogicalSpec { routers, links })
     }
 
-    /// The site of each node of the logical layer.
-    fn sites(&self, physical: usize, logical: usize, budget: &mut Budget, log: &mut Log) -> Result<Vec<usize>> {
+    /// The physical node under each node of the logical layer.
+    fn sites(&self, physical: usize, logical: usize, log: &mut Log) -> Result<Vec<usize>> {
         let by_key: HashMap<_, _> = self.0[physical].draft.nodes.iter().map(|node| &node.key).zip(0..).collect();
         let mut sites = Vec::new();
         for (at, node) in self.0[logical].draft.nodes.iter().enumerate() {
             let mut found = Vec::new();
             let is_site = |(layer, _): Support| layer == physical;
-            self.descend((logical, at), |layer| &layer.under_node, &is_site, &mut found, budget, 0)?;
+            self.descend((logical, at), |layer| &layer.under_node, &is_site, &mut found, &mut log.meter, 0)?;
             if found.iter().any(|site| Some(site) != found.first()) {
                 log.warn_of("logical nodes that span several sites were put at the first", &node.key);
             }
@@ -175,10 +210,10 @@ impl Stack {
         under: fn(&Layer) -> &HashMap<usize, Vec<Support>>,
         wanted: &impl Fn(Support) -> bool,
         found: &mut Vec<usize>,
-        budget: &mut Budget,
+        meter: &mut Meter,
         depth: usize,
     ) -> Result<bool> {
-        budget.spend(1)?;
+        meter.spend(1)?;
         check_depth(depth).map_err(|_| {
             let layer = quoted(&self.0[item.0].name);
             Error::invalid("", format!("the supporting nodes or links of layer {layer} go round in a circle"))
@@ -190,7 +225,7 @@ impl Stack {
         let supports = under(&self.0[item.0]).get(&item.1).map_or(&[][..], Vec::as_slice);
         let mut whole = !supports.is_empty();
         for &support in supports {
-            whole &= self.descend(support, under, wanted, found, budget, depth + 1)?;
+            whole &= self.descend(support, under, wanted, found, meter, depth + 1)?;
         }
         Ok(whole)
     }

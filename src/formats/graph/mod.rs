@@ -1,14 +1,16 @@
 //! The steps that all other tools' graphs share: naming, merging directions, coordinates and layers.
 
-mod attributes;
+mod build;
 mod draft;
 mod geography;
 mod layers;
 mod naming;
 mod pairing;
+mod spellings;
 
-pub(super) use attributes::Attributes;
-pub(super) use draft::{Built, Draft, Edge, Node};
-pub(super) use geography::{Coordinates, fill_lengths};
+pub(super) use build::Built;
+pub(super) use draft::{Coordinates, Direction, Draft, Edge, Node};
+pub(super) use geography::fill_lengths;
 pub(super) use layers::{Layer, Stack, Support};
 pub(super) use naming::Names;
+pub(super) use spellings::warn_of_similar_names;

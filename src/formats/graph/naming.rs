@@ -42,14 +42,14 @@ pub(super) fn tidy<'a>(text: &'a str, log: &mut Log) -> Cow<'a, str> {
     if text.len() <= MAX_ID_BYTES && !text.contains(char::is_control) {
         return text.into();
     }
-    log.warn_of("names were cut short, or had control characters replaced by spaces", text);
+    log.remark_of("names were cut short, or had control characters replaced by spaces", text);
     let short = &text[..text.floor_char_boundary(MAX_ID_BYTES)];
     short.split(char::is_control).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ").into()
 }
 
 /// Names each node by its label, or else by its key. No node keeps a shared label, so that a second file
 /// cannot reach the wrong one by it.
-pub(super) fn node_ids(nodes: &[Node], log: &mut Log) -> Vec<String> {
+pub(super) fn node_ids(nodes: &[&Node], log: &mut Log) -> Vec<String> {
     let labels: Vec<_> = nodes.iter().map(|node| tidy(&node.label, log)).collect();
     let is_label = |label: &str| !matches!(label, "" | "None");
     let mut uses: HashMap<&str, usize> = HashMap::new();
@@ -58,7 +58,7 @@ pub(super) fn node_ids(nodes: &[Node], log: &mut Log) -> Vec<String> {
     for label in labels.iter().filter(|label| uses.get(label.as_ref()) == Some(&1)) {
         names.claim(label);
     }
-    let name = |(node, label): (&Node, &Cow<'_, str>)| match uses.get(label.as_ref()) {
+    let name = |(node, label): (&&Node, &Cow<'_, str>)| match uses.get(label.as_ref()) {
         Some(1) => label.to_string(),
         Some(_) => {
             let id = names.fresh(&format!("{label} ({})", tidy(&node.key, log)));
@@ -69,7 +69,7 @@ pub(super) fn node_ids(nodes: &[Node], log: &mut Log) -> Vec<String> {
             let key = tidy(&node.key, log);
             let id = if names.claim(&key) { key.into_owned() } else { names.fresh(&key) };
             if !uses.is_empty() {
-                log.warn_of("nodes with no label were named by their id", &id);
+                log.remark_of("nodes with no label were named by their id", &id);
             }
             id
         }

@@ -5,5 +5,5 @@ mod tree;
 mod write;
 
 pub(super) use read::read;
-pub(super) use tree::Json;
+pub(super) use tree::{Json, quote_non_numbers};
 pub(super) use write::{to_value, write};

@@ -1,23 +1,30 @@
 //! Reads our own JSON: the proto JSON of one `Network` message.
 
 use super::Json;
-use crate::error::{Faults, quoted};
+use crate::error::{Faults, Result, quoted};
+use crate::formats::log::Log;
 use crate::formats::spelling::nearest;
 use crate::network::{FailureData, FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, RiskGroupSpec, RouterSpec, Site};
 
 /// Reads as much as can be read, so that validation can add its faults to those of the syntax.
-pub fn read(root: &Json<'_>, faults: &mut Faults) -> NetworkSpec {
-    let mut reader = Reader { faults };
+pub fn read(root: &Json<'_>, log: &mut Log) -> Result<NetworkSpec> {
+    let layers = [root.get("physical"), root.get("logical")];
+    let lists =
+        layers.iter().flat_map(|layer| [layer.get("nodes"), layer.get("links")]).chain([root.get("risk_groups")]);
+    for record in lists.flat_map(Json::items) {
+        log.meter.record(record.get("id").text().len())?;
+    }
+    let mut reader = Reader { faults: &mut log.faults };
     let root = Field { value: root, parent: None, step: Step::Key("") };
     let [name, physical, risk_groups, logical] = reader.object(&root, ["name", "physical", "risk_groups", "logical"]);
     let [nodes, links] = reader.object(&physical, ["nodes", "links"]);
-    NetworkSpec {
+    Ok(NetworkSpec {
         name: reader.text(&name),
         sites: reader.list(&nodes, Reader::site),
         fibres: reader.list(&links, Reader::fibre),
         risk_groups: reader.list(&risk_groups, Reader::group),
         logical: reader.logical(&logical),
-    }
+    })
 }
 
 /// A value and the way to it. The path is spelt out only for a fault.

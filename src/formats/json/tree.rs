@@ -6,7 +6,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
 use crate::error::{Error, Result, quoted};
-use crate::formats::limits::{Budget, check_depth};
+use crate::formats::limits::{Meter, check_depth, check_records};
 
 /// One JSON value.
 #[derive(Debug)]
@@ -22,10 +22,14 @@ pub enum Json<'a> {
 
 impl<'a> Json<'a> {
     /// Parses a whole document.
-    pub fn parse(text: &'a str) -> Result<Self> {
-        let mut limits = Limits::default();
+    pub fn parse(text: &'a str, meter: &mut Meter) -> Result<Self> {
+        meter.parse(text, |meter| Self::read(text, meter))
+    }
+
+    fn read(text: &'a str, meter: &mut Meter) -> Result<Self> {
+        let mut limits = Limits { meter, passed: None };
         let mut parser = serde_json::Deserializer::from_str(text);
-        let parsed = Seed { depth: 0, limits: &mut limits }.deserialize(&mut parser);
+        let parsed = Seed { depth: 0, lists_records: true, limits: &mut limits }.deserialize(&mut parser);
         parsed.and_then(|json| parser.end().map(|()| json)).map_err(|error| {
             limits.passed.unwrap_or_else(|| {
                 let message = error.to_string();
@@ -73,6 +77,15 @@ impl<'a> Json<'a> {
         }
     }
 
+    /// The names and values of an object's fields, but for the `known` ones.
+    pub fn attributes<'j>(&'j self, known: &'j [&str]) -> impl Iterator<Item = (&'j str, Cow<'j, str>)> {
+        let others = self.entries().iter().filter(|(name, _)| !known.contains(&name.as_ref()));
+        // An object where a number belongs must not pass for no value.
+        others.map(|(name, value)| {
+            (name.as_ref(), if matches!(value, Self::Object(_)) { "{...}".into() } else { value.text() })
+        })
+    }
+
     /// Refuses a key that comes twice in one object, since either value could be the one meant.
     pub fn require_distinct_keys(&self) -> Result<()> {
         if let Self::List(items) = self {
@@ -100,37 +113,73 @@ impl<'a> Json<'a> {
     }
 }
 
-#[derive(Default)]
-struct Limits {
-    budget: Budget,
+/// Puts quotes around the NaN and Infinity that Python writes, which JSON does not have.
+pub fn quote_non_numbers<'a>(text: &'a str, meter: &mut Meter) -> Result<Cow<'a, str>> {
+    const WORDS: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
+    if !WORDS.iter().any(|word| text.contains(word)) {
+        return Ok(text.into());
+    }
+    meter.hold(2 * text.len())?;
+    let (mut quoted, mut copied) = (String::new(), 0);
+    let (mut is_in_text, mut is_escaped) = (false, false);
+    for (at, byte) in text.bytes().enumerate() {
+        match byte {
+            _ if is_escaped => is_escaped = false,
+            b'\\' => is_escaped = is_in_text,
+            b'"' => is_in_text = !is_in_text,
+            b'N' | b'I' | b'-' if !is_in_text && at >= copied => {
+                if let Some(word) = WORDS.iter().find(|word| text[at..].starts_with(**word)) {
+                    quoted.extend([&text[copied..at], "\"", word, "\""]);
+                    copied = at + word.len();
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(if copied == 0 { text.into() } else { (quoted + &text[copied..]).into() })
+}
+
+struct Limits<'m> {
+    meter: &'m mut Meter,
     /// Serde carries only text, so the typed error waits here.
     passed: Option<Error>,
 }
 
-struct Seed<'l> {
+struct Seed<'l, 'm> {
     depth: usize,
-    limits: &'l mut Limits,
+    /// Whether a list here is one of nodes or links.
+    lists_records: bool,
+    limits: &'l mut Limits<'m>,
 }
 
-impl Seed<'_> {
-    fn inner(&mut self) -> Seed<'_> {
-        Seed { depth: self.depth + 1, limits: self.limits }
+impl<'m> Seed<'_, 'm> {
+    fn inner(&mut self, key: &str) -> Seed<'_, 'm> {
+        let name = key.rsplit(':').next().unwrap_or(key);
+        // Further down, "links" are the members of a risk group.
+        let lists_records = matches!(name, "node" | "link" | "edges" | "risk_groups" | "riskGroups")
+            || matches!(name, "nodes" | "links") && self.depth < 2;
+        Seed { depth: self.depth + 1, lists_records, limits: self.limits }
+    }
+
+    fn require<E: de::Error>(&mut self, within_limit: Result<()>) -> Result<(), E> {
+        within_limit.map_err(|error| {
+            self.limits.passed = Some(error);
+            E::custom("past a limit")
+        })
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Seed<'_> {
+impl<'de> DeserializeSeed<'de> for Seed<'_, '_> {
     type Value = Json<'de>;
 
-    fn deserialize<D: de::Deserializer<'de>>(self, parser: D) -> Result<Json<'de>, D::Error> {
-        if let Err(error) = check_depth(self.depth).and_then(|()| self.limits.budget.spend(1)) {
-            self.limits.passed = Some(error);
-            return Err(de::Error::custom("past a limit"));
-        }
+    fn deserialize<D: de::Deserializer<'de>>(mut self, parser: D) -> Result<Json<'de>, D::Error> {
+        let spent = check_depth(self.depth).and_then(|()| self.limits.meter.spend(1));
+        self.require(spent)?;
         parser.deserialize_any(self)
     }
 }
 
-impl<'de> Visitor<'de> for Seed<'_> {
+impl<'de> Visitor<'de> for Seed<'_, '_> {
     type Value = Json<'de>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -166,9 +215,13 @@ impl<'de> Visitor<'de> for Seed<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Json<'de>, A::Error> {
-        let mut items = Vec::new();
-        while let Some(item) = list.next_element_seed(self.inner())? {
-            items.push(item);
+        let (mut items, mut records) = (Vec::new(), 0);
+        while let Some(item) = list.next_element_seed(self.inner(""))? {
+            records += usize::from(self.lists_records && matches!(item, Json::Object(_)));
+            self.require(check_records(records, "nodes or links"))?;
+            if self.limits.meter.is_keeping() {
+                items.push(item);
+            }
         }
         items.shrink_to_fit();
         Ok(Json::List(items))
@@ -176,8 +229,11 @@ impl<'de> Visitor<'de> for Seed<'_> {
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut object: A) -> Result<Json<'de>, A::Error> {
         let mut entries = Vec::new();
-        while let Some(Json::Text(key)) = object.next_key_seed(self.inner())? {
-            entries.push((key, object.next_value_seed(self.inner())?));
+        while let Some(Json::Text(key)) = object.next_key_seed(self.inner(""))? {
+            let value = object.next_value_seed(self.inner(&key))?;
+            if self.limits.meter.is_keeping() {
+                entries.push((key, value));
+            }
         }
         entries.shrink_to_fit();
         Ok(Json::Object(entries))

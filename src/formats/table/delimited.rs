@@ -1,63 +1,153 @@
-//! Splits delimited text into cells.
+//! Splits text into cells, at a delimiter or at spaces.
 //!
 //! Lenient CSV readers let a stray quote swallow the rows after it, which here would silently lose fibres.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use super::grid::{Cell, Grid, Kind, Row, trim};
-use super::header::{self, ROWS_SEARCHED, Table};
+use super::header::{self, Found, ROWS_SEARCHED};
+use super::matrix::Matrix;
+use super::rows::is_comment;
 use crate::error::Result;
-use crate::formats::limits::Budget;
+use crate::formats::grid::{Cell, Grid, Kind, Origin, Row, trim};
+use crate::formats::limits::{Meter, check_rows};
 use crate::formats::log::Place;
+use crate::formats::parsed::Wanted;
 use crate::formats::text::line_ends;
+use crate::formats::values::{Meaning, meaning};
+use crate::formats::{Choices, FileFormat};
 
-/// Reads `text` with the delimiter under which it has the best header.
-pub fn read(text: &str) -> Result<Grid<'_>> {
-    let start = &text[..text.floor_char_boundary(1 << 16)];
-    let score = |&delimiter: &char| {
-        let mut rows = Rows { rest: start, delimiter, line: 1, budget: Budget::default() };
-        let rows: Vec<_> = std::iter::from_fn(|| rows.next().ok()?).take(ROWS_SEARCHED).collect();
-        let (at, known) = header::find(&rows)?;
-        let line = rows[at].number;
-        let has_ends = Table::new(&Grid { rows, ..Grid::default() })?.has_ends();
-        // Names further down can look like a header under another delimiter, so the first that has ends wins.
-        Some((has_ends.then_some(Reverse(line)), known))
+/// How much of a file is looked at to choose how to split it.
+const SAMPLE_BYTES: usize = 1 << 16;
+/// Of equally good ones, the last wins.
+const DELIMITERS: [Split; 4] = [Split::At('|'), Split::At('\t'), Split::At(';'), Split::At(',')];
+/// Two spaces leave a name such as "New York" whole, so they win where both work.
+const SPACES: [Split; 2] = [Split::Spaces(" "), Split::Spaces("  ")];
+
+/// What sets cells apart.
+#[derive(Clone, Copy)]
+enum Split {
+    At(char),
+    /// At least these spaces.
+    Spaces(&'static str),
+}
+
+/// The start of a file, split one way.
+struct Sample<'a> {
+    split: Split,
+    grid: Grid<'a>,
+    header: Option<Found>,
+}
+
+/// Reads `text`, split the way under which it has the best header.
+pub fn read<'a>(
+    text: &'a str,
+    wanted: Wanted<'_>,
+    choices: &Choices,
+    meter: &mut Meter,
+) -> Result<(Grid<'a>, FileFormat)> {
+    let best_of = |splits: &[Split]| {
+        let samples = splits.iter().map(|&split| Sample::new(text, split, choices));
+        samples.max_by_key(Sample::score)
     };
-    // The last of equals wins.
-    let delimiter = ['|', '\t', ';', ','].into_iter().max_by_key(score).unwrap_or(',');
-    let mut grid = Grid { by_commas: delimiter == ',', ..Grid::default() };
-    let mut rows = Rows { rest: text, delimiter, line: 1, budget: Budget::default() };
-    while let Some(row) = rows.next()? {
-        grid.rows.push(row);
+    let is_table =
+        |sample: &Sample<'_>| sample.header.is_some_and(|header| header.known > 1) || sample.even_width() > 1;
+    let sample = match choices.format {
+        Some(FileFormat::SpacedText) => best_of(&SPACES),
+        Some(_) => best_of(&DELIMITERS),
+        None => [best_of(&SPACES).filter(is_table), best_of(&DELIMITERS)]
+            .into_iter()
+            .flatten()
+            .max_by_key(|sample| (sample.header.is_some_and(|header| header.known > 1), is_table(sample))),
+    };
+    let split = sample.as_ref().map_or(Split::At(','), |sample| sample.split);
+    let is_ours = sample.is_some_and(|sample| sample.is_ours());
+    // The CSV that we write has a row for every part of the network.
+    let max_rows = if is_ours { usize::MAX } else { wanted.max_rows() };
+    let rows = meter.parse(text, |meter| {
+        let (mut reader, mut rows, mut count) = (Rows { rest: text, split, line: 1 }, Vec::new(), 0);
+        while let Some(row) = reader.next(meter)? {
+            count += 1;
+            check_rows(count, max_rows)?;
+            if meter.is_keeping() {
+                rows.push(row);
+            }
+        }
+        Ok(rows)
+    })?;
+    Ok(match split {
+        Split::At(delimiter) => (Grid::new(Origin::Delimited(delimiter), rows), FileFormat::Csv),
+        Split::Spaces(_) => (Grid::new(Origin::Spaced, rows), FileFormat::SpacedText),
+    })
+}
+
+impl<'a> Sample<'a> {
+    fn new(text: &'a str, split: Split, choices: &Choices) -> Self {
+        let mut reader = Rows { rest: &text[..text.floor_char_boundary(SAMPLE_BYTES)], split, line: 1 };
+        let mut meter = Meter::default();
+        let rows: Vec<_> = std::iter::from_fn(|| reader.next(&mut meter).ok()?).take(ROWS_SEARCHED).collect();
+        let grid = Grid::new(Origin::Spaced, rows);
+        let is_data = choices.header_row == Some(0) || Matrix::find(&grid).is_some();
+        let mut header = if is_data { None } else { header::find(&grid.rows, choices) };
+        // Any line of prose has words between spaces, so there the row under a header must be as wide.
+        if let (Split::Spaces(_), Some(Found { at, .. })) = (split, header)
+            && grid.rows.get(at + 1).is_none_or(|row| row.cells.len() != grid.rows[at].cells.len())
+        {
+            header = None;
+        }
+        Self { split, grid, header }
     }
-    Ok(grid)
+
+    /// Names further down can look like a header under another delimiter, so the first that has ends wins.
+    fn score(&self) -> (Option<Reverse<usize>>, usize, bool) {
+        let line = self.header.filter(|header| header.has_ends).map(|header| Reverse(self.grid.rows[header.at].number));
+        let known = self.header.map_or(0, |header| header.known);
+        (line, if matches!(self.split, Split::At(_)) { known } else { known.min(2) }, self.even_width() > 1)
+    }
+
+    /// The columns that most rows span, or 0 if there is no such number.
+    fn even_width(&self) -> usize {
+        let data = self.grid.rows.iter().filter(|row| !row.cells.first().is_some_and(is_comment));
+        let mut widths: Vec<usize> = data.filter_map(|row| row.cells.last()).map(|cell| cell.column + 1).collect();
+        widths.sort_unstable();
+        let Some(&median) = widths.get(widths.len() / 2) else { return 0 };
+        if 2 * widths.iter().filter(|&&width| width == median).count() > widths.len() { median } else { 0 }
+    }
+
+    fn is_ours(&self) -> bool {
+        let mut cells = self.header.iter().flat_map(|header| self.grid.rows[header.at].texts());
+        cells.any(|text| meaning(text) == Some(Meaning::Record))
+    }
 }
 
 struct Rows<'a> {
     rest: &'a str,
-    delimiter: char,
+    split: Split,
     line: usize,
-    budget: Budget,
 }
 
 impl<'a> Rows<'a> {
-    /// The next row that holds anything.
-    fn next(&mut self) -> Result<Option<Row<'a>>> {
+    /// The next row that holds anything. While the meter only counts, it has no cells.
+    fn next(&mut self, meter: &mut Meter) -> Result<Option<Row<'a>>> {
         while !self.rest.is_empty() {
-            let mut row = Row { number: self.line, cells: Vec::new() };
+            let (mut row, mut is_empty) = (Row { number: self.line, cells: Vec::new() }, true);
             for column in 0.. {
-                let text = self.cell()?;
+                meter.step()?;
+                let (text, has_more) = self.next_cell()?;
                 if !text.is_empty() {
-                    self.budget.spend(1 + usize::from(row.cells.is_empty()))?;
-                    row.cells.push(Cell { column, text, kind: Kind::Text });
+                    meter.spend(1 + usize::from(is_empty))?;
+                    is_empty = false;
+                    if meter.is_keeping() {
+                        row.cells.push(Cell::new(column, text, Kind::Text));
+                    }
                 }
-                let Some(rest) = self.rest.strip_prefix(self.delimiter) else { break };
-                self.rest = rest;
+                if !has_more {
+                    break;
+                }
             }
             self.rest = self.rest.strip_prefix("\r\n").or(self.rest.get(1..)).unwrap_or("");
             self.line += 1;
-            if !row.cells.is_empty() {
+            if !is_empty {
                 row.cells.shrink_to_fit();
                 return Ok(Some(row));
             }
@@ -65,9 +155,24 @@ impl<'a> Rows<'a> {
         Ok(None)
     }
 
+    /// A cell, and whether another follows in its row.
+    fn next_cell(&mut self) -> Result<(Cow<'a, str>, bool)> {
+        match self.split {
+            Split::At(delimiter) => {
+                let text = self.cell(delimiter)?;
+                let rest = self.rest.strip_prefix(delimiter);
+                self.rest = rest.unwrap_or(self.rest);
+                Ok((text, rest.is_some()))
+            }
+            Split::Spaces(gap) => {
+                let text = self.spaced_cell(gap);
+                Ok((text.into(), !self.rest.is_empty() && !self.rest.starts_with(['\n', '\r'])))
+            }
+        }
+    }
+
     /// Takes one cell, up to the delimiter or the line end after it.
-    fn cell(&mut self) -> Result<Cow<'a, str>> {
-        let delimiter = self.delimiter;
+    fn cell(&mut self, delimiter: char) -> Result<Cow<'a, str>> {
         let plain = |text: &'a str| text.split_at(text.find([delimiter, '\n', '\r']).unwrap_or(text.len()));
         let (unquoted, after) = plain(self.rest);
         if let Some(inner) = trim(unquoted).starts_with('"').then(|| self.rest.split_once('"')).flatten() {
@@ -86,6 +191,21 @@ impl<'a> Rows<'a> {
         }
         self.rest = after;
         Ok(trim(unquoted).into())
+    }
+
+    /// Takes one cell of space-aligned text, and the spaces after it. `gap` spaces end it, or a tab.
+    fn spaced_cell(&mut self, gap: &str) -> &'a str {
+        let text = self.rest.trim_start_matches([' ', '\t']);
+        let ends_cell =
+            |&(at, letter): &(usize, char)| matches!(letter, '\t' | '\n' | '\r') || text[at..].starts_with(gap);
+        let quoted = text.strip_prefix('"').and_then(|inner| {
+            let end = inner.find(['"', '\n', '\r'])?;
+            Some((&inner[..end], inner[end..].strip_prefix('"')?))
+        });
+        let plain = || text.split_at(text.char_indices().find(ends_cell).map_or(text.len(), |(at, _)| at));
+        let (cell, rest) = quoted.unwrap_or_else(plain);
+        self.rest = rest.trim_start_matches([' ', '\t']);
+        trim(cell)
     }
 }
 

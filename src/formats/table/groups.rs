@@ -2,40 +2,47 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::grid::Row;
-use super::header::Table;
-use super::physical::FAILURE;
+use super::columns::{Reason, Table};
 use super::plant::{Plant, readings};
 use crate::error::{Result, quoted};
+use crate::formats::grid::Row;
+use crate::formats::limits::check_records;
 use crate::formats::log::Log;
-use crate::formats::values::{Meaning, names_nothing};
+use crate::formats::spelling::{caseless, plain};
+use crate::formats::values::{Meaning, is_number, names_nothing};
 use crate::network::{FibreSpec, RiskGroupSpec};
 
 pub fn read(mut table: Table<'_>, plant: &Plant<'_>, log: &mut Log) -> Result<Vec<RiskGroupSpec>> {
-    let id = table.claim(&[Meaning::Group, Meaning::Id, Meaning::Label], log);
-    if id.is_none() {
-        return Err(table.place().error("a table of risk groups needs a column such as risk_group, srlg or id"));
+    table.claim_figures(&[], log);
+    if table.free(&[Meaning::Group]).len() > 1 {
+        table.pass_over_ratings();
     }
-    let columns = Members {
-        fibres: table.claim(&[Meaning::Fibres], log),
-        sites: table.claim(&[Meaning::Nodes, Meaning::Site], log),
-        ends: [[Meaning::A, Meaning::SiteA], [Meaning::B, Meaning::SiteB]].map(|end| table.claim(&end, log)),
+    let Some(id) = table.claim(&[Meaning::Group, Meaning::Id, Meaning::Label], "risk group", log) else {
+        return Err(table.place().error("a table of risk groups needs a column such as risk_group, srlg or id"));
     };
-    table.claim_figures(&FAILURE);
+    table.pass_over_counts(plant);
+    let columns = Members {
+        fibres: table.claim(&[Meaning::Fibres], "fibres", log),
+        sites: table.claim(&[Meaning::Nodes, Meaning::Site], "sites", log),
+        ends: if table.has_ends() { table.claim_ends()?.map(Some) } else { [None; 2] },
+    };
 
     let (mut groups, mut positions, mut seen) = (Vec::new(), HashMap::new(), HashSet::new());
-    for row in table.rows(&[id], log) {
-        let (name, place) = (row.text(id), table.grid.place(row));
+    for row in table.rows("risk groups", &[id], log)? {
+        let (name, place) = (row.text(id), table.grid.place(row.number));
         if row.cells.len() == 1 {
             log.fault(
                 &place,
                 format!("{} has neither members nor figures: give some, or remove the row", quoted(name)),
             );
         }
-        let at = *positions.entry(name).or_insert_with(|| {
-            groups.push(RiskGroupSpec { id: name.into(), ..RiskGroupSpec::default() });
-            groups.len() - 1
-        });
+        let at = *positions.entry(plain(name)).or_insert(groups.len());
+        if at == groups.len() {
+            check_records(at + 1, "risk groups")?;
+            log.meter.record(name.len())?;
+            let id = if is_number(name) { plain(name) } else { name.into() };
+            groups.push(RiskGroupSpec { id, ..RiskGroupSpec::default() });
+        }
         let (group, given) = (&mut groups[at], table.figures(row, log).failure);
         for (kept, value) in [
             (&mut group.failure.unavailability, given.unavailability),
@@ -47,9 +54,14 @@ pub fn read(mut table: Table<'_>, plant: &Plant<'_>, log: &mut Log) -> Result<Ve
             }
         }
         match columns.read(row, plant, log) {
-            Ok([fibres, sites]) => {
-                group.fibres.extend(fibres.into_iter().filter(|&id| seen.insert((at, "fibre", id))).map(String::from));
-                group.sites.extend(sites.into_iter().filter(|&id| seen.insert((at, "site", id))).map(String::from));
+            Ok(members) => {
+                log.meter.spend(members.iter().flatten().map(|id| 2 + id.map_or(0, str::len) / 32).sum())?;
+                if members.iter().flatten().any(Option::is_none) {
+                    log.left_out.groups.insert(caseless(name));
+                }
+                let [fibres, sites] = members.map(|members| members.into_iter().flatten());
+                group.fibres.extend(fibres.filter(|&id| seen.insert((at, "fibre", id))).map(String::from));
+                group.sites.extend(sites.filter(|&id| seen.insert((at, "site", id))).map(String::from));
             }
             Err(problem) => log.fault(&place, problem),
         }
@@ -64,22 +76,27 @@ struct Members {
     ends: [Option<usize>; 2],
 }
 
+/// A fibre or a site; `None` for one that was left out, as not in service.
+type Member<'a> = Option<&'a str>;
+
 impl Members {
-    fn read<'a>(&self, row: &Row<'_>, plant: &Plant<'a>, log: &mut Log) -> Result<[Vec<&'a str>; 2], String> {
+    /// The fibres and the sites that a row names.
+    fn read<'a>(&self, row: &Row<'_>, plant: &Plant<'a>, log: &mut Log) -> Result<[Vec<Member<'a>>; 2], String> {
         let fibre = |name: &str| plant.fibre(name).map(|fibre| fibre.id.as_str());
         let mut fibres = list(row.text(self.fibres), "fibre", fibre, plant, log)?;
         let [a, b] = self.ends.map(|end| row.text(end)).map(|end| if names_nothing(end) { "" } else { end });
-        if (a, b) != ("", "") {
+        if plant.only_left_out_between(a, b) {
+            fibres.push(None);
+        } else if (a, b) != ("", "") {
             let (a, b) = (plant.require_site(a, log)?, plant.require_site(b, log)?);
             let joins_them = |fibre: &FibreSpec| [(a, b), (b, a)].contains(&(&fibre.a, &fibre.b));
             if fibres.is_empty() {
-                fibres.push(plant.fibre_between(a, b)?);
-            } else if !fibres.iter().filter_map(|id| plant.fibre(id)).any(joins_them) {
-                return Err(format!(
-                    "no listed fibre joins {} and {}: give that one a row of its own",
-                    quoted(a),
-                    quoted(b)
-                ));
+                fibres.push(Some(plant.fibre_between(a, b)?));
+            } else if !fibres.iter().all(Option::is_none)
+                && !fibres.iter().flatten().filter_map(|id| plant.fibre(id)).any(joins_them)
+            {
+                let (a, b) = (quoted(a), quoted(b));
+                return Err(format!("no listed fibre joins {a} and {b}: give that one a row of its own"));
             }
         }
         Ok([fibres, list(row.text(self.sites), "site", |name| plant.site(name), plant, log)?])
@@ -93,8 +110,24 @@ fn list<'a>(
     find: impl Fn(&str) -> Option<&'a str>,
     plant: &Plant<'_>,
     log: &Log,
-) -> Result<Vec<&'a str>, String> {
-    let found = readings(cell).iter().find_map(|names| names.iter().map(|name| find(name)).collect());
+) -> Result<Vec<Member<'a>>, String> {
+    let member = |name: &String| find(name).map(Some).or_else(|| plant.was_left_out(name).then_some(None));
+    let found = readings(cell).iter().find_map(|names| names.iter().map(member).collect());
     let none = (cell.is_empty() || names_nothing(cell)).then(Vec::new);
     found.or(none).ok_or_else(|| plant.unknown_in(cell, kind, |name| find(name).is_some(), log))
+}
+
+impl Table<'_> {
+    /// Passes over a column such as "Fibres" that counts them, and so names none.
+    pub fn pass_over_counts(&mut self, plant: &Plant<'_>) {
+        for index in self.free(&[Meaning::Fibres]) {
+            let column = &self.columns[index];
+            let is_count = column.header.ends_with(['s', 'S'])
+                && !column.is_chosen
+                && self.values(column.at).all(|cell| cell.text.parse::<u32>().is_ok());
+            if is_count && self.holds_numbers(column.at) && !plant.has_numbered_fibres() {
+                self.columns[index].pass_over(Reason::remark("columns that count fibres name none, and were ignored"));
+            }
+        }
+    }
 }

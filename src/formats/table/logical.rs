@@ -2,73 +2,96 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::header::Table;
+use super::columns::{Column, Reason, Table};
+use super::physical::continues_the_link;
 use super::plant::{Plant, readings};
 use crate::error::{Result, quoted};
+use crate::formats::Choices;
 use crate::formats::graph::{Draft, Edge, Node};
+use crate::formats::limits::check_records;
 use crate::formats::log::{Log, Place};
-use crate::formats::values::{Meaning, names_nothing};
-use crate::network::{FibreSpec, LinkSpec, LogicalSpec, RouterSpec, Site};
+use crate::formats::values::{Meaning, Service, names_nothing};
+use crate::network::{FibreSpec, LinkSpec, LogicalSpec, RouterSpec};
 
 /// The columns that can hold a route.
 const ROUTES: [Meaning; 5] =
     [Meaning::RouteFibres, Meaning::Route, Meaning::RouteSites, Meaning::Fibres, Meaning::Site];
 
+const OTHER_ROUTES: Reason =
+    Reason::warning("another column gave the routes in place of these (--column route=HEADER chooses)");
+
 /// Reads the logical layer from its links and, if there is one, a table of routers and their sites.
 pub fn read(mut table: Table<'_>, routers: Option<Table<'_>>, plant: &Plant<'_>, log: &mut Log) -> Result<LogicalSpec> {
-    let mut found = Routers { plant, nodes: Vec::new(), sites: HashMap::new() };
-    if let Some(mut routers) = routers {
-        let id = routers.claim(&[Meaning::Router], log);
-        let site = routers.claim(&[Meaning::Site, Meaning::Nodes, Meaning::City], log);
-        for row in routers.rows(&[id, site], log) {
-            found.add(row.text(id), row.text(site), &routers.grid.place(row), log);
-        }
+    check_records(table.body.len(), "logical links")?;
+    let mut found =
+        Routers { plant, draft: Draft { nodes_are_implied: true, ..Draft::default() }, sites: HashMap::new() };
+    if let Some(routers) = routers {
+        found.add_table(routers, log)?;
     }
-    let ends = [[Meaning::A, Meaning::SiteA], [Meaning::B, Meaning::SiteB]].map(|end| table.claim(&end, log));
-    let sites = [Meaning::SiteA, Meaning::SiteB].map(|site| table.claim(&[site], log));
+    let ends = table.claim_routers()?;
+    let sites =
+        [(Meaning::SiteA, "site of a"), (Meaning::SiteB, "site of b")].map(|(of, role)| table.claim(&[of], role, log));
+    table.pass_over_counts(plant);
     let route_column = table.claim_route(log);
-    let id = table.claim(&[Meaning::Id, Meaning::Fibres, Meaning::Label], log);
+    let id = table.claim_id(&[Meaning::Id, Meaning::Fibres, Meaning::Label], ends);
+    let statuses = table.claim_statuses();
 
-    let (mut edges, mut routes) = (Vec::new(), Vec::new());
-    for row in table.rows(&ends, log) {
-        let place = table.grid.place(row);
-        let [a, b] = [0, 1].map(|end| found.add(row.text(ends[end]), row.text(sites[end]), &place, log));
+    let mut routes = Vec::new();
+    for row in table.rows("logical links", &ends, log)? {
+        let place = table.grid.place(row.number);
+        let service = table.service(row, &statuses, log);
+        if service == Service::Absent {
+            // Its routers and its route may be yet to come as well.
+            let name =
+                if row.text(id).is_empty() { ends.map(|end| row.text(end)).join("-") } else { row.text(id).into() };
+            log.leave_out_link(name, table.choices.in_service.is_empty());
+            continue;
+        } else if continues_the_link(&table, row, &[]) {
+            continue;
+        }
+        let a = found.add(row.text(ends[0]), row.text(sites[0]), &place, log)?;
+        let b = found.add(row.text(ends[1]), row.text(sites[1]), &place, log)?;
         let Some(((a, from), (b, to))) = a.zip(b) else { continue };
-        let cell = route_column.map_or("", |(column, _)| row.text(Some(column)));
+        let cell = route_column.map_or("", |(column, _)| row.text(column));
         let is_blank = matches!(cell, "" | "[]") || names_nothing(cell);
         let route = match route_column {
-            Some((_, kind)) if !is_blank => route(cell, kind, (from, to), plant, log),
+            Some((_, kind)) if !is_blank && service == Service::Live => route(cell, kind, (from, to), plant, log),
             _ => Ok(Vec::new()),
         };
         let route = route.unwrap_or_else(|problem| {
             log.fault(&place, format!("in the route {}, {problem}", quoted(cell)));
             Vec::new()
         });
-        if route.is_empty() && from != to {
-            log.warn_at("logical links have no route yet", &place);
+        if route.is_empty() && from != to && service == Service::Live {
+            log.remark_at("logical links have no route yet", &place);
         }
+        log.meter.spend(route.iter().map(|id| 2 + id.len() / 32).sum())?;
         let mut sorted = route.clone();
         sorted.sort_unstable();
-        edges.push(Edge { id: row.text(id).into(), likeness: sorted.join("\n"), ..Edge::new(a, b, place) });
+        let edge = Edge { id: row.text(id).into(), likeness: sorted.join("\n"), service, ..Edge::new(a, b, place) };
+        found.draft.add_edge(edge, &mut log.meter)?;
         routes.push(route);
     }
     log.checkpoint()?;
-    if edges.is_empty() {
-        return Err(table.place().error("there are no links under this header"));
+    if routes.is_empty() {
+        return Err(table.place().error("there are no links in service under this header"));
     }
-    assemble(found, edges, routes, log)
+    assemble(&found, routes, table.choices, log)
 }
 
-fn assemble(found: Routers<'_, '_>, edges: Vec<Edge>, routes: Vec<Vec<&str>>, log: &mut Log) -> Result<LogicalSpec> {
-    let mut draft = Draft { nodes: found.nodes, edges, ..Draft::default() };
-    draft.infer_direction(log);
-    let built = draft.build(log)?;
-    built.require_distinct_ids(&draft, log);
-    let router = |(node, site): (&Node, &Site)| RouterSpec {
-        id: site.id.clone(),
-        site: found.sites.get(&node.key).copied().unwrap_or_default().into(),
-    };
-    let routers = draft.nodes.iter().zip(&built.spec.sites).map(router).collect();
+fn assemble(found: &Routers<'_, '_>, routes: Vec<Vec<&str>>, choices: &Choices, log: &mut Log) -> Result<LogicalSpec> {
+    let draft = &found.draft;
+    let built = draft.build(choices, log)?;
+    built.require_distinct_ids(draft, log);
+    let mut routers: Vec<_> =
+        built.spec.sites.iter().map(|router| RouterSpec { id: router.id.clone(), site: String::new() }).collect();
+    for (node, at) in draft.nodes.iter().zip(built.site_of_node) {
+        let (Some(router), Some(&site)) = (at.map(|at| &mut routers[at]), found.sites.get(&node.key)) else { continue };
+        if !router.site.is_empty() && router.site != site {
+            log.fault(&node.place, at_two_sites(&router.id, &router.site, site));
+        }
+        router.site = site.into();
+    }
     let mut links: Vec<_> =
         built.spec.fibres.iter().map(|link| LinkSpec::between(&link.id, &link.a, &link.b)).collect();
     let mut seen = HashSet::new();
@@ -80,55 +103,84 @@ fn assemble(found: Routers<'_, '_>, edges: Vec<Edge>, routes: Vec<Vec<&str>>, lo
         } else if link.route.is_empty() {
             link.route = route.into_iter().rev().map(String::from).collect();
         } else if !route.is_empty() && !link.route.iter().eq(route.iter().rev()) {
-            let problem = "every link is listed both ways, but this one by another route: list each link once";
-            log.fault(&edge.place, problem);
+            log.fault(&edge.place, "the two directions of this link take different routes: list each link once");
         }
     }
     Ok(LogicalSpec { routers, links })
 }
 
+fn at_two_sites(router: &str, one: &str, other: &str) -> String {
+    format!("router {} stands at both {} and {}", quoted(router), quoted(one), quoted(other))
+}
+
 impl Table<'_> {
     /// Claims the column of routes. One headed "link" or "link id" names the row instead.
     fn claim_route(&mut self, log: &mut Log) -> Option<(usize, Meaning)> {
-        let is_route = |&meaning: &Meaning| match meaning {
-            Meaning::Fibres => self
-                .name_of(meaning)
-                .is_some_and(|name| name.to_lowercase().contains("fib") || name.ends_with(['s', 'S'])),
-            Meaning::Site => self.name_of(meaning).is_some_and(|name| name.ends_with(['s', 'S'])),
-            _ => self.has(&[meaning]),
+        let holds_routes = |column: &Column<'_>| match column.meaning {
+            Some(Meaning::Fibres) => {
+                column.header.to_lowercase().contains("fib") || column.header.ends_with(['s', 'S'])
+            }
+            Some(Meaning::Site) => column.header.ends_with(['s', 'S']),
+            _ => true,
         };
-        let meaning = ROUTES.into_iter().find(is_route)?;
-        Some((self.claim(&[meaning], log)?, meaning))
+        let mut candidates: Vec<usize> = ROUTES.iter().flat_map(|&meaning| self.free(&[meaning])).collect();
+        candidates.retain(|&index| self.columns[index].is_chosen || holds_routes(&self.columns[index]));
+        candidates.sort_by_key(|&index| !self.columns[index].is_chosen);
+        let meaning = self.columns[*candidates.first()?].meaning?;
+        let at = self.claim(&[meaning], "route", log)?;
+        for index in candidates.into_iter().skip(1) {
+            self.columns[index].pass_over(OTHER_ROUTES);
+        }
+        Some((at, meaning))
     }
 }
 
 /// The routers so far, and where each stands.
 struct Routers<'p, 'a> {
     plant: &'p Plant<'a>,
-    nodes: Vec<Node>,
+    draft: Draft,
     sites: HashMap<String, &'a str>,
 }
 
 impl<'a> Routers<'_, 'a> {
-    /// The id and site of a router. With no `site` given, here or before, it is the site of the same name.
-    fn add(&mut self, name: &str, site: &str, place: &Place, log: &mut Log) -> Option<(String, &'a str)> {
-        if let Some(&known) = self.sites.get(name).filter(|_| site.is_empty()) {
-            return Some((name.into(), known));
+    fn add_table(&mut self, mut table: Table<'_>, log: &mut Log) -> Result<()> {
+        let id = table.claim(&[Meaning::Router], "router", log);
+        let site = table.claim(&[Meaning::Site, Meaning::Nodes, Meaning::City], "site", log);
+        let statuses = table.claim_statuses();
+        for row in table.rows("routers", &id.into_iter().chain(site).collect::<Vec<_>>(), log)? {
+            let (name, place) = (row.text(id), table.grid.place(row.number));
+            let service = table.service(row, &statuses, log);
+            if service != Service::Live && self.plant.site(row.text(site)).is_none() {
+                log.warn_of("routers that are not in service were left out", name);
+                continue;
+            }
+            let known = self.draft.nodes.len();
+            self.add(name, row.text(site), &place, log)?;
+            self.draft.nodes[known..].iter_mut().for_each(|router| router.service = service);
         }
-        let found = self.plant.require_site(if site.is_empty() { name } else { site }, log);
-        let found = found.map_err(|problem| log.fault(place, problem)).ok()?;
+        Ok(())
+    }
+
+    /// The id and site of a router; `None` after a fault. With no `site` given, here or before, it is the site of the
+    /// same name.
+    fn add(&mut self, name: &str, site: &str, place: &Place, log: &mut Log) -> Result<Option<(String, &'a str)>> {
+        if let Some(&known) = self.sites.get(name).filter(|_| site.is_empty()) {
+            return Ok(Some((name.into(), known)));
+        }
+        let found = match self.plant.require_site(if site.is_empty() { name } else { site }, log) {
+            Ok(found) => found,
+            Err(problem) => {
+                log.fault(place, problem);
+                return Ok(None);
+            }
+        };
         let id = if site.is_empty() { found } else { name };
         match self.sites.insert(id.into(), found) {
-            None => self.nodes.push(Node::new(id, place.clone())),
-            Some(other) if other != found => {
-                log.fault(
-                    place,
-                    format!("router {} stands at both {} and {}", quoted(id), quoted(other), quoted(found)),
-                );
-            }
+            None => self.draft.add_node(Node::new(id, place.clone()), &mut log.meter)?,
+            Some(other) if other != found => log.fault(place, at_two_sites(id, other, found)),
             Some(_) => {}
         }
-        Some((id.into(), found))
+        Ok(Some((id.into(), found)))
     }
 }
 

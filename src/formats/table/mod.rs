@@ -1,19 +1,30 @@
-//! Tables, in delimited text or in the sheets of a workbook.
+//! Tables: in text, in the sheets of a workbook, and as the attributes of a graph.
+//!
+//! `sections` finds the tables of a grid, and `sheets` decides what each holds. A [`columns::Table`] gives each column
+//! a meaning by its header and its values. The reader of fibres, logical links or risk groups then claims the columns
+//! that it needs, and goes through the `rows`.
 
+mod attributes;
+mod columns;
 mod delimited;
-mod grid;
+mod details;
+mod ends;
+mod gnpy;
 mod groups;
 mod header;
-mod ila;
 mod logical;
+mod matrix;
+mod numbers;
 mod physical;
 mod plant;
 mod records;
+mod roles;
+mod rows;
+mod sections;
 mod sheets;
-mod workbook;
 
-pub(super) use delimited::read as read_delimited;
+pub(super) use attributes::Attributes;
+pub(super) use delimited::read as read_text;
 pub(super) use plant::Plant;
 pub(super) use records::write;
 pub(super) use sheets::read;
-pub(super) use workbook::{is_workbook, read as read_workbook};

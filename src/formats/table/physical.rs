@@ -1,110 +1,142 @@
 //! A table of fibres, with or without a table of their nodes.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use super::grid::spaced;
-use super::header::Table;
-use super::ila;
-use super::plant::split_list;
-use crate::error::{Result, quoted};
+use super::columns::Table;
+use super::gnpy;
+use super::roles::NODE_NAMES;
+use crate::error::Result;
 use crate::formats::graph::{Draft, Edge, Node};
+use crate::formats::grid::Row;
+use crate::formats::limits::check_records;
 use crate::formats::log::Log;
-use crate::formats::values::{Meaning, Quantity, names_nothing};
-use crate::network::{NetworkSpec, RiskGroupSpec};
+use crate::formats::spelling::{loose, spaced};
+use crate::formats::values::{Figures, Meaning, Quantity, Service, names_nothing};
+use crate::network::NetworkSpec;
 
-/// What says how a thing fails.
-pub const FAILURE: [Quantity; 4] = [Quantity::Unavailability, Quantity::Availability, Quantity::Mtbf, Quantity::Mttr];
-/// The columns that can name a node.
-pub const NODE_NAMES: [Meaning; 5] = [Meaning::Nodes, Meaning::Id, Meaning::Site, Meaning::Label, Meaning::City];
-
-/// Reads the physical layer. In a `gnpy` workbook a row has a length each way, and some nodes are only amplifiers.
-pub fn read(mut links: Table<'_>, nodes: Option<Table<'_>>, gnpy: bool, log: &mut Log) -> Result<NetworkSpec> {
-    let a = links.claim(&[Meaning::A, Meaning::SiteA], log);
-    let b = links.claim(&[Meaning::B, Meaning::SiteB], log);
-    let id = links.claim(&[Meaning::Id, Meaning::Fibres, Meaning::Label], log);
-    let group = links.claim(&[Meaning::Group], log);
-    links.claim_figures(&FAILURE);
-    links.claim_figures(&[Quantity::Length]);
-    let way_back = gnpy.then(|| links.split_off_second_length()).flatten();
-
-    let mut draft = Draft::default();
-    let rows = links.rows(&[a, b], log);
-    for row in &rows {
-        let mut edge = Edge::new(spaced(row.text(a)), spaced(row.text(b)), links.grid.place(row));
-        (edge.id, edge.figures) = (row.text(id).into(), links.figures(row, log));
-        if let Some(back) = way_back.as_ref().and_then(|table| table.figures(row, log).length_km) {
-            if edge.figures.length_km.is_some_and(|there| there != back) {
-                log.warn_at("the two directions of a link differ in length, and the longer was kept", &edge.place);
-            }
-            edge.figures.length_km = Some(back.max(edge.figures.length_km.unwrap_or(0.0)));
-        }
-        draft.edges.push(edge);
-    }
-    log.checkpoint()?;
-    if rows.is_empty() {
-        return Err(links.place().error("there are no links under this header"));
-    }
+/// Reads the physical layer. In a GNPy workbook a row has a length each way, and some nodes are only amplifiers.
+pub fn read(links: Table<'_>, nodes: Option<Table<'_>>, is_gnpy: bool, log: &mut Log) -> Result<NetworkSpec> {
+    let (mut draft, choices) = (Draft::default(), links.choices);
+    read_links(links, is_gnpy, &mut draft, log)?;
     match nodes {
         Some(nodes) => {
-            let types = read_nodes(nodes, gnpy, &mut draft, log);
-            if gnpy && group.is_none() {
-                ila::splice(&mut draft, &types, log);
+            let types = read_nodes(nodes, is_gnpy, &mut draft, log)?;
+            if is_gnpy {
+                gnpy::splice(&mut draft, &types, log);
             }
         }
-        None => imply_nodes(&mut draft, log),
+        None => imply_nodes(&mut draft, log)?,
     }
-    draft.infer_direction(log);
-    let built = draft.build(log)?;
+    let built = draft.build(choices, log)?;
     built.require_distinct_ids(&draft, log);
+    Ok(built.spec)
+}
 
-    let mut spec = built.spec;
-    let (mut groups, mut members) = (HashMap::new(), HashSet::new());
-    for (row, fibre) in rows.iter().zip(built.fibre_of_edge).filter_map(|(row, fibre)| Some((row, fibre?))) {
-        for name in split_list(row.text(group), &[";", "|", ","]) {
-            if names_nothing(name) {
-                log.warn_at("a dash or n/a in place of a risk group was read as no group", links.grid.place(row));
-                continue;
-            }
-            let at = *groups.entry(name).or_insert_with(|| {
-                spec.risk_groups.push(RiskGroupSpec { id: name.into(), ..RiskGroupSpec::default() });
-                spec.risk_groups.len() - 1
-            });
-            if members.insert((at, fibre)) {
-                spec.risk_groups[at].fibres.push(spec.fibres[fibre].id.clone());
-            }
+fn read_links(mut table: Table<'_>, is_gnpy: bool, draft: &mut Draft, log: &mut Log) -> Result<()> {
+    check_records(table.body.len(), "links")?;
+    table.claim_figures(&[Quantity::Length], log);
+    let way_back = if is_gnpy { table.claim_way_back() } else { None };
+    let ends = table.claim_ends()?;
+    let id = table.claim_id(&[Meaning::Id, Meaning::Fibres, Meaning::Label], ends);
+    let (statuses, groups) = (table.claim_statuses(), table.claim_groups());
+
+    for row in table.rows("fibres", &ends, log)? {
+        let its_groups = table.groups(row, &groups, log);
+        log.meter.spend(its_groups.len())?;
+        if let Some(above) = draft.edges.last_mut().filter(|_| continues_the_link(&table, row, &groups)) {
+            above.groups.extend(its_groups);
+            continue;
         }
+        let mut edge = Edge::new(spaced(row.text(ends[0])), spaced(row.text(ends[1])), table.grid.place(row.number));
+        if !names_nothing(row.text(id)) {
+            edge.id = row.text(id).into();
+        }
+        (edge.groups, edge.service) = (its_groups, table.service(row, &statuses, log));
+        // A planned link's figures are often yet to be known.
+        if edge.service == Service::Live {
+            edge.figures = table.figures(row, log);
+        }
+        if let Some(cell) = way_back.and_then(|at| row.cell(at)) {
+            let mut back = Figures::default();
+            table.add_figure(&mut back, row, cell, log);
+            if edge.figures.length_km.zip(back.length_km).is_some_and(|(there, back)| there != back) {
+                log.warn_at("the two directions of a link differ in length, and the longer was kept", &edge.place);
+            }
+            edge.figures.length_km = edge.figures.length_km.into_iter().chain(back.length_km).reduce(f64::max);
+        }
+        draft.add_edge(edge, &mut log.meter)?;
     }
-    Ok(spec)
+    log.checkpoint()?;
+    if draft.edges.is_empty() {
+        return Err(table.place().error("there are no links under this header"));
+    }
+    Ok(())
+}
+
+/// Whether all that is read of a row, but for its risk groups, is merged with the row above.
+pub fn continues_the_link(table: &Table<'_>, row: &Row<'_>, groups: &[usize]) -> bool {
+    let is_read = |at: usize| table.column(at).is_some_and(|column| column.role.is_some()) && !groups.contains(&at);
+    row.cells.iter().all(|cell| cell.is_copy || !is_read(cell.column))
 }
 
 /// Reads the nodes into `draft`, and gives the type of each.
-fn read_nodes(mut table: Table<'_>, gnpy: bool, draft: &mut Draft, log: &mut Log) -> Vec<String> {
-    // Of an id and a name, the key is the one that the links use.
-    let used = draft.edges.first().and_then(|edge| NODE_NAMES.into_iter().find(|&name| table.holds(name, &edge.a)));
-    let key = table.claim(used.as_ref().map_or(&NODE_NAMES, std::slice::from_ref), log);
-    let kind = gnpy.then(|| table.claim(&[Meaning::Type], log)).flatten();
-    table.claim_figures(&FAILURE);
-    table.claim_figures(&[Quantity::Longitude, Quantity::Latitude]);
-    let rows = table.rows(&[key], log);
-    for row in &rows {
-        draft
-            .nodes
-            .push(Node { figures: table.figures(row, log), ..Node::new(spaced(row.text(key)), table.grid.place(row)) });
+fn read_nodes(mut table: Table<'_>, is_gnpy: bool, draft: &mut Draft, log: &mut Log) -> Result<Vec<String>> {
+    check_records(table.body.len(), "nodes")?;
+    table.claim_figures(&[Quantity::Longitude, Quantity::Latitude], log);
+    let Some(key) = claim_key(&mut table, draft) else {
+        return Err(table.place().error("a table of nodes needs a column such as node, site, name or id"));
+    };
+    let kind = if is_gnpy { table.claim(&[Meaning::Type], "type", log) } else { None };
+    // On a list of sites, "Group" is as often a region.
+    for index in table.free(&[Meaning::Group]) {
+        let column = &mut table.columns[index];
+        if !column.is_chosen && column.header.to_lowercase().starts_with("group") {
+            column.meaning = None;
+        }
     }
-    rows.iter().map(|row| row.text(kind).to_lowercase()).collect()
-}
-
-/// Makes a node of each name that a link ends at. Two spellings of one name would cut the network in two there.
-fn imply_nodes(draft: &mut Draft, log: &mut Log) {
-    let (mut seen, mut spellings) = (HashSet::new(), HashMap::new());
-    for (name, place) in draft.edges.iter().flat_map(|edge| [(&edge.a, &edge.place), (&edge.b, &edge.place)]) {
-        if !seen.insert(name) {
+    let (statuses, groups) = (table.claim_statuses(), table.claim_groups());
+    let mut types = Vec::new();
+    for row in table.rows("sites", &[key], log)? {
+        let its_groups = table.groups(row, &groups, log);
+        if let Some(above) = draft.nodes.last_mut().filter(|_| continues_the_link(&table, row, &groups)) {
+            above.groups.extend(its_groups);
             continue;
         }
-        if let Some(other) = spellings.insert(name.to_lowercase(), name) {
-            let (name, other) = (quoted(name), quoted(other));
-            log.fault(place, format!("{name} and {other} differ only in case: spell one node one way"));
-        }
-        draft.nodes.push(Node::new(name, place.clone()));
+        let mut node = Node::new(spaced(row.text(key)), table.grid.place(row.number));
+        (node.figures, node.groups) = (table.figures(row, log), its_groups);
+        node.service = table.service(row, &statuses, log);
+        draft.add_node(node, &mut log.meter)?;
+        types.push(row.text(kind).to_lowercase());
     }
+    Ok(types)
+}
+
+/// Of an id and a name, the key is the column that the links use.
+fn claim_key(table: &mut Table<'_>, draft: &Draft) -> Option<usize> {
+    let ends: HashSet<String> =
+        draft.edges.iter().take(100).flat_map(|edge| [loose(&edge.a), loose(&edge.b)]).collect();
+    let candidates = NODE_NAMES.iter().flat_map(|&meaning| table.free(&[meaning]));
+    let rank = |&index: &usize| {
+        let column = &table.columns[index];
+        let found: HashSet<String> =
+            table.values(column.at).map(|cell| loose(&cell.text)).filter(|name| ends.contains(name)).collect();
+        std::cmp::Reverse((column.is_chosen, found.len()))
+    };
+    let best = candidates.min_by_key(rank)?;
+    Some(table.take(best, "site"))
+}
+
+/// Makes a node of each name that a link ends at.
+fn imply_nodes(draft: &mut Draft, log: &mut Log) -> Result<()> {
+    let mut nodes = Draft { nodes_are_implied: true, ..Draft::default() };
+    let mut seen = HashSet::new();
+    for edge in &draft.edges {
+        for name in [&edge.a, &edge.b] {
+            if seen.insert(name) {
+                nodes.add_node(Node::new(name, edge.place.clone()), &mut log.meter)?;
+            }
+        }
+    }
+    *draft = Draft { edges: std::mem::take(&mut draft.edges), ..nodes };
+    Ok(())
 }

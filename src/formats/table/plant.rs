@@ -2,57 +2,80 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::grid::spaced;
 use crate::error::quoted;
-use crate::formats::log::Log;
-use crate::formats::spelling::nearest;
+use crate::formats::log::{LeftOut, Log};
+use crate::formats::spelling::{Lookup, caseless, loose, nearest, plain};
 use crate::network::{FibreSpec, NetworkSpec};
 
 /// What may stand between the names of a list. Names can hold these too, so each is only a candidate.
 const SEPARATORS: [&str; 13] = ["<->", "->", "=>", "→", ">", "|", ";", ",", "/", " - ", "–", "-", " "];
 
+const NOT_IN_SERVICE: &str = " in service (--keep-inactive keeps what is planned or out of service)";
+
 /// Looks up sites and fibres.
 pub struct Plant<'a> {
     spec: &'a NetworkSpec,
-    sites: HashSet<&'a str>,
-    /// Sites by their name in lower case; `None` where two share it.
-    folded: HashMap<String, Option<&'a str>>,
-    fibres: HashMap<&'a str, &'a FibreSpec>,
+    sites: Lookup<'a, &'a str>,
+    /// For a cell that holds one name. In a list, "A B" must not be found as "AB".
+    sites_loosely: Lookup<'a, &'a str>,
+    fibres: Lookup<'a, usize>,
     between: HashMap<(&'a str, &'a str), Vec<&'a str>>,
+    /// The links and sites that were not in service, and the ends of those links, by [`caseless`] name.
+    left_out: HashSet<String>,
+    left_out_ends: HashSet<[String; 2]>,
 }
 
 impl<'a> Plant<'a> {
-    pub fn new(spec: &'a NetworkSpec) -> Self {
-        let sites: HashSet<_> = spec.sites.iter().map(|site| site.id.as_str()).collect();
-        let mut folded = HashMap::new();
-        for &site in &sites {
-            folded.entry(spaced(site).to_lowercase()).and_modify(|shared| *shared = None).or_insert(Some(site));
-        }
+    pub fn new(spec: &'a NetworkSpec, left_out: &LeftOut) -> Self {
+        let sites = || spec.sites.iter().map(|site| (site.id.as_str(), site.id.as_str()));
         let mut between: HashMap<_, Vec<_>> = HashMap::new();
         for FibreSpec { id, a, b, .. } in &spec.fibres {
             between.entry((a.min(b).as_str(), a.max(b).as_str())).or_default().push(id.as_str());
         }
-        let fibres = spec.fibres.iter().map(|fibre| (fibre.id.as_str(), fibre)).collect();
-        Self { spec, sites, folded, fibres, between }
+        Self {
+            spec,
+            sites: Lookup::new(sites(), caseless),
+            sites_loosely: Lookup::new(sites(), loose),
+            fibres: Lookup::new(spec.fibres.iter().map(|fibre| fibre.id.as_str()).zip(0..), plain),
+            between,
+            left_out: left_out.links.iter().chain(&left_out.sites).map(|name| caseless(name)).collect(),
+            left_out_ends: left_out.ends.iter().map(|(a, b)| pair_key(a, b)).collect(),
+        }
     }
 
-    /// The site with this name, or else the only one that has it in another case or spacing.
+    /// The site with this name, or else the only one that has it in another case or form.
     pub fn site(&self, name: &str) -> Option<&'a str> {
-        self.sites.get(name).copied().or_else(|| *self.folded.get(&spaced(name).to_lowercase())?)
+        self.sites.get(name)
     }
 
-    /// As [`Self::site`], with a warning of another case and a hint for an unknown name.
+    /// As [`Self::site`] for a cell with one name, with a note of another spelling and a hint for an unknown name.
     pub fn require_site(&self, name: &str, log: &mut Log) -> Result<&'a str, String> {
-        let site =
-            self.site(name).ok_or_else(|| format!("there is no site {}{}", quoted(name), self.hint(name, log)))?;
+        let site = self.site(name).or_else(|| self.sites_loosely.get(name));
+        let site = site.ok_or_else(|| format!("there is no site {}{}", quoted(name), self.hint(name, log)))?;
         if site != name {
-            log.warn_of("names were matched to sites in another letter case or spacing", name);
+            log.remark_of("names were matched to sites in another letter case or spelling", name);
         }
         Ok(site)
     }
 
     pub fn fibre(&self, id: &str) -> Option<&'a FibreSpec> {
-        self.fibres.get(id).copied()
+        self.fibres.get(id).map(|at| &self.spec.fibres[at])
+    }
+
+    pub fn has_numbered_fibres(&self) -> bool {
+        self.spec.fibres.iter().any(|fibre| fibre.id.parse::<u64>().is_ok())
+    }
+
+    /// Whether a link or a site of this name was left out, as not in service.
+    pub fn was_left_out(&self, name: &str) -> bool {
+        self.left_out.contains(&caseless(name))
+    }
+
+    /// Whether only links that were left out join two sites.
+    pub fn only_left_out_between(&self, a: &str, b: &str) -> bool {
+        let is_joined =
+            self.site(a).zip(self.site(b)).is_some_and(|(a, b)| self.between.contains_key(&(a.min(b), a.max(b))));
+        !is_joined && self.left_out_ends.contains(&pair_key(a, b))
     }
 
     /// The one fibre that joins two sites.
@@ -60,6 +83,7 @@ impl<'a> Plant<'a> {
         let ends = || format!("{} and {}", quoted(a), quoted(b));
         match self.between.get(&(a.min(b), a.max(b))).map_or(&[][..], Vec::as_slice) {
             [only] => Ok(only),
+            [] if self.only_left_out_between(a, b) => Err(format!("no fibre joins {}{NOT_IN_SERVICE}", ends())),
             [] => Err(format!("no fibre joins {}", ends())),
             [one, other, ..] => Err(format!(
                 "several fibres join {}, such as {} and {}: list fibre ids to say which",
@@ -79,11 +103,20 @@ impl<'a> Plant<'a> {
     }
 
     fn hint(&self, name: &str, log: &Log) -> String {
+        if self.was_left_out(name) {
+            return NOT_IN_SERVICE.into();
+        }
         let sites = self.spec.sites.iter().map(|site| site.id.as_str());
         let names = sites.chain(self.spec.fibres.iter().map(|fibre| fibre.id.as_str()));
         let near = nearest(name, names.take(if log.is_full() { 0 } else { 5000 }));
         near.map(|near| format!(" (did you mean {}?)", quoted(near))).unwrap_or_default()
     }
+}
+
+fn pair_key(a: &str, b: &str) -> [String; 2] {
+    let mut key = [caseless(a), caseless(b)];
+    key.sort();
+    key
 }
 
 /// The ways to read a cell as a list of names: as JSON, as one name, or split at each separator that it holds.

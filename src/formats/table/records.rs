@@ -4,12 +4,11 @@
 
 use std::borrow::Cow;
 
-use super::grid::trim;
-use super::header::Table;
-use super::physical::FAILURE;
+use super::columns::Table;
 use super::plant::split_list;
 use crate::error::{Error, Result, quoted};
 use crate::formats::Written;
+use crate::formats::grid::trim;
 use crate::formats::log::Log;
 use crate::formats::values::{Figures, Meaning, Quantity};
 use crate::network::{FailureData, FibreSpec, LinkSpec, NetworkSpec, RiskGroupSpec, RouterSpec, Site};
@@ -119,15 +118,23 @@ impl Record<'_> {
 }
 
 /// Reads the file back, also after a spreadsheet has saved it in its own way.
-pub fn read(mut table: Table<'_>, log: &mut Log) -> NetworkSpec {
-    use Meaning::{A, B, Fibres, Id, Nodes};
-    let [kind, id, a, b, site, fibres, nodes] =
-        [Meaning::Record, Id, A, B, Meaning::Site, Fibres, Nodes].map(|meaning| table.claim(&[meaning], log));
-    table.claim_figures(&FAILURE);
-    table.claim_figures(&[Quantity::Length, Quantity::Longitude, Quantity::Latitude]);
+pub fn read(mut table: Table<'_>, log: &mut Log) -> Result<NetworkSpec> {
+    let roles = [
+        (Meaning::Record, "kind of record"),
+        (Meaning::Id, "id"),
+        (Meaning::A, "end a"),
+        (Meaning::B, "end b"),
+        (Meaning::Site, "site"),
+        (Meaning::Fibres, "fibres"),
+        (Meaning::Nodes, "sites"),
+    ];
+    let [kind, id, a, b, site, fibres, nodes] = roles.map(|(meaning, role)| table.claim(&[meaning], role, log));
+    table.claim_figures(&[Quantity::Length, Quantity::Longitude, Quantity::Latitude], log);
     let mut spec = NetworkSpec::default();
-    for row in table.rows(&[kind, id], log) {
-        let place = table.grid.place(row);
+    for row in table.rows("records", &kind.into_iter().chain(id).collect::<Vec<_>>(), log)? {
+        let place = table.grid.place(row.number);
+        log.meter.record(row.texts().map(str::len).sum())?;
+        log.meter.spend([fibres, nodes].iter().map(|&at| row.text(at).matches(['|', ',']).count()).sum())?;
         let [id, a, b, site] = [id, a, b, site].map(|column| unguard(row.text(column)).to_string());
         let [fibres, sites] = [fibres, nodes].map(|column| split(row.text(column)));
         let Figures { length_km, longitude, latitude, failure } = table.figures(row, log);
@@ -159,7 +166,7 @@ pub fn read(mut table: Table<'_>, log: &mut Log) -> NetworkSpec {
             log.fault(&place, format!("only a {} has {what}", kinds.join(" or a ")));
         }
     }
-    spec
+    Ok(spec)
 }
 
 /// Makes a name stay text. A closing apostrophe keeps an end that would be trimmed.

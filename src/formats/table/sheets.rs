@@ -1,165 +1,193 @@
 //! Decides what each table of a file is for, and puts their contents together.
 
-use super::grid::Grid;
-use super::header::{ROWS_SEARCHED, Table};
-use super::physical::{self, FAILURE, NODE_NAMES};
+use super::columns::Table;
+use super::header::{NEEDS_ENDS, ROWS_SEARCHED};
+use super::matrix::Matrix;
 use super::plant::Plant;
-use super::{groups, logical, records};
+use super::roles::Role;
+use super::{gnpy, groups, logical, physical, records, sections};
 use crate::error::{Error, Result, quoted};
+use crate::formats::grid::Grid;
 use crate::formats::log::Log;
-use crate::formats::parse::{Parsed, Wanted};
-use crate::formats::second::add_groups;
-use crate::formats::values::{Meaning, Quantity};
-use crate::formats::{Format, ReadOptions};
+use crate::formats::parsed::{Parsed, Wanted};
+use crate::formats::spelling::caseless;
+use crate::formats::values::is_number;
+use crate::formats::{Choices, FileFormat, second};
 use crate::network::NetworkSpec;
 
-const NEEDS_ENDS: &str = "a table of links needs a header that names both ends, such as a,b or source,target";
-
-/// What a sheet holds.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    Fibres,
-    Nodes,
-    LogicalLinks,
-    Routers,
-    Groups,
-}
-
-/// Reads the one table of a delimited file, or the sheets of a workbook.
-pub fn read(grids: &[Grid<'_>], wanted: Wanted<'_>, options: &ReadOptions, log: &mut Log) -> Result<Parsed> {
-    let mut format = if grids.iter().all(|grid| grid.sheet.is_none()) { Format::Csv } else { Format::Workbook };
-    let mut sheets = Sheets(Vec::new());
-    for grid in grids.iter().filter(|grid| !grid.rows.is_empty()) {
-        match Table::new(grid) {
-            Some(table) if table.has(&[Meaning::Record]) => return Ok(Parsed::ours(format, records::read(table, log))),
-            Some(table) => sheets.0.push(table),
-            None => log.warn_of("sheets were ignored", grid.sheet.as_deref().unwrap_or("")),
-        }
-    }
-    if sheets.0.is_empty() {
-        let message = format!("the file is in no known format, and its first {ROWS_SEARCHED} rows hold no header");
-        return Err(Error::invalid("line 1", format!("{message}: {NEEDS_ENDS}")));
+/// Reads the tables of a text file, or of the sheets of a workbook.
+pub fn read(
+    grids: &[Grid<'_>],
+    mut format: FileFormat,
+    wanted: Wanted<'_>,
+    choices: &Choices,
+    log: &mut Log,
+) -> Result<Parsed> {
+    let mut sheets = Sheets::find(grids, choices, log)?;
+    if let Some(at) = sheets.tables.iter().position(Table::is_ours) {
+        return Ok(Parsed::ours(format, records::read(sheets.tables.remove(at), log)?));
     }
     let mut spec = NetworkSpec::default();
-    match wanted {
-        Wanted::Network => {
-            let links = sheets.require(Role::Fibres, options.physical_layer.as_deref())?;
-            let nodes = sheets.take(Role::Nodes, None)?;
-            let gnpy = links.sheet() == "links"
-                && links.name_of(Meaning::B).is_some_and(|name| name.eq_ignore_ascii_case("node z"))
-                && nodes.as_ref().is_some_and(|nodes| nodes.has(&[Meaning::City]));
-            format = if gnpy { Format::GnpyWorkbook } else { format };
-            spec = physical::read(links, nodes, gnpy, log)?;
+    let matrix = sheets.take_matrix(wanted);
+    if let Some(matrix) = matrix {
+        spec = matrix.read(log)?.build(choices, log)?.spec;
+    } else if sheets.tables.is_empty() {
+        return Err(no_header(grids));
+    } else if let Wanted::Network = wanted {
+        let links = sheets.require(Role::Fibres, choices.physical_layer.as_deref())?;
+        let nodes = sheets.take(Role::Nodes, None)?;
+        let looks_like_gnpy = || nodes.as_ref().is_some_and(|nodes| gnpy::is_gnpy(&links, nodes));
+        let is_gnpy = choices.format.map_or_else(looks_like_gnpy, |chosen| chosen == FileFormat::GnpyWorkbook);
+        spec = physical::read(links, nodes, is_gnpy, log)?;
+        if is_gnpy {
+            format = FileFormat::GnpyWorkbook;
             // GNPy's other sheets pair nodes too, but for equipment and requests.
-            if !gnpy || options.logical_layer.is_some() {
-                upper_layers(&mut sheets, &mut spec, options, log)?;
-            }
-        }
-        Wanted::Logical(base) => {
-            let links = sheets.require(Role::LogicalLinks, options.logical_layer.as_deref())?;
-            spec.logical = Some(logical::read(links, sheets.take(Role::Routers, None)?, &Plant::new(base), log)?);
-        }
-        Wanted::Groups(base) => {
-            spec.risk_groups = groups::read(sheets.require(Role::Groups, None)?, &Plant::new(base), log)?
+            let is_its_own = |table: &Table<'_>| ["eqpt", "service", "roadms"].contains(&&*table.name.to_lowercase());
+            sheets
+                .tables
+                .extract_if(.., |table| is_its_own(table))
+                .for_each(|table| log.remark_of(IGNORED, &table.name));
         }
     }
-    for table in sheets.0 {
-        log.warn_of("sheets were ignored", table.grid.sheet.as_deref().unwrap_or(""));
+    match wanted {
+        Wanted::Network => upper_layers(&mut sheets, &mut spec, choices, log)?,
+        Wanted::Logical(_) if !spec.sites.is_empty() => {}
+        Wanted::Logical(base) => {
+            let links = sheets.require(Role::LogicalLinks, choices.logical_layer.as_deref())?;
+            let plant = Plant::new(base, &log.left_out);
+            spec.logical = Some(logical::read(links, sheets.take(Role::Routers, None)?, &plant, log)?);
+        }
+        Wanted::Groups(base) => {
+            let plant = Plant::new(base, &log.left_out);
+            spec.risk_groups = groups::read(sheets.require(Role::Groups, None)?, &plant, log)?;
+        }
+    }
+    for table in sheets.tables {
+        log.notice_of(matches!(wanted, Wanted::Network) && table.may_hold_links_or_risks(), IGNORED, &label(&table));
+    }
+    for (_, name) in sheets.matrices {
+        log.remark_of("sheets that hold a matrix were ignored", name);
     }
     Ok(Parsed::foreign(format, spec))
 }
 
-fn upper_layers(sheets: &mut Sheets<'_>, spec: &mut NetworkSpec, options: &ReadOptions, log: &mut Log) -> Result<()> {
-    if let Some(links) = sheets.take(Role::LogicalLinks, options.logical_layer.as_deref())? {
-        spec.logical = Some(logical::read(links, sheets.take(Role::Routers, None)?, &Plant::new(spec), log)?);
+const IGNORED: &str = "sheets or sections were ignored";
+
+fn no_header(grids: &[Grid<'_>]) -> Error {
+    let rows = grids.iter().map(|grid| &grid.rows[..]).find(|rows| !rows.is_empty()).unwrap_or_default();
+    let is_square =
+        rows.len() > 2 && rows.iter().all(|row| row.cells.len() == rows.len() && row.texts().all(is_number));
+    let advice = if is_square { "; a matrix needs the names of its nodes along the top and down the side" } else { "" };
+    let message = format!("the file is in no known format, and its first {ROWS_SEARCHED} rows hold no header");
+    Error::invalid("line 1", format!("{message}: {NEEDS_ENDS}{advice}"))
+}
+
+/// What to call a table in a message.
+fn label(table: &Table<'_>) -> String {
+    if table.name.is_empty() { table.place().to_string() } else { table.name.clone() }
+}
+
+fn upper_layers(sheets: &mut Sheets<'_>, spec: &mut NetworkSpec, choices: &Choices, log: &mut Log) -> Result<()> {
+    if let Some(links) = sheets.take(Role::LogicalLinks, choices.logical_layer.as_deref())? {
+        let plant = Plant::new(spec, &log.left_out);
+        spec.logical = Some(logical::read(links, sheets.take(Role::Routers, None)?, &plant, log)?);
     }
-    if let Some(table) = sheets.take(Role::Groups, None)? {
-        let groups = groups::read(table, &Plant::new(spec), log)?;
-        add_groups(spec, groups, log);
+    // Ducts and SRLGs may each have a sheet.
+    for table in sheets.tables.extract_if(.., |table| table.role() == Some(Role::Groups)) {
+        let groups = groups::read(table, &Plant::new(spec, &log.left_out), log)?;
+        second::add_groups(spec, groups, log);
     }
     Ok(())
 }
 
 /// The tables that have no role yet.
-struct Sheets<'g>(Vec<Table<'g>>);
+struct Sheets<'g> {
+    tables: Vec<Table<'g>>,
+    /// Each with the name of its sheet.
+    matrices: Vec<(Matrix<'g>, &'g str)>,
+}
 
 impl<'g> Sheets<'g> {
-    /// As [`Self::take`], but the only table of a file, or its only one of links, has the role whatever it looks like.
+    fn find(grids: &'g [Grid<'g>], choices: &'g Choices, log: &mut Log) -> Result<Self> {
+        let mut sheets = Self { tables: Vec::new(), matrices: Vec::new() };
+        let mut header_row = choices.header_row;
+        for grid in grids.iter().filter(|grid| !grid.rows.is_empty()) {
+            log.meter.check()?;
+            let name = grid.sheet().unwrap_or_default();
+            // The chosen row is that of the fibres' sheet, or else of the first.
+            let holds_fibres = choices.physical_layer.as_ref().is_none_or(|chosen| caseless(chosen) == caseless(name));
+            if let Some(number) = header_row.take_if(|_| holds_fibres) {
+                sheets.tables.push(sections::table_at(grid, number, choices)?);
+            } else if let Some(matrix) = Matrix::find(grid) {
+                sheets.matrices.push((matrix, name));
+            } else {
+                let tables = sections::tables(grid, choices)?;
+                if tables.is_empty() {
+                    // One column is notes. More could be a table whose headers are not known.
+                    log.notice_of(grid.rows.iter().filter(|row| row.cells.len() > 1).count() > 1, IGNORED, name);
+                }
+                sheets.tables.extend(tables);
+            }
+        }
+        Ok(sheets)
+    }
+
+    /// A matrix gives the links only where no table does. Beside one, it is likelier to hold traffic.
+    fn take_matrix(&mut self, wanted: Wanted<'_>) -> Option<Matrix<'g>> {
+        let is_needed = !matches!(wanted, Wanted::Groups(_)) && !self.tables.iter().any(Table::has_ends);
+        (is_needed && self.matrices.len() == 1).then(|| self.matrices.remove(0).0)
+    }
+
+    /// As [`Self::take`], but the only table of a file, or its only one of links, has the role whatever it looks
+    /// like, unless it lists demands.
     fn require(&mut self, role: Role, name: Option<&str>) -> Result<Table<'g>> {
         if let Some(table) = self.take(role, name)? {
             return Ok(table);
         }
-        let mut able = (0..self.0.len()).filter(|&at| role == Role::Groups || self.0[at].has_ends());
-        match (able.next(), able.next(), self.0.first()) {
-            (Some(at), None, _) => Ok(self.0.remove(at)),
-            (None, _, Some(table)) => Err(table.place().error(NEEDS_ENDS)),
+        let is_able =
+            |table: &Table<'_>| role == Role::Groups || table.has_ends() && table.role() != Some(Role::Demands);
+        let able: Vec<usize> = (0..self.tables.len()).filter(|&at| is_able(&self.tables[at])).collect();
+        let demands = self.tables.iter().find_map(|table| Some((table, table.sign_of_demands()?)));
+        match (&able[..], demands, self.tables.first()) {
+            ([only], ..) => Ok(self.tables.remove(*only)),
+            ([], Some((table, sign)), _) => {
+                let flag = if sign == table.name { "--physical-layer" } else { "--ignore-column" };
+                let sign = quoted(sign);
+                let message = format!("by {sign}, this table lists demands, which are no links: if it does list links");
+                Err(table.place().error(format!("{message}, give {flag} {sign}")))
+            }
+            ([], None, Some(table)) => Err(table.place().error(NEEDS_ENDS)),
             _ => Err(self.undecided(role)),
         }
     }
 
-    /// The sheet with this `name`, or else the one that has this role.
+    /// The table with this `name`, or else the one that has this role.
     fn take(&mut self, role: Role, name: Option<&str>) -> Result<Option<Table<'g>>> {
-        if let Some(name) = name.filter(|_| self.0.iter().any(|table| table.grid.sheet.is_some())) {
-            let at = self.0.iter().position(|table| table.sheet() == name.trim().to_lowercase() && table.has_ends());
-            return at.map(|at| Some(self.0.remove(at))).ok_or_else(|| self.undecided(role));
+        if let Some(name) = name.filter(|_| self.tables.iter().any(|table| !table.name.is_empty())) {
+            let is_it = |table: &Table<'_>| caseless(&label(table)) == caseless(name) && table.has_ends();
+            let at = self.tables.iter().position(is_it).ok_or_else(|| self.undecided(role))?;
+            return Ok(Some(self.tables.remove(at)));
         }
-        let mut found: Vec<_> = (0..self.0.len()).filter(|&at| role_of(&self.0[at]) == Some(role)).collect();
+        let mut found: Vec<_> = (0..self.tables.len()).filter(|&at| self.tables[at].role() == Some(role)).collect();
         if found.len() > 1 {
-            found.retain(|&at| role_in_name(&self.0[at]) == Some(role));
+            found.retain(|&at| self.tables[at].named_role() == Some(role));
             if found.len() != 1 {
                 return Err(self.undecided(role));
             }
         }
-        Ok(found.pop().map(|at| self.0.remove(at)))
+        Ok(found.pop().map(|at| self.tables.remove(at)))
     }
 
     fn undecided(&self, role: Role) -> Error {
-        let (field, what) = match role {
-            Role::Fibres => ("physical_layer", "fibres"),
-            Role::LogicalLinks => ("logical_layer", "logical links"),
-            Role::Nodes => ("", "nodes"),
-            Role::Routers => ("", "routers"),
-            Role::Groups => ("", "risk groups"),
+        let (field, what, choose) = match role {
+            Role::Fibres => ("physical_layer", "fibres", ", or choose one with --physical-layer"),
+            Role::LogicalLinks => ("logical_layer", "logical links", ", or choose one with --logical-layer"),
+            Role::Nodes => ("", "nodes", ""),
+            Role::Routers => ("", "routers", ""),
+            Role::Groups => ("", "risk groups", ""),
+            Role::Demands => ("", "demands", ""),
         };
-        let names: Vec<_> = self.0.iter().filter_map(|table| table.grid.sheet.as_deref()).map(quoted).collect();
-        let choose = if field.is_empty() { "" } else { ", or choose one" };
-        Error::invalid(
-            field,
-            format!("which of the sheets {} holds the {what}? Name it {what:?}{choose}", names.join(", ")),
-        )
-    }
-}
-
-fn role_in_name(table: &Table<'_>) -> Option<Role> {
-    let name = table.sheet();
-    let says = |words: &[&str]| {
-        let mut parts = name.split(|letter: char| !letter.is_alphabetic());
-        parts.any(|part| words.contains(&part.strip_suffix('s').unwrap_or(part)))
-    };
-    if says(&["risk", "srlg", "srg", "group"]) {
-        Some(Role::Groups)
-    } else if says(&["logical", "ip", "router", "lightpath"]) {
-        Some(if table.has_ends() { Role::LogicalLinks } else { Role::Routers })
-    } else if says(&["node", "site"]) && !table.has_ends() {
-        Some(Role::Nodes)
-    } else {
-        says(&["link", "fibre", "fiber", "edge", "span", "physical"]).then_some(Role::Fibres)
-    }
-}
-
-fn role_of(table: &Table<'_>) -> Option<Role> {
-    let named = role_in_name(table);
-    if named == Some(Role::Groups) {
-        named
-    } else if table.has_ends() {
-        let routed = named.is_none() && table.has(&[Meaning::Route, Meaning::RouteFibres, Meaning::RouteSites]);
-        Some(if routed || named == Some(Role::LogicalLinks) { Role::LogicalLinks } else { Role::Fibres })
-    } else if table.has(&[Meaning::Router]) {
-        table.has(&[Meaning::Site, Meaning::Nodes, Meaning::City]).then_some(Role::Routers)
-    } else if named != Some(Role::Nodes) && table.has(&[Meaning::Group, Meaning::Fibres]) {
-        Some(Role::Groups)
-    } else {
-        let has_figures = table.measures(&[Quantity::Longitude]) || table.measures(&FAILURE);
-        (table.has(&NODE_NAMES) && (named == Some(Role::Nodes) || has_figures)).then_some(Role::Nodes)
+        let names = self.tables.iter().take(20).map(|table| quoted(&label(table))).collect::<Vec<_>>().join(", ");
+        Error::invalid(field, format!("which of the tables {names} holds the {what}? Name it {what:?}{choose}"))
     }
 }

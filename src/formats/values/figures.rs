@@ -1,10 +1,13 @@
 //! From the text of a number to a length, a probability, a time or a coordinate in the model's units.
 
 use super::decimal::{Decimal, split_unit};
-use super::{Mark, Measure, Quantity, Unit, names_nothing};
+use super::{Mark, Measure, Quantity, Unit, names_no_number};
 use crate::error::quoted;
-use crate::formats::log::{Log, Place};
+use crate::formats::log::{LENGTHS_AS_KILOMETRES, Log, Place};
 use crate::network::FailureData;
+
+/// Two figures for one thing that differ by less than this share were rounded differently.
+const ROUNDING: f64 = 0.01;
 
 /// The numbers that a file gives for one node, link or risk group.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -28,14 +31,16 @@ pub struct Figure<'a> {
 }
 
 impl Figures {
-    /// Reads a number into its place. One that is there already must agree with it.
-    pub fn add(&mut self, figure: &Figure<'_>, place: &Place, log: &mut Log) {
+    /// Reads a number into its place, and gives the unit that it was read in. One that is there already must agree
+    /// with it.
+    pub fn add(&mut self, figure: &Figure<'_>, place: &Place, log: &mut Log) -> Option<Unit> {
         let text = figure.text.trim();
         if text.is_empty() {
-            return;
+            return None;
         }
-        if names_nothing(text) || ["n/a", "na", "null", "none"].iter().any(|word| text.eq_ignore_ascii_case(word)) {
-            return log.warn_at("a dash, n/a or null in place of a number was read as no value", place);
+        if names_no_number(text) {
+            log.warn_at("a dash, n/a, NaN or null in place of a number was read as no value", place);
+            return None;
         }
         let slot = match figure.measure.quantity {
             Quantity::Length => &mut self.length_km,
@@ -46,12 +51,21 @@ impl Figures {
             Quantity::Latitude => &mut self.latitude,
         };
         let problem = match (figure.value(place, log), *slot) {
-            (Ok(value), None) => return *slot = Some(value),
-            (Ok(value), Some(other)) if (value - other).abs() <= 0.01 * other.abs() => return,
-            (Ok(_), Some(_)) => "contradicts another value for the same thing: keep one",
+            (Ok((value, unit)), None) => {
+                *slot = Some(value);
+                return Some(unit);
+            }
+            (Ok((value, unit)), Some(other)) if (value - other).abs() <= ROUNDING * other.abs() => {
+                log.remark_at("two columns give one figure and agree to 1%, and the worse was kept", place);
+                *slot =
+                    Some(if figure.measure.quantity == Quantity::Mtbf { value.min(other) } else { value.max(other) });
+                return Some(unit);
+            }
+            (Ok(_), Some(_)) => "contradicts another column: leave one out with --ignore-column",
             (Err(problem), _) => problem,
         };
         log.fault(place, format!("{} under {} {problem}", quoted(text), quoted(figure.name)));
+        None
     }
 }
 
@@ -61,16 +75,16 @@ impl<'a> Figure<'a> {
         Self { name, measure, text, mark: Some(Mark::Point), mark_is_borrowed: false }
     }
 
-    fn value(&self, place: &Place, log: &mut Log) -> Result<f64, &'static str> {
+    fn value(&self, place: &Place, log: &mut Log) -> Result<(f64, Unit), &'static str> {
         let quantity = self.measure.quantity;
         let (number, suffix) = split_unit(self.text.trim());
         let number = self.decimal(number, place, log)?;
         let unit = match suffix {
             "" => self.measure.unit,
-            suffix => Some(quantity.unit(&suffix.to_lowercase()).ok_or("is not a number in a known unit")?),
+            suffix => Some(quantity.unit(suffix).ok_or("is not a number in a known unit")?),
         };
-        let Unit { times, power } = unit.unwrap_or(Unit::ONE);
-        let value = number.value(power) * times;
+        let read_in = unit.unwrap_or(quantity.own_unit());
+        let value = number.value(read_in.power) * read_in.times;
         match quantity {
             _ if !value.is_finite() => return Err("is too large"),
             Quantity::Longitude | Quantity::Latitude => {}
@@ -82,13 +96,13 @@ impl<'a> Figure<'a> {
             Quantity::Unavailability if value > 0.5 => {
                 log.warn_at("an unavailability above 0.5 was kept, though it looks like an availability", place);
             }
-            Quantity::Length if unit.is_none() => log.warn("lengths that state no unit were read as kilometres"),
+            Quantity::Length if unit.is_none() => log.warn(LENGTHS_AS_KILOMETRES),
             Quantity::Mtbf | Quantity::Mttr if unit.is_none() => {
                 log.warn("times that state no unit were read as hours")
             }
             _ => {}
         }
-        Ok(value)
+        Ok((value, read_in))
     }
 
     fn decimal(&self, text: &str, place: &Place, log: &mut Log) -> Result<Decimal, &'static str> {
@@ -123,13 +137,13 @@ fn unavailability(
     marked: bool,
     place: &Place,
     log: &mut Log,
-) -> Result<f64, &'static str> {
+) -> Result<(f64, Unit), &'static str> {
     let bare = number.value(0);
     let unit = unit.unwrap_or_else(|| {
         if bare <= 1.0 {
-            return Unit::ONE;
+            return Unit::FRACTION;
         }
-        log.warn("availabilities above 1 were read as percentages");
+        log.remark("availabilities above 1 were read as percentages");
         Unit::PERCENT
     });
     if unit == Unit::PERCENT && !marked && bare < 50.0 && bare != 0.0 {
@@ -142,5 +156,5 @@ fn unavailability(
     if down > 0.5 {
         log.warn_at("an availability below 50% was kept, though it looks like an unavailability", place);
     }
-    Ok(down)
+    Ok((down, unit))
 }

@@ -1,5 +1,30 @@
 //! What a column header or an attribute name stands for.
 
+use unicode_normalization::UnicodeNormalization;
+
+use super::ends::End;
+use super::{Measure, Quantity};
+
+/// Anything longer is a note.
+const MAX_HEADER_BYTES: usize = 80;
+/// The headers of what a demand asks for. The empty one stands for a unit alone, such as "Gbps".
+const TRAFFIC: [&str; 14] = [
+    "",
+    "demand",
+    "demands",
+    "demandid",
+    "demandname",
+    "demandvalue",
+    "demandsize",
+    "traffic",
+    "offeredtraffic",
+    "peaktraffic",
+    "trafficvolume",
+    "volume",
+    "rate",
+    "flow",
+];
+
 /// The meaning of a column or an attribute.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Meaning {
@@ -22,115 +47,86 @@ pub enum Meaning {
     Router,
     Group,
     Type,
+    /// Whether a link or a site is in service.
+    Status(Polarity),
+    /// The unit of another column, whose quantity the header may name.
+    UnitOf(Option<Quantity>),
+    /// What a demand asks for.
+    Traffic,
+    /// What a link can carry.
+    Capacity,
     /// The kind of each row in the CSV that we write.
     Record,
     Figure(Measure),
 }
 
-/// A quantity, and its unit if the name states one.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Measure {
-    pub quantity: Quantity,
-    pub unit: Option<Unit>,
-}
-
-/// What a number measures.
+/// What "yes" says in a column of statuses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Quantity {
-    Length,
-    Unavailability,
-    Availability,
-    Mtbf,
-    Mttr,
-    Longitude,
-    Latitude,
-}
-
-/// A multiple of the model's own unit: `times` × 10^`power`. Powers of ten are applied to the digits, exactly.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Unit {
-    pub times: f64,
-    pub power: i32,
-}
-
-impl Unit {
-    pub const ONE: Self = Self::power(0);
-    pub const PERCENT: Self = Self::power(-2);
-    pub const METRE: Self = Self::power(-3);
-
-    const fn power(power: i32) -> Self {
-        Self { times: 1.0, power }
-    }
-
-    const fn times(times: f64) -> Self {
-        Self { times, power: 0 }
-    }
-}
-
-impl Quantity {
-    /// This quantity in the model's own unit.
-    pub const fn plain(self) -> Measure {
-        Measure { quantity: self, unit: Some(Unit::ONE) }
-    }
-
-    /// The unit that a lower-case `word` names, if this quantity can be in it.
-    pub fn unit(self, word: &str) -> Option<Unit> {
-        use Quantity::{Availability, Latitude, Length, Longitude, Mtbf, Mttr, Unavailability};
-        Some(match (self, word) {
-            (Length, "km" | "kms" | "kilometres" | "kilometers") => Unit::ONE,
-            (Length, "m" | "metres" | "meters") => Unit::METRE,
-            (Length, "mi" | "mile" | "miles") => Unit::times(1.609_344),
-            (Length, "ft" | "feet") => Unit::times(0.000_304_8),
-            (Mtbf | Mttr, "h" | "hr" | "hrs" | "hour" | "hours") => Unit::ONE,
-            (Mtbf | Mttr, "s" | "sec" | "seconds") => Unit::times(1.0 / 3600.0),
-            (Mtbf | Mttr, "min" | "mins" | "minutes") => Unit::times(1.0 / 60.0),
-            (Mtbf | Mttr, "d" | "day" | "days") => Unit::times(24.0),
-            (Mtbf | Mttr, "y" | "yr" | "yrs" | "year" | "years") => Unit::times(crate::network::HOURS_PER_YEAR),
-            (Availability | Unavailability, "%" | "pct" | "percent" | "percentage") => Unit::PERCENT,
-            (Availability | Unavailability, "fraction" | "ratio") => Unit::ONE,
-            (Unavailability, "‰" | "permille") => Unit::power(-3),
-            (Unavailability, "ppm") => Unit::power(-6),
-            (Longitude | Latitude, "°" | "deg" | "degrees") => Unit::ONE,
-            _ => return None,
-        })
-    }
-
-    fn named(name: &str) -> Option<Self> {
-        Some(match name {
-            "length" | "len" | "distance" | "dist" => Self::Length,
-            "unavailability"
-            | "unavail"
-            | "unreliability"
-            | "failureprobability"
-            | "probabilityoffailure"
-            | "failureprob"
-            | "pfail" => Self::Unavailability,
-            "availability" | "avail" | "uptime" | "reliability" => Self::Availability,
-            "mtbf" | "mttf" | "meantimebetweenfailures" | "meantimetofailure" => Self::Mtbf,
-            "mttr" | "repairtime" | "meantimetorepair" => Self::Mttr,
-            "longitude" | "lon" | "long" | "lng" => Self::Longitude,
-            "latitude" | "lat" => Self::Latitude,
-            _ => return None,
-        })
-    }
+pub enum Polarity {
+    /// As under "In service".
+    YesIsLive,
+    /// As under "Planned".
+    YesIsOut,
+    /// As under "Status".
+    Neither,
 }
 
 /// The meaning of a name, whatever its case, spacing and punctuation. Only whole names match:
 /// "availability target" and "unavailability" are not "availability".
 pub fn meaning(name: &str) -> Option<Meaning> {
-    if name.len() > 80 {
-        return None;
+    let name = squeezed(name);
+    let end = || End::named(&name).map(End::meaning);
+    let figure = || measure(&name).map(Meaning::Figure);
+    text_meaning(&name).or_else(|| group(&name)).or_else(end).or_else(figure).or_else(|| unit_of(&name))
+}
+
+/// The letters and digits of a header, in lower case; none for a text too long to be one.
+pub fn squeezed(header: &str) -> String {
+    if header.len() > MAX_HEADER_BYTES {
+        return String::new();
     }
     // A sign could turn the meaning round, as in "1 - availability", but its digit keeps that from matching.
     let kept = |letter: &char| letter.is_alphanumeric() || matches!(letter, '%' | '‰' | '‱');
-    let name: String = name.chars().filter(kept).flat_map(char::to_lowercase).collect();
-    let name = name.replace("fiber", "fibre");
-    text_meaning(&name).or_else(|| end(&name)).or_else(|| measure(&name).map(Meaning::Figure))
+    let name: String = header.nfkc().filter(kept).flat_map(char::to_lowercase).collect();
+    name.replace("fiber", "fibre")
 }
 
-/// Whether a cell that should hold a name says that there is none. `NA` and `None` could be names.
-pub fn names_nothing(text: &str) -> bool {
-    matches!(text, "-" | "–" | "—" | "n/a" | "N/A")
+/// Whether a column that is not read may hold something that the answer depends on.
+pub fn may_matter(header: &str) -> bool {
+    let stems = [
+        "length",
+        "distance",
+        "avail",
+        "reliab",
+        "uptime",
+        "downtime",
+        "outage",
+        "fail",
+        "prob",
+        "mtbf",
+        "mttf",
+        "mttr",
+        "repair",
+        "risk",
+        "srlg",
+        "srg",
+        "conduit",
+        "trench",
+        "shared",
+        "status",
+        "planned",
+        "inservice",
+        "backup",
+        "protect",
+    ];
+    let name = squeezed(header);
+    stems.iter().any(|stem| name.contains(stem)) || name.replace("product", "").contains("duct")
+}
+
+/// Whether a header of risk groups can mean nothing else, as "risk", "duct" and "group" can.
+pub fn surely_names_groups(header: &str) -> bool {
+    let name = squeezed(header);
+    ["srlg", "srg", "riskgroup", "sharedrisk"].iter().any(|stem| name.contains(stem))
 }
 
 fn text_meaning(name: &str) -> Option<Meaning> {
@@ -146,27 +142,80 @@ fn text_meaning(name: &str) -> Option<Meaning> {
         "site" | "sites" | "siteid" | "pop" => Meaning::Site,
         "city" | "location" => Meaning::City,
         "router" | "routerid" | "routername" | "logicalnode" => Meaning::Router,
-        "riskgroup" | "riskgroups" | "riskgroupid" | "sharedriskgroup" | "risk" | "srlg" | "srlgs" | "srlgid"
-        | "srg" | "duct" | "conduit" | "group" | "groupid" => Meaning::Group,
+        "group" | "groupid" => Meaning::Group,
+        "status"
+        | "state"
+        | "linkstatus"
+        | "linkstate"
+        | "fibrestatus"
+        | "circuitstatus"
+        | "cablestatus"
+        | "spanstatus"
+        | "sitestatus"
+        | "nodestatus"
+        | "servicestatus"
+        | "servicestate"
+        | "buildstatus"
+        | "operstatus"
+        | "operationalstatus"
+        | "operationalstate"
+        | "adminstatus"
+        | "adminstate"
+        | "administrativestate"
+        | "lifecycle"
+        | "lifecyclestatus"
+        | "lifecyclestate"
+        | "phase"
+        | "stage" => Meaning::Status(Polarity::Neither),
+        "active" | "isactive" | "inservice" | "enabled" | "live" | "operational" | "isup" | "built" | "existing" => {
+            Meaning::Status(Polarity::YesIsLive)
+        }
+        "planned" | "isplanned" | "proposed" | "decommissioned" | "retired" | "outofservice" | "disabled"
+        | "inactive" => Meaning::Status(Polarity::YesIsOut),
         "type" => Meaning::Type,
         "crosscutrecord" => Meaning::Record,
+        _ if is_rate(name, &["capacity", "linkcapacity", "speed", "linkspeed", "linerate"]) => Meaning::Capacity,
+        _ if is_rate(name, &TRAFFIC) => Meaning::Traffic,
         _ => return None,
     })
 }
 
-/// An end is a side, with or without a noun before or after it: "from", "Node A", "source_router".
-fn end(name: &str) -> Option<Meaning> {
-    let side = |side: &str, numbered: bool| match side {
-        "a" | "source" | "src" | "from" | "origin" | "start" | "u" => Some(0),
-        "b" | "z" | "target" | "destination" | "dest" | "dst" | "to" | "end" | "v" => Some(1),
-        "1" if numbered => Some(0),
-        "2" if numbered => Some(1),
-        _ => None,
-    };
-    let beside = |noun: &str| side(name.strip_prefix(noun).or_else(|| name.strip_suffix(noun))?, true);
-    let node = side(name, false).or_else(|| ["node", "router", "end", "endpoint", "id"].into_iter().find_map(beside));
-    let site = || ["site", "city", "pop", "location"].into_iter().find_map(beside);
-    node.map(|at| [Meaning::A, Meaning::B][at]).or_else(|| site().map(|at| [Meaning::SiteA, Meaning::SiteB][at]))
+/// Whether `name` is one of `words`, with or without the unit of a rate after it.
+fn is_rate(name: &str, words: &[&str]) -> bool {
+    let units = ["mbps", "gbps", "tbps", "mbs", "gbs", "tbs", "mbits", "gbits", "tbits"];
+    let word = units.iter().find_map(|unit| name.strip_suffix(unit)).unwrap_or(name);
+    words.contains(&word) && !name.is_empty()
+}
+
+/// A table can have several columns of risk groups: "SRLG 1", "srlg_b", "Duct ID".
+fn group(name: &str) -> Option<Meaning> {
+    let nouns = [
+        "riskgroup",
+        "sharedriskgroup",
+        "sharedrisklinkgroup",
+        "sharedrisk",
+        "risk",
+        "srlg",
+        "srg",
+        "duct",
+        "conduit",
+        "trench",
+    ];
+    let endings =
+        ["", "s", "id", "ids", "no", "name", "names", "number", "value", "values", "list", "a", "b", "c", "d"];
+    let name = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    let is_group = nouns.iter().filter_map(|noun| name.strip_prefix(noun)).any(|ending| endings.contains(&ending));
+    is_group.then_some(Meaning::Group)
+}
+
+/// "Unit", "length_unit" or "MTBF UoM".
+fn unit_of(name: &str) -> Option<Meaning> {
+    let words = ["unitofmeasure", "units", "unit", "uom"];
+    let owner = words.iter().find_map(|word| name.strip_suffix(word)).or_else(|| name.strip_prefix("unitof"))?;
+    match owner {
+        "" | "time" => Some(Meaning::UnitOf(None)),
+        owner => Some(Meaning::UnitOf(Some(measure(owner)?.quantity))),
+    }
 }
 
 fn measure(name: &str) -> Option<Measure> {

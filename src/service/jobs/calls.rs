@@ -10,8 +10,8 @@ use prost_reflect::{DescriptorPool, MessageDescriptor};
 use tonic::{Request, Response, Status};
 
 use super::Ticket;
-use crate::error::Faults;
 use crate::api as pb;
+use crate::error::Faults;
 use crate::service::listing::{self, Reply, bad_token, has_form, hashed_id, timestamp};
 use crate::service::{Access, Failure, Origin, Service, codec};
 use crate::store::{Admission, Ending, JobRecord, NewJob};

@@ -1,0 +1,74 @@
+//! `convert`: how a file is understood, and the network in it.
+
+use super::input::Input;
+use super::output::{self, Destination};
+use super::text::{self, Table};
+use super::{Result, Session};
+use crate::api as pb;
+use crate::formats::{self, Format};
+use crate::network::Network;
+use crate::service::{decode_network, is_id};
+use crate::store::Layer;
+
+/// Has the service read the files.
+pub(super) async fn import(session: &Session, input: &Input, store: bool) -> Result<pb::ImportNetworkResponse> {
+    let request = pb::ImportNetworkRequest { store, ..input.reading.request(&input.file)? };
+    // The service knows the files only as fields, so a failed reading is repeated here to name the file.
+    let blame = |stop| input.reading.import(&input.file, &request, session).err().unwrap_or(stop);
+    let response = session.compute(request.clone()).await.map_err(blame)?;
+    session.notify(response.notices.clone());
+    Ok(response)
+}
+
+pub(super) async fn convert(session: &Session, destination: &Destination, input: &Input) -> Result {
+    let (store, name) = (destination.store(session)?, input.file.to_string_lossy());
+    let response = if is_id(Layer::Routing, &name) || is_id(Layer::Topology, &name) {
+        let network = Some(session.fetch(input.network(session)?).await?);
+        pb::ImportNetworkResponse { network, format: "stored".into(), ..Default::default() }
+    } else {
+        import(session, input, store).await?
+    };
+    destination.deliver(&response.network, &response.stored)?;
+    let network = decode_network(&response.network.clone().unwrap_or_default())?;
+    let account = describe(&response, &network);
+    if destination.has_file() || session.prints_json() {
+        return session.show(&response, |_| account);
+    }
+    // The network has standard output to itself.
+    output::aside(&account);
+    output::print(&String::from_utf8_lossy(&formats::write(&network, Format::Json)?.bytes))
+}
+
+fn describe(response: &pb::ImportNetworkResponse, network: &Network) -> String {
+    let mut facts = Table::default();
+    facts.fact("Format", &response.format);
+    let (sites, fibres, groups) = (network.sites().len(), network.fibres().len(), network.groups().len());
+    facts.fact("Physical", format!("{sites} nodes, {fibres} fibres, {groups} risk groups"));
+    if network.is_layered() {
+        facts.fact("Logical", format!("{} nodes, {} links", network.routers().len(), network.links().len()));
+    }
+    let measured = network.fibres().iter().filter(|fibre| fibre.length_km.is_some()).count();
+    let km: f64 = network.fibres().iter().filter_map(|fibre| fibre.length_km).sum();
+    facts.fact("With a length", format!("{}, {} km in all", text::counted(measured, "fibre"), text::number(km.abs())));
+    let failing = [
+        text::counted(network.fibres().iter().filter(|fibre| fibre.failure.is_given()).count(), "fibre"),
+        text::counted(network.sites().iter().filter(|site| site.failure.is_given()).count(), "node"),
+        text::counted(network.groups().iter().filter(|group| group.failure.is_given()).count(), "risk group"),
+    ];
+    facts.fact("With failure data", failing.join(", "));
+    if !response.left_out_links.is_empty() {
+        facts.fact("Not in service", response.left_out_links.join(", "));
+    }
+    let tables = response.tables.iter().filter(|table| !table.columns.is_empty()).map(describe_table);
+    [facts.to_string()].into_iter().chain(tables).collect::<Vec<_>>().join("\n")
+}
+
+fn describe_table(table: &pb::TableReading) -> String {
+    let mut columns = Table::with_header(["Column", "Read as", "Unit"]);
+    for column in &table.columns {
+        let role = if column.role.is_empty() { "(ignored)" } else { &column.role };
+        columns.row([&column.header, &role, &column.units.join(", ")]);
+    }
+    let name = if table.name.is_empty() { String::new() } else { format!("{}: ", table.name) };
+    format!("{name}{} of {}\n{columns}", text::counted(table.rows as usize, "row"), table.holds)
+}

@@ -1,0 +1,126 @@
+//! What a user can settle about files that do not say it themselves.
+
+use super::FileFormat;
+use super::values::{Meaning, Quantity, Service, meaning};
+use crate::error::{Faults, Result, quoted};
+
+/// The most columns that can be given a role or ignored: as many as a table may have.
+const MAX_CHOSEN_COLUMNS: usize = 1024;
+
+/// Whether two things in a file are one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sameness {
+    /// They are one.
+    Same,
+    /// They are two.
+    Different,
+}
+
+/// How to read files. By default everything is told from their content, and what cannot be is refused.
+///
+/// The format, the layers and the header row are the network file's. The rest holds for second files too.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Choices {
+    /// The format.
+    pub format: Option<FileFormat>,
+    /// The WHATWG label of the text's encoding, such as `windows-1250`. A byte-order mark overrides it.
+    pub encoding: Option<String>,
+    /// The layer, sheet or section that holds the fibres.
+    pub physical_layer: Option<String>,
+    /// The layer, sheet or section that holds the logical links.
+    pub logical_layer: Option<String>,
+    /// The row that holds the header, counted from 1. With 0 there is none: the columns are named `1`, `2` and so
+    /// on, and the first two are the ends.
+    pub header_row: Option<usize>,
+    /// Pairs of a role and the header of the column or attribute that has it. A role is any header that is known by
+    /// itself, such as `a`, `id`, `srlg` or `length_m`.
+    pub columns: Vec<(String, String)>,
+    /// The headers of columns or attributes that are not to be read.
+    pub ignored_columns: Vec<String>,
+    /// Whether a link from P to Q and one from Q to P are one link.
+    pub opposite_links: Option<Sameness>,
+    /// Whether names that differ only in case, spacing, full stops or Unicode form are one node.
+    pub similar_names: Option<Sameness>,
+    /// The statuses that mean in service. If any is given, every other means not.
+    pub in_service: Vec<String>,
+    /// Keep what is planned or out of service.
+    pub keep_inactive: bool,
+    /// Refuse a file that gives any warning that can change the answer.
+    pub strict: bool,
+}
+
+impl Choices {
+    /// Refuses a role that is unknown, and a header that is given two.
+    pub(super) fn check(&self) -> Result<()> {
+        let mut faults = Faults::default();
+        if self.columns.len() + self.ignored_columns.len() + self.in_service.len() > MAX_CHOSEN_COLUMNS {
+            faults.add("columns", format!("at most {MAX_CHOSEN_COLUMNS} columns and statuses can be named"));
+            return faults.finish();
+        }
+        for (role, header) in &self.columns {
+            if meaning(role).is_none_or(|meaning| meaning == Meaning::Record) {
+                let roles = "a, b, id, length_km, length_m, availability, unavailability, mtbf_hours, mttr_hours, \
+                             srlg, status, route, site, longitude or latitude";
+                faults.add("columns", format!("{} is no role: give one such as {roles}", quoted(role)));
+            }
+            if self.chosen_headers().filter(|other| is_same_header(other, header)).count() > 1 {
+                faults.add("columns", format!("the column {} is named twice", quoted(header)));
+            }
+        }
+        faults.finish()
+    }
+
+    /// The choices that hold for a second file.
+    pub(crate) fn for_second_file(&self) -> Self {
+        Self { format: None, physical_layer: None, logical_layer: None, header_row: None, ..self.clone() }
+    }
+
+    /// Every header that is given a role or ignored.
+    pub(super) fn chosen_headers(&self) -> impl Iterator<Item = &String> {
+        self.columns.iter().map(|(_, header)| header).chain(&self.ignored_columns)
+    }
+
+    /// The role that `header` is given.
+    pub(super) fn role_of(&self, header: &str) -> Option<Meaning> {
+        let (role, _) = self.columns.iter().find(|(_, chosen)| is_same_header(chosen, header))?;
+        meaning(role)
+    }
+
+    pub(super) fn ignores(&self, header: &str) -> bool {
+        self.ignored_columns.iter().any(|ignored| is_same_header(ignored, header))
+    }
+
+    /// What `header` stands for, by these choices or else by itself.
+    pub(super) fn meaning_of(&self, header: &str) -> Option<Meaning> {
+        if self.ignores(header) { None } else { self.role_of(header).or_else(|| meaning(header)) }
+    }
+
+    /// Whether `status` is one of those given as in service.
+    pub(super) fn is_in_service(&self, status: &str) -> bool {
+        self.in_service.iter().any(|chosen| is_same_header(chosen, status))
+    }
+
+    /// How a thing stands whose format has a fixed word for that.
+    pub(super) fn service_of(&self, status: &str) -> Service {
+        if self.keep_inactive || self.is_in_service(status) {
+            return Service::Live;
+        }
+        Service::of_word(status).unwrap_or_default()
+    }
+
+    /// Whether the unit of lengths is chosen, and so beyond doubt.
+    pub(super) fn states_length_unit(&self) -> bool {
+        self.columns.iter().any(|(role, _)| {
+            matches!(meaning(role), Some(Meaning::Figure(measure))
+                if measure.quantity == Quantity::Length && measure.unit.is_some())
+        })
+    }
+}
+
+/// Whether two headers differ only in case and spacing.
+pub(super) fn is_same_header(one: &str, other: &str) -> bool {
+    let letters = |text| str::chars(text).filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase);
+    letters(one).eq(letters(other))
+}

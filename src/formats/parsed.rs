@@ -1,0 +1,40 @@
+//! What a file is read for, and what its reader hands back.
+
+use super::FileFormat;
+use super::limits::MAX_RECORDS;
+use crate::network::NetworkSpec;
+
+/// What a file is read for. A table means one thing or another by it.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted<'a> {
+    Network,
+    /// A logical layer on this network.
+    Logical(&'a NetworkSpec),
+    /// Risk groups of this network.
+    Groups(&'a NetworkSpec),
+}
+
+impl Wanted<'_> {
+    /// The most rows in a table. Risk groups can take a row for each member, so only their cells are limited.
+    pub fn max_rows(self) -> usize {
+        if matches!(self, Self::Groups(_)) { usize::MAX } else { MAX_RECORDS }
+    }
+}
+
+/// The contents of a file, not yet validated.
+pub(super) struct Parsed {
+    pub format: FileFormat,
+    pub spec: NetworkSpec,
+    /// Whether it is in a form that we write, and so says all that it means.
+    pub is_ours: bool,
+}
+
+impl Parsed {
+    pub fn ours(format: FileFormat, spec: NetworkSpec) -> Self {
+        Self { format, spec, is_ours: true }
+    }
+
+    pub fn foreign(format: FileFormat, spec: NetworkSpec) -> Self {
+        Self { format, spec, is_ours: false }
+    }
+}

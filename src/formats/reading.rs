@@ -1,0 +1,56 @@
+//! The result of reading files: the network, and how they were understood.
+
+use super::FileFormat;
+use crate::network::Network;
+
+/// A network, with an account of how its files were understood.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The checked network.
+    pub network: Network,
+    /// What the network file turned out to be.
+    pub format: FileFormat,
+    /// Whatever was dropped, merged or assumed.
+    pub notices: Vec<Notice>,
+    /// Each table, or list of attributes, that was read.
+    pub tables: Vec<TableReading>,
+    /// The links that were left out as planned or out of service.
+    pub left_out_links: Vec<String>,
+}
+
+/// Something that a reader dropped, merged or assumed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Notice {
+    /// What it was, and where.
+    pub message: String,
+    /// Whether it is a warning, which can change the answer, and not a mere remark.
+    pub can_change_answer: bool,
+}
+
+/// How one table was understood.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TableReading {
+    /// The name of its sheet or section, if it has one.
+    pub name: String,
+    /// What its rows are, such as "fibres".
+    pub holds: &'static str,
+    /// Its rows of data.
+    pub rows: usize,
+    /// Its columns, from left to right.
+    pub columns: Vec<ColumnReading>,
+}
+
+/// How one column or attribute was understood.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ColumnReading {
+    /// Its header.
+    pub header: String,
+    /// What it was read as, such as "length"; `None` if it was ignored.
+    pub role: Option<&'static str>,
+    /// The units in which its numbers were read.
+    pub units: Vec<&'static str>,
+}

@@ -1,0 +1,143 @@
+//! The free-form attributes of nodes and edges in GML, GraphML and JSON. They are read as a table, with a column for
+//! each name, so that all that holds for headers holds for them.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use super::columns::{Column, MAX_COLUMNS, Table};
+use crate::error::{Error, Result};
+use crate::formats::Choices;
+use crate::formats::graph::{Coordinates, Draft};
+use crate::formats::grid::{Cell, Grid, Kind, Origin, Row, trim};
+use crate::formats::limits::Meter;
+use crate::formats::log::Log;
+use crate::formats::values::{Meaning, Quantity, Service, is_number, squeezed, surely_names_groups};
+
+/// The attributes of all the nodes, or all the edges, of a draft: a row for each, in its order.
+pub struct Attributes<'a> {
+    grid: Grid<'a>,
+    names: Vec<&'a str>,
+    positions: HashMap<&'a str, usize>,
+}
+
+impl<'a> Attributes<'a> {
+    pub fn new(origin: Origin) -> Self {
+        Self { grid: Grid::new(origin, Vec::new()), names: Vec::new(), positions: HashMap::new() }
+    }
+
+    /// Adds the attributes of the next node or edge. The values of a name that comes twice, as GML writes a list,
+    /// become the lines of one cell.
+    pub fn add(
+        &mut self,
+        number: usize,
+        values: impl IntoIterator<Item = (&'a str, Cow<'a, str>)>,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        let mut cells = Vec::new();
+        for (name, text) in values {
+            let column = *self.positions.entry(name).or_insert(self.names.len());
+            if column == MAX_COLUMNS {
+                return Err(Error::TooLarge(format!("nodes and links have at most {MAX_COLUMNS} kinds of attribute")));
+            } else if column == self.names.len() {
+                self.names.push(name);
+            }
+            let text = match text {
+                Cow::Borrowed(text) => Cow::Borrowed(trim(text)),
+                Cow::Owned(text) => Cow::Owned(trim(&text).into()),
+            };
+            meter.spend(1)?;
+            if !text.is_empty() {
+                cells.push(Cell::new(column, text, Kind::Text));
+            }
+        }
+        cells.sort_by_key(|cell| cell.column);
+        cells.dedup_by(|later, earlier| {
+            let is_repeat = later.column == earlier.column;
+            if is_repeat && later.text != earlier.text {
+                earlier.text.to_mut().extend(["\n", &later.text]);
+            }
+            is_repeat
+        });
+        cells.shrink_to_fit();
+        self.grid.rows.push(Row { number, cells });
+        Ok(())
+    }
+
+    /// The table. Drawing tools colour by "group", so there it names no risk unless `is_risk` says so.
+    fn table<'g>(&'g self, choices: &'g Choices, is_risk: fn(&str) -> bool) -> Table<'g> {
+        let mut columns: Vec<_> =
+            self.names.iter().enumerate().map(|(at, &name)| Column::new(at, name, choices)).collect();
+        for column in &mut columns {
+            let is_end = column.is_free(&[Meaning::A, Meaning::B, Meaning::SiteA, Meaning::SiteB]);
+            if is_end || column.is_free(&[Meaning::Group]) && !column.is_chosen && !is_risk(&column.header) {
+                column.meaning = None;
+            }
+        }
+        let first = self.grid.rows.first().map_or(0, |row| row.number);
+        Table::new(&self.grid, first, columns, &self.grid.rows, choices)
+    }
+
+    /// Gives the nodes of `draft` their labels, figures, statuses and risk groups.
+    pub fn describe_nodes(&self, draft: &mut Draft, choices: &Choices, log: &mut Log) -> Result<()> {
+        let mut table = self.table(choices, surely_names_groups);
+        table.claim_figures(&[Quantity::Longitude, Quantity::Latitude], log);
+        let labels: Vec<usize> = table.free(&[Meaning::Label]).into_iter().map(|at| table.take(at, "name")).collect();
+        let (statuses, groups) = (table.claim_statuses(), table.claim_groups());
+        let mut plain = |name: &str, role| self.positions.get(name).map(|&at| table.take(at, role));
+        let junction = plain("hyperedge", "junction");
+        let has_degrees = table.measures(&[Quantity::Longitude, Quantity::Latitude]);
+        let axes = ["x", "y"].map(|name| self.positions.get(name).copied().filter(|&at| table.holds_numbers(at)));
+        let axes = axes[0].zip(axes[1]).filter(|_| !has_degrees).map(|(x, y)| [table.take(x, "x"), table.take(y, "y")]);
+        if axes.is_some() {
+            draft.coordinates = Coordinates::Unstated;
+        }
+        table.report_columns("nodes", log);
+
+        for (node, row) in draft.nodes.iter_mut().zip(table.body) {
+            log.meter.step()?;
+            if let Some(label) = labels.iter().find_map(|&at| row.text(at).lines().next())
+                && label != trim(&node.label)
+            {
+                node.label = label.into();
+            }
+            node.service = table.service(row, &statuses, log);
+            node.groups = table.groups(row, &groups, log);
+            node.figures = table.figures(row, log);
+            if let Some([x, y]) =
+                axes.map(|axes| axes.map(|at| row.text(at))).filter(|xy| xy.iter().all(|t| is_number(t)))
+            {
+                node.locate(x, y, log);
+            }
+            if row.text(junction) == "1" {
+                log.warn_at("junctions were kept as nodes, which count when they are cut off", &node.place);
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the edges of `draft` their ids, figures, statuses and risk groups.
+    pub fn describe_edges(&self, draft: &mut Draft, choices: &Choices, log: &mut Log) -> Result<()> {
+        let mut table = self.table(choices, |name| !squeezed(name).starts_with("group"));
+        table.claim_figures(&[Quantity::Length], log);
+        let mut ids = table.free(&[Meaning::Id]);
+        // The others are reported as ignored.
+        ids.sort_by_key(|&at| squeezed(&table.columns[at].header) != "id");
+        let id = ids.first().map(|&at| table.take(at, "id"));
+        let (statuses, groups) = (table.claim_statuses(), table.claim_groups());
+        table.report_columns("links", log);
+
+        for (edge, row) in draft.edges.iter_mut().zip(table.body) {
+            log.meter.step()?;
+            if let Some(id) = row.text(id).lines().next() {
+                edge.id = id.into();
+            }
+            edge.service = table.service(row, &statuses, log);
+            edge.groups = table.groups(row, &groups, log);
+            log.meter.spend(edge.groups.len())?;
+            if edge.service == Service::Live {
+                edge.figures = table.figures(row, log);
+            }
+        }
+        Ok(())
+    }
+}

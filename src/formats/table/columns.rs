@@ -1,0 +1,254 @@
+//! A table, and what each of its columns means by its header and its values.
+
+use std::borrow::Cow;
+
+use crate::error::quoted;
+use crate::formats::Choices;
+use crate::formats::grid::{Cell, Grid, Kind, Row};
+use crate::formats::log::{Log, Place};
+use crate::formats::values::{End, Mark, Meaning, Measure, Quantity, is_date, is_number, names_nothing, squeezed};
+
+pub const MAX_COLUMNS: usize = 1024;
+/// The rows whose values show what kind of thing a column holds.
+const ROWS_SAMPLED: usize = 2000;
+
+/// Rows under a header.
+pub struct Table<'g> {
+    pub grid: &'g Grid<'g>,
+    pub choices: &'g Choices,
+    /// The name of its sheet or section; empty if it has none.
+    pub name: String,
+    /// The number of the header's row.
+    pub header_number: usize,
+    /// Whether rows above the header were passed over.
+    pub has_preamble: bool,
+    pub body: &'g [Row<'g>],
+    pub columns: Vec<Column<'g>>,
+    /// The decimal marks that its numbers show beyond doubt.
+    pub marks: Vec<Mark>,
+    /// Its place among the log's tables, once it is being read.
+    pub logged_at: usize,
+}
+
+#[derive(Clone)]
+pub struct Column<'g> {
+    /// Its position in the grid.
+    pub at: usize,
+    pub header: Cow<'g, str>,
+    pub meaning: Option<Meaning>,
+    /// Whether the user gave it its meaning, which its values then cannot take away.
+    pub is_chosen: bool,
+    /// What it is read as, once it is claimed.
+    pub role: Option<&'static str>,
+    /// Why it is not read, though its header has a meaning.
+    pub passed_over: Option<Reason>,
+    /// The column that gives the unit of each of its numbers.
+    pub unit_column: Option<usize>,
+    /// Whether any of its numbers shows a decimal mark beyond doubt.
+    pub shows_mark: bool,
+}
+
+/// What to say of a column that is passed over.
+#[derive(Clone, Copy)]
+pub struct Reason {
+    pub text: &'static str,
+    pub can_change_answer: bool,
+}
+
+impl Reason {
+    pub const fn remark(text: &'static str) -> Self {
+        Self { text, can_change_answer: false }
+    }
+
+    pub const fn warning(text: &'static str) -> Self {
+        Self { text, can_change_answer: true }
+    }
+}
+
+const BY_CHOICE: Reason = Reason::remark("columns were left out as asked");
+const DATES: Reason =
+    Reason::remark("columns of dates or percentages are no ends, ids or risk groups, and were ignored");
+
+impl<'g> Column<'g> {
+    pub fn new(at: usize, header: impl Into<Cow<'g, str>>, choices: &Choices) -> Self {
+        let header = header.into();
+        Self {
+            at,
+            meaning: choices.meaning_of(&header),
+            is_chosen: choices.role_of(&header).is_some(),
+            role: None,
+            passed_over: choices.ignores(&header).then_some(BY_CHOICE),
+            unit_column: None,
+            shows_mark: false,
+            header,
+        }
+    }
+
+    pub fn measure(&self) -> Option<Measure> {
+        if let Some(Meaning::Figure(measure)) = self.meaning { Some(measure) } else { None }
+    }
+
+    /// What its header says, if that names an end.
+    pub fn end(&self) -> Option<End> {
+        End::named(&squeezed(&self.header))
+    }
+
+    pub fn is_free(&self, meanings: &[Meaning]) -> bool {
+        self.role.is_none() && self.meaning.is_some_and(|meaning| meanings.contains(&meaning))
+    }
+
+    pub fn pass_over(&mut self, reason: Reason) {
+        (self.meaning, self.passed_over) = (None, Some(reason));
+    }
+
+    /// Whether the two would fill the same field.
+    fn competes_with(&self, other: &Self) -> bool {
+        let field = |measure: Measure| match measure.quantity {
+            Quantity::Availability => Quantity::Unavailability,
+            quantity => quantity,
+        };
+        match (self.measure(), other.measure()) {
+            (Some(one), Some(other)) => field(one) == field(other),
+            _ => self.meaning == other.meaning && self.meaning != Some(Meaning::Group),
+        }
+    }
+}
+
+impl<'g> Table<'g> {
+    /// The table of `body` under `header`.
+    pub fn under(grid: &'g Grid<'g>, header: &'g Row<'g>, body: &'g [Row<'g>], choices: &'g Choices) -> Self {
+        let cells = header.cells.iter().take(MAX_COLUMNS);
+        let mut columns: Vec<_> = cells.map(|cell| Column::new(cell.column, cell.text.as_ref(), choices)).collect();
+        // "SRLG", merged across three columns, heads them all.
+        for (_, span) in grid.wide_cells.iter().filter(|(number, _)| *number == header.number) {
+            let first = columns.iter().find(|column| column.at == *span.start() && column.is_free(&[Meaning::Group]));
+            if let Some(first) = first.cloned() {
+                let room = MAX_COLUMNS.saturating_sub(columns.len());
+                columns.extend(span.clone().skip(1).take(room).map(|at| Column { at, ..first.clone() }));
+            }
+        }
+        columns.sort_by_key(|column| column.at);
+        columns.dedup_by_key(|column| column.at);
+        Self::new(grid, header.number, columns, body, choices)
+    }
+
+    pub fn new(
+        grid: &'g Grid<'g>,
+        header_number: usize,
+        columns: Vec<Column<'g>>,
+        body: &'g [Row<'g>],
+        choices: &'g Choices,
+    ) -> Self {
+        let name = grid.sheet().unwrap_or_default().trim().into();
+        let mut table = Self {
+            grid,
+            choices,
+            name,
+            header_number,
+            has_preamble: false,
+            body,
+            columns,
+            marks: Vec::new(),
+            logged_at: 0,
+        };
+        // In the CSV that we write, a name may look like anything.
+        if !table.has(&[Meaning::Record]) {
+            table.let_chosen_columns_win();
+            table.pass_over_dates();
+        }
+        table
+    }
+
+    fn let_chosen_columns_win(&mut self) {
+        let chosen: Vec<Column<'g>> = self.columns.iter().filter(|column| column.is_chosen).cloned().collect();
+        for column in self.columns.iter_mut().filter(|column| !column.is_chosen) {
+            if chosen.iter().any(|winner| winner.competes_with(column)) {
+                column.pass_over(BY_CHOICE);
+            }
+        }
+    }
+
+    fn pass_over_dates(&mut self) {
+        use Meaning::{A, B, Fibres, Group, Id, Label, SiteA, SiteB};
+        let names_nothing = |cell: &Cell<'_>| {
+            matches!(cell.kind, Kind::Date | Kind::Percentage) || is_date(&cell.text) || cell.text.ends_with('%')
+        };
+        for at in 0..self.columns.len() {
+            let column = &self.columns[at];
+            if column.is_free(&[A, B, SiteA, SiteB, Id, Label, Fibres, Group])
+                && !column.is_chosen
+                && self.mostly(column.at, names_nothing)
+            {
+                self.columns[at].pass_over(DATES);
+            }
+        }
+    }
+
+    /// Where its header stands.
+    pub fn place(&self) -> Place {
+        self.grid.place(self.header_number)
+    }
+
+    /// The column at a position in the grid.
+    pub fn column(&self, at: usize) -> Option<&Column<'g>> {
+        self.columns.binary_search_by_key(&at, |column| column.at).ok().map(|found| &self.columns[found])
+    }
+
+    /// The cells of a column that hold a value.
+    pub fn values(&self, at: usize) -> impl Iterator<Item = &'g Cell<'g>> + use<'g> {
+        self.body.iter().filter_map(move |row| row.cell(at)).filter(|cell| !names_nothing(&cell.text))
+    }
+
+    /// Whether more than half of a column's values are so.
+    pub fn mostly(&self, at: usize, is_so: impl Fn(&Cell<'_>) -> bool) -> bool {
+        let balance: i64 = self.values(at).take(ROWS_SAMPLED).map(|cell| if is_so(cell) { 1 } else { -1 }).sum();
+        balance > 0
+    }
+
+    pub fn holds_numbers(&self, at: usize) -> bool {
+        self.mostly(at, |cell| is_number(&cell.text))
+    }
+
+    /// The first column with one of these meanings.
+    pub fn find(&self, meanings: &[Meaning]) -> Option<&Column<'g>> {
+        self.columns.iter().find(|column| column.meaning.is_some_and(|meaning| meanings.contains(&meaning)))
+    }
+
+    pub fn has(&self, meanings: &[Meaning]) -> bool {
+        self.find(meanings).is_some()
+    }
+
+    /// Whether a column measures one of these quantities.
+    pub fn measures(&self, quantities: &[Quantity]) -> bool {
+        self.columns.iter().filter_map(Column::measure).any(|measure| quantities.contains(&measure.quantity))
+    }
+
+    /// Whether each row joins two ends.
+    pub fn has_ends(&self) -> bool {
+        self.has(&[Meaning::A, Meaning::SiteA]) && self.has(&[Meaning::B, Meaning::SiteB])
+    }
+
+    /// The places in [`Self::columns`] of those that have one of these meanings and are not claimed.
+    pub fn free(&self, meanings: &[Meaning]) -> Vec<usize> {
+        (0..self.columns.len()).filter(|&at| self.columns[at].is_free(meanings)).collect()
+    }
+
+    /// Claims the column at a place in [`Self::columns`], and gives its position in the grid.
+    pub fn take(&mut self, index: usize, role: &'static str) -> usize {
+        self.columns[index].role = Some(role);
+        self.columns[index].at
+    }
+
+    /// Claims the free column with the first of these meanings that there is. Two with that meaning are a fault.
+    pub fn claim(&mut self, meanings: &[Meaning], role: &'static str, log: &mut Log) -> Option<usize> {
+        let chosen = self.free(meanings).into_iter().find(|&index| self.columns[index].is_chosen);
+        let by_meaning = || meanings.iter().map(|&meaning| self.free(&[meaning])).find(|found| !found.is_empty());
+        let found = chosen.map(|index| vec![index]).or_else(by_meaning)?;
+        if let [first, second, ..] = found[..] {
+            let [first, second] = [first, second].map(|index| quoted(&self.columns[index].header));
+            let message = format!("the columns {first} and {second} mean the same: leave one out with --ignore-column");
+            log.fault(&self.place(), message);
+        }
+        Some(self.take(found[0], role))
+    }
+}

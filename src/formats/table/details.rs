@@ -1,0 +1,200 @@
+//! The columns that give a link's id, and a link's or a site's status and risk groups.
+
+use std::collections::{HashMap, HashSet};
+
+use super::columns::{Column, Reason, Table};
+use crate::error::quoted;
+use crate::formats::grid::{Kind, Row};
+use crate::formats::log::Log;
+use crate::formats::spelling::plain;
+use crate::formats::values::{
+    Meaning, Polarity, Service, is_description, is_number, names_nothing, squeezed, surely_names_groups, truth,
+};
+
+const NO_IDS: Reason = Reason::remark("columns of counts or repeated names are no ids, and were ignored");
+const OTHER_IDS: Reason = Reason::remark("another column gave the ids in place of these (--column id=HEADER chooses)");
+const NO_GROUPS: Reason = Reason::warning(
+    "columns that rate or describe a risk name no group, and were ignored (--column srlg=HEADER reads one)",
+);
+const GROUP_LABELS: Reason = Reason::remark("the names of risk groups were ignored beside their ids");
+
+/// A column of statuses.
+#[derive(Clone, Copy)]
+pub struct Status {
+    at: usize,
+    polarity: Polarity,
+    /// Whether it holds a status that the user gave as in service, so that all others are not.
+    is_settled: bool,
+}
+
+impl Table<'_> {
+    /// Claims the column that tells links apart, of the meanings in `tiers` the first that has one.
+    pub fn claim_id(&mut self, tiers: &[Meaning], ends: [usize; 2]) -> Option<usize> {
+        let mut candidates = Vec::new();
+        for &tier in tiers {
+            let rivals = self.free(&[tier]);
+            for &index in &rivals {
+                let column = &self.columns[index];
+                // Under "id" alone, a repeat is a fault of the file.
+                let is_certain = column.is_chosen || tier == Meaning::Id && rivals.len() == 1;
+                if is_certain || self.tells_links_apart(column, ends) {
+                    candidates.push((!column.is_chosen, candidates.len(), tier, index));
+                } else {
+                    self.columns[index].pass_over(NO_IDS);
+                }
+            }
+        }
+        let (_, _, tier, first) = *candidates.iter().min_by_key(|candidate| (candidate.0, candidate.1))?;
+        // Beside "Circuit ID", a column that only numbers the rows is not what people go by.
+        let mut equals = candidates.iter().filter(|candidate| candidate.2 == tier).map(|candidate| candidate.3);
+        let best = equals.find(|&index| !self.numbers_the_rows(self.columns[index].at)).unwrap_or(first);
+        for (.., index) in candidates.into_iter().filter(|candidate| candidate.3 != best) {
+            self.columns[index].pass_over(OTHER_IDS);
+        }
+        Some(self.take(best, "id"))
+    }
+
+    fn tells_links_apart(&self, column: &Column<'_>, ends: [usize; 2]) -> bool {
+        let is_plural = column.meaning == Some(Meaning::Fibres) && !squeezed(&column.header).contains("id");
+        if is_plural && column.header.ends_with(['s', 'S']) && self.holds_numbers(column.at) {
+            return false;
+        }
+        let mut ends_of = HashMap::new();
+        self.body.iter().all(|row| {
+            let (id, [a, b]) = (row.text(column.at), ends.map(|end| row.text(end)));
+            id.is_empty() || *ends_of.entry(id).or_insert((a.min(b), a.max(b))) == (a.min(b), a.max(b))
+        })
+    }
+
+    fn numbers_the_rows(&self, at: usize) -> bool {
+        let numbers: Option<Vec<u64>> = self.values(at).map(|cell| cell.text.parse().ok()).collect();
+        numbers.is_some_and(|numbers| numbers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1])))
+    }
+
+    /// Passes over the columns of risk groups that name none.
+    pub fn pass_over_ratings(&mut self) {
+        let rivals = self.free(&[Meaning::Group]);
+        let is_label = |column: &Column<'_>| squeezed(&column.header).ends_with("name");
+        for &index in &rivals {
+            if !self.columns[index].is_chosen && self.rates_risks(&self.columns[index]) {
+                self.columns[index].pass_over(NO_GROUPS);
+            }
+        }
+        for index in self.free(&[Meaning::Group]) {
+            let stem = squeezed(&self.columns[index].header).replace("name", "");
+            let is_its_id = |other: &Column<'_>| {
+                other.is_free(&[Meaning::Group]) && !is_label(other) && squeezed(&other.header).starts_with(&stem)
+            };
+            if is_label(&self.columns[index]) && !self.columns[index].is_chosen && self.columns.iter().any(is_its_id) {
+                self.columns[index].pass_over(GROUP_LABELS);
+            }
+        }
+    }
+
+    fn rates_risks(&self, column: &Column<'_>) -> bool {
+        let values: HashSet<&str> = self.values(column.at).map(|cell| cell.text.as_ref()).collect();
+        let is_score = |text: &&str| is_number(text) && !text.parse().is_ok_and(|number: u64| number > 10);
+        if values.is_empty() || values.iter().all(|text| plain(text) == "1") {
+            false
+        } else if surely_names_groups(&column.header) {
+            values.iter().all(|text| text.len() > 1 && is_description(text) && !is_number(text))
+        } else {
+            values.iter().all(|text| is_description(text))
+                || squeezed(&column.header) == "risk" && values.iter().all(is_score)
+        }
+    }
+
+    /// Claims every column that names risk groups.
+    pub fn claim_groups(&mut self) -> Vec<usize> {
+        self.pass_over_ratings();
+        self.free(&[Meaning::Group]).into_iter().map(|index| self.take(index, "risk groups")).collect()
+    }
+
+    /// Claims every column that says whether a row is in service.
+    pub fn claim_statuses(&mut self) -> Vec<Status> {
+        let mut statuses = Vec::new();
+        for index in 0..self.columns.len() {
+            let column = &self.columns[index];
+            let Some(Meaning::Status(polarity)) = column.meaning else { continue };
+            let values: HashSet<&str> = self.values(column.at).map(|cell| cell.text.as_ref()).collect();
+            let is_settled = values.iter().any(|text| self.choices.is_in_service(text));
+            let known: Vec<Service> = values.iter().filter_map(|text| Service::named(text, polarity)).collect();
+            // "State" can hold "OK" and "UP", and "Phase" anything.
+            let is_status = column.is_chosen
+                || is_settled
+                || known.len() == values.len()
+                || known.iter().any(|&service| service != Service::Live)
+                || squeezed(&column.header).contains("status") && values.len() > 1;
+            if is_status {
+                statuses.push(Status { at: self.take(index, "status"), polarity, is_settled });
+            }
+        }
+        statuses
+    }
+
+    /// How a row stands. A status that is not known is a fault, since it may well mean "planned".
+    pub fn service(&self, row: &Row<'_>, statuses: &[Status], log: &mut Log) -> Service {
+        let mut worst = Service::Live;
+        if self.choices.keep_inactive {
+            return worst;
+        }
+        for &Status { at, polarity, is_settled } in statuses {
+            let text = row.text(at);
+            let service = match Service::named(text, polarity) {
+                _ if text.is_empty() || names_nothing(text) => {
+                    if polarity != Polarity::YesIsOut {
+                        log.warn_at("what has no status was read as in service", self.grid.place(row.number));
+                    }
+                    Service::Live
+                }
+                _ if self.choices.is_in_service(text) => Service::Live,
+                Some(Service::Live) | None if is_settled => Service::Absent,
+                Some(service) => service,
+                None => {
+                    let advice = "list those that mean in service with --in-service, or give --keep-inactive";
+                    let message = format!("{} is no status that is known: {advice}", quoted(text));
+                    log.fault(&self.grid.place(row.number), message);
+                    Service::Live
+                }
+            };
+            worst = worst.max(service);
+        }
+        worst
+    }
+
+    /// The risk groups that a row lists.
+    pub fn groups(&self, row: &Row<'_>, columns: &[usize], log: &mut Log) -> Vec<String> {
+        let mut groups = Vec::new();
+        for cell in columns.iter().filter_map(|&at| row.cell(at)) {
+            let names = if cell.kind == Kind::Text { group_names(&cell.text) } else { vec![cell.text.as_ref()] };
+            for name in names {
+                let says_no = name.len() > 1 && truth(name) == Some(false) && !is_number(name);
+                if names_nothing(name) || says_no || name.eq_ignore_ascii_case("none") {
+                    let text = "a dash, n/a or none in place of a risk group was read as no group";
+                    log.remark_at(text, self.grid.place(row.number));
+                } else {
+                    // A program that has seen an empty cell writes 101 as 101.0.
+                    groups.push(if is_number(name) { plain(name) } else { name.into() });
+                }
+            }
+        }
+        groups
+    }
+}
+
+/// The names in a cell such as `D1; D2`, `101 102` or `['a', 'b']`.
+fn group_names(cell: &str) -> Vec<&str> {
+    let unwrap = |(open, close): (char, char)| cell.strip_prefix(open)?.strip_suffix(close);
+    let listed = [('[', ']'), ('(', ')'), ('{', '}')].into_iter().find_map(unwrap);
+    let text = listed.unwrap_or(cell);
+    let separators: &[char] = if text.contains([';', '|', '\n']) {
+        &[';', '|', '\n']
+    } else if text.bytes().all(|byte| byte.is_ascii_digit() || b", /+".contains(&byte)) {
+        &[',', ' ', '/', '+']
+    } else {
+        &[',']
+    };
+    let tidy = |name| if listed.is_some() { str::trim(name).trim_matches(['\'', '"']) } else { str::trim(name) };
+    // NetworkX marks a list of one in GML.
+    text.split(separators).map(tidy).filter(|name| !name.is_empty() && *name != "_networkx_list_start").collect()
+}

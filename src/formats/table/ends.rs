@@ -1,0 +1,144 @@
+//! Chooses the two columns that hold the ends of each link, where several could.
+
+use std::collections::{HashMap, HashSet};
+
+use super::columns::{Reason, Table};
+use crate::error::{Result, quoted};
+use crate::formats::values::Meaning;
+
+const NO_SITES: Reason = Reason::remark("columns that could name an end hold something else, and were ignored");
+const SAME_SITES: Reason = Reason::remark("columns that name the same ends another way were ignored");
+const OTHER_SITES: Reason =
+    Reason::warning("columns that name sites too were not taken for the ends (--column a=HEADER chooses them)");
+/// More columns for one end than this are not compared.
+const MAX_CANDIDATES: usize = 8;
+
+/// A column for each end, as places in the table's list of columns.
+type Pair = [usize; 2];
+
+impl Table<'_> {
+    /// Claims the ends of fibres.
+    pub fn claim_ends(&mut self) -> Result<[usize; 2]> {
+        let pairs = self.likely_pairs()?;
+        let ends = self.settle(&pairs)?;
+        Ok(ends.map(|index| self.columns[index].at))
+    }
+
+    /// Claims the ends of logical links. If routers are named, the sites that they stand at stay free to be claimed.
+    pub fn claim_routers(&mut self) -> Result<[usize; 2]> {
+        let mut pairs = self.likely_pairs()?;
+        let names_routers =
+            |pair: &Pair| pair.iter().all(|&index| self.columns[index].is_free(&[Meaning::A, Meaning::B]));
+        keep_if_any(&mut pairs, names_routers);
+        let sites =
+            if pairs.iter().all(names_routers) { self.free(&[Meaning::SiteA, Meaning::SiteB]) } else { Vec::new() };
+        let kept: Vec<_> = sites.iter().map(|&index| self.columns[index].clone()).collect();
+        let ends = self.settle(&pairs)?;
+        for (index, column) in sites.into_iter().zip(kept) {
+            self.columns[index] = column;
+        }
+        Ok(ends.map(|index| self.columns[index].at))
+    }
+
+    /// The pairs that could be the ends, by their headers and their values.
+    fn likely_pairs(&self) -> Result<Vec<Pair>> {
+        let (firsts, seconds) = (self.free(&[Meaning::A, Meaning::SiteA]), self.free(&[Meaning::B, Meaning::SiteB]));
+        let mut pairs: Vec<Pair> = firsts.iter().flat_map(|&a| seconds.iter().map(move |&b| [a, b])).collect();
+        for end in 0..2 {
+            keep_if_any(&mut pairs, |pair| self.columns[pair[end]].is_chosen);
+        }
+        if pairs.len() > MAX_CANDIDATES * MAX_CANDIDATES {
+            return Err(self.undecided(pairs[0], pairs[1]));
+        }
+        keep_if_any(&mut pairs, |&[a, b]| {
+            self.columns[a].end().zip(self.columns[b].end()).is_some_and(|(a, b)| a.is_partner_of(&b))
+        });
+        if pairs.len() > 1 {
+            let named: Vec<Pair> =
+                pairs.iter().copied().filter(|&pair| self.share_values(pair) && !self.are_numbers(pair)).collect();
+            keep_if_any(&mut pairs, |&pair| self.could_be_sites(pair, &named));
+            keep_if_any(&mut pairs, |&[a, _]| !self.columns[a].end().is_some_and(|end| end.is_label()));
+        }
+        Ok(pairs)
+    }
+
+    /// In any network but a star, some site stands in both columns. Years and kilometre posts can do so too.
+    fn could_be_sites(&self, pair: Pair, named: &[Pair]) -> bool {
+        if self.are_numbers(pair) {
+            let is_measure = |text: &str| {
+                text.replace(',', ".").parse().is_ok_and(|x: f64| x.fract() != 0.0 || (1970.0..=2100.0).contains(&x))
+            };
+            let are_measures =
+                pair.iter().any(|&index| self.mostly(self.columns[index].at, |cell| is_measure(&cell.text)));
+            return !are_measures && self.share_values(pair);
+        }
+        self.share_values(pair) || named.iter().all(|&other| self.determines(pair, other))
+    }
+
+    /// Claims the first of `pairs`, if they all describe one graph, and passes over the other candidates.
+    fn settle(&mut self, pairs: &[Pair]) -> Result<Pair> {
+        let is_node = |pair: &&Pair| self.columns[pair[0]].meaning == Some(Meaning::A);
+        let Some(&ends) = pairs.iter().find(is_node).or(pairs.first()) else {
+            return Err(self.place().error(super::header::NEEDS_ENDS));
+        };
+        let differs =
+            |&&other: &&Pair| other != ends && !(self.determines(ends, other) && self.determines(other, ends));
+        if let Some(&other) = pairs.iter().find(differs) {
+            return Err(self.undecided(ends, other));
+        }
+        self.take(ends[0], "end a");
+        self.take(ends[1], "end b");
+        let rivals = self.free(&[Meaning::A, Meaning::B, Meaning::SiteA, Meaning::SiteB]);
+        let sites: HashSet<&str> =
+            if rivals.is_empty() { HashSet::new() } else { ends.iter().flat_map(|&end| self.distinct(end)).collect() };
+        let reasons: Vec<Reason> = (rivals.iter())
+            .map(|index| match pairs.iter().flatten().any(|other| other == index) {
+                true => SAME_SITES,
+                false if self.mostly(self.columns[*index].at, |cell| sites.contains(&*cell.text)) => OTHER_SITES,
+                false => NO_SITES,
+            })
+            .collect();
+        rivals.into_iter().zip(reasons).for_each(|(index, reason)| self.columns[index].pass_over(reason));
+        Ok(ends)
+    }
+
+    fn undecided(&self, one: Pair, other: Pair) -> crate::Error {
+        let [[a, b], [c, d]] = [one, other].map(|pair| pair.map(|index| quoted(&self.columns[index].header)));
+        self.place().error(format!(
+            "the ends could be under {a} and {b}, or under {c} and {d}: choose with --column a=HEADER --column b=HEADER"
+        ))
+    }
+
+    fn are_numbers(&self, pair: Pair) -> bool {
+        pair.iter().all(|&index| self.holds_numbers(self.columns[index].at))
+    }
+
+    fn share_values(&self, [a, b]: Pair) -> bool {
+        !self.distinct(a).is_disjoint(&self.distinct(b))
+    }
+
+    /// Whether each name under `one` always stands beside the same name under `other`.
+    fn determines(&self, one: Pair, other: Pair) -> bool {
+        let mut beside = HashMap::new();
+        self.body.iter().all(|row| {
+            (0..2).all(|end| {
+                let [name, its_other] = [one, other].map(|pair| row.text(self.columns[pair[end]].at));
+                name.is_empty() || its_other.is_empty() || *beside.entry(name).or_insert(its_other) == its_other
+            })
+        })
+    }
+}
+
+impl<'g> Table<'g> {
+    fn distinct(&self, index: usize) -> HashSet<&'g str> {
+        self.values(self.columns[index].at).map(|cell| cell.text.as_ref()).collect()
+    }
+}
+
+/// Narrows `pairs` to those that pass a test, unless none does.
+fn keep_if_any(pairs: &mut Vec<Pair>, passes: impl Fn(&Pair) -> bool) {
+    let kept: Vec<Pair> = pairs.iter().copied().filter(|pair| passes(pair)).collect();
+    if !kept.is_empty() {
+        *pairs = kept;
+    }
+}

@@ -1,0 +1,85 @@
+//! An adjacency matrix: the same names along the top and down the side, and a 1 for each link.
+
+use std::collections::{HashMap, HashSet};
+
+use super::header::ROWS_SEARCHED;
+use crate::error::{Result, quoted};
+use crate::formats::graph::{Draft, Edge, Node};
+use crate::formats::grid::{Grid, Row};
+use crate::formats::log::Log;
+use crate::formats::spelling::{plain, spaced};
+use crate::formats::values::{is_number, names_no_number, truth};
+
+/// The rows of a matrix, and the node of each of its columns.
+pub struct Matrix<'g> {
+    grid: &'g Grid<'g>,
+    rows: &'g [Row<'g>],
+    node_of_column: HashMap<usize, usize>,
+}
+
+impl<'g> Matrix<'g> {
+    pub fn find(grid: &'g Grid<'g>) -> Option<Self> {
+        (0..grid.rows.len().min(ROWS_SEARCHED)).find_map(|at| Self::under(grid, &grid.rows[at], &grid.rows[at + 1..]))
+    }
+
+    fn under(grid: &'g Grid<'g>, top: &Row<'_>, rows: &'g [Row<'g>]) -> Option<Self> {
+        let side = rows.first()?.cells.first()?.column;
+        // Some programs leave out the corner, and so shift the names one column to the left.
+        let lacks_corner = top.cells.len() == rows.len() && top.cells.first()?.column == side;
+        let is_square = top.cells.len().checked_sub(rows.len())? <= 1 && rows.len() >= 2;
+        if !is_square || lacks_corner && rows.iter().any(|row| row.cells.len() != rows.len() + 1) {
+            return None;
+        }
+        let nodes: HashMap<String, usize> = rows.iter().map(|row| plain(row.text(side))).zip(0..).collect();
+        let mut node_of_column = HashMap::new();
+        for cell in top.cells.iter().filter(|cell| lacks_corner || cell.column > side) {
+            node_of_column.insert(cell.column + usize::from(lacks_corner), *nodes.get(&plain(&cell.text))?);
+        }
+        let is_entry = |text: &str| is_number(text) || truth(text).is_some() || names_no_number(text);
+        let is_whole = node_of_column.values().collect::<HashSet<_>>().len() == rows.len()
+            && rows.iter().all(|row| row.texts().skip(1).all(is_entry));
+        is_whole.then_some(Self { grid, rows, node_of_column })
+    }
+
+    /// The graph, if the entries are all 0 or 1. Other numbers could be lengths, distances or traffic.
+    pub fn read(&self, log: &mut Log) -> Result<Draft> {
+        let mut draft = Draft::default();
+        let names: Vec<String> = self.rows.iter().map(|row| spaced(&row.cells[0].text)).collect();
+        let mut entries = Vec::new();
+        for (from, row) in self.rows.iter().enumerate() {
+            let place = self.grid.place(row.number);
+            draft.add_node(Node::new(&names[from], place.clone()), &mut log.meter)?;
+            for cell in row.cells[1..].iter().filter(|cell| !names_no_number(&cell.text)) {
+                let Some(&to) = self.node_of_column.get(&cell.column) else {
+                    return Err(place.error("this row of the matrix is longer than its header"));
+                };
+                let is_link = truth(&cell.text).ok_or_else(|| {
+                    place.error(format!(
+                        "this is a matrix, and {} in it could be a length, a distance or traffic: write 1 for each \
+                         link, or list the links one to a row",
+                        quoted(&cell.text)
+                    ))
+                })?;
+                if is_link && from != to {
+                    entries.push((from, to));
+                }
+            }
+        }
+        let all: HashSet<_> = entries.iter().copied().collect();
+        let is_triangular = entries.iter().all(|(from, to)| from < to) || entries.iter().all(|(from, to)| from > to);
+        for (from, to) in entries {
+            let (place, is_mirrored) = (self.grid.place(self.rows[from].number), all.contains(&(to, from)));
+            if !is_mirrored && !is_triangular {
+                let (from, to) = (quoted(&names[from]), quoted(&names[to]));
+                log.fault(
+                    &place,
+                    format!("the matrix joins {from} to {to}, but not {to} to {from}: make it symmetric"),
+                );
+            } else if from < to || !is_mirrored {
+                draft.add_edge(Edge::new(&names[from], &names[to], place), &mut log.meter)?;
+            }
+        }
+        log.remark("the table was read as an adjacency matrix");
+        log.checkpoint().map(|()| draft)
+    }
+}

@@ -1,0 +1,94 @@
+//! What a table holds, by its name and its columns.
+
+use super::columns::Table;
+use super::numbers::FAILURE;
+use crate::formats::values::{Meaning, Quantity, squeezed};
+
+/// The columns that can name a node.
+pub const NODE_NAMES: [Meaning; 5] = [Meaning::Nodes, Meaning::Id, Meaning::Site, Meaning::Label, Meaning::City];
+const ROUTES: [Meaning; 3] = [Meaning::Route, Meaning::RouteFibres, Meaning::RouteSites];
+
+/// What the rows of a table are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Fibres,
+    Nodes,
+    LogicalLinks,
+    Routers,
+    Groups,
+    Demands,
+}
+
+/// Whether a name has one of these words, in the singular or the plural.
+fn says(name: &str, words: &[&str]) -> bool {
+    let name = name.to_lowercase();
+    name.split(|letter: char| !letter.is_alphabetic())
+        .any(|part| words.contains(&part.strip_suffix('s').unwrap_or(part)))
+}
+
+pub fn names_demands(name: &str) -> bool {
+    says(name, &["demand", "traffic", "lsp", "flow"]) && !says(name, &["link", "fibre", "fiber"])
+}
+
+impl Table<'_> {
+    /// The role that its name gives it.
+    pub fn named_role(&self) -> Option<Role> {
+        if says(&self.name, &["risk", "srlg", "srg", "group", "duct", "conduit", "trench"]) {
+            Some(Role::Groups)
+        } else if says(&self.name, &["logical", "ip", "router", "lightpath"]) {
+            Some(if self.has_ends() { Role::LogicalLinks } else { Role::Routers })
+        } else if says(&self.name, &["node", "site"]) && !self.has_ends() {
+            Some(Role::Nodes)
+        } else {
+            says(&self.name, &["link", "fibre", "fiber", "edge", "span", "physical", "interface"])
+                .then_some(Role::Fibres)
+        }
+    }
+
+    pub fn role(&self) -> Option<Role> {
+        let named = self.named_role();
+        if self.sign_of_demands().is_some() {
+            Some(Role::Demands)
+        } else if named == Some(Role::Groups) {
+            named
+        } else if self.has_ends() {
+            let is_routed = named.is_none() && self.has(&ROUTES);
+            Some(if is_routed || named == Some(Role::LogicalLinks) { Role::LogicalLinks } else { Role::Fibres })
+        } else if self.has(&[Meaning::Router]) {
+            self.has(&[Meaning::Site, Meaning::Nodes, Meaning::City]).then_some(Role::Routers)
+        } else if named != Some(Role::Nodes) && self.has(&[Meaning::Group, Meaning::Fibres]) {
+            Some(Role::Groups)
+        } else {
+            let has_figures = self.measures(&[Quantity::Longitude]) || self.measures(&FAILURE);
+            (self.has(&NODE_NAMES) && (named == Some(Role::Nodes) || has_figures)).then_some(Role::Nodes)
+        }
+    }
+
+    /// The header or the name that shows its rows to be demands: pairs of routers that no link need join.
+    ///
+    /// A demand can have an availability, as its target, but no length, repair time, risk or capacity.
+    pub fn sign_of_demands(&self) -> Option<&str> {
+        let is_about_links =
+            self.measures(&[Quantity::Length, Quantity::Unavailability, Quantity::Mtbf, Quantity::Mttr])
+                || self.has(&[Meaning::Group, Meaning::Capacity])
+                || self.has(&ROUTES);
+        if !self.has_ends() {
+            return None;
+        }
+        let is_named_so = names_demands(&self.name);
+        // A title can mention traffic in passing, where the name of a sheet does not.
+        if is_named_so && (!is_about_links || self.name.split_whitespace().count() <= 2) {
+            return Some(&self.name);
+        }
+        let traffic = self.columns.iter().filter(|column| column.is_free(&[Meaning::Traffic])).find(|column| {
+            let header = squeezed(&column.header);
+            header.starts_with("demand") || !is_about_links && self.holds_numbers(column.at)
+        });
+        traffic.filter(|_| self.named_role() != Some(Role::Fibres)).map(|column| column.header.as_ref())
+    }
+
+    /// Whether leaving it unread could change the answer.
+    pub fn may_hold_links_or_risks(&self) -> bool {
+        self.role().map_or(self.measures(&FAILURE), |role| role != Role::Demands)
+    }
+}

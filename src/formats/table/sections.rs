@@ -1,0 +1,110 @@
+//! Finds the tables of a grid. One file or sheet can hold several, each under its own header, as pyNTM's do.
+
+use super::columns::{Column, MAX_COLUMNS, Table};
+use super::header;
+use super::roles::names_demands;
+use super::rows::is_comment;
+use crate::error::{Error, Result};
+use crate::formats::Choices;
+use crate::formats::grid::{Grid, Row};
+use crate::formats::values::Meaning;
+
+const MAX_SECTIONS: usize = 64;
+
+/// Where a section's header stands among the rows, and its title if it has one.
+#[derive(Clone, Copy)]
+struct Start {
+    header: usize,
+    title: Option<usize>,
+}
+
+/// The tables of `grid`; none if it has no header.
+pub fn tables<'g>(grid: &'g Grid<'g>, choices: &'g Choices) -> Result<Vec<Table<'g>>> {
+    let rows = &grid.rows;
+    let section =
+        |start: Start, end: usize| Table::under(grid, &rows[start.header], &rows[start.header + 1..end], choices);
+    let first = header::find(rows, choices).map(|found| Start { header: found.at, title: None });
+    if let Some(ours) = first.map(|start| section(start, rows.len())).filter(Table::is_ours) {
+        return Ok(vec![ours]);
+    }
+    let mut starts = certain_starts(rows, choices)?;
+    let lead = &rows[..starts.first().map_or(rows.len(), |start| start.title.unwrap_or(start.header))];
+    // Above the first certain header, a line such as "Name: north" is only a note.
+    let uncertain = header::find(lead, choices).filter(|found| starts.is_empty() || found.has_ends || found.known > 1);
+    if let Some(found) = uncertain {
+        starts.insert(0, Start { header: found.at, title: title_above(rows, found.at) });
+    }
+
+    let mut tables = Vec::new();
+    for (at, &start) in starts.iter().enumerate() {
+        let end = starts.get(at + 1).map_or(rows.len(), |next| next.title.unwrap_or(next.header));
+        let mut table = section(start, end.max(start.header + 1));
+        let title = start.title.map(|title| rows[title].cells[0].text.trim_matches(['#', '[', ']', ':', ' ']));
+        if let Some(title) = title.filter(|_| starts.len() > 1 || grid.sheet().is_none()) {
+            table.name = title.into();
+        }
+        table.has_preamble = at == 0 && start.header > usize::from(starts.len() > 1 && title.is_some());
+        if table.has_ends() {
+            header::require_certain(&table)?;
+        }
+        tables.push(table);
+    }
+    Ok(tables)
+}
+
+/// The one table of a grid whose header row the user has given.
+pub fn table_at<'g>(grid: &'g Grid<'g>, number: usize, choices: &'g Choices) -> Result<Table<'g>> {
+    if number == 0 {
+        return Ok(without_header(grid, choices));
+    }
+    let at = grid.rows.iter().position(|row| row.number == number);
+    let at = at.ok_or_else(|| Error::invalid("header_row", format!("{} holds nothing", grid.place(number))))?;
+    Ok(Table { has_preamble: at > 0, ..Table::under(grid, &grid.rows[at], &grid.rows[at + 1..], choices) })
+}
+
+fn without_header<'g>(grid: &'g Grid<'g>, choices: &'g Choices) -> Table<'g> {
+    let data = grid.rows.iter().filter(|row| !row.cells.first().is_some_and(is_comment));
+    let width = data.filter_map(|row| row.cells.last()).map(|cell| cell.column + 1).max().unwrap_or(0);
+    let mut columns: Vec<_> =
+        (0..width.min(MAX_COLUMNS)).map(|at| Column::new(at, (at + 1).to_string(), choices)).collect();
+    if !columns.iter().any(|column| column.is_free(&[Meaning::A, Meaning::SiteA, Meaning::B, Meaning::SiteB])) {
+        let unnamed = columns.iter_mut().filter(|column| column.meaning.is_none() && column.passed_over.is_none());
+        unnamed.zip([Meaning::A, Meaning::B]).for_each(|(column, end)| column.meaning = Some(end));
+    }
+    Table::new(grid, grid.rows.first().map_or(1, |row| row.number), columns, &grid.rows, choices)
+}
+
+/// The rows that are surely headers, and follow an empty row or a title, or name their ends in words.
+fn certain_starts(rows: &[Row<'_>], choices: &Choices) -> Result<Vec<Start>> {
+    let mut starts: Vec<Start> = Vec::new();
+    for (at, row) in rows.iter().enumerate() {
+        let title = title_above(rows, at);
+        let follows_a_gap = at == 0 || rows[at - 1].number + 1 < row.number;
+        if !(follows_a_gap || title.is_some() || may_start_with_an_end(row)) || !header::is_certain(row, choices) {
+            continue;
+        }
+        // A header that is repeated for each page starts nothing, and nor does the lower half of a merged one.
+        let is_repeat = starts.last().is_some_and(|last| rows[last.header].texts().eq(row.texts()));
+        let title_cell = title.map(|title| &rows[title].cells[0]);
+        let is_same_table = title_cell.is_none_or(|cell| is_comment(cell) && !names_demands(&cell.text));
+        if is_repeat && is_same_table || row.cells.iter().any(|cell| cell.is_copy) {
+            continue;
+        }
+        starts.push(Start { header: at, title });
+        if starts.len() > MAX_SECTIONS {
+            return Err(Error::TooLarge(format!("a file or a sheet holds at most {MAX_SECTIONS} tables")));
+        }
+    }
+    Ok(starts)
+}
+
+/// A quick look, which spares most rows of data a closer one.
+fn may_start_with_an_end(row: &Row<'_>) -> bool {
+    let is_first_end =
+        |text: &str| ["source", "src", "from", "origin"].iter().any(|word| text.eq_ignore_ascii_case(word));
+    row.texts().take(3).any(is_first_end)
+}
+
+fn title_above(rows: &[Row<'_>], at: usize) -> Option<usize> {
+    at.checked_sub(1).filter(|&above| rows[above].cells.len() == 1)
+}

@@ -1,0 +1,139 @@
+//! What kind of thing a cell holds, as far as its text tells.
+
+use super::decimal::{Decimal, Mark};
+
+/// No date, word or number that is looked for here is longer.
+const LONGEST: usize = 40;
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+
+fn is_one_of(text: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
+/// Whether a cell that should hold a name says that there is none. `NA`, `None` and `Nan` could be names.
+pub fn names_nothing(text: &str) -> bool {
+    matches!(text, "-" | "–" | "—" | "n/a" | "N/A" | "#N/A" | "<NA>" | "NaN" | "nan" | "NAN" | "null" | "NULL")
+}
+
+/// Whether a cell that should hold a number says that there is none.
+pub fn names_no_number(text: &str) -> bool {
+    names_nothing(text) || is_one_of(text, &["n/a", "na", "nan", "+nan", "-nan", "null", "none"])
+}
+
+/// Whether it is a number, with either decimal mark, and perhaps a percent sign.
+pub fn is_number(text: &str) -> bool {
+    let text = text.trim_end_matches(['%', ' ']);
+    let may_be = text.len() <= LONGEST && text.ends_with(|last: char| last.is_ascii_digit());
+    may_be && [Mark::Point, Mark::Comma].into_iter().any(|mark| Decimal::parse(text, mark).is_some())
+}
+
+/// What a yes or a no says.
+pub fn truth(text: &str) -> Option<bool> {
+    if is_one_of(text, &["yes", "y", "true", "1", "1.0", "x", "✓", "✔", "ja", "oui"]) {
+        Some(true)
+    } else if is_one_of(text, &["no", "n", "false", "0", "0.0", "nein", "non"]) {
+        Some(false)
+    } else {
+        None
+    }
+}
+
+/// Whether it rates or describes a risk, and so names none: "High", "yes", "aerial".
+pub fn is_description(text: &str) -> bool {
+    let ratings = [
+        "high",
+        "medium",
+        "med",
+        "low",
+        "very high",
+        "very low",
+        "moderate",
+        "critical",
+        "severe",
+        "major",
+        "minor",
+        "normal",
+        "elevated",
+        "negligible",
+        "h",
+        "m",
+        "l",
+        "red",
+        "amber",
+        "yellow",
+        "green",
+        "none",
+        "unknown",
+        "tbd",
+        "partial",
+        "partly",
+        "mixed",
+    ];
+    let kinds = [
+        "aerial",
+        "overhead",
+        "buried",
+        "direct buried",
+        "underground",
+        "submarine",
+        "pvc",
+        "hdpe",
+        "steel",
+        "concrete",
+        "owned",
+        "own",
+        "leased",
+        "shared",
+        "dedicated",
+    ];
+    truth(text).is_some() || is_one_of(text, &ratings) || is_one_of(text, &kinds)
+}
+
+/// Whether it is a date, perhaps with a time: 2024-01-31, 31.01.2024, 1/31/24, 2024-01, 31-Jan-24, Q1 2024.
+pub fn is_date(text: &str) -> bool {
+    if !(6..=LONGEST).contains(&text.len()) || !text.contains(|letter: char| letter.is_ascii_digit()) {
+        return false;
+    }
+    // A time follows the date after a space or a T.
+    let date = text.find(':').and_then(|colon| text[..colon].rfind([' ', 'T'])).map_or(text, |end| &text[..end]);
+    let parts: Vec<&str> = date.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty()).collect();
+    let up_to = |part: &str, most: u32| part.len() <= 2 && part.parse::<u32>().is_ok_and(|number| number <= most);
+    let is_year = |part: &str| part.len() == 4 && part.parse().is_ok_and(|year: u32| (1900..=2200).contains(&year));
+    let is_month_name = |part: &str| {
+        part.len() >= 3
+            && MONTHS.iter().any(|month| month.get(..part.len()).is_some_and(|s| s.eq_ignore_ascii_case(part)))
+    };
+    let is_quarter = |part: &str| is_one_of(part, &["q1", "q2", "q3", "q4"]);
+    let is_day_and_month = |one: &str, other: &str| {
+        [(one, other), (other, one)]
+            .iter()
+            .any(|&(day, month)| up_to(day, 31) && (up_to(month, 12) || is_month_name(month)))
+    };
+    match parts[..] {
+        [first, second, third] => {
+            // "1.2.24" and "1-2-24" could be names.
+            let has_short_year = third.len() == 2
+                && up_to(third, 99)
+                && (date.contains('/') || is_month_name(first) || is_month_name(second));
+            is_year(first) && is_day_and_month(second, third)
+                || (is_year(third) || has_short_year) && is_day_and_month(first, second)
+        }
+        [first, second] => [(first, second), (second, first)].iter().any(|&(year, period)| {
+            is_year(year) && (up_to(period, 12) && !date.contains('.') || is_month_name(period) || is_quarter(period))
+        }),
+        _ => false,
+    }
+}

@@ -1,0 +1,67 @@
+//! Whether a changed network is really no likelier to be cut. Searches go by small cuts or by the likeliest states, so
+//! the engines have the last word.
+
+use super::{Accuracy, Effort, Evaluation, Loss, Options, evaluate_system, pose};
+use crate::engine::Control;
+use crate::error::Result;
+use crate::network::{FailureModel, Network};
+
+/// Exact results that differ by less than this share differ by rounding.
+const ROUNDING: f64 = 1e-12;
+/// A second look is this much finer than the first, but no finer than [`FINEST`], which takes about a second.
+const FINER: f64 = 5.0;
+const FINEST: f64 = 1e-3;
+
+/// How a changed network stands to the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Change {
+    NoWorse,
+    Worse,
+    /// Their intervals overlap.
+    TooCloseToTell,
+}
+
+/// Two networks' chances of a cut, and which is greater.
+pub(crate) struct Comparison {
+    pub change: Change,
+    pub new: Evaluation,
+    pub old: Evaluation,
+}
+
+/// Compares two networks under the real failure data. The time budget does not apply.
+pub(crate) fn compare_unreliability(
+    new: &Network,
+    old: &Network,
+    model: &FailureModel,
+    accuracy: Accuracy,
+    control: &Control,
+) -> Result<Comparison> {
+    let control = control.without_time_budget().quiet();
+    let look = |epsilon: f64| -> Result<Comparison> {
+        // Two looks at two networks must all hold.
+        let accuracy = Accuracy::new(epsilon, accuracy.delta(), accuracy.seed())?.shared_by(4.0);
+        let evaluate = |network: &Network| {
+            let (_, system, probabilities) = pose(network, model, &[])?;
+            evaluate_system(
+                &system,
+                &probabilities,
+                &Options { accuracy, ..Options::default() },
+                Effort::CAREFUL,
+                &control,
+            )
+        };
+        let (new, old) = rayon::join(|| evaluate(new), || evaluate(old));
+        let (new, old) = (new?, old?);
+        let (of_new, of_old) = (Loss::of(&new), Loss::of(&old));
+        let change = if of_new.upper <= of_old.lower * (1.0 + ROUNDING) {
+            Change::NoWorse
+        } else if of_new.lower > of_old.upper {
+            Change::Worse
+        } else {
+            Change::TooCloseToTell
+        };
+        Ok(Comparison { change, new, old })
+    };
+    let (first, finer) = (look(accuracy.epsilon())?, (accuracy.epsilon() / FINER).max(FINEST));
+    if first.change == Change::TooCloseToTell && finer < accuracy.epsilon() { look(finer) } else { Ok(first) }
+}

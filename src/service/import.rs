@@ -1,0 +1,74 @@
+//! `ImportNetwork`. The command line reads its files through the same request.
+
+use super::{Computation, Context, Failure, codec, encode_network};
+use crate::api as pb;
+use crate::engine::Control;
+use crate::error::Result;
+use crate::formats::{self, Choices, FileFormat, Files, Notice, Reading, Sameness, TableReading};
+
+pub(crate) fn import(request: &pb::ImportNetworkRequest, control: &Control) -> Result<Reading> {
+    let mut files = Files::new(&request.content);
+    files.logical = Some(&request.logical_content[..]).filter(|content| !content.is_empty());
+    files.risk_groups = Some(&request.risk_group_content[..]).filter(|content| !content.is_empty());
+    formats::import(files, &decode_choices(request)?, control)
+}
+
+pub(crate) fn decode_choices(request: &pb::ImportNetworkRequest) -> Result<Choices> {
+    let given = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
+    let sameness = |field: &str, number: i32| -> Result<Option<Sameness>> {
+        Ok(match codec::choice(field, number)? {
+            pb::Sameness::Unspecified => None,
+            pb::Sameness::Same => Some(Sameness::Same),
+            pb::Sameness::Different => Some(Sameness::Different),
+        })
+    };
+    Ok(Choices {
+        format: given(&request.format).map(|word| FileFormat::from_keyword(&word)).transpose()?,
+        encoding: given(&request.encoding),
+        physical_layer: given(&request.physical_layer),
+        logical_layer: given(&request.logical_layer),
+        header_row: request.header_row.map(|number| number as usize),
+        columns: request.columns.iter().map(|column| (column.role.clone(), column.header.clone())).collect(),
+        ignored_columns: request.ignored_columns.clone(),
+        opposite_links: sameness("opposite_links", request.opposite_links)?,
+        similar_names: sameness("similar_names", request.similar_names)?,
+        in_service: request.in_service.clone(),
+        keep_inactive: request.keep_inactive,
+        strict: request.strict,
+    })
+}
+
+pub(crate) fn encode_notices(notices: &[Notice]) -> Vec<pb::Notice> {
+    let encode =
+        |notice: &Notice| pb::Notice { message: notice.message.clone(), can_change_answer: notice.can_change_answer };
+    notices.iter().map(encode).collect()
+}
+
+fn encode_table(table: TableReading) -> pb::TableReading {
+    let column = |column: formats::ColumnReading| pb::ColumnReading {
+        header: column.header,
+        role: column.role.unwrap_or_default().into(),
+        units: column.units.into_iter().map(String::from).collect(),
+    };
+    pb::TableReading {
+        name: table.name,
+        holds: table.holds.into(),
+        rows: table.rows as u32,
+        columns: table.columns.into_iter().map(column).collect(),
+    }
+}
+
+impl Computation for pb::ImportNetworkRequest {
+    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+        let Reading { network, format, notices, tables, left_out_links } = import(self, &context.control)?;
+        Ok(pb::ImportNetworkResponse {
+            stored: context.store_if(self.store, &network, &None)?,
+            network: Some(encode_network(&network)),
+            format: format.name().into(),
+            warnings: notices.iter().map(|notice| notice.message.clone()).collect(),
+            notices: encode_notices(&notices),
+            tables: tables.into_iter().map(encode_table).collect(),
+            left_out_links,
+        })
+    }
+}

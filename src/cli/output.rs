@@ -99,16 +99,16 @@ pub(super) fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| note("warning", warning));
 }
 
-/// The proto JSON of an encoded message, with snake_case names and default values spelt out. The `notices` from
+/// The proto JSON of an encoded message, with snake_case names and default values spelt out. Any `notices` from
 /// reading files become one more key.
-pub(super) fn json(type_name: &str, bytes: &[u8], notices: Option<&[pb::Notice]>) -> Result<String> {
+pub(super) fn json(type_name: &str, bytes: &[u8], notices: &[pb::Notice]) -> Result<String> {
     let convert = || -> std::result::Result<String, Box<dyn std::error::Error>> {
         let descriptor =
             DescriptorPool::decode(pb::DESCRIPTORS)?.get_message_by_name(type_name).ok_or("unknown message")?;
         let options = SerializeOptions::new().use_proto_field_name(true).skip_default_fields(false);
         let message = DynamicMessage::decode(descriptor, bytes)?;
         let mut document = message.serialize_with_options(serde_json::value::Serializer, &options)?;
-        if let Some(notices) = notices {
+        if !notices.is_empty() {
             let encode =
                 |notice: &pb::Notice| json!({"message": notice.message, "can_change_answer": notice.can_change_answer});
             document["notices"] = notices.iter().map(encode).collect();

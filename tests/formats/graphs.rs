@@ -93,7 +93,10 @@ fn graphml_goes_by_attribute_names_with_their_units_and_defaults() {
 #[test]
 fn graphml_that_is_cut_short_or_is_no_plain_graph_is_refused() {
     assert_mentions(&refusal(GRAPHML.replace("</graph>\n</graphml>", "")), &["line 6", "never closed"]);
-    assert_mentions(&refusal(GRAPHML.replace("<node id=\"n2\"/>", "<node id=\"n2\"><graph/></node>")), &["line 9"]);
+    assert_mentions(
+        &refusal(GRAPHML.replace("<node id=\"n2\"/>", "<node id=\"n2\"><graph/></node>")),
+        &["line 12", "group"],
+    );
 }
 
 #[test]
@@ -132,7 +135,10 @@ fn node_link_nodes_without_ids_go_by_position() {
 #[test]
 fn json_that_says_one_thing_twice_is_refused() {
     assert_mentions(&refusal(NODE_LINK.replace("\"weight\"", "\"dist\"")), &["\"dist\" comes twice"]);
-    assert_mentions(&refusal(NODE_LINK.replace("\"target\": 2", "\"target\": 0")), &["edges[1]", "multigraph"]);
+    let twice =
+        r#"{"multigraph": false, "nodes": [{"id": 1}, {"id": 2}], "edges": [{"source": 1, "target": 2}, EDGE]}"#;
+    assert_mentions(&refusal(twice.replace("EDGE", r#"{"source": 1, "target": 2}"#)), &["edges[1]", "multigraph"]);
+    assert_eq!(import(twice.replace("EDGE", r#"{"source": 2, "target": 1}"#)).network.fibres().len(), 1);
 }
 
 #[test]

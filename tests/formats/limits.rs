@@ -41,7 +41,7 @@ fn what_is_no_network_is_refused_as_what_it_is() {
     assert_mentions(&refusal(" \n"), &["empty"]);
     assert_mentions(&refusal(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"), &["neither text nor"]);
     assert_mentions(&refusal(format!("// saved today\n{LAYERED}")), &["JSON has no comments"]);
-    assert_mentions(&refusal("<html><body/></html>"), &["\"html\""]);
+    assert_mentions(&refusal("<memo><body/></memo>"), &["\"memo\""]);
     assert_mentions(&refusal("Minutes of the meeting\n"), &["no known format"]);
     assert_mentions(&refusal(b"PK\x03\x04 and no more"), &["workbook"]);
 }

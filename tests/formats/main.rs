@@ -1,12 +1,15 @@
 //! The file readers and writers, through their public interface.
 
+mod commands;
 mod graphs;
 mod json;
 mod layers;
 mod limits;
 mod properties;
+mod rewritten;
 mod second_files;
 mod tables;
+mod untidy;
 mod workbooks;
 
 use crosscut::formats::{self, Imported, ReadOptions};

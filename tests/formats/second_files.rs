@@ -87,7 +87,7 @@ fn risk_groups_are_the_same_by_list_by_row_by_ends_and_in_json() {
 #[test]
 fn a_second_file_gives_figures_to_groups_that_a_column_named() {
     let base = "id,a,b,srlg\nf1,P,Q,duct;bridge\nf2,Q,R,duct\n";
-    assert_warns(&import(base), &["no failure data, which a probability needs: \"duct\", \"bridge\""]);
+    assert_warns(&import(base), &["risk groups have no failure data", "--ignore-column: \"duct\", \"bridge\""]);
     let found = groups(base, "srlg,unavailability\nduct,0.25\n").unwrap().network.to_spec().risk_groups;
     assert_eq!((found[0].fibres.join(" "), found[0].failure.unavailability), ("f1 f2".into(), Some(0.25)));
     assert_eq!(found[1].fibres, ["f1"]);

@@ -87,12 +87,12 @@ fn what_is_ambiguous_is_refused_with_its_line_and_cause() {
         ("a,b,availability\nP,Q,101\n", 2, "above 100%"),
         ("a,b,availability,unavailability\nP,Q,0.99,0.001\n", 2, "contradicts"),
         ("a,b,km\nP,Q,12 furlongs\n", 2, "known unit"),
-        ("a,b,km\nP,Q,NaN\n", 2, "not a number"),
+        ("a,b,km\nP,Q,far\n", 2, "not a number"),
         ("a,b\nP,Q\nR\n", 3, "nothing under \"b\""),
         ("a,b\nParis,Q\nQ,PARIS\n", 3, "only in case"),
         ("a,b\nP,Q\n# Q,R\n", 3, "comment"),
         ("id,a,b\nf,P,Q\nf,P,Q\n", 3, "second link"),
-        ("a,b,source\nP,Q,R\n", 1, "mean the same"),
+        ("a,b,from,to\nP,Q,x,y\nQ,R,y,x\n", 1, "the ends could be"),
         ("a,b,note\nP,Q,\"open\nQ,R,x\nR,S,\"closed\"\n", 2, "quote"),
         ("A,B,0.001\nB,C,0.002\n", 1, "header"),
         ("a,b\n", 1, "no links"),
@@ -107,7 +107,7 @@ fn rows_are_merged_only_if_all_come_both_ways() {
     assert_eq!(fibres("a,b\nP,Q\nQ,P\nQ,R\nR,Q\n"), 2);
     assert_eq!(fibres("a,b\nP,Q\nQ,P\nQ,R\n"), 3);
     assert_eq!(fibres("a,b\nP,Q\nQ,P\n"), 2);
-    assert_eq!(fibres("a,b\nA,B\nA,B\n"), 2);
+    assert_eq!(fibres("from,to\nA,B\nA,B\n"), 2);
 }
 
 #[test]

@@ -7,7 +7,8 @@ use crate::*;
 
 /// A workbook of named sheets, each given as lines of cells between commas.
 ///
-/// A cell is a number if it can be. `%` before one formats it as a percentage, and `@` as a date.
+/// A cell is a number if it can be. `%` before one formats it as a percentage, `@` as a date, and `=` makes it the
+/// stored value of a formula. `^` merges a cell with the one above.
 pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     let relations = |list: String| format!("<Relationships>{list}</Relationships>");
     let relation = |id: usize, kind: &str, target: &str| {
@@ -18,10 +19,13 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     for (at, (name, rows)) in sheets.iter().enumerate() {
         names += &format!(r#"<sheet name="{name}" sheetId="{at}" r:id="r{at}"/>"#);
         targets += &relation(at, "worksheet", &format!("worksheets/{at}.xml"));
+        let merged = merged_cells(rows);
         let rows: String =
             rows.lines().map(|row| format!("<row>{}</row>", row.split(',').map(cell).collect::<String>())).collect();
-        parts
-            .push((format!("xl/worksheets/{at}.xml"), format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")));
+        parts.push((
+            format!("xl/worksheets/{at}.xml"),
+            format!("<worksheet><sheetData>{rows}</sheetData>{merged}</worksheet>"),
+        ));
     }
     let styles =
         r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="10"/><xf numFmtId="14"/></cellXfs></styleSheet>"#;
@@ -32,7 +36,22 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     zip(&parts)
 }
 
+fn merged_cells(rows: &str) -> String {
+    let mut ranges = String::new();
+    for (row, line) in rows.lines().enumerate() {
+        for (column, _) in ('A'..).zip(line.split(',')).filter(|(_, text)| *text == "^") {
+            ranges += &format!(r#"<mergeCell ref="{column}{row}:{column}{}"/>"#, row + 1);
+        }
+    }
+    format!("<mergeCells>{ranges}</mergeCells>")
+}
+
 fn cell(text: &str) -> String {
+    if let Some(value) = text.strip_prefix('=') {
+        return format!("<c><f>A1*2</f><v>{value}</v></c>");
+    } else if text == "^" {
+        return "<c></c>".into();
+    }
     let style = ["%", "@"].iter().position(|sign| text.starts_with(sign)).map_or(0, |at| at + 1);
     match text.trim_start_matches(['%', '@']).parse::<f64>() {
         Ok(number) => format!(r#"<c s="{style}"><v>{number}</v></c>"#),
@@ -62,7 +81,7 @@ fn zip(parts: &[(String, String)]) -> Vec<u8> {
 fn a_sheet_is_the_same_network_as_its_csv() {
     let imported = import(workbook(&[("Notes", "Checked in May"), ("Sheet1", &format!("Fibre plant\n\n{CSV}"))]));
     assert_eq!((imported.format, &imported.network), (Format::Workbook, &import(CSV).network));
-    assert_warns(&imported, &["sheets were ignored: \"Notes\""]);
+    assert_warns(&imported, &["sheets or sections were ignored: \"Notes\""]);
 }
 
 #[test]

@@ -95,3 +95,31 @@ fn cuts_risks_and_what_if_tell_one_story() {
     assert_eq!((value(&cut["unreliability"]), &cut["cut_off_nodes"]), (1.0, &cuts["cuts"][0]["cut_off_nodes"]));
     assert_eq!(crosscut(&folder, "analyze NSFNET --worst-pair").unwrap()["unreliability"]["exact"], true);
 }
+
+#[test]
+fn a_printed_capacity_is_enough_when_it_is_given_back() {
+    let (folder, mesh) = (TempDir::new().unwrap(), "--sites Seattle,Houston,Ithaca,Boulder,Atlanta,PaloAlto");
+    let example = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/nsfnet.json");
+    let mut command = Command::new(env!("CARGO_BIN_EXE_crosscut"));
+    let printed = command.args(["vlb", example, "--tolerate", "2"]).args(mesh.split(' ')).output().unwrap().stdout;
+    assert!(String::from_utf8(printed).unwrap().contains(" 0.53334 r"));
+    let unavailability =
+        |rule| value(&crosscut(&folder, &format!("vlb NSFNET {mesh} {rule}")).unwrap()["unavailability"]);
+    assert!(unavailability("--capacity 0.53334") <= unavailability("--tolerate 2") * 1.02);
+}
+
+#[test]
+fn a_risk_group_is_not_dropped_in_silence_when_the_fibres_have_no_data() {
+    let folder = TempDir::new().unwrap();
+    let fibres = ["f0", "f1"].map(|id| json!({"id": id, "a": "A", "b": "B"}));
+    let network = json!({
+        "physical": {"nodes": [{"id": "A"}, {"id": "B"}], "links": fibres},
+        "risk_groups": [{"id": "duct", "links": ["f0", "f1"], "unavailability": 0.01}],
+    });
+    std::fs::write(folder.path().join("ducts.json"), network.to_string()).unwrap();
+    let cuts = crosscut(&folder, "cuts ducts.json").unwrap();
+    assert_eq!(cuts["cuts"][0]["risks"], json!([{"kind": "RISK_KIND_GROUP", "id": "duct"}]));
+    for warnings in [&cuts["warnings"], &crosscut(&folder, "reroute ducts.json").unwrap()["plan"]["warnings"]] {
+        assert!(warnings[0].as_str().unwrap().contains("\"duct\""), "{warnings}");
+    }
+}

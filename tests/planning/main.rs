@@ -2,6 +2,7 @@
 
 mod commands;
 mod moves;
+mod real_risk;
 mod routes;
 mod slices;
 mod solvers;

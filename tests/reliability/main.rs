@@ -1,6 +1,7 @@
 //! The engines against the oracle, and their guarantees against many runs.
 
 mod compare;
+mod corners;
 mod cuts;
 mod engines;
 mod polynomial;

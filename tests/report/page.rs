@@ -44,8 +44,8 @@ fn chain(coordinates: &[Option<[f64; 2]>]) -> Value {
 fn the_figures_before_and_after_are_those_of_the_formulas() {
     // Before, either of two fibres is a cut: 1 - 0.99^2. After, any two of three are: 3 p^2 - 2 p^3.
     let page = page_of(&triangle(""), &["-p", "0.01"]);
-    assert_says(&page, "verdict", &["98.01%", "1.7 nines", "10459 minutes", "0.0199 (exact", "After 1 reroute<"]);
-    assert_says(&page, "reroutes", &["10459 min", "156.63 min", "From a › b › c\nTo a › c", "No routing does better"]);
+    assert_says(&page, "verdict", &["98.01%", "1.7 nines", "10460 minutes", "0.0199 (exact", "After 1 reroute<"]);
+    assert_says(&page, "reroutes", &["10460 min", "156.63 min", "From a › b › c\nTo a › c", "No routing does better"]);
     assert_says(&page, "cuts", &["Cuts off a", "Cuts off c", ">5256<"]);
     assert_says(&page, "risks", &[">5203.4<", "Takes down 2 links: 1, 3"]);
     assert_says(&page, "curve", &[r#"1e-1</td><td class="figure">0.19</td><td class="figure">0.028<"#]);
@@ -102,7 +102,7 @@ fn a_network_that_is_cut_already_is_said_to_be() {
     let mut network = triangle("");
     network["logical"]["nodes"] = json!([{"id": "lonely", "site": "a"}]);
     let page = page_of(&network, &["-p", "0.01"]);
-    assert_says(&page, "verdict", &["<b>0.0%", "cut already, with nothing down"]);
+    assert_says(&page, "verdict", &["<b>0.0%", "cut already. Cut off: "]);
     assert_says(&page, "cuts", &["Nothing down", "Cuts off lonely"]);
     assert_says(&page, "reroutes", &["Left out"]);
 }

@@ -131,7 +131,7 @@ fn show(session: &Session, job: Option<pb::Job>) -> Result {
         at.iter().for_each(|_| facts.fact(label, time(at)));
     }
     let answer =
-        job.outcome.as_ref().and_then(crate::service::open).map(|(name, bytes)| output::json(&name, &bytes, None));
+        job.outcome.as_ref().and_then(crate::service::open).map(|(name, bytes)| output::json(&name, &bytes, &[]));
     let error = job.error.as_ref().map(explain);
     let ending = answer.transpose()?.or(error).unwrap_or_default();
     session.show(&job, |_| format!("{facts}\n{ending}"))

@@ -70,8 +70,8 @@ pub(super) struct Session {
     options: Options,
     transport: OnceCell<Transport>,
     jobs_started: AtomicUsize,
-    /// What the readers have said of the files so far; `None` until one is read.
-    notices: Mutex<Option<Vec<pb::Notice>>>,
+    /// What the readers have said of the files so far.
+    notices: Mutex<Vec<pb::Notice>>,
 }
 
 impl Session {
@@ -221,14 +221,14 @@ impl Session {
         for notice in &notices {
             output::note(if notice.can_change_answer { "warning" } else { "remark" }, &notice.message);
         }
-        self.notices.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_default().extend(notices);
+        self.notices.lock().unwrap_or_else(PoisonError::into_inner).extend(notices);
     }
 
     /// Prints a response: as JSON if that was asked for, and otherwise as `describe` words it.
     pub fn show<M: prost::Name>(&self, response: &M, describe: impl FnOnce(&M) -> String) -> Result {
         output::print(&if self.options.json {
             let notices = self.notices.lock().unwrap_or_else(PoisonError::into_inner);
-            output::json(&M::full_name(), &response.encode_to_vec(), notices.as_deref())?
+            output::json(&M::full_name(), &response.encode_to_vec(), &notices)?
         } else {
             describe(response)
         })

@@ -9,7 +9,9 @@ use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use crosscut::formats::{self, Format, ReadOptions};
+use crosscut::Control;
+use crosscut::engine::MemoryBudget;
+use crosscut::formats::{self, Files, Format, ReadOptions};
 use serde_json::json;
 
 const SIZES: [usize; 2] = [1_000, 10_000];
@@ -161,6 +163,37 @@ fn measure(format: Format, links: usize) -> Result<(f64, f64), Box<dyn Error>> {
     Ok((least * 1e3, (PEAK.load(Relaxed) - before) as f64 / f64::from(1 << 20)))
 }
 
+/// The smallest memory budget, in mebibytes, within which a mesh is read.
+fn leased(format: Format, links: usize) -> Result<usize, Box<dyn Error>> {
+    let file = Mesh { links }.file(format)?;
+    let fits = |mib: usize| {
+        let control = Control::default().with_memory(MemoryBudget::new(mib << 20));
+        formats::import(Files::new(&file), &Default::default(), &control).is_ok()
+    };
+    Ok((1..1024).collect::<Vec<_>>().partition_point(|&mib| !fits(mib)) + 1)
+}
+
+/// The milliseconds and the peak mebibytes that it takes to refuse files that are far past the limits.
+fn refusals() {
+    let list = |count: usize, item: &dyn Fn(usize) -> String| (0..count).map(item).collect::<String>();
+    println!("\n| Refused | MiB | ms | Peak MiB |\n|---|---|---|---|");
+    for (name, file) in [
+        ("CSV", format!("from,to\n{}", list(1_500_000, &|at| format!("n{at},n{}\n", at + 1)))),
+        ("GML", format!("graph [ {} ]", list(1_500_000, &|at| format!("node [ id {at} ] ")))),
+        (
+            "GraphML",
+            format!("<graphml><graph>{}</graph></graphml>", list(1_500_000, &|at| format!("<node id=\"{at}\"/>"))),
+        ),
+        ("JSON", format!("{{\"nodes\":[{}{{}}],\"links\":[]}}", list(1_500_000, &|at| format!("{{\"id\":{at}}},")))),
+    ] {
+        let (before, start) = (HELD.load(Relaxed), Instant::now());
+        PEAK.store(before, Relaxed);
+        assert!(formats::read(file.as_bytes(), &ReadOptions::default()).is_err());
+        let (millis, peak) = (start.elapsed().as_millis(), (PEAK.load(Relaxed) - before) >> 20);
+        println!("| {name} | {} | {millis} | {peak} |", file.len() >> 20);
+    }
+}
+
 /// The milliseconds that NetworkX takes to read the same GraphML from memory.
 fn networkx(links: usize) -> Result<f64, Box<dyn Error>> {
     let file = tempfile::NamedTempFile::new()?;
@@ -177,12 +210,21 @@ fn networkx(links: usize) -> Result<f64, Box<dyn Error>> {
 fn main() -> Result<(), Box<dyn Error>> {
     use Format::{Csv, Gml, GnpyJson, GraphMl, Json, Net2Plan, NodeLink, Rfc8345, SndlibNative};
     let [few, many] = SIZES;
-    println!("| Format | ms, {few} links | ms, {many} | Ratio | Peak MiB, {few} | Peak MiB, {many} | Ratio |");
-    println!("|---|---|---|---|---|---|---|");
+    println!(
+        "| Format | ms, {few} links | ms, {many} | Ratio | Peak MiB, {few} | Peak MiB, {many} | Ratio | Leased MiB, {many} |"
+    );
+    println!("|---|---|---|---|---|---|---|---|");
     for format in [Json, Gml, GraphMl, SndlibNative, NodeLink, GnpyJson, Net2Plan, Rfc8345, Csv] {
         let ((t0, m0), (t1, m1)) = (measure(format, few)?, measure(format, many)?);
-        println!("| {} | {t0:.2} | {t1:.1} | {:.1} | {m0:.2} | {m1:.1} | {:.1} |", format.name(), t1 / t0, m1 / m0);
+        println!(
+            "| {} | {t0:.2} | {t1:.1} | {:.1} | {m0:.2} | {m1:.1} | {:.1} | {} |",
+            format.name(),
+            t1 / t0,
+            m1 / m0,
+            leased(format, many)?
+        );
     }
+    refusals();
     println!("\n| GraphML links | crosscut ms | NetworkX ms | Times faster |\n|---|---|---|---|");
     for links in SIZES {
         let (ours, theirs) = (measure(GraphMl, links)?.0, networkx(links)?);

@@ -1,6 +1,7 @@
 //! Rows of cells, before anything is known of their meaning.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
@@ -14,6 +15,11 @@ pub(super) struct Grid<'a> {
     pub units: Vec<Rc<str>>,
     /// The number and the columns of each row that has a cell merged across several.
     pub wide_cells: Vec<(usize, RangeInclusive<usize>)>,
+    /// The rows with text that is struck through.
+    pub struck_rows: HashSet<usize>,
+    pub is_hidden: bool,
+    /// Whether its workbook has hidden rows.
+    pub has_hidden_rows: bool,
 }
 
 /// Where a grid comes from.
@@ -63,7 +69,15 @@ pub(super) enum Kind {
 
 impl<'a> Grid<'a> {
     pub fn new(origin: Origin, rows: Vec<Row<'a>>) -> Self {
-        Self { origin, rows, units: Vec::new(), wide_cells: Vec::new() }
+        Self {
+            origin,
+            rows,
+            units: Vec::new(),
+            wide_cells: Vec::new(),
+            struck_rows: HashSet::new(),
+            is_hidden: false,
+            has_hidden_rows: false,
+        }
     }
 
     pub fn sheet(&self) -> Option<&str> {

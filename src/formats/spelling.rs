@@ -48,9 +48,17 @@ pub(super) fn unspaced(name: &str) -> String {
     kept
 }
 
-/// What all the spellings of one name have in common.
+/// [`unspaced`], in lower case, and without accents, hyphens between words, a footnote's mark or leading zeros.
 pub(super) fn loose(name: &str) -> String {
-    unspaced(name).to_lowercase()
+    let name = plain(name);
+    let name = name.trim_end_matches(['*', '†']);
+    if !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_digit()) {
+        return format!("{:0>1}", name.trim_start_matches('0'));
+    }
+    let is_accent = |letter: &char| ('\u{300}'..='\u{36f}').contains(letter);
+    let letters = name.nfd().filter(|letter| !is_accent(letter)).enumerate();
+    let words: String = letters.map(|(at, letter)| if letter == '-' && at > 0 { ' ' } else { letter }).collect();
+    unspaced(&words).to_lowercase()
 }
 
 /// `name` with one plain space for each run of spaces in it, which all look alike in a cell.

@@ -1,7 +1,8 @@
 //! Files that are too large, too deep or no network at all.
 
-use crosscut::Error;
-use crosscut::formats::{self, MAX_FILE_BYTES, MAX_VALUES, ReadOptions};
+use crosscut::engine::MemoryBudget;
+use crosscut::formats::{self, Files, MAX_FILE_BYTES, MAX_VALUES, ReadOptions};
+use crosscut::{Control, Error};
 
 use crate::*;
 
@@ -44,4 +45,40 @@ fn what_is_no_network_is_refused_as_what_it_is() {
     assert_mentions(&refusal("<memo><body/></memo>"), &["\"memo\""]);
     assert_mentions(&refusal("Minutes of the meeting\n"), &["no known format"]);
     assert_mentions(&refusal(b"PK\x03\x04 and no more"), &["workbook"]);
+}
+
+/// A file of each kind, with a few megabytes of values.
+fn large_files() -> Vec<Vec<u8>> {
+    let list =
+        |item: &dyn Fn(usize, usize) -> String| (0..20_000).map(|at| item(at, (at + 1) % 20_000)).collect::<String>();
+    let table = format!("from,to\n{}", list(&|a, b| format!("n{a},n{b}\n")));
+    let edges = list(&|a, b| format!(r#"{{"source":{a},"target":{b}}},"#));
+    let nodes = list(&|a, _| format!(r#"{{"id":{a}}},"#));
+    let texts = [
+        format!("graph [ {} ]", list(&|a, b| format!("node [ id {a} ] edge [ source {a} target {b} ]\n"))),
+        format!(
+            "<graphml><graph>{}</graph></graphml>",
+            list(&|a, b| format!(r#"<node id="{a}"/><edge source="{a}" target="{b}"/>"#))
+        ),
+        format!(r#"{{"nodes":[{}],"links":[{}]}}"#, nodes.trim_end_matches(','), edges.trim_end_matches(',')),
+        table.clone(),
+    ];
+    let workbooks = [workbooks::workbook(&[("Links", &table)]), include_bytes!("fixtures/untidy/wide.xls").into()];
+    texts.into_iter().map(String::into_bytes).chain(workbooks).collect()
+}
+
+#[test]
+fn every_reader_keeps_to_the_memory_budget_and_stops_when_cancelled() {
+    for file in large_files() {
+        let read = |control: &Control| formats::import(Files::new(&file), &Default::default(), control).map(drop);
+        let budget = MemoryBudget::default();
+        assert_eq!(read(&Control::default().with_memory(budget.clone())), Ok(()));
+        assert_eq!(budget.used(), 0);
+        assert!(matches!(read(&Control::default().with_memory(MemoryBudget::new(1 << 20))), Err(Error::TooLarge(_))));
+        let _all = budget.lease(budget.limit()).unwrap();
+        assert_eq!(read(&Control::default().with_memory(budget)), Err(Error::MemoryBusy));
+        let cancelled = Control::default();
+        cancelled.cancel();
+        assert_eq!(read(&cancelled), Err(Error::Cancelled));
+    }
 }

@@ -270,3 +270,75 @@ fn strict_reading_refuses_warnings_and_lets_remarks_pass() {
     assert_mentions(&strictly("a,b,km,failure rate\nP,Q,1,2\n").unwrap_err(), &["strict", "\"failure rate\""]);
     assert_mentions(&strictly("a,b,km\nP,Q,1\nX,Y,1\nY,Z,1\n").unwrap_err(), &["cut already", "\"P\", \"Q\""]);
 }
+
+const RING: &str = "Oslo,Bergen,0.2\nBergen,Molde,0.1\nMolde,Oslo,0.3\n";
+
+#[test]
+fn a_unit_that_is_stated_and_not_understood_is_never_dropped() {
+    for header in ["U (ppb)", "U (x10^-2)", "U h/year", "U [1000 ppm]"] {
+        let read = read_with(format!("From,To,{header}\n{RING}"), |choices| {
+            choices.columns = vec![("unavailability".into(), header.into())];
+        });
+        assert_mentions(&read.unwrap_err(), &["no known unit", "--column"]);
+    }
+    let mixed = format!("From,To,Unavailability\n{RING}Oslo,Hamar,0.4%\n");
+    for file in [format!("All figures in %\n\nFrom,To,Unavailability\n{RING}"), mixed] {
+        assert_mentions(&refusal(&file), &["states no unit", "unavailability_percent=Unavailability"]);
+        let settle = |choices: &mut Choices| {
+            choices.columns = vec![("unavailability_percent".into(), "Unavailability".into())];
+        };
+        assert_eq!(unavailabilities(&read_with(&file, settle).unwrap().network)[..3], [0.002, 0.001, 0.003]);
+    }
+    assert_mentions(&refusal(format!("Lengths in miles\n\nFrom,To,Length\n{RING}")), &["length_miles"]);
+}
+
+#[test]
+fn what_is_no_fibre_or_no_site_is_not_read_as_one() {
+    let fibres = "F1,A1,B1,Fibre,\nF2,B1,C1,Fibre,\n";
+    for file in [
+        format!("ID,From,To,Layer,Note\n{fibres}L1,A1,C1,IP,\n"),
+        format!("ID,From,To,Note,Route\n{fibres}L1,A1,C1,,F1 F2\n"),
+    ] {
+        assert_mentions(&refusal(file), &["logical links among its fibres"]);
+    }
+    for (name, complaint) in
+        [("TBD", "no name"), ("''", "no name"), ("Mölde", "--similar-names"), ("Oslo*", "--similar-names")]
+    {
+        assert_mentions(&refusal(format!("From,To,km\n{RING}Bergen,{name},1\n")), &[complaint]);
+    }
+    assert_eq!(import(format!("From,To,km\n{RING}Total,3 links,0.6\n,Average,0.2\n")).network.fibres().len(), 3);
+    let headless = |file: &str| read_with(file, |choices| choices.header_row = Some(0));
+    assert_eq!(headless("# backbone\nA B\nB C\n").unwrap().network.fibres().len(), 2);
+    for (file, complaint) in
+        [("3 3\n1 2\n2 3\n3 1\n", "counts"), ("F1,A,B\nF2,B,C\n", "a=2"), ("0,1,1\n1,0,1\n1,1,0\n", "matrix")]
+    {
+        assert_mentions(&headless(file).unwrap_err(), &[complaint]);
+    }
+}
+
+#[test]
+fn a_column_that_casts_doubt_on_a_link_is_read_or_warned_of() {
+    let file =
+        |header: &str, usual: &str, odd: &str| format!("From,To,{header}\nA1,B1,{usual}\nB1,C1,{usual}\nC1,A1,{odd}\n");
+    for (header, usual, odd) in [("Oper state", "up", "down"), ("Deleted", "0", "1"), ("Lit", "TRUE", "FALSE")] {
+        assert_eq!(import(file(header, usual, odd)).network.fibres().len(), 2, "{header}");
+    }
+    for (header, usual, odd) in [
+        ("Notes", "", "Planned for 2028"),
+        ("Decommissioned", "", "2021-04-01"),
+        ("RFS date", "2015-01-01", "2031-01-01"),
+        ("Cable", "C7", "C8"),
+        ("SLA", "99.9%", "99.5%"),
+    ] {
+        let strict = read_with(file(header, usual, odd), |choices| choices.strict = true);
+        assert_mentions(&strict.unwrap_err(), &[header]);
+    }
+}
+
+#[test]
+fn sheets_with_the_same_columns_are_not_chosen_between_and_a_site_code_is_found_by_its_values() {
+    let links = format!("From,To,km\n{RING}");
+    assert_mentions(&refusal(workbook(&[("Links", &links), ("Leased", &links)])), &["--physical-layer"]);
+    let sheets = [("Links", "From,To\nOSL,BGO"), ("Sites", "Name,Code\nOslo,OSL\nBergen,BGO")];
+    assert_eq!(site_ids(&import(workbook(&sheets)).network), ["OSL", "BGO"]);
+}

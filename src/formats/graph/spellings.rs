@@ -79,7 +79,7 @@ fn is_one_site(
         // Programs do number their nodes a, A, b, B.
         (false, true) => log.warn_at(KEPT_APART, both),
         _ => {
-            let how = if differ_in_case { "case" } else { "spacing, full stops or Unicode form" };
+            let how = if differ_in_case { "case, accents or marks" } else { "spacing, full stops or Unicode form" };
             let advice = "spell one node one way, or give --similar-names same or different";
             log.fault(&second.place, format!("{both} differ only in {how}: {advice}"));
         }

@@ -14,19 +14,69 @@ pub const FAILURE: [Quantity; 4] = [Quantity::Unavailability, Quantity::Availabi
 impl Table<'_> {
     /// Claims the columns of failure data and those that measure `others`, for [`Self::figures`].
     pub fn claim_figures(&mut self, others: &[Quantity], log: &mut Log) {
+        let place = self.place();
         for column in &mut self.columns {
             let Some(Measure { quantity, unit }) = column.measure() else { continue };
-            if FAILURE.contains(&quantity) || others.contains(&quantity) {
-                column.role = Some(quantity.name());
-                if column.is_chosen && unit.is_none() {
-                    column.meaning =
-                        Some(Meaning::Figure(Measure { quantity, unit: quantity.unit_ending(&column.header) }));
+            if !FAILURE.contains(&quantity) && !others.contains(&quantity) {
+                continue;
+            }
+            column.role = Some(quantity.name());
+            if column.is_chosen && unit.is_none() {
+                match quantity.unit_in_header(&column.header) {
+                    Ok(unit) => column.meaning = Some(Meaning::Figure(Measure { quantity, unit })),
+                    Err(stated) => {
+                        let advice = state_the_unit(quantity, quantity.own_unit(), &column.header);
+                        log.fault(
+                            &place,
+                            format!("{} is no known unit: convert the numbers, or {advice}", quoted(stated)),
+                        );
+                    }
                 }
             }
         }
         self.take_row_of_units(log);
         self.claim_unit_columns(log);
+        self.refuse_units_stated_elsewhere(log);
         self.find_decimal_marks();
+    }
+
+    /// A column that states no unit cannot be read in the usual one if a title, a note or some of its cells name another.
+    fn refuse_units_stated_elsewhere(&self, log: &mut Log) {
+        if matches!(self.grid.origin, Origin::Lines | Origin::List(_)) {
+            return;
+        }
+        let above = self.grid.rows.iter().filter(|row| self.has_preamble && row.number < self.header_number);
+        let is_unread = |cell: &&Cell<'_>| {
+            cell.text.contains(' ')
+                && self
+                    .column(cell.column)
+                    .is_some_and(|column| column.meaning.is_none() && column.passed_over.is_none())
+        };
+        let beside = self.body.iter().take(1).flat_map(|row| &row.cells).filter(is_unread);
+        let notes: Vec<&Cell<'_>> = above.flat_map(|row| &row.cells).chain(beside).collect();
+        for column in self.columns.iter().filter(|column| column.role.is_some() && column.unit_column.is_none()) {
+            let Some(Measure { quantity, unit: None }) = column.measure() else { continue };
+            let is_bare = |cell: &Cell<'_>| {
+                matches!(cell.kind, Kind::Text | Kind::Number)
+                    && cell.text.ends_with(|last: char| last.is_ascii_digit())
+            };
+            let Some(bare) = self.values(column.at).find(|cell| is_bare(cell) && cell.text != "0") else { continue };
+            // An availability shows by its size whether it is a percentage.
+            if quantity == Quantity::Availability {
+                continue;
+            }
+            let in_note = notes.iter().find_map(|cell| Some((quantity.unit_in_note(&cell.text)?, *cell)));
+            let percentage = self.values(column.at).find(|cell| cell.kind == Kind::Text && cell.text.ends_with('%'));
+            let stated = in_note.or(percentage.map(|cell| (Unit::PERCENT, cell)));
+            if let Some((unit, cell)) = stated.filter(|(unit, _)| *unit != quantity.own_unit()) {
+                let advice = state_the_unit(quantity, unit, &column.header);
+                let (number, header, hint) = (quoted(&bare.text), quoted(&column.header), quoted(&cell.text));
+                log.fault(
+                    &self.place(),
+                    format!("{number} under {header} states no unit, though {hint} does: {advice}"),
+                );
+            }
+        }
     }
 
     /// A first row with units where its numbers would be is a part of the header.
@@ -188,3 +238,8 @@ impl Table<'_> {
 
 /// The role of a GNPy workbook's second column of lengths.
 const WAY_BACK: &str = "length, the other way";
+
+fn state_the_unit(quantity: Quantity, unit: Unit, header: &str) -> String {
+    let role = format!("{}_{}={header}", quantity.name().to_lowercase(), unit.name.replace('%', "percent"));
+    format!("say which it is, as with --column {}", quoted(&role))
+}

@@ -1,17 +1,18 @@
 //! A table of fibres, with or without a table of their nodes.
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use super::columns::Table;
 use super::gnpy;
 use super::roles::NODE_NAMES;
-use crate::error::Result;
+use crate::error::{Result, quoted};
 use crate::formats::graph::{Draft, Edge, Node};
-use crate::formats::grid::Row;
+use crate::formats::grid::{Cell, Row};
 use crate::formats::limits::check_records;
 use crate::formats::log::Log;
 use crate::formats::spelling::{loose, spaced};
-use crate::formats::values::{Figures, Meaning, Quantity, Service, names_nothing};
+use crate::formats::values::{Figures, Meaning, Quantity, Service, is_number, names_nothing, squeezed};
 use crate::network::NetworkSpec;
 
 /// Reads the physical layer. In a GNPy workbook a row has a length each way, and some nodes are only amplifiers.
@@ -39,6 +40,7 @@ fn read_links(mut table: Table<'_>, is_gnpy: bool, draft: &mut Draft, log: &mut 
     let ends = table.claim_ends()?;
     let id = table.claim_id(&[Meaning::Id, Meaning::Fibres, Meaning::Label], ends);
     let (statuses, groups) = (table.claim_statuses(), table.claim_groups());
+    require_one_layer(&table, id)?;
 
     for row in table.rows("fibres", &ends, log)? {
         let its_groups = table.groups(row, &groups, log);
@@ -69,6 +71,40 @@ fn read_links(mut table: Table<'_>, is_gnpy: bool, draft: &mut Draft, log: &mut 
     log.checkpoint()?;
     if draft.edges.is_empty() {
         return Err(table.place().error("there are no links under this header"));
+    }
+    Ok(())
+}
+
+/// Refuses a table that has logical links among its fibres. Read as fibres, they would be diverse routes.
+fn require_one_layer(table: &Table<'_>, id: Option<usize>) -> Result<()> {
+    let upper =
+        ["ip", "iplink", "logical", "logicallink", "lightpath", "wavelength", "lambda", "och", "l3", "mpls", "lsp"];
+    let is_upper = |cell: &Cell<'_>| cell.text.len() < 16 && upper.contains(&&*squeezed(&cell.text));
+    for column in table.columns.iter().filter(|column| column.role.is_none() && column.passed_over.is_none()) {
+        let values = || table.values(column.at);
+        let header = squeezed(&column.header);
+        let is_mixed = if column.is_free(&[Meaning::Route, Meaning::RouteFibres]) {
+            let ids: HashSet<&str> = table.body.iter().map(|row| row.text(id)).filter(|id| !is_number(id)).collect();
+            let lists_rows = |cell: &Cell<'_>| {
+                cell.text
+                    .split([' ', ',', ';', '|', '+', '>'])
+                    .filter(|word| !word.is_empty() && ids.contains(word))
+                    .count()
+                    > 1
+            };
+            values().any(lists_rows)
+        } else {
+            ["layer", "type", "kind"].iter().any(|word| header.ends_with(word))
+                && values().any(is_upper)
+                && !values().all(is_upper)
+        };
+        if is_mixed {
+            let header = quoted(&column.header);
+            return Err(table.place().error(format!(
+                "by {header}, this table lists logical links among its fibres: move them to a table of their own, or \
+                 if every row is a fibre, give --ignore-column {header}"
+            )));
+        }
     }
     Ok(())
 }
@@ -116,13 +152,16 @@ fn claim_key(table: &mut Table<'_>, draft: &Draft) -> Option<usize> {
     let ends: HashSet<String> =
         draft.edges.iter().take(100).flat_map(|edge| [loose(&edge.a), loose(&edge.b)]).collect();
     let candidates = NODE_NAMES.iter().flat_map(|&meaning| table.free(&[meaning]));
-    let rank = |&index: &usize| {
-        let column = &table.columns[index];
-        let found: HashSet<String> =
-            table.values(column.at).map(|cell| loose(&cell.text)).filter(|name| ends.contains(name)).collect();
-        std::cmp::Reverse((column.is_chosen, found.len()))
+    let found = |index: usize| {
+        let names = table.values(table.columns[index].at).map(|cell| loose(&cell.text));
+        names.filter(|name| ends.contains(name)).collect::<HashSet<_>>().len()
     };
-    let best = candidates.min_by_key(rank)?;
+    // A header such as "Site code" is not known, but its values may show it to be the key.
+    let is_unknown =
+        |index: usize| table.columns[index].meaning.is_none() && table.columns[index].passed_over.is_none();
+    let by_values = (0..table.columns.len()).filter(|&index| is_unknown(index) && found(index) == ends.len());
+    let best =
+        candidates.chain(by_values).min_by_key(|&index| Reverse((table.columns[index].is_chosen, found(index))))?;
     Some(table.take(best, "site"))
 }
 

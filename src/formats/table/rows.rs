@@ -1,11 +1,13 @@
 //! Sorts a table's rows into data, notes and faults, and records how its columns were understood.
 
+use std::collections::HashSet;
+
 use super::columns::{Column, Table};
 use crate::error::{Result, quoted};
 use crate::formats::grid::{Cell, Kind, Origin, Row};
 use crate::formats::log::Log;
 use crate::formats::reading::{ColumnReading, TableReading};
-use crate::formats::values::{Quantity, Service, may_matter, names_nothing};
+use crate::formats::values::{Quantity, Service, is_number, is_placeholder, may_matter, names_nothing, squeezed};
 
 impl<'g> Table<'g> {
     /// Records the role of each column, once all are claimed, and says what is left out.
@@ -13,11 +15,10 @@ impl<'g> Table<'g> {
         let is_attributes = matches!(self.grid.origin, Origin::Lines | Origin::List(_));
         for column in self.columns.iter().filter(|column| column.role.is_none()) {
             let is_filled = self.values(column.at).next().is_some();
-            let says_inactive =
-                |cell: &Cell<'_>| cell.text.len() < 24 && Service::of_word(&cell.text) == Some(Service::Absent);
+            let says_inactive = |cell: &Cell<'_>| !is_number(&cell.text) && Service::is_doubted_by(&cell.text);
             if let Some(reason) = column.passed_over {
                 log.notice_of(reason.can_change_answer, reason.text, &column.header);
-            } else if is_filled && may_matter(&column.header) {
+            } else if is_filled && (may_matter(&column.header) || self.names_shared_cables(column)) {
                 let text = "columns that may bear on the answer were not read (--column or --ignore-column settles it)";
                 log.warn_of(text, &column.header);
             } else if !self.choices.keep_inactive && self.values(column.at).any(says_inactive) {
@@ -42,6 +43,13 @@ impl<'g> Table<'g> {
         log.tables.push(TableReading { name: shortened(&self.name), holds, rows: self.body.len(), columns });
     }
 
+    /// Strands of one cable are cut together.
+    fn names_shared_cables(&self, column: &Column<'_>) -> bool {
+        let mut seen = HashSet::new();
+        ["cable", "cableid", "cablename", "cableno", "sheath"].contains(&&*squeezed(&column.header))
+            && !self.values(column.at).all(|cell| seen.insert(&cell.text))
+    }
+
     /// The rows of data, once all columns are claimed.
     ///
     /// A row with nothing in one of the `required` columns is a fault, unless it is plainly a note or a total.
@@ -62,6 +70,9 @@ impl<'g> Table<'g> {
                 if row.cells.iter().any(|cell| self.column(cell.column).is_none()) {
                     log.warn_at("cells with no header were ignored", place);
                 }
+                if self.grid.struck_rows.contains(&row.number) {
+                    log.warn_at("rows with struck-through text were read like any other", self.grid.place(row.number));
+                }
                 rows.push(row);
             }
         }
@@ -75,8 +86,12 @@ impl<'g> Table<'g> {
 
     fn is_note(&self, row: &Row<'_>, required: &[usize]) -> bool {
         let Some((first, others)) = row.cells.split_first() else { return true };
+        let starts_with =
+            |words: &[&str]| words.iter().any(|word| first.text.trim_end_matches(':').eq_ignore_ascii_case(word));
+        let is_surely_a_note =
+            starts_with(&["total", "totals", "subtotal", "grand total", "#", "//"]) && !self.is_ours();
         let is_total =
-            ["total", "totals", "sum"].iter().any(|word| first.text.trim_end_matches(':').eq_ignore_ascii_case(word));
+            starts_with(&["sum", "average", "mean", "min", "max", "count"]) || first.text.ends_with(" rows)");
         // "a" and "b" could be the names of nodes as well.
         let is_header = row.texts().eq(self.columns.iter().map(|column| column.header.as_ref()))
             && row.texts().any(|text| text.len() > 1);
@@ -84,7 +99,7 @@ impl<'g> Table<'g> {
         let only_numbers = || others.iter().all(|cell| self.column(cell.column).and_then(Column::measure).is_some());
         let is_misshapen = self.grid.origin == Origin::Spaced && row.cells.len() != self.columns.len();
         let is_no_data = || self.missing(row, required).is_some() || only_numbers() || is_misshapen;
-        is_header || is_rule && !self.is_ours() || (is_comment(first) || is_total) && is_no_data()
+        is_header || is_surely_a_note || is_rule && !self.is_ours() || (is_comment(first) || is_total) && is_no_data()
     }
 
     /// Why a row cannot be read, if it cannot.
@@ -101,7 +116,10 @@ impl<'g> Table<'g> {
                         cell.text
                     ));
                 }
-                _ if required.contains(&cell.column) && names_nothing(&cell.text) && !self.is_ours() => {
+                _ if required.contains(&cell.column)
+                    && (names_nothing(&cell.text) || is_placeholder(&cell.text))
+                    && !self.is_ours() =>
+                {
                     return Some(format!(
                         "{} under {} is no name: fill one in, or remove the row",
                         cell.text,

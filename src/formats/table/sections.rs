@@ -1,5 +1,7 @@
 //! Finds the tables of a grid. One file or sheet can hold several, each under its own header, as pyNTM's do.
 
+use std::collections::HashSet;
+
 use super::columns::{Column, MAX_COLUMNS, Table};
 use super::header;
 use super::roles::names_demands;
@@ -55,7 +57,11 @@ pub fn tables<'g>(grid: &'g Grid<'g>, choices: &'g Choices) -> Result<Vec<Table<
 /// The one table of a grid whose header row the user has given.
 pub fn table_at<'g>(grid: &'g Grid<'g>, number: usize, choices: &'g Choices) -> Result<Table<'g>> {
     if number == 0 {
-        return Ok(without_header(grid, choices));
+        let table = without_header(grid, choices);
+        if !table.columns.iter().any(|column| column.is_chosen) {
+            require_a_list_of_links(&table)?;
+        }
+        return Ok(table);
     }
     let at = grid.rows.iter().position(|row| row.number == number);
     let at = at.ok_or_else(|| Error::invalid("header_row", format!("{} holds nothing", grid.place(number))))?;
@@ -72,6 +78,28 @@ fn without_header<'g>(grid: &'g Grid<'g>, choices: &'g Choices) -> Table<'g> {
         unnamed.zip([Meaning::A, Meaning::B]).for_each(|(column, end)| column.meaning = Some(end));
     }
     Table::new(grid, grid.rows.first().map_or(1, |row| row.number), columns, &grid.rows, choices)
+}
+
+/// Refuses a table with no header whose first two columns are plainly not the ends of one link in each row.
+fn require_a_list_of_links(table: &Table<'_>) -> Result<()> {
+    let (rows, names) = (table.body, |at: usize| table.values(at).map(|cell| &*cell.text).collect::<HashSet<&str>>());
+    let is_matrix = rows.len() > 2
+        && rows.iter().all(|row| row.cells.len() == rows.len() && row.texts().all(|text| matches!(text, "0" | "1")));
+    let starts_with_counts = rows.split_first().is_some_and(|(first, links)| {
+        let nodes: HashSet<&str> = links.iter().flat_map(|row| [row.text(0), row.text(1)]).collect();
+        links.len() > 2
+            && first.texts().eq([nodes.len().to_string(), links.len().to_string()].iter().map(String::as_str))
+    });
+    let problem = if is_matrix {
+        "this is a matrix: put the names of its nodes along the top and down the side"
+    } else if starts_with_counts {
+        "this row counts the nodes and links: remove it, or if it is a link, give --column a=1 --column b=2"
+    } else if names(0).is_disjoint(&names(1)) && !names(1).is_disjoint(&names(2)) {
+        "the ends seem to be in the second and third columns: choose, as with --column a=2 --column b=3"
+    } else {
+        return Ok(());
+    };
+    Err(table.place().error(problem))
 }
 
 /// The rows that are surely headers, and follow an empty row or a title, or name their ends in words.

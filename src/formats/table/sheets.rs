@@ -27,6 +27,9 @@ pub fn read(
     if let Some(at) = sheets.tables.iter().position(Table::is_ours) {
         return Ok(Parsed::ours(format, records::read(sheets.tables.remove(at), log)?));
     }
+    if grids.iter().any(|grid| grid.has_hidden_rows) {
+        log.warn("hidden rows, such as those that a filter leaves out, were read like any other");
+    }
     let mut spec = NetworkSpec::default();
     let matrix = sheets.take_matrix(wanted);
     if let Some(matrix) = matrix {
@@ -170,9 +173,14 @@ impl<'g> Sheets<'g> {
         }
         let mut found: Vec<_> = (0..self.tables.len()).filter(|&at| self.tables[at].role() == Some(role)).collect();
         if found.len() > 1 {
-            found.retain(|&at| self.tables[at].named_role() == Some(role));
-            if found.len() != 1 {
-                return Err(self.undecided(role));
+            let (named, others): (Vec<_>, Vec<_>) =
+                found.iter().partition(|&&at| self.tables[at].named_role() == Some(role));
+            // A name settles nothing if its sheet is hidden, or if another has the same columns, as "Leased" may.
+            let headers = |at: usize| self.tables[at].columns.iter().map(|column| caseless(&column.header));
+            let has_a_twin = |at: usize| others.iter().any(|&other| headers(other).eq(headers(at)));
+            match named[..] {
+                [only] if !self.tables[only].grid.is_hidden && !has_a_twin(only) => found = named,
+                _ => return Err(self.undecided(role)),
             }
         }
         Ok(found.pop().map(|at| self.tables.remove(at)))

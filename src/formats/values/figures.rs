@@ -96,6 +96,7 @@ impl<'a> Figure<'a> {
             Quantity::Unavailability if value > 0.5 => {
                 log.warn_at("an unavailability above 0.5 was kept, though it looks like an availability", place);
             }
+            Quantity::Mttr if value == 0.0 => log.warn_at("what is repaired in no time was read as never down", place),
             Quantity::Length if unit.is_none() => log.warn(LENGTHS_AS_KILOMETRES),
             Quantity::Mtbf | Quantity::Mttr if unit.is_none() => {
                 log.warn("times that state no unit were read as hours")

@@ -2,6 +2,9 @@
 
 use super::{Polarity, squeezed, truth};
 
+/// How much of a remark is searched.
+const LONGEST_REMARK: usize = 200;
+
 /// How a link or a site stands. Of two statuses, the greater holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Service {
@@ -21,6 +24,15 @@ impl Service {
             (Some(_), Polarity::YesIsLive | Polarity::YesIsOut) => Some(Self::Absent),
             _ => Self::of_word(text),
         }
+    }
+
+    /// Whether a remark, such as "planned for 2028", says that something is not in service.
+    pub fn is_doubted_by(remark: &str) -> bool {
+        let words = ["planned", "proposed", "decommissioned", "retired", "abandoned", "cancelled", "ceased"];
+        let phrases = ["not built", "not yet", "not in service", "out of service", "under construction"];
+        let remark: String = remark.chars().take(LONGEST_REMARK).flat_map(char::to_lowercase).collect();
+        Self::of_word(&remark).is_some_and(|service| service != Self::Live)
+            || words.iter().chain(&phrases).any(|sign| remark.contains(sign))
     }
 
     /// What a word says by itself, such as "Planned".

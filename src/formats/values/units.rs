@@ -104,10 +104,26 @@ impl Quantity {
         })
     }
 
-    /// The unit that ends a header, such as "Glass (m)".
-    pub fn unit_ending(self, header: &str) -> Option<Unit> {
-        let last_word = header.trim_end_matches([')', ']', ' ']).rsplit([' ', '(', '[', '_', '/']).next()?;
-        self.unit(last_word).filter(|_| !header.contains('/'))
+    /// The unit that a header states at its end or in brackets, as "Glass (m)" does. One that is stated and not
+    /// known, as in "MTBF (1000 h)", is an error that holds it.
+    pub fn unit_in_header(self, header: &str) -> Result<Option<Unit>, &str> {
+        if let Some((_, bracketed)) = header.split_once(['(', '[']) {
+            return self.unit(bracketed).map(Some).ok_or(bracketed.trim_end_matches([')', ']']));
+        }
+        let mut words = header.split([' ', '_']);
+        if let Some(factor) = words.clone().find(|word| word.contains(['/', '^']) || word.ends_with("000")) {
+            return Err(factor);
+        }
+        Ok(words.next_back().and_then(|word| self.unit(word)))
+    }
+
+    /// The unit that a title or a note gives, as "All lengths in miles" does.
+    pub fn unit_in_note(self, note: &str) -> Option<Unit> {
+        let lower = note.to_lowercase();
+        let words: Vec<&str> = lower.split([' ', ',', ';', ':']).filter(|word| !word.is_empty()).collect();
+        let is_marked =
+            |at: usize| words.len() == 1 || words[at].starts_with(['(', '[']) || at > 0 && words[at - 1] == "in";
+        (0..words.len()).filter(|&at| is_marked(at)).find_map(|at| self.unit(words[at]))
     }
 
     pub(super) fn named(name: &str) -> Option<Self> {

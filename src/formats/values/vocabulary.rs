@@ -118,9 +118,19 @@ pub fn may_matter(header: &str) -> bool {
         "inservice",
         "backup",
         "protect",
+        "redundan",
+        "parallel",
+        "commission",
+        "retire",
+        "readyforservice",
+        "cutsper",
+        "cutrate",
     ];
     let name = squeezed(header);
-    stems.iter().any(|stem| name.contains(stem)) || name.replace("product", "").contains("duct")
+    let has_abbreviation = header
+        .split(|letter: char| !letter.is_alphabetic())
+        .any(|word| ["sla", "rfs", "fit", "cuts"].contains(&&*word.to_lowercase()));
+    has_abbreviation || stems.iter().any(|stem| name.contains(stem)) || name.replace("product", "").contains("duct")
 }
 
 /// Whether a header of risk groups can mean nothing else, as "risk", "duct" and "group" can.
@@ -134,10 +144,10 @@ fn text_meaning(name: &str) -> Option<Meaning> {
         "id" | "identifier" | "edgeid" | "spanid" | "circuit" | "circuitid" | "logicallink" => Meaning::Id,
         "name" | "label" | "linkname" | "fibrename" | "nodename" | "sitename" => Meaning::Label,
         "route" | "path" | "routing" | "physicalroute" | "physicalpath" | "fibreroute" | "fibrepath" => Meaning::Route,
-        "routefibres" => Meaning::RouteFibres,
+        "routefibres" | "fibresused" => Meaning::RouteFibres,
         "routesites" | "routenodes" | "via" => Meaning::RouteSites,
         "fibre" | "fibres" | "fibreid" | "fibreids" | "link" | "links" | "linkid" | "linkids" | "span" | "spans"
-        | "member" | "members" => Meaning::Fibres,
+        | "member" | "members" | "affectedlinks" | "affectedfibres" => Meaning::Fibres,
         "node" | "nodes" | "nodeid" | "nodeids" => Meaning::Nodes,
         "site" | "sites" | "siteid" | "pop" => Meaning::Site,
         "city" | "location" => Meaning::City,
@@ -157,6 +167,7 @@ fn text_meaning(name: &str) -> Option<Meaning> {
         | "servicestate"
         | "buildstatus"
         | "operstatus"
+        | "operstate"
         | "operationalstatus"
         | "operationalstate"
         | "adminstatus"
@@ -167,11 +178,10 @@ fn text_meaning(name: &str) -> Option<Meaning> {
         | "lifecyclestate"
         | "phase"
         | "stage" => Meaning::Status(Polarity::Neither),
-        "active" | "isactive" | "inservice" | "enabled" | "live" | "operational" | "isup" | "built" | "existing" => {
-            Meaning::Status(Polarity::YesIsLive)
-        }
+        "active" | "isactive" | "inservice" | "enabled" | "live" | "operational" | "isup" | "built" | "existing"
+        | "lit" | "inuse" => Meaning::Status(Polarity::YesIsLive),
         "planned" | "isplanned" | "proposed" | "decommissioned" | "retired" | "outofservice" | "disabled"
-        | "inactive" => Meaning::Status(Polarity::YesIsOut),
+        | "inactive" | "deleted" | "isdeleted" | "removed" => Meaning::Status(Polarity::YesIsOut),
         "type" => Meaning::Type,
         "crosscutrecord" => Meaning::Record,
         _ if is_rate(name, &["capacity", "linkcapacity", "speed", "linkspeed", "linerate"]) => Meaning::Capacity,

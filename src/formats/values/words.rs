@@ -28,6 +28,11 @@ pub fn names_nothing(text: &str) -> bool {
     matches!(text, "-" | "–" | "—" | "n/a" | "N/A" | "#N/A" | "<NA>" | "NaN" | "nan" | "NAN" | "null" | "NULL")
 }
 
+/// Whether a cell stands in for a name that is given elsewhere, or is yet to be known.
+pub fn is_placeholder(text: &str) -> bool {
+    is_one_of(text, &["\"", "''", "\"\"", "-\"-", "〃", "”", "ditto", "?", "??", "???", "tbd", "tbc", "unknown"])
+}
+
 /// Whether a cell that should hold a number says that there is none.
 pub fn names_no_number(text: &str) -> bool {
     names_nothing(text) || is_one_of(text, &["n/a", "na", "nan", "+nan", "-nan", "null", "none"])

@@ -45,11 +45,11 @@ fn check_sheets(count: usize) -> Result<()> {
     Ok(())
 }
 
-/// The position and name of each sheet that holds cells, and not a chart.
-fn worksheets(sheets: &[calamine::Sheet]) -> Result<Vec<(usize, String)>> {
+/// Each sheet that holds cells, and not a chart, with its position.
+fn worksheets(sheets: &[calamine::Sheet]) -> Result<Vec<(usize, calamine::Sheet)>> {
     check_sheets(sheets.len())?;
     let with_cells = sheets.iter().enumerate().filter(|(_, sheet)| sheet.typ == SheetType::WorkSheet);
-    Ok(with_cells.map(|(at, sheet)| (at, sheet.name.clone())).collect())
+    Ok(with_cells.map(|(at, sheet)| (at, sheet.clone())).collect())
 }
 
 fn damaged(cause: impl Display) -> Error {

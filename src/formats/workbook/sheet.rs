@@ -24,8 +24,14 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    pub fn new(name: &str) -> Self {
-        Self { grid: Grid::new(Origin::Sheet(name.into()), Vec::new()), unit_numbers: HashMap::new() }
+    pub fn new(listed: &calamine::Sheet) -> Self {
+        let mut grid = Grid::new(Origin::Sheet(listed.name.as_str().into()), Vec::new());
+        grid.is_hidden = listed.visible != calamine::SheetVisible::Visible;
+        Self { grid, unit_numbers: HashMap::new() }
+    }
+
+    pub fn mark_struck(&mut self, (row, _): Position) {
+        self.grid.struck_rows.insert(row as usize + 1);
     }
 
     pub fn put(&mut self, position: Position, value: &Data, format: &NumberFormat, meter: &mut Meter) -> Result<()> {

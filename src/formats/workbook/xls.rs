@@ -26,8 +26,8 @@ pub fn read(bytes: &[u8], meter: &mut Meter) -> Result<Vec<Grid<'static>>> {
         other => damaged(other),
     })?;
     let mut grids = Vec::new();
-    for (at, name) in worksheets(book.sheets_metadata())? {
-        let mut sheet = Sheet::new(&name);
+    for (at, listed) in worksheets(book.sheets_metadata())? {
+        let (mut sheet, name) = (Sheet::new(&listed), listed.name);
         let range = book.worksheet_range(&name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {

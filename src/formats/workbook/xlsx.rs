@@ -33,14 +33,15 @@ struct Survey {
     merged_ranges: usize,
     styles: usize,
     items: usize,
+    has_hidden_rows: bool,
 }
 
 pub fn read(bytes: &[u8], max_rows: usize, meter: &mut Meter) -> Result<Vec<Grid<'static>>> {
     let survey = Survey::of(bytes, max_rows, meter)?;
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut grids = Vec::new();
-    for (_, name) in worksheets(book.sheets_metadata())? {
-        let mut sheet = Sheet::new(&name);
+    for (_, listed) in worksheets(book.sheets_metadata())? {
+        let (mut sheet, name) = (Sheet::new(&listed), listed.name);
         read_cells(&mut book, &name, &mut sheet, meter)?;
         // calamine gives a cell's style or its formula, and merged ranges apart, so each takes a pass.
         if survey.formulas > 0 {
@@ -48,7 +49,7 @@ pub fn read(bytes: &[u8], max_rows: usize, meter: &mut Meter) -> Result<Vec<Grid
         }
         let merged =
             if survey.merged_ranges > 0 { book.merge_cells_by_sheet_name(&name).map_err(damaged)? } else { Vec::new() };
-        grids.push(sheet.into_grid(&merged, meter)?);
+        grids.push(Grid { has_hidden_rows: survey.has_hidden_rows, ..sheet.into_grid(&merged, meter)? });
     }
     Ok(grids)
 }
@@ -63,6 +64,10 @@ fn read_cells(book: &mut Book<'_>, name: &str, sheet: &mut Sheet, meter: &mut Me
             Some(code) => &*formats[style].get_or_insert_with(|| NumberFormat::parse(&code.format_code)),
             None => &plain,
         };
+        let font = cells.styles().get(style).and_then(|style| style.font.as_ref());
+        if font.is_some_and(|font| font.strikethrough) && *cell.get_value() != DataRef::Empty {
+            sheet.mark_struck(cell.get_position());
+        }
         sheet.put(cell.get_position(), &cell.get_value().clone().into(), format, meter)?;
     }
     Ok(())
@@ -129,7 +134,11 @@ impl Survey {
                 Ok(_) => continue,
             };
             match tag.local_name().as_ref() {
-                "row" => is_row_counted = false,
+                "row" => {
+                    is_row_counted = false;
+                    let hidden = tag.try_get_attribute("hidden").ok().flatten();
+                    self.has_hidden_rows |= hidden.is_some_and(|hidden| matches!(&*hidden.value, "1" | "true"));
+                }
                 "v" | "is" => {
                     self.filled_cells += 1;
                     filled_rows += usize::from(!is_row_counted);

@@ -15,8 +15,15 @@ fn main() -> Result<()> {
         println!("cargo:rerun-if-changed={folder}");
     }
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    generate(&compile_protos()?, &out.join("api"))?;
-    generate(&fs::read("released/0.1.0.binpb")?, &out.join("released"))
+    generate(&compile_protos()?, &out.join("api"), Servers::Without)?;
+    generate(&fs::read("released/0.1.0.binpb")?, &out.join("released"), Servers::With)
+}
+
+/// The service dispatches its calls itself, so only the release's public types include servers.
+#[derive(PartialEq)]
+enum Servers {
+    With,
+    Without,
 }
 
 /// The encoded descriptors of the protos and their imports.
@@ -30,13 +37,14 @@ fn compile_protos() -> Result<Vec<u8>> {
 }
 
 /// Writes the descriptors, and the Rust code for them, into `folder`.
-fn generate(descriptors: &[u8], folder: &Path) -> Result<()> {
+fn generate(descriptors: &[u8], folder: &Path, servers: Servers) -> Result<()> {
     fs::create_dir_all(folder)?;
     fs::write(folder.join("descriptors.bin"), descriptors)?;
     let mut config = tonic_prost_build::Config::new();
     config.enable_type_names();
     tonic_prost_build::configure()
         .build_transport(false)
+        .build_server(servers == Servers::With)
         .out_dir(folder)
         .compile_fds_with_config(FileDescriptorSet::decode(descriptors)?, config)?;
     Ok(())

@@ -1,4 +1,4 @@
-//! The messages, clients and servers that the service itself uses, generated from `proto/`.
+//! The messages and clients that the service itself uses, generated from `proto/`.
 //!
 //! They are no part of the library, because a struct gains a field whenever its message does, and that would break a
 //! caller who builds or matches it in full.

@@ -1,16 +1,17 @@
 //! Killing servers, workers and the database, and then looking for all that was acknowledged.
 
 use std::cell::{Cell, RefCell};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crosscut::proto as pb;
 use futures_util::future::join_all;
 use rand::RngExt;
 
-use crate::networks;
-use crate::postgres::Postgres;
+use crate::postgres::{Postgres, url_at};
+use crate::relay::Relay;
 use crate::server::{Server, topology};
 use crate::workloads::{cut_vector, enumeration, polynomial_job, small, splittable, swept};
+use crate::{networks, target};
 
 const KILLS: usize = 100;
 
@@ -107,5 +108,25 @@ pub async fn cluster() {
     });
     postgres.start().await;
     println!("after a worker was killed mid-chunk, and PostgreSQL crashed during writes and jobs:");
+    ledger.audit(&server).await;
+}
+
+/// With every setting at its default. The server talks to PostgreSQL directly, so only the worker is hit.
+pub async fn failover() {
+    let postgres = Postgres::new().await;
+    let (relay, ledger) = (Relay::to(postgres.port).await, Ledger::default());
+    let server = Server::start(&["--database", &postgres.url(), "--max-jobs", "0"]);
+    let worker = Server::worker(&["--database", &url_at(relay.port), "--threads", "1"]);
+    let id = ledger.start_large_job(&server).await;
+    worker.mid_part(1.0).await;
+    relay.silence();
+    let start = Instant::now();
+    _ = tokio::time::timeout(Duration::from_millis(300), ledger.write(&server)).await;
+    server.ended(&id).await;
+    let seconds = start.elapsed().as_secs_f64();
+    println!(
+        "a job ended {seconds:.0} s after its worker's connections went silent {}",
+        target("under 60", seconds < 60.0)
+    );
     ledger.audit(&server).await;
 }

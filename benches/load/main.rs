@@ -1,14 +1,16 @@
 //! The load and fault harness: real processes on loopback, with the client on the same machine.
 //!
-//! `cargo bench --bench load -- [cached] [overload] [memory] [kills] [cluster] [scaling]`
+//! `cargo bench --bench load -- [cached] [overload] [memory] [kills] [cluster] [failover] [scaling]`
 //!
 //! A lost write or a changed answer stops it. Figures of speed and memory are printed beside their
-//! targets. The last two sections need PostgreSQL to be installed, and memory is read on Linux only.
+//! targets. The last three sections need PostgreSQL to be installed, and memory is read on Linux only.
 
 mod faults;
 mod memory;
 #[path = "../../tests/service/postgres.rs"]
 mod postgres;
+#[path = "../../tests/service/relay.rs"]
+mod relay;
 #[path = "../../tests/support/server.rs"]
 mod server;
 mod speed;
@@ -35,6 +37,9 @@ async fn main() {
     }
     if wanted("cluster") {
         faults::cluster().await;
+    }
+    if wanted("failover") {
+        faults::failover().await;
     }
     if wanted("scaling") {
         speed::scaling().await;

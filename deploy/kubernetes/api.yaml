@@ -52,6 +52,12 @@ spec:
                 secretKeyRef:
                   name: crosscut-database
                   key: url
+            - name: CROSSCUT_DATABASE_CONNECTIONS
+              value: "5"
+            - name: CROSSCUT_MAX_CALL_SECONDS
+              value: "600"
+            - name: CROSSCUT_MAX_CONNECTION_AGE_SECONDS
+              value: "300"
             - name: CROSSCUT_MEMORY_MIB
               value: "2048"
             - name: CROSSCUT_MAX_JOBS

@@ -48,6 +48,8 @@ spec:
                 secretKeyRef:
                   name: crosscut-database
                   key: url
+            - name: CROSSCUT_DATABASE_CONNECTIONS
+              value: "5"
             - name: CROSSCUT_MEMORY_MIB
               value: "2048"
           ports:

@@ -11,7 +11,7 @@ use crate::api as pb;
 use crate::formats::Notice;
 use crate::network::Network;
 use crate::report::{self, Findings, Part, Series, Subject};
-use crate::service::{Computation, decode_network, encode_network, is_id};
+use crate::service::{Listed, decode_network, encode_network, is_id};
 use crate::store::Layer;
 
 /// The curves run from p = 1e-6 to 1e-1.
@@ -155,7 +155,7 @@ impl Inquiry<'_> {
     }
 
     /// An answer, or why there is none. Leaving a call stops its work.
-    async fn within<C: Computation>(&self, seconds: f64, request: C) -> Part<C::Response> {
+    async fn within<C: Listed>(&self, seconds: f64, request: C) -> Part<C::Response> {
         match tokio::time::timeout(Duration::from_secs_f64(seconds), self.session.compute(request)).await {
             Ok(Ok(response)) => Ok(response),
             Ok(Err(Stop::Failed(reason))) => Err(reason),
@@ -166,7 +166,7 @@ impl Inquiry<'_> {
 
     /// An answer that the page can do without. Writing up an answer is outside a request's budget, so
     /// this waits well beyond it.
-    async fn part<C: Computation>(&self, request: C) -> Part<C::Response> {
+    async fn part<C: Listed>(&self, request: C) -> Part<C::Response> {
         let answer = self.within(5.0 * self.command.time_budget, request).await;
         answer.inspect_err(|reason| output::note("warning", &format!("a part of the page is left out: {reason}")))
     }

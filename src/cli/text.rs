@@ -103,6 +103,10 @@ pub(super) fn time(time: Option<prost_types::Timestamp>) -> String {
     or_none(time.map(|time| prost_types::Timestamp { nanos: 0, ..time }))
 }
 
+pub(super) fn job_state(job: &pb::Job) -> String {
+    choice(job.state().as_str_name(), "JOB_STATE_")
+}
+
 pub(super) fn progress(progress: &pb::Progress) -> String {
     let best = match (progress.lower.zip(progress.upper), progress.objective) {
         (Some((lower, upper)), _) => format!(": {} to {}", lower_bound(lower), upper_bound(upper)),

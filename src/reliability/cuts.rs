@@ -36,6 +36,13 @@ pub struct LikelyCut {
     pub cut_off: Vec<RouterId>,
 }
 
+impl LikelyCut {
+    /// What its lists take in memory.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&*self.risks) + size_of_val(&*self.dropped_links) + size_of_val(&*self.cut_off)
+    }
+}
+
 /// The min cross-layer cut: the fewest fibres whose failure parts `terminals` (none for all).
 /// `None` if no fibres do.
 pub fn min_cut(network: &Network, terminals: &[RouterId], control: &Control) -> Result<Option<usize>> {
@@ -153,5 +160,12 @@ fn lightest_cuts(
                 .collect(),
         })
     };
-    CutSearch::new(system, &weights, MAX_EFFORT, control).lightest(count)?.into_iter().map(describe).collect()
+    let (mut cuts, mut lease, mut bytes) = (Vec::new(), control.memory().lease(0)?, 0);
+    for cut in CutSearch::new(system, &weights, MAX_EFFORT, control).lightest(count)? {
+        let cut: LikelyCut = describe(cut)?;
+        bytes += cut.bytes();
+        lease.resize(bytes)?;
+        cuts.push(cut);
+    }
+    Ok(cuts)
 }

@@ -5,18 +5,20 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
-use http::HeaderMap;
+use http::{HeaderMap, Request};
+use opentelemetry::KeyValue;
+use opentelemetry::global::BoxedSpan;
+use opentelemetry::trace::{Span as _, SpanKind};
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
-use prost::Message;
 use tonic::{Code, Status};
 use tonic_types::StatusExt;
 use tracing::Span;
 
-use crate::service::Origin;
+use crate::service::{Origin, TraceParent, methods_in, start_span};
 
 pub(super) const REQUEST_ID: &str = "x-request-id";
 const MAX_REQUEST_ID_BYTES: usize = 128;
@@ -47,15 +49,7 @@ const CODES: [&str; 17] = [
 /// Only these become labels, so that callers cannot make up new series.
 static METHODS: LazyLock<HashSet<String>> = LazyLock::new(|| {
     let sets = [crate::api::DESCRIPTORS, tonic_health::pb::FILE_DESCRIPTOR_SET];
-    let mut methods = HashSet::new();
-    for file in sets.into_iter().flat_map(prost_types::FileDescriptorSet::decode).flat_map(|set| set.file) {
-        for service in &file.service {
-            methods.extend(
-                service.method.iter().map(|one| format!("{}.{}/{}", file.package(), service.name(), one.name())),
-            );
-        }
-    }
-    methods
+    sets.into_iter().flat_map(|set| methods_in(set).into_keys()).collect()
 });
 
 type Labels<const N: usize> = [(&'static str, &'static str); N];
@@ -67,6 +61,7 @@ pub(super) struct Calls {
     in_progress: Gauge,
     /// Starts at random, so that replicas' request ids differ.
     next_id: AtomicU64,
+    exports_spans: bool,
 }
 
 /// One call. It is counted and logged when this is dropped.
@@ -75,24 +70,23 @@ pub(super) struct Call {
     method: &'static str,
     start: Instant,
     is_sampled: bool,
-    pub span: Span,
+    pub request_id: String,
+    pub log_span: Span,
+    exported_span: Option<BoxedSpan>,
     /// CANCELLED until a status is sent.
     code: Code,
     reason: Option<String>,
 }
 
 impl Calls {
-    pub fn new() -> Self {
+    pub fn new(exports_spans: bool) -> Self {
         Self {
             ended: Family::default(),
             seconds: Family::new_with_constructor(|| Histogram::new(exponential_buckets(1e-4, 4.0, 12))),
             in_progress: Gauge::default(),
             next_id: uuid::Uuid::new_v4().as_u64_pair().0.into(),
+            exports_spans,
         }
-    }
-
-    pub fn in_progress(&self) -> usize {
-        self.in_progress.get() as usize
     }
 
     pub fn measure(&self, registry: &mut Registry) {
@@ -101,30 +95,53 @@ impl Calls {
         registry.register("calls_in_progress", "Calls that have not ended", self.in_progress.clone());
     }
 
-    pub fn begin(self: &Arc<Self>, path: &str, headers: &HeaderMap) -> (Call, Origin) {
-        let method = path.strip_prefix('/').and_then(|name| METHODS.get(name)).map_or("other", String::as_str);
-        let text = |name| headers.get(name).and_then(|value| value.to_str().ok());
+    /// Starts a call's record, and tells the service of it in the request's extensions.
+    pub fn begin<B>(self: &Arc<Self>, request: &mut Request<B>) -> Call {
+        let name = request.uri().path().strip_prefix('/');
+        let method = name.and_then(|name| METHODS.get(name)).map_or("other", String::as_str);
+        let text = |name| request.headers().get(name).and_then(|value| value.to_str().ok());
         let is_plain =
             |id: &&str| (1..=MAX_REQUEST_ID_BYTES).contains(&id.len()) && id.bytes().all(|b| b.is_ascii_graphic());
         let made = || format!("{:016x}", self.next_id.fetch_add(1, Relaxed));
         let request_id = text(REQUEST_ID).filter(is_plain).map_or_else(made, String::from);
-        let trace = text("traceparent").and_then(TraceParent::parse);
-        let (trace_id, parent_id) = trace.map(|trace| (trace.trace_id, trace.parent_id)).unzip();
+        let parent = text("traceparent").and_then(TraceParent::parse);
+
+        let is_exported = self.exports_spans && !super::standard::is_health(request.uri().path());
+        let exported_span = is_exported.then(|| export(method, &request_id, parent.as_ref()));
+        let own = exported_span.as_ref().map(TraceParent::of);
+        let trace_id = parent.as_ref().or(own.as_ref()).map(|span| span.trace_id.clone());
+        let parent_id = parent.as_ref().map(|parent| &parent.span_id);
         // At the highest level, so that warnings and errors carry it whatever level is logged.
-        let span = tracing::error_span!("call", method, request_id, trace_id, parent_id);
+        let log_span = tracing::error_span!("call", method, request_id, trace_id, parent_id);
+        request.extensions_mut().insert(Origin { request_id: request_id.clone(), trace_id });
+        if let Some(own) = own {
+            request.extensions_mut().insert(own);
+        }
         self.in_progress.inc();
-        let is_sampled = trace.is_some_and(|trace| trace.is_sampled);
-        let call = Call {
+        Call {
             calls: self.clone(),
             method,
             start: Instant::now(),
-            is_sampled,
-            span,
+            is_sampled: parent.is_some_and(|parent| parent.is_sampled),
+            request_id,
+            log_span,
+            exported_span,
             code: Code::Cancelled,
             reason: None,
-        };
-        (call, Origin { request_id, trace_id: trace_id.map(String::from) })
+        }
     }
+}
+
+fn export(method: &'static str, request_id: &str, parent: Option<&TraceParent>) -> BoxedSpan {
+    let mut span = start_span(method, SpanKind::Server, parent);
+    let (service, short_name) = method.split_once('/').unwrap_or(("", method));
+    span.set_attributes([
+        KeyValue::new("rpc.system", "grpc"),
+        KeyValue::new("rpc.service", service),
+        KeyValue::new("rpc.method", short_name),
+        KeyValue::new("crosscut.request_id", request_id.to_owned()),
+    ]);
+    span
 }
 
 impl Call {
@@ -146,50 +163,21 @@ impl Drop for Call {
         self.calls.ended.get_or_create(&[method, ("code", code)]).inc();
         self.calls.seconds.get_or_create(&[method]).observe(seconds);
         self.calls.in_progress.dec();
-        let (_inside, reason) = (self.span.enter(), self.reason.as_deref());
+        if let Some(span) = &mut self.exported_span {
+            span.set_attribute(KeyValue::new("rpc.grpc.status_code", self.code as i64));
+            // The codes that OpenTelemetry's conventions for gRPC count against a server.
+            use Code::{DataLoss, DeadlineExceeded, Internal, Unavailable, Unimplemented, Unknown};
+            if matches!(self.code, Unknown | DeadlineExceeded | Unimplemented | Internal | Unavailable | DataLoss) {
+                span.set_status(opentelemetry::trace::Status::error(self.reason.clone().unwrap_or_default()));
+            }
+        }
+        let (_inside, reason) = (self.log_span.enter(), self.reason.as_deref());
         match self.code {
-            Code::Internal | Code::Unknown => tracing::error!(code, reason, seconds, "a call has ended"),
+            Code::Internal | Code::Unknown | Code::DataLoss => {
+                tracing::error!(code, reason, seconds, "a call has ended")
+            }
             Code::Ok if time < WORTH_A_LINE && !self.is_sampled => tracing::debug!(code, seconds, "a call has ended"),
             _ => tracing::info!(code, reason, seconds, "a call has ended"),
-        }
-    }
-}
-
-/// The `traceparent` header of W3C Trace Context.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct TraceParent<'a> {
-    trace_id: &'a str,
-    parent_id: &'a str,
-    is_sampled: bool,
-}
-
-impl<'a> TraceParent<'a> {
-    fn parse(header: &'a str) -> Option<Self> {
-        let mut fields = header.split('-');
-        let is_hex = |field: &str| field.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'));
-        let mut next = |digits| fields.next().filter(|field| field.len() == digits && is_hex(field));
-        let (version, trace_id, parent_id, flags) = (next(2)?, next(32)?, next(16)?, next(2)?);
-        let is_zero = |id: &str| id.bytes().all(|byte| byte == b'0');
-        // Later versions may add fields.
-        let is_known = version != "ff" && (version != "00" || fields.next().is_none());
-        let is_sampled = u8::from_str_radix(flags, 16).ok()? & 1 == 1;
-        (is_known && !is_zero(trace_id) && !is_zero(parent_id)).then_some(Self { trace_id, parent_id, is_sampled })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_a_well_formed_traceparent_is_believed() {
-        let (trace_id, parent_id) = ("4bf92f3577b34da6a3ce929d0e0e4736", "00f067aa0ba902b7");
-        let good = format!("00-{trace_id}-{parent_id}-01");
-        assert_eq!(TraceParent::parse(&good), Some(TraceParent { trace_id, parent_id, is_sampled: true }));
-        assert!(!TraceParent::parse(&format!("01-{trace_id}-{parent_id}-00-more")).unwrap().is_sampled);
-        let zero = good.replace(parent_id, "0000000000000000");
-        for bad in [good.to_uppercase(), format!("{good}-more"), good.replacen("00", "ff", 1), zero, good[1..].into()] {
-            assert_eq!(TraceParent::parse(&bad), None, "{bad}");
         }
     }
 }

@@ -15,8 +15,8 @@ pub enum LogFormat {
 
 /// Sends this process's logs, panics included, to standard error.
 pub fn start_logging(format: LogFormat, level: LevelFilter) {
-    // Libraries may quote headers at their finer levels, and sqlx warns with the parts of a URL that
-    // it does not know, which may be a misspelt password.
+    // Libraries may quote headers at their finer levels, and sqlx quotes the lines of a password file
+    // that it cannot read.
     let filter = Targets::new()
         .with_default(level.min(LevelFilter::WARN))
         .with_target("sqlx_postgres::options", LevelFilter::OFF)

@@ -1,74 +1,86 @@
 //! Listening, and shutting down.
 //!
-//! A call passes [`web`], then [`door`], which has it recorded ([`calls`]), checked ([`tokens`]) and
-//! charged to the memory budget ([`transit`]), and then reaches the service. Probes and scrapes have
-//! a listener of their own ([`admin`]).
+//! A [`listener`] accepts connections and keeps them within limits ([`connections`], [`unread`]). A call
+//! passes [`web`], then the [`gate`], which has it recorded ([`calls`]) and checked ([`credentials`]),
+//! and then reaches the service. Probes and scrapes have a listener of their own ([`admin`]).
 
 mod admin;
 mod calls;
-mod door;
+mod connections;
+mod credentials;
+mod gate;
+mod listener;
 mod logs;
+mod otlp;
 mod settings;
+mod standard;
+mod tls;
 mod tokens;
-mod transit;
+mod unread;
 mod web;
 
-use std::io::Write;
-use std::net::SocketAddr;
 use std::sync::Arc;
-use std::time::Duration;
 
 use admin::Admin;
+use connections::Connections;
+use credentials::Credentials;
+use futures_util::FutureExt;
+use gate::Gate;
+use listener::Listener;
 pub use logs::{LogFormat, start_logging};
 pub use settings::{Settings, Tls};
 pub use tokens::Tokens;
-use tokio::net::TcpListener;
+use tokio::signal::unix::{Signal, SignalKind, signal};
+use tokio::task::JoinHandle;
 use tokio_util::sync::CancellationToken;
-use tonic::transport::Server;
-use tonic::transport::server::TcpIncoming;
+use tokio_util::task::AbortOnDropHandle;
+use tonic_health::ServingStatus;
 
 use crate::service::Service;
 
 /// Why a server could not start or go on.
 pub type Error = Box<dyn std::error::Error + Send + Sync>;
 
-/// Pings find callers that vanished without a word, whose work can then be stopped.
-const PING_EVERY: Duration = Duration::from_secs(30);
-const STREAMS_PER_CONNECTION: u32 = 1024;
-
-/// Serves the API, if `settings` has an address for it, and runs jobs, until SIGTERM or SIGINT.
+/// Serves the API, if `settings` has an address for it, and runs jobs, until SIGTERM or SIGINT. SIGHUP
+/// has it read its certificates and tokens again.
 ///
 /// Then health turns to NOT_SERVING and jobs go back to the queue. After the shutdown delay no new
 /// call is taken, and those in progress have the drain time to finish. A second signal ends the wait.
 pub async fn serve(service: Service, settings: Settings) -> Result<(), Error> {
-    let mut signals = Signals::new()?;
-    let admin = Admin::new(service.clone()).await;
+    let mut stop = StopSignals([signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?]);
+    let credentials = Arc::new(Credentials::new(&service, &settings)?);
+    let _reloads = AbortOnDropHandle::new(tokio::spawn(reload(signal(SignalKind::hangup())?, credentials.clone())));
+    let traces = otlp::Traces::start()?;
+    prepare_store(&service).await;
+
+    let (api_connections, admin_connections) = connections::affordable(settings.max_connections);
+    let admin = Arc::new(Admin {
+        service: service.clone(),
+        standard: standard::Standard::new().await?,
+        calls: Arc::new(calls::Calls::new(traces.is_some())),
+        connections: Connections::new(api_connections),
+    });
     let closing = CancellationToken::new();
-    let api = match settings.listen {
-        Some(address) => Some(tokio::spawn(api(&service, &admin, &settings, address, closing.clone()).await?)),
-        None => None,
-    };
-    let probes = match settings.admin_listen {
-        Some(address) => Some(tokio::spawn(admin.clone().serve(listen("admin", address).await?))),
-        None => None,
-    };
+    let api = start_api(&admin, credentials, &settings, closing.clone())?;
+    let _probes = start_admin(&admin, &settings, admin_connections)?.map(AbortOnDropHandle::new);
     let jobs = tokio::spawn({
         let service = service.clone();
         async move { service.run_jobs().await }
     });
-    tracing::info!(version = env!("CARGO_PKG_VERSION"), limits = ?service.limits(), "started");
+    let (version, limits) = (env!("CARGO_PKG_VERSION"), service.limits());
+    tracing::info!(version, ?limits, max_connections = api_connections, "started");
 
-    signals.next().await;
-    admin.stop_serving().await;
+    stop.next().await;
+    admin.standard.report(ServingStatus::NotServing).await;
     service.stop_jobs();
     tracing::info!("shutting down");
     let drain = async {
         tokio::time::sleep(settings.shutdown_delay).await;
-        admin.end_watches().await;
+        admin.standard.end_watches().await;
         closing.cancel();
         let finished = async {
             if let Some(api) = api {
-                api.await??;
+                api.await?;
             }
             jobs.await?;
             service.close().await;
@@ -76,8 +88,10 @@ pub async fn serve(service: Service, settings: Settings) -> Result<(), Error> {
         };
         tokio::time::timeout(settings.drain_time, finished).await.ok()
     };
-    let drained = tokio::select! { drained = drain => drained, () = signals.next() => None };
-    probes.iter().for_each(tokio::task::JoinHandle::abort);
+    let drained = tokio::select! { drained = drain => drained, () = stop.next() => None };
+    if let Some(traces) = traces {
+        traces.flush().await;
+    }
     match drained {
         Some(result) => result.inspect(|()| tracing::info!("stopped")),
         None => {
@@ -87,60 +101,58 @@ pub async fn serve(service: Service, settings: Settings) -> Result<(), Error> {
     }
 }
 
-/// Binds the API's address, and gives the future that serves it until `closing`.
-async fn api(
-    service: &Service,
+async fn prepare_store(service: &Service) {
+    if !service.store().is_lasting() {
+        tracing::warn!("the database is in memory: a restart loses every network and job");
+    }
+    service.store().fill_reserve().await;
+}
+
+fn start_api(
     admin: &Admin,
+    credentials: Arc<Credentials>,
     settings: &Settings,
-    address: SocketAddr,
     closing: CancellationToken,
-) -> Result<impl Future<Output = Result<(), tonic::transport::Error>> + use<>, Error> {
-    let reflection = || {
-        tonic_reflection::server::Builder::configure()
-            .register_encoded_file_descriptor_set(crate::api::DESCRIPTORS)
-            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+) -> Result<Option<JoinHandle<()>>, Error> {
+    let Some(address) = settings.listen else { return Ok(None) };
+    let (service, standard, calls) = (admin.service.clone(), admin.standard.clone(), admin.calls.clone());
+    let gate = Gate::new(service, standard, calls, credentials.clone(), settings.max_calls);
+    let listener = Listener {
+        entrance: web::entrance(Arc::new(gate), &settings.web_origins)?,
+        connections: admin.connections.clone(),
+        credentials: Some(credentials),
+        accepts_http1: !settings.web_origins.is_empty(),
+        max_age: settings.max_connection_age,
+        closing,
     };
-    let routes = (service.routes().add_service(admin.health()))
-        .add_service(reflection().build_v1()?.max_decoding_message_size(door::SMALL_MESSAGE_BYTES))
-        .add_service(reflection().build_v1alpha()?.max_decoding_message_size(door::SMALL_MESSAGE_BYTES));
-    let door = Arc::new(door::Door::new(service, routes.prepare(), admin.calls(), settings));
-
-    let mut server = Server::builder()
-        .accept_http1(!settings.web_origins.is_empty())
-        .max_concurrent_streams(STREAMS_PER_CONNECTION)
-        .http2_keepalive_interval(Some(PING_EVERY));
-    if let Some(tls) = &settings.tls {
-        let configured = server.tls_config(tls.config()?);
-        server = configured.map_err(|error| format!("cannot use the TLS files: {}", root_cause(&error)))?;
-    }
-    let entrance = web::entrance(door, &settings.web_origins)?;
     settings.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
-    let incoming = listen("listening", address).await?;
-    Ok(server.serve_with_incoming_shutdown(entrance, incoming, closing.cancelled_owned()))
+    Ok(Some(tokio::spawn(listener.serve(listener::bind("listening", address)?))))
 }
 
-/// Binds an address and prints it, which is how a script learns the port that 0 stood for.
-async fn listen(what: &str, address: SocketAddr) -> Result<TcpIncoming, Error> {
-    let listener = TcpListener::bind(address).await.map_err(|error| format!("cannot listen on {address}: {error}"))?;
-    let address = listener.local_addr()?;
-    tracing::info!(%address, "{what}");
-    _ = writeln!(std::io::stdout(), "{what} on {address}");
-    Ok(TcpIncoming::from(listener).with_nodelay(Some(true)))
+fn start_admin(admin: &Arc<Admin>, settings: &Settings, connections: usize) -> Result<Option<JoinHandle<()>>, Error> {
+    let Some(address) = settings.admin_listen else { return Ok(None) };
+    let admin = admin.clone();
+    let listener = Listener {
+        entrance: web::Entrance::new(tower::service_fn(move |request| admin.clone().answer(request).map(Ok))),
+        connections: Connections::new(connections),
+        credentials: None,
+        accepts_http1: true,
+        max_age: None,
+        closing: CancellationToken::new(),
+    };
+    Ok(Some(tokio::spawn(listener.serve(listener::bind("admin", address)?))))
 }
 
-/// What is said by the innermost error, where tonic's own say only "transport error".
-pub(crate) fn root_cause(error: &dyn std::error::Error) -> String {
-    error.source().map_or_else(|| error.to_string(), root_cause)
-}
-
-struct Signals([tokio::signal::unix::Signal; 2]);
-
-impl Signals {
-    fn new() -> std::io::Result<Self> {
-        use tokio::signal::unix::{SignalKind, signal};
-        Ok(Self([signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?]))
+async fn reload(mut hangups: Signal, credentials: Arc<Credentials>) {
+    while hangups.recv().await.is_some() {
+        let credentials = credentials.clone();
+        _ = tokio::task::spawn_blocking(move || credentials.reload()).await;
     }
+}
 
+struct StopSignals([Signal; 2]);
+
+impl StopSignals {
     async fn next(&mut self) {
         let [terminate, interrupt] = &mut self.0;
         tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }

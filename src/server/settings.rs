@@ -4,11 +4,7 @@ use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use tonic::transport::{Certificate, Identity, ServerTlsConfig};
-
 use super::{Error, Tokens};
-
-const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
 
 /// Where a server listens, whom it lets in, and how it stops.
 #[derive(Clone, Debug)]
@@ -24,8 +20,14 @@ pub struct Settings {
     pub tokens: Option<Tokens>,
     /// The origins whose pages may call through gRPC-Web, such as `https://planning.example.com`.
     pub web_origins: Vec<String>,
-    /// The calls in progress, streams included, past which more are refused.
+    /// The calls in progress, streams included and health aside, past which more are refused.
     pub max_calls: usize,
+    /// The percentage of the calls and of the lanes that one token may fill, where there are several.
+    pub token_share_percent: u8,
+    /// The connections to the API, past which the idlest are closed.
+    pub max_connections: usize,
+    /// About how long a connection takes new calls, before its client is asked to connect again.
+    pub max_connection_age: Option<Duration>,
     /// How long calls are still taken after health turns to NOT_SERVING.
     pub shutdown_delay: Duration,
     /// How long calls in progress then have to finish.
@@ -52,6 +54,9 @@ impl Default for Settings {
             tokens: None,
             web_origins: Vec::new(),
             max_calls: 2048,
+            token_share_percent: 50,
+            max_connections: 4096,
+            max_connection_age: None,
             shutdown_delay: Duration::ZERO,
             drain_time: Duration::from_secs(25),
         }
@@ -71,17 +76,6 @@ impl Settings {
             (self.tokens.is_some() && self.tls.is_none(), "tokens cross the network in plain text: set --tls-cert"),
         ];
         dangers.into_iter().filter(|danger| is_open && danger.0).map(|danger| danger.1).collect()
-    }
-}
-
-impl Tls {
-    pub(super) fn config(&self) -> Result<ServerTlsConfig, Error> {
-        let identity = Identity::from_pem(read(&self.certificate)?, read(&self.key)?);
-        let config = ServerTlsConfig::new().identity(identity).timeout(HANDSHAKE_TIME);
-        Ok(match &self.client_authority {
-            Some(path) => config.client_ca_root(Certificate::from_pem(read(path)?)),
-            None => config,
-        })
     }
 }
 

@@ -2,24 +2,33 @@
 
 use std::collections::HashMap;
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use http::HeaderMap;
 
 use super::Error;
-use crate::service::{Access, Failure};
+use crate::service::Access;
 
 const MIN_TOKEN_BYTES: usize = 16;
 
 /// The tokens that a server accepts. Only their hashes are kept, so that the time a look-up takes
 /// tells nothing of them.
 #[derive(Clone)]
-pub struct Tokens(HashMap<blake3::Hash, Access>);
+pub struct Tokens {
+    hashes: HashMap<blake3::Hash, Access>,
+    file: PathBuf,
+}
 
 impl Tokens {
     /// Reads a file of lines `read-only TOKEN` and `read-write TOKEN`. A `#` before a word starts a comment.
     pub fn read(path: &Path) -> Result<Self, Error> {
-        Self::parse(&super::settings::read(path)?).map_err(|fault| format!("{}: {fault}", path.display()).into())
+        let tokens =
+            Self::parse(&super::settings::read(path)?).map_err(|fault| format!("{}: {fault}", path.display()))?;
+        Ok(Self { file: path.into(), ..tokens })
+    }
+
+    pub(super) fn read_again(&self) -> Result<Self, Error> {
+        Self::read(&self.file)
     }
 
     /// A fault names its line and never quotes it.
@@ -40,19 +49,27 @@ impl Tokens {
                 return Err(format!("the token on line {number} is on an earlier line too"));
             }
         }
-        if tokens.is_empty() { Err("it has no tokens".into()) } else { Ok(Self(tokens)) }
+        if tokens.is_empty() {
+            Err("it has no tokens".into())
+        } else {
+            Ok(Self { hashes: tokens, file: PathBuf::new() })
+        }
     }
 
-    pub(super) fn access(&self, headers: &HeaderMap) -> Result<Access, Failure> {
-        let given = headers.get(http::header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-        let token = given.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, token)| token.trim());
-        token.and_then(|token| self.0.get(&blake3::hash(token.as_bytes())).copied()).ok_or(Failure::Unauthenticated)
+    pub(super) fn hashes(&self) -> &HashMap<blake3::Hash, Access> {
+        &self.hashes
     }
+}
+
+/// The hash of the token that a request bears.
+pub(super) fn bearer_hash(headers: &HeaderMap) -> Option<blake3::Hash> {
+    let (scheme, token) = headers.get(http::header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then(|| blake3::hash(token.trim().as_bytes()))
 }
 
 impl fmt::Debug for Tokens {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} tokens", self.0.len())
+        write!(f, "{} tokens", self.hashes.len())
     }
 }
 

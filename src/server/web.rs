@@ -16,17 +16,17 @@ use tower_http::cors::{AllowHeaders, CorsLayer};
 
 use super::Error;
 use super::calls::REQUEST_ID;
-use super::door::Door;
+use super::gate::Gate;
 
 pub(super) type Entrance = BoxCloneSyncService<Request<Body>, Response<Body>, Infallible>;
 
-/// The door, for gRPC clients and for pages of these origins.
+/// The gate, for gRPC clients and for pages of these origins.
 ///
 /// CORS alone only keeps a page from reading an answer. Refusing other origins outright keeps their
 /// calls from being made at all.
-pub(super) fn entrance(door: Arc<Door>, origins: &[String]) -> Result<Entrance, Error> {
+pub(super) fn entrance(gate: Arc<Gate>, origins: &[String]) -> Result<Entrance, Error> {
     let origins: Vec<HeaderValue> = origins.iter().map(|origin| parse_origin(origin)).collect::<Result<_, _>>()?;
-    let direct = service_fn(move |request| door.clone().answer(request).map(Ok::<_, Infallible>));
+    let direct = service_fn(move |request| gate.clone().answer(request).map(Ok::<_, Infallible>));
     let exposed = ["grpc-status", "grpc-message", "grpc-status-details-bin", REQUEST_ID].map(HeaderName::from_static);
     let cors = CorsLayer::new()
         .allow_origin(origins.clone())

@@ -6,34 +6,63 @@ use std::time::Duration;
 
 use moka::sync::Cache;
 use prost::Message;
+use tokio::sync::Semaphore;
 
+use super::encoded::{Encoded, by_size};
 use super::listing::{has_form, hashed_id};
 use super::network_codec::decode_logical;
 use super::{Failure, decode_network, encode_network};
 use crate::api as pb;
+use crate::engine::MemoryBudget;
 use crate::error::Result;
 use crate::network::{Network, RouterId};
 use crate::reliability::{Structure, Variables};
-use crate::store::{Deletion, Entry, Layer, Store};
+use crate::store::{Deletion, Entry, Layer, Store, timed_out};
 
 /// How long another replica may go on serving a network that was deleted here.
 const FRESH_FOR: Duration = Duration::from_secs(2);
 const CACHE_BYTES: u64 = 64 << 20;
+/// The networks that are read and decoded at once, which is done outside the memory budget.
+const LOADS_AT_ONCE: usize = 4;
 
 /// A network, with what is costly to derive from it.
 pub(super) struct Loaded {
     network: Network,
+    /// That of its topology, if it is stored.
+    topology_id: String,
     structure: OnceLock<Arc<Structure>>,
 }
 
 pub(super) struct Catalogue {
     pub store: Store,
     decoded: Cache<String, Arc<Loaded>>,
+    loads: Semaphore,
+}
+
+/// One layer of a network, encoded for the database. Its id is the hash of that.
+pub(super) struct Prepared {
+    layer: Layer,
+    entry: Entry,
+    body: Vec<u8>,
 }
 
 impl Loaded {
     pub fn new(network: Network) -> Arc<Self> {
-        Arc::new(Self { network, structure: OnceLock::new() })
+        Self::stored(network, String::new())
+    }
+
+    fn stored(network: Network, topology_id: String) -> Arc<Self> {
+        Arc::new(Self { network, topology_id, structure: OnceLock::new() })
+    }
+
+    pub fn topology_id(&self) -> &str {
+        &self.topology_id
+    }
+
+    /// About what it takes in memory: each part has an id, an entry in an index, and some figures.
+    pub fn bytes(&self) -> usize {
+        let hops: usize = self.links().iter().map(|link| link.route.len()).sum();
+        300 * (self.sites().len() + self.fibres().len() + self.links().len()) + 16 * hops
     }
 
     pub fn structure(&self, terminals: &[RouterId], variables: Variables) -> Result<Arc<Structure>> {
@@ -72,16 +101,55 @@ pub(super) fn not_found(layer: Layer, id: &str) -> Failure {
     Failure::NotFound { kind: layer.name(), id: id.into() }
 }
 
+fn decode<M: Message + Default>(layer: Layer, id: &str, body: &[u8]) -> Result<M, Failure> {
+    M::decode(body).map_err(|_| Failure::Damaged { kind: layer.name(), id: id.into() })
+}
+
+impl Prepared {
+    pub fn topology(network: &Network) -> Self {
+        let network = network.physical_layer();
+        let pb::Network { name, physical, risk_groups, logical: _ } = encode_network(&network);
+        let body = pb::Topology { id: String::new(), name, physical, risk_groups }.encode_to_vec();
+        Self::new(Layer::Topology, "", &network, body)
+    }
+
+    pub fn routing(topology_id: &str, network: &Network) -> Self {
+        let pb::Network { name, logical, physical: _, risk_groups: _ } = encode_network(network);
+        let body = pb::Routing { id: String::new(), name, topology_id: topology_id.into(), logical }.encode_to_vec();
+        Self::new(Layer::Routing, topology_id, network, body)
+    }
+
+    fn new(layer: Layer, topology_id: &str, network: &Network, body: Vec<u8>) -> Self {
+        let entry = Entry {
+            id: hashed_id(prefix(layer), &body),
+            topology_id: topology_id.into(),
+            name: network.name().into(),
+            nodes: network.routers().len() as i64,
+            links: network.links().len() as i64,
+            ..Entry::default()
+        };
+        Self { layer, entry, body }
+    }
+
+    pub fn id(&self) -> &str {
+        &self.entry.id
+    }
+
+    pub fn message(&self, memory: &MemoryBudget) -> Result<Encoded> {
+        with_id(self.entry.id.clone(), self.body.clone(), memory)
+    }
+}
+
+/// The `Topology` or `Routing` of a stored body. The id is the first field of both.
+pub(super) fn with_id(id: String, body: Vec<u8>, memory: &MemoryBudget) -> Result<Encoded> {
+    Ok(Encoded::of(&pb::Topology { id, ..Default::default() }, memory)?.and(Encoded::from_bytes(body, memory)?))
+}
+
 impl Catalogue {
     pub fn new(store: Store) -> Self {
-        let weigh = |_: &String, network: &Arc<Loaded>| {
-            let hops: usize = network.links().iter().map(|link| link.route.len()).sum();
-            (300 * (network.sites().len() + network.fibres().len() + network.links().len()) + 16 * hops) as u32
-        };
-        Self {
-            store,
-            decoded: Cache::builder().weigher(weigh).max_capacity(CACHE_BYTES).time_to_live(FRESH_FOR).build(),
-        }
+        let weigh = |_: &String, network: &Arc<Loaded>| u32::try_from(network.bytes()).unwrap_or(u32::MAX);
+        let decoded = Cache::builder().weigher(weigh).max_capacity(CACHE_BYTES).time_to_live(FRESH_FOR).build();
+        Self { store, decoded, loads: Semaphore::new(LOADS_AT_ONCE) }
     }
 
     /// A stored network, if it is at hand without the database.
@@ -93,59 +161,64 @@ impl Catalogue {
         if let Some(network) = self.at_hand(layer, id) {
             return Ok(network);
         }
-        let network = if layer == Layer::Topology {
-            let pb::Topology { name, physical, risk_groups, .. } = self.read(layer, id).await?;
-            decode_network(&pb::Network { name, physical, risk_groups, logical: None })?
-        } else {
-            let routing: pb::Routing = self.read(layer, id).await?;
-            let topology = Box::pin(self.load(Layer::Topology, &routing.topology_id)).await?;
-            topology.with_logical(&decode_logical(&routing.logical.unwrap_or_default()))?.named(&routing.name)?
-        };
-        let network = Loaded::new(network);
-        self.decoded.insert(id.into(), network.clone());
-        Ok(network)
-    }
-
-    /// A stored message, without its id.
-    pub async fn read<M: Message + Default>(&self, layer: Layer, id: &str) -> Result<M, Failure> {
-        let body = if is_id(layer, id) { self.store.get(layer, id).await? } else { None };
-        let body = body.ok_or_else(|| not_found(layer, id))?;
-        M::decode(&*body)
-            .map_err(|error| Failure::Internal(format!("stored {} {id} is damaged: {error}", layer.name())))
-    }
-
-    pub async fn put_topology(&self, network: &Network) -> Result<pb::Topology, Failure> {
-        let pb::Network { name, physical, risk_groups, .. } = encode_network(&network.physical_layer());
-        let topology = pb::Topology { id: String::new(), name, physical, risk_groups };
-        let id = self.put(Layer::Topology, "", &network.physical_layer(), &topology.encode_to_vec()).await?;
-        Ok(pb::Topology { id, ..topology })
-    }
-
-    pub async fn put_routing(&self, topology_id: &str, network: &Network) -> Result<pb::Routing, Failure> {
-        let pb::Network { name, logical, .. } = encode_network(network);
-        let routing = pb::Routing { id: String::new(), name, topology_id: topology_id.into(), logical };
-        let id = self.put(Layer::Routing, topology_id, network, &routing.encode_to_vec()).await?;
-        Ok(pb::Routing { id, ..routing })
-    }
-
-    async fn put(&self, layer: Layer, topology_id: &str, network: &Network, body: &[u8]) -> Result<String, Failure> {
-        let entry = Entry {
-            id: hashed_id(prefix(layer), body),
-            topology_id: topology_id.into(),
-            name: network.name().into(),
-            nodes: network.routers().len() as i64,
-            links: network.links().len() as i64,
-            ..Entry::default()
-        };
-        if self.store.put(layer, &entry, body).await? {
-            Ok(entry.id)
-        } else {
-            Err(not_found(Layer::Topology, topology_id))
+        let turn = tokio::time::timeout(self.store.longest_wait(), self.loads.acquire()).await;
+        let _turn = turn.map_err(|_| timed_out())?;
+        match layer {
+            Layer::Topology => self.load_topology(id).await,
+            Layer::Routing => self.load_routing(id).await,
         }
     }
 
-    /// Turns what the store says of a deletion into the caller's answer.
-    pub fn deleted(&self, layer: Layer, id: &str, deletion: Deletion) -> Result<(), Failure> {
+    async fn load_topology(&self, id: &str) -> Result<Arc<Loaded>, Failure> {
+        if let Some(network) = self.at_hand(Layer::Topology, id) {
+            return Ok(network);
+        }
+        let (body, own_id) = (self.read(Layer::Topology, id).await?, id.to_owned());
+        let network = by_size(body.len(), move || {
+            let pb::Topology { name, physical, risk_groups, id: _ } = decode(Layer::Topology, &own_id, &body)?;
+            Ok(Loaded::stored(decode_network(&pb::Network { name, physical, risk_groups, logical: None })?, own_id))
+        });
+        network.await.inspect(|network| self.decoded.insert(id.into(), network.clone()))
+    }
+
+    async fn load_routing(&self, id: &str) -> Result<Arc<Loaded>, Failure> {
+        if let Some(network) = self.at_hand(Layer::Routing, id) {
+            return Ok(network);
+        }
+        let (body, own_id) = (self.read(Layer::Routing, id).await?, id.to_owned());
+        let bytes = body.len();
+        let routing: pb::Routing = by_size(bytes, move || decode(Layer::Routing, &own_id, &body)).await?;
+        let topology = self.load_topology(&routing.topology_id).await?;
+        let network = by_size(bytes + topology.bytes(), move || {
+            let network = topology.with_logical(&decode_logical(&routing.logical.unwrap_or_default()))?;
+            Ok(Loaded::stored(network.named(&routing.name)?, routing.topology_id))
+        });
+        network.await.inspect(|network| self.decoded.insert(id.into(), network.clone()))
+    }
+
+    /// A stored body, checked against its id.
+    pub async fn read(&self, layer: Layer, id: &str) -> Result<Vec<u8>, Failure> {
+        let body = if is_id(layer, id) { self.store.get(layer, id).await? } else { None };
+        let body = body.ok_or_else(|| not_found(layer, id))?;
+        let (hash, body) = by_size(body.len(), move || Ok((hashed_id(prefix(layer), &body), body))).await?;
+        if hash != id {
+            self.store.report_damage(layer.name(), id);
+            return Err(Failure::Damaged { kind: layer.name(), id: id.into() });
+        }
+        Ok(body)
+    }
+
+    pub async fn put(&self, prepared: &Prepared) -> Result<(), Failure> {
+        if self.store.put(prepared.layer, &prepared.entry, &prepared.body).await? {
+            Ok(())
+        } else {
+            Err(not_found(Layer::Topology, &prepared.entry.topology_id))
+        }
+    }
+
+    /// With `force`, a topology's routings go with it.
+    pub async fn delete(&self, layer: Layer, id: &str, force: bool) -> Result<(), Failure> {
+        let deletion = if is_id(layer, id) { self.store.delete(layer, id, force).await? } else { Deletion::Missing };
         if layer == Layer::Topology {
             self.decoded.invalidate_all()
         } else {

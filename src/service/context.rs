@@ -5,9 +5,11 @@ use std::time::Duration;
 
 use tokio::sync::watch;
 
-use super::catalogue::Loaded;
+use super::catalogue::{Loaded, Prepared};
+use super::computation::Task;
 use super::cut_vectors::Known;
-use super::{Failure, Service, decode_network};
+use super::encoded::Charge;
+use super::{Access, Failure, Service, decode_network};
 use crate::api as pb;
 use crate::api::network_ref::Source;
 use crate::engine::Control;
@@ -16,43 +18,62 @@ use crate::network::Network;
 use crate::reliability::{Polynomial, Structure};
 use crate::store::Layer;
 
-/// What a caller may do. The server puts it among a request's extensions; without one, anything.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Access {
-    /// Read and compute.
-    ReadOnly,
-    /// Also create, delete and store.
-    #[default]
-    ReadWrite,
-}
-
-impl Access {
-    pub(super) fn of<T>(request: &tonic::Request<T>) -> Self {
-        request.extensions().get().copied().unwrap_or_default()
-    }
-
-    pub(super) fn require_write(self) -> Result<(), Failure> {
-        if self == Self::ReadWrite { Ok(()) } else { Err(Failure::ReadOnly) }
-    }
-}
+/// How often a waiting compute thread asks whether its work is still wanted.
+const CHECK_EVERY: Duration = Duration::from_millis(20);
 
 /// Its methods wait for the database, so they belong on a compute thread, never on tokio's.
 pub(crate) struct Context {
     pub(super) service: Service,
     pub(super) control: Control,
     pub(super) access: Access,
+    stored: Arc<[Fetched]>,
     /// Whether it is computing, and not waiting for its thread or for the database.
     pub(super) is_busy: watch::Sender<bool>,
 }
 
+/// A stored network that a task names.
+struct Fetched {
+    id: String,
+    network: Arc<Loaded>,
+    _charge: Charge,
+}
+
+/// Cancels a control when the task that holds it ends, however it ends.
+pub(super) struct CancelOnDrop(pub Control);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
 impl Context {
-    pub(super) fn new(service: &Service, control: &Control, access: Access) -> Self {
-        Self { service: service.clone(), control: control.clone(), access, is_busy: watch::Sender::new(false) }
+    /// Fetches the task's stored networks. That is done before it takes a thread, so that a slow database holds up
+    /// only the calls that need it.
+    pub(super) async fn prepare(
+        service: &Service,
+        task: &Task,
+        control: &Control,
+        access: Access,
+    ) -> Result<Self, Failure> {
+        let mut stored = Vec::new();
+        for (layer, id) in task.networks().into_iter().filter_map(stored_id) {
+            let network = service.0.catalogue.load(layer, id).await?;
+            let _charge = Charge::new(service.memory(), "network", network.bytes())?;
+            stored.push(Fetched { id: id.into(), network, _charge });
+        }
+        let (service, control) = (service.clone(), control.clone());
+        Ok(Self { service, control, access, stored: stored.into(), is_busy: watch::Sender::new(false) })
     }
 
-    pub(super) fn wait<T>(&self, future: impl Future<Output = T>) -> T {
+    pub(super) fn with_control(&self, control: &Control) -> Self {
+        let (service, stored) = (self.service.clone(), self.stored.clone());
+        Self { service, control: control.clone(), access: self.access, stored, is_busy: watch::Sender::new(false) }
+    }
+
+    fn wait<T>(&self, future: impl Future<Output = T>) -> Result<T> {
         self.is_busy.send_replace(false);
-        let result = self.service.0.runtime.block_on(future);
+        let result = self.service.wait(&self.control, future);
         self.is_busy.send_replace(true);
         result
     }
@@ -66,10 +87,11 @@ impl Context {
 
     /// The network in the request's field `field`.
     pub(super) fn network(&self, field: &str, reference: &Option<pb::NetworkRef>) -> Result<Arc<Loaded>, Failure> {
-        let catalogue = &self.service.0.catalogue;
         match source(reference) {
-            Some(Source::RoutingId(id)) => self.wait(catalogue.load(Layer::Routing, id)),
-            Some(Source::TopologyId(id)) => self.wait(catalogue.load(Layer::Topology, id)),
+            Some(Source::RoutingId(id) | Source::TopologyId(id)) => {
+                let fetched = self.stored.iter().find(|fetched| fetched.id == *id);
+                Ok(fetched.ok_or_else(|| Failure::Internal(format!("{field} was not fetched")))?.network.clone())
+            }
             Some(Source::Inline(network)) => {
                 Ok(Loaded::new(decode_network(network).map_err(|error| error.under(&format!("{field}.inline")))?))
             }
@@ -97,45 +119,76 @@ impl Context {
             return Ok(None);
         }
         self.access.require_write()?;
-        self.control.check()?;
         let catalogue = &self.service.0.catalogue;
-        self.wait(async {
-            let topology_id = match source(origin) {
-                Some(Source::TopologyId(id)) => id.clone(),
-                Some(Source::RoutingId(id)) => catalogue.read::<pb::Routing>(Layer::Routing, id).await?.topology_id,
-                _ => catalogue.put_topology(network).await?.id,
-            };
-            let routing_id = if network.is_layered() {
-                catalogue.put_routing(&topology_id, network).await?.id
-            } else {
-                String::new()
-            };
-            Ok(Some(pb::StoredIds { topology_id, routing_id }))
-        })
+        let topology_id = match stored_id(origin) {
+            Some(_) => self.network("network", origin)?.topology_id().into(),
+            None => {
+                let topology = Prepared::topology(network);
+                self.wait(catalogue.put(&topology))??;
+                topology.id().to_owned()
+            }
+        };
+        let mut routing_id = String::new();
+        if network.is_layered() {
+            let routing = Prepared::routing(&topology_id, network);
+            self.wait(catalogue.put(&routing))??;
+            routing_id = routing.id().into();
+        }
+        Ok(Some(pb::StoredIds { topology_id, routing_id }))
     }
 
     pub(super) fn cached_polynomial(
         &self,
         structure: &Structure,
         serves: impl Fn(&Polynomial) -> bool,
-    ) -> Option<Arc<Known>> {
+    ) -> Result<Option<Arc<Known>>> {
         let cache = &self.service.0.cut_vectors;
-        cache.at_hand(structure.hash(), &serves).or_else(|| self.wait(cache.stored(structure.hash(), &serves)))
+        match cache.at_hand(structure.hash(), &serves) {
+            Some(known) => Ok(Some(known)),
+            None => self.wait(cache.stored(structure.hash(), &serves)),
+        }
     }
 
     pub(super) fn keep_polynomial(&self, structure: &Structure, polynomial: Polynomial) -> Arc<Known> {
-        self.wait(self.service.0.cut_vectors.keep(structure.hash(), polynomial))
+        let cache = &self.service.0.cut_vectors;
+        let known = cache.remember(structure.hash(), polynomial);
+        // The answer stands even if its caller stops waiting for the database.
+        _ = self.wait(cache.write(structure.hash(), &known));
+        known
     }
 }
 
 impl Service {
+    /// A control with this service's memory budget and instruction set.
+    pub(super) fn control(&self) -> Control {
+        Control::default().with_memory(self.0.memory.clone()).with_instruction_set(self.0.limits.instruction_set)
+    }
+
+    /// Waits on a compute thread, unless the work is stopped first.
+    pub(super) fn wait<T>(&self, control: &Control, future: impl Future<Output = T>) -> Result<T> {
+        self.0.runtime.block_on(async {
+            let mut future = std::pin::pin!(future);
+            loop {
+                control.check()?;
+                if let Ok(value) = tokio::time::timeout(CHECK_EVERY, &mut future).await {
+                    return Ok(value);
+                }
+            }
+        })
+    }
+
     /// A stored network, if it is at hand without the database.
     pub(super) fn network_at_hand(&self, reference: &Option<pb::NetworkRef>) -> Option<Arc<Loaded>> {
-        match source(reference)? {
-            Source::RoutingId(id) => self.0.catalogue.at_hand(Layer::Routing, id),
-            Source::TopologyId(id) => self.0.catalogue.at_hand(Layer::Topology, id),
-            Source::Inline(_) => None,
-        }
+        let (layer, id) = stored_id(reference)?;
+        self.0.catalogue.at_hand(layer, id)
+    }
+}
+
+fn stored_id(reference: &Option<pb::NetworkRef>) -> Option<(Layer, &str)> {
+    match source(reference)? {
+        Source::RoutingId(id) => Some((Layer::Routing, id)),
+        Source::TopologyId(id) => Some((Layer::Topology, id)),
+        Source::Inline(_) => None,
     }
 }
 

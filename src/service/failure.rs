@@ -9,6 +9,7 @@ use tonic_types::{ErrorDetails, FieldViolation, StatusExt};
 
 use crate::api as pb;
 use crate::error::{Error, Fault, quoted};
+use crate::store::Trouble;
 
 /// A status travels in headers, which many clients cap at 8 KiB. Faults get this much of it in the
 /// details, and in the message, which the details repeat.
@@ -57,9 +58,29 @@ pub enum Failure {
     /// The caller's deadline passed.
     #[error("the deadline passed, and the work was stopped")]
     DeadlineExceeded,
+    /// The server's limit on a call's time passed.
+    #[error("this server stops a call after {} seconds: start a job for longer work", .0.as_secs())]
+    CallTooLong(Duration),
+    /// The request is compressed in a way that the server does not know.
+    #[error("a request may be compressed with gzip only")]
+    UnknownEncoding,
     /// The database failed.
     #[error("the database is unavailable: try again shortly")]
     Database(Arc<sqlx::Error>),
+    /// The database has no room for a write.
+    #[error("the database's disk is full: delete networks, or make room")]
+    DiskFull,
+    /// The database's files cannot be read.
+    #[error("the database is damaged: restore it from a backup")]
+    DatabaseDamaged,
+    /// Something stored no longer matches its hash.
+    #[error("the stored {kind} {} is damaged: create it again", quoted(id))]
+    Damaged {
+        /// What it is.
+        kind: &'static str,
+        /// Its id.
+        id: String,
+    },
     /// A bug.
     #[error("internal error: {0}")]
     Internal(String),
@@ -68,7 +89,11 @@ pub enum Failure {
 impl From<sqlx::Error> for Failure {
     fn from(error: sqlx::Error) -> Self {
         tracing::error!(%error, "the database failed");
-        Self::Database(Arc::new(error))
+        match Trouble::of(&error) {
+            Trouble::Unavailable => Self::Database(Arc::new(error)),
+            Trouble::DiskFull => Self::DiskFull,
+            Trouble::Damaged => Self::DatabaseDamaged,
+        }
     }
 }
 
@@ -101,6 +126,11 @@ impl Failure {
             Self::WorkersDied(_) => (Code::Aborted, "WORKERS_DIED"),
             Self::DeadlineExceeded => (Code::DeadlineExceeded, "DEADLINE_EXCEEDED"),
             Self::Database(_) => (Code::Unavailable, "DATABASE_UNAVAILABLE"),
+            Self::CallTooLong(_) => (Code::DeadlineExceeded, "CALL_TOO_LONG"),
+            Self::UnknownEncoding => (Code::Unimplemented, "UNKNOWN_ENCODING"),
+            Self::DiskFull => (Code::ResourceExhausted, "DISK_FULL"),
+            Self::DatabaseDamaged => (Code::DataLoss, "DATABASE_DAMAGED"),
+            Self::Damaged { .. } => (Code::DataLoss, "DATA_DAMAGED"),
         }
     }
 }

@@ -1,140 +1,252 @@
-//! The generated service traits, for calls that are computations.
+//! From an HTTP request to the method that it names, and back.
+//!
+//! tonic's generated servers are not used. They decode on network threads, call a bad request
+//! INTERNAL, and encode a fresh copy of the answer for each caller.
 
+use std::convert::Infallible;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
-use futures_util::StreamExt;
 use futures_util::stream::{self, BoxStream};
-use tokio::time::Instant;
+use futures_util::{FutureExt, StreamExt};
+use http::{HeaderMap, HeaderValue, Request, Response};
+use http_body::Frame;
+use prost::Message;
+use prost::bytes::Bytes;
+use tonic::Status;
+use tonic::body::Body;
 use tonic::service::Routes;
-use tonic::{Request, Response, Status};
 
-use super::{Access, Computation, Failure, Service};
+use super::caller::{Caller, Deadline, until};
+use super::computation::{self, Task};
+use super::encoded::{Encoded, by_size};
+use super::methods::method_at;
+use super::receive::Received;
+use super::{Failure, Service};
 use crate::api as pb;
-use crate::api::run_response::Event;
+use crate::engine::MemoryBudget;
+use crate::error::Error;
 
 const PROGRESS_EVERY: Duration = Duration::from_millis(100);
+/// The most that is copied out of a shared answer at a time: two HTTP/2 frames.
+const CHUNK_BYTES: usize = 32 << 10;
+/// The number of `RunResponse.outcome`.
+const RUN_OUTCOME: u32 = 2;
 
-/// Implements each listed service, and adds it to the routes with the hand-written ones.
-macro_rules! services {
-    (
-        by_hand { $($hand_module:ident::$hand_server:ident),* }
-        $($module:ident::$name:ident, $server:ident { $($method:ident($request:ident) -> $response:ident;)* })*
-    ) => {
-        $(#[tonic::async_trait]
-        impl pb::$module::$name for Service {
-            $(async fn $method(&self, request: Request<pb::$request>) -> Result<Response<pb::$response>, Status> {
-                self.call(request).await
-            })*
-        })*
+/// The messages that answer a call.
+pub(super) type Messages = BoxStream<'static, Result<Encoded, Failure>>;
 
-        impl Service {
-            /// The full names of its gRPC services.
-            pub const NAMES: &[&str] = &[$(pb::$hand_module::SERVICE_NAME,)* $(pb::$module::SERVICE_NAME,)*];
-
-            /// Its gRPC services, for a server or for a client in the same process.
-            pub fn routes(&self) -> Routes {
-                self.routes_for_messages_of(self.0.limits.max_message_bytes)
-            }
-
-            /// Its services for a caller whose requests cross no network, and so need no limit on their size.
-            pub(crate) fn routes_in_process(&self) -> Routes {
-                self.routes_for_messages_of(usize::MAX)
-            }
-
-            fn routes_for_messages_of(&self, limit: usize) -> Routes {
-                Routes::default()
-                    $(.add_service(pb::$hand_module::$hand_server::new(self.clone()).max_decoding_message_size(limit)))*
-                    $(.add_service(pb::$module::$server::new(self.clone()).max_decoding_message_size(limit)))*
-            }
-        }
-    };
-}
-
-services! {
-    by_hand {
-        networks_service_server::NetworksServiceServer,
-        computation_service_server::ComputationServiceServer,
-        jobs_service_server::JobsServiceServer
-    }
-    reliability_service_server::ReliabilityService, ReliabilityServiceServer {
-        estimate_polynomial(EstimatePolynomialRequest) -> EstimatePolynomialResponse;
-        evaluate_reliability(EvaluateReliabilityRequest) -> EvaluateReliabilityResponse;
-        list_cuts(ListCutsRequest) -> ListCutsResponse;
-        rank_risks(RankRisksRequest) -> RankRisksResponse;
-        what_if(WhatIfRequest) -> WhatIfResponse;
-        compare_routings(CompareRoutingsRequest) -> CompareRoutingsResponse;
-    }
-    planning_service_server::PlanningService, PlanningServiceServer {
-        route(RouteRequest) -> RouteResponse;
-        reroute(RerouteRequest) -> RerouteResponse;
-        augment(AugmentRequest) -> AugmentResponse;
-    }
-    vlb_service_server::VlbService, VlbServiceServer {
-        evaluate_vlb(EvaluateVlbRequest) -> EvaluateVlbResponse;
-        size_vlb(SizeVlbRequest) -> SizeVlbResponse;
-        map_vlb(MapVlbRequest) -> MapVlbResponse;
-    }
-    slices_service_server::SlicesService, SlicesServiceServer {
-        evaluate_slice(EvaluateSliceRequest) -> EvaluateSliceResponse;
-        evaluate_slices(EvaluateSlicesRequest) -> EvaluateSlicesResponse;
-        find_best_tree(FindBestTreeRequest) -> FindBestTreeResponse;
-        map_slice(MapSliceRequest) -> MapSliceResponse;
-    }
-    design_service_server::DesignService, DesignServiceServer {
-        generate_topology(GenerateTopologyRequest) -> GenerateTopologyResponse;
-        inspect_topology(InspectTopologyRequest) -> InspectTopologyResponse;
-        evaluate_stress(EvaluateStressRequest) -> EvaluateStressResponse;
-        design_topology(DesignTopologyRequest) -> DesignTopologyResponse;
-        evaluate_dependence(EvaluateDependenceRequest) -> EvaluateDependenceResponse;
-    }
+/// Whether requests cross a network. Those that do not are in memory already, and need no limit.
+#[derive(Clone, Copy)]
+enum Reach {
+    Network,
+    InProcess,
 }
 
 impl Service {
-    /// Answers a computation. Dropping the future, as tonic does when a caller leaves, stops the work.
-    pub(super) async fn call<C: Computation>(&self, request: Request<C>) -> Result<Response<C::Response>, Status> {
-        if let Some(response) = request.get_ref().at_once(self) {
-            return Ok(Response::new(response));
-        }
-        let (access, deadline) = (Access::of(&request), deadline(&request));
-        let flight = self.fly(request.into_inner().wrap(), access);
-        let outcome = until(deadline, flight.answer()).await?;
-        Ok(Response::new(C::unwrap(outcome).ok_or_else(|| Failure::Internal("the outcome is of another kind".into()))?))
+    /// The full names of its gRPC services.
+    pub const NAMES: &[&str] = &[
+        "crosscut.v1.NetworksService",
+        "crosscut.v1.ComputationService",
+        "crosscut.v1.JobsService",
+        "crosscut.v1.ReliabilityService",
+        "crosscut.v1.PlanningService",
+        "crosscut.v1.VlbService",
+        "crosscut.v1.SlicesService",
+        "crosscut.v1.DesignService",
+    ];
+
+    /// Its gRPC services, for a server or for a client in the same process.
+    pub fn routes(&self) -> Routes {
+        self.routes_for(Reach::Network)
     }
-}
 
-#[tonic::async_trait]
-impl pb::computation_service_server::ComputationService for Service {
-    type RunStream = BoxStream<'static, Result<pb::RunResponse, Status>>;
+    /// Its services for a caller whose requests cross no network.
+    pub(crate) fn routes_in_process(&self) -> Routes {
+        self.routes_for(Reach::InProcess)
+    }
 
-    async fn run(&self, request: Request<pb::RunRequest>) -> Result<Response<Self::RunStream>, Status> {
-        let (access, deadline) = (Access::of(&request), deadline(&request));
-        let flight = self.fly(request.into_inner().computation.unwrap_or_default(), access);
-        let events = stream::unfold(Some(flight), move |flight| async move {
-            let flight = flight?;
-            Some(match tokio::time::timeout(PROGRESS_EVERY, until(deadline, flight.answer())).await {
-                Ok(answer) => (answer.map(Event::Outcome), None),
-                Err(_) => (Ok(Event::Progress(flight.progress())), Some(flight)),
-            })
+    fn routes_for(&self, reach: Reach) -> Routes {
+        let service = self.clone();
+        let answer = tower::service_fn(move |request: Request<_>| {
+            let service = service.clone();
+            async move { Ok::<_, Infallible>(service.answer_from(reach, request.map(Body::new)).await) }
         });
-        Ok(Response::new(events.map(|event| Ok(pb::RunResponse { event: Some(event?) })).boxed()))
+        let mut router = Routes::default().into_axum_router();
+        for name in Self::NAMES {
+            router = router.route_service(&format!("/{name}/{{method}}"), answer.clone());
+        }
+        router.into()
+    }
+
+    /// Answers a call from the network. Dropping the future or the response stops its work.
+    pub(crate) async fn answer(&self, request: Request<Body>) -> Response<Body> {
+        self.answer_from(Reach::Network, request).await
+    }
+
+    async fn answer_from(&self, reach: Reach, mut request: Request<Body>) -> Response<Body> {
+        let Some(method) = method_at(request.uri().path()) else { return Status::unimplemented("").into_http() };
+        // A watch holds no thread, and lasts as long as its job.
+        let server_limit = if method == "WatchJob" { None } else { self.0.limits.max_call_time };
+        let deadline = Deadline::of(request.headers(), server_limit);
+        let caller = Caller::take_from(request.extensions_mut());
+        let call = async {
+            let received = match reach {
+                Reach::Network => Received::read(request, self.0.limits.max_message_bytes, self.memory()).await?,
+                Reach::InProcess => Received::read(request, usize::MAX, &MemoryBudget::new(usize::MAX)).await?,
+            };
+            self.dispatch(method, received, caller).boxed().await
+        };
+        let mut response = match until(deadline, call).await {
+            Ok(messages) => Response::new(Body::new(Reply::new(messages, deadline))),
+            Err(failure) => Status::from(failure).into_http(),
+        };
+        response.headers_mut().insert(http::header::CONTENT_TYPE, HeaderValue::from_static("application/grpc"));
+        response.headers_mut().insert("grpc-accept-encoding", HeaderValue::from_static("gzip"));
+        if let Some(deadline) = deadline {
+            response.extensions_mut().insert(deadline);
+        }
+        response
+    }
+
+    async fn dispatch(&self, method: &'static str, request: Received, caller: Caller) -> Result<Messages, Failure> {
+        if !computation::is_method(method) {
+            return self.dispatch_other(method, request, caller).boxed().await;
+        }
+        let task = by_size(request.len(), move || {
+            Task::new(computation::decode_for(method, &request)?, request.into_charge())
+        });
+        let task = task.await?;
+        let answer = match task.at_once(self) {
+            Some(answer) => answer,
+            None => self.start_or_join(task, &caller).answer().await?,
+        };
+        Ok(stream::iter([Ok(answer)]).boxed())
+    }
+
+    /// The methods that are not one computation each.
+    async fn dispatch_other(&self, method: &str, request: Received, caller: Caller) -> Result<Messages, Failure> {
+        let answer = match method {
+            "Run" => return self.run(request, &caller).await,
+            "WatchJob" => return self.watch_job(request.message()?).await,
+            "StartJob" => self.start_job(request, caller).await?,
+            "GetJob" => self.get_job(request.message()?).await?,
+            "ListJobs" => self.encode(&self.list_jobs(request.message()?).await?)?,
+            "CancelJob" => self.cancel_job(request.message()?, &caller).await?,
+            "CreateTopology" => self.create_topology(request, &caller).await?,
+            "GetTopology" => self.get_topology(request.message()?).await?,
+            "ListTopologies" => self.encode(&self.list_topologies(request.message()?).await?)?,
+            "DeleteTopology" => self.encode(&self.delete_topology(request.message()?, &caller).await?)?,
+            "CreateRouting" => self.create_routing(request, &caller).await?,
+            "GetRouting" => self.get_routing(request.message()?).await?,
+            "ListRoutings" => self.encode(&self.list_routings(request.message()?).await?)?,
+            "DeleteRouting" => self.encode(&self.delete_routing(request.message()?, &caller).await?)?,
+            _ => return Err(Failure::Internal(format!("the method {method} has no handler"))),
+        };
+        Ok(stream::iter([Ok(answer)]).boxed())
+    }
+
+    pub(super) fn encode(&self, message: &impl Message) -> Result<Encoded, Error> {
+        Encoded::of(message, self.memory())
+    }
+
+    /// Progress, and then the outcome.
+    async fn run(&self, request: Received, caller: &Caller) -> Result<Messages, Failure> {
+        let task = by_size(request.len(), move || {
+            Task::new(request.message::<pb::RunRequest>()?.computation.unwrap_or_default(), request.into_charge())
+        });
+        let task = task.await?;
+        let (field, running) = (task.field, self.start_or_join(task, caller));
+        let events = stream::unfold(Some((self.clone(), running)), move |state| async move {
+            let (service, running) = state?;
+            if let Ok(answer) = tokio::time::timeout(PROGRESS_EVERY, running.answer()).await {
+                return Some((answer.map(|answer| answer.as_field(field).as_field(RUN_OUTCOME)), None));
+            }
+            let event = Some(pb::run_response::Event::Progress(running.progress()));
+            Some((service.encode(&pb::RunResponse { event }).map_err(Failure::from), Some((service, running))))
+        });
+        Ok(events.boxed())
     }
 }
 
-/// When the caller stops waiting. tonic keeps the same deadline, but not for streams, and calls it
-/// CANCELLED; this one falls just before.
-fn deadline<T>(request: &Request<T>) -> Option<Instant> {
-    let timeout = request.metadata().get("grpc-timeout")?.to_str().ok()?;
-    let (count, unit) = timeout.split_at_checked(timeout.len().checked_sub(1)?)?;
-    let seconds = [("H", 3600.0), ("M", 60.0), ("S", 1.0), ("m", 1e-3), ("u", 1e-6), ("n", 1e-9)];
-    let timeout = Duration::from_secs_f64(
-        f64::from(count.parse::<u32>().ok()?) * seconds.iter().find(|known| known.0 == unit)?.1,
-    );
-    Instant::now().checked_add(timeout.saturating_sub(Duration::from_millis(5).min(timeout / 10)))
+/// A response's body: its messages a chunk at a time, and then its status.
+struct Reply {
+    /// `None` once the status has been sent.
+    messages: Option<Messages>,
+    unsent: Encoded,
+    deadline: Option<(Deadline, Pin<Box<tokio::time::Sleep>>)>,
 }
 
-async fn until<T>(deadline: Option<Instant>, work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
-    match deadline {
-        Some(deadline) => tokio::time::timeout_at(deadline, work).await.unwrap_or(Err(Failure::DeadlineExceeded)),
-        None => work.await,
+impl Reply {
+    fn new(messages: Messages, deadline: Option<Deadline>) -> Self {
+        let deadline = deadline.map(|deadline| (deadline, Box::pin(tokio::time::sleep_until(deadline.time))));
+        Self { messages: Some(messages), unsent: Encoded::default(), deadline }
+    }
+
+    fn end(&mut self, status: &Status) -> Frame<Bytes> {
+        (self.messages, self.unsent) = (None, Encoded::default());
+        let mut trailers = HeaderMap::new();
+        _ = status.add_header(&mut trailers);
+        Frame::trailers(trailers)
+    }
+
+    /// The next message with its prefix, or `None` after the last.
+    fn poll_message(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<Encoded>, Failure>> {
+        let Some(messages) = &mut self.messages else { return Poll::Ready(Ok(None)) };
+        if let Poll::Ready(message) = messages.poll_next_unpin(context) {
+            return Poll::Ready(message.map(|message| with_prefix(message?)).transpose());
+        }
+        match &mut self.deadline {
+            Some((deadline, timer)) => timer.poll_unpin(context).map(|()| Err(deadline.failure())),
+            None => Poll::Pending,
+        }
+    }
+}
+
+fn with_prefix(message: Encoded) -> Result<Encoded, Failure> {
+    let too_large = |_| Error::TooLarge("the answer is larger than the 4 GiB of a gRPC message: ask for less".into());
+    let [a, b, c, d] = u32::try_from(message.len()).map_err(too_large)?.to_be_bytes();
+    Ok(message.after(vec![0, a, b, c, d]))
+}
+
+impl http_body::Body for Reply {
+    type Data = Bytes;
+    type Error = Status;
+
+    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, Status>>> {
+        if self.messages.is_none() {
+            return Poll::Ready(None);
+        }
+        if self.unsent.is_empty() {
+            match ready!(self.poll_message(context)) {
+                Ok(Some(message)) => self.unsent = message,
+                Ok(None) => return Poll::Ready(Some(Ok(self.end(&Status::ok(""))))),
+                Err(failure) => return Poll::Ready(Some(Ok(self.end(&failure.into())))),
+            }
+        }
+        Poll::Ready(Some(Ok(Frame::data(self.unsent.take(CHUNK_BYTES).into()))))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use http_body_util::Full;
+
+    use super::*;
+    use crate::service::{Limits, methods_in};
+    use crate::store::{IN_MEMORY, Store};
+
+    #[tokio::test(flavor = "multi_thread")]
+    async fn every_method_in_the_protos_has_a_handler_and_calls_bad_bytes_invalid() {
+        let service = Service::new(Store::open(IN_MEMORY).await.unwrap(), Limits::default());
+        for method in methods_in(pb::DESCRIPTORS).keys() {
+            assert!(Service::NAMES.contains(&method.split('/').next().unwrap()), "{method}");
+            for body in [&[0_u8, 0, 0, 0, 1, 0xff][..], &[0, 0, 0, 0, 9, 0], &[1, 0, 0, 0, 0], &[7, 0, 0, 0, 0], &[]] {
+                let request = Request::post(format!("/{method}")).body(Body::new(Full::new(Bytes::from(body))));
+                let status = Status::from_header_map(service.answer(request.unwrap()).await.headers()).unwrap();
+                assert_eq!(status.code(), tonic::Code::InvalidArgument, "{method} {body:?}: {status}");
+            }
+        }
     }
 }

@@ -14,6 +14,7 @@ use super::{Failure, Limits};
 /// The quick calls that may wait for a thread.
 const QUICK_QUEUE: usize = 1024;
 const FULL: Failure = Failure::Overloaded("waiting computations");
+const SHARE_FULL: Failure = Failure::Overloaded("waiting computations for one token");
 
 pub(super) struct Lanes {
     /// One thread for each call, for a few milliseconds.
@@ -30,18 +31,58 @@ pub(super) struct Lane {
     pub name: &'static str,
     threads: usize,
     niceness: i32,
+    pub turns: Turns,
+    idle_pools: Arc<Mutex<Vec<Arc<ThreadPool>>>>,
+}
+
+/// So many may run at once, and so many more may wait.
+pub(super) struct Turns {
     pub capacity: usize,
     max_waiting: usize,
     running: Arc<Semaphore>,
     waiting: Semaphore,
-    idle_pools: Arc<Mutex<Vec<Arc<ThreadPool>>>>,
+}
+
+/// The part of the lanes that one token may fill.
+pub(crate) struct Share {
+    pub(super) quick: Turns,
+    pub(super) long: Turns,
 }
 
 /// A turn in a lane. It ends when the work does, even if its caller left earlier.
 pub(super) struct Slot {
     pool: Arc<ThreadPool>,
     idle_pools: Arc<Mutex<Vec<Arc<ThreadPool>>>>,
-    _permit: OwnedSemaphorePermit,
+    _turns: Vec<OwnedSemaphorePermit>,
+}
+
+/// `percent` of `whole`, rounded down but never to nothing.
+pub(crate) fn part_of(whole: usize, percent: u8) -> usize {
+    (whole.saturating_mul(percent.into()) / 100).max(1).min(whole)
+}
+
+impl Turns {
+    fn new(capacity: usize, max_waiting: usize) -> Self {
+        let [capacity, max_waiting] = [capacity, max_waiting].map(|count| count.min(Semaphore::MAX_PERMITS));
+        Self {
+            capacity,
+            max_waiting,
+            running: Arc::new(Semaphore::new(capacity)),
+            waiting: Semaphore::new(max_waiting),
+        }
+    }
+
+    fn part(&self, percent: u8) -> Self {
+        Self::new(part_of(self.capacity, percent), part_of(self.max_waiting, percent))
+    }
+
+    pub fn running(&self) -> usize {
+        self.capacity - self.running.available_permits()
+    }
+
+    pub fn waiting(&self) -> usize {
+        self.max_waiting - self.waiting.available_permits()
+    }
 }
 
 impl Lanes {
@@ -61,37 +102,42 @@ impl Lanes {
     }
 
     pub fn have_long_work(&self) -> bool {
-        [&self.long, &self.jobs, &self.parts].iter().any(|lane| lane.running() > 0)
+        [&self.long, &self.jobs, &self.parts].iter().any(|lane| lane.turns.running() > 0)
+    }
+
+    pub fn share(&self, percent: u8) -> Share {
+        Share { quick: self.quick.turns.part(percent), long: self.long.turns.part(percent) }
     }
 }
 
 impl Lane {
     fn new(name: &'static str, capacity: usize, max_waiting: usize, threads: usize, niceness: i32) -> Self {
-        let [capacity, max_waiting] = [capacity, max_waiting].map(|count| count.min(Semaphore::MAX_PERMITS));
-        let (running, waiting) = (Arc::new(Semaphore::new(capacity)), Semaphore::new(max_waiting));
-        Self { name, threads, niceness, capacity, max_waiting, running, waiting, idle_pools: Arc::default() }
-    }
-
-    pub fn running(&self) -> usize {
-        self.capacity - self.running.available_permits()
-    }
-
-    pub fn waiting(&self) -> usize {
-        self.max_waiting - self.waiting.available_permits()
+        Self { name, threads, niceness, turns: Turns::new(capacity, max_waiting), idle_pools: Arc::default() }
     }
 
     /// Waits for a turn, or refuses if the queue is full.
     pub async fn enter(&self) -> Result<Slot, Failure> {
-        let permit = match self.running.clone().try_acquire_owned() {
-            Ok(permit) => permit,
-            Err(_) => {
-                let _place = self.waiting.try_acquire().map_err(|_| FULL)?;
-                self.running.clone().acquire_owned().await.map_err(|_| FULL)?
+        self.enter_for(None).await
+    }
+
+    /// The same for a caller who must first have a turn in its own `share` of this lane.
+    pub async fn enter_for(&self, share: Option<&Turns>) -> Result<Slot, Failure> {
+        let mut places = None;
+        let mut turns = Vec::new();
+        for limit in share.into_iter().chain([&self.turns]) {
+            if let Ok(turn) = limit.running.clone().try_acquire_owned() {
+                turns.push(turn);
+                continue;
             }
-        };
+            if places.is_none() {
+                let in_share = share.map(|share| share.waiting.try_acquire()).transpose().map_err(|_| SHARE_FULL)?;
+                places = Some((in_share, self.turns.waiting.try_acquire().map_err(|_| FULL)?));
+            }
+            turns.push(limit.running.clone().acquire_owned().await.map_err(|_| FULL)?);
+        }
         let idle = self.idle_pools.lock().unwrap_or_else(PoisonError::into_inner).pop();
         let pool = idle.map_or_else(|| self.new_pool(), Ok)?;
-        Ok(Slot { pool, idle_pools: self.idle_pools.clone(), _permit: permit })
+        Ok(Slot { pool, idle_pools: self.idle_pools.clone(), _turns: turns })
     }
 
     fn new_pool(&self) -> Result<Arc<ThreadPool>, Failure> {

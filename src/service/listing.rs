@@ -3,8 +3,6 @@
 use super::Failure;
 use crate::error::Error;
 
-pub(super) type Reply<T> = Result<tonic::Response<T>, tonic::Status>;
-
 const ID_DIGITS: usize = 32;
 const USUAL_PAGE: u32 = 100;
 const LARGEST_PAGE: u32 = 1000;

@@ -1,44 +1,57 @@
 //! The gRPC services: protos to the library and back.
 //!
-//! Each computation implements [`Computation`] as decode, compute, encode. Everything else is written
-//! once and serves direct calls, jobs and the command line alike: sharing identical requests
-//! ([`flights`]), the hand-off to rayon ([`lanes`]), caches ([`catalogue`], [`cut_vectors`]), and
-//! errors ([`failure`]).
+//! [`grpc`] takes a call to its method. Each computation implements [`Computation`] as decode, compute,
+//! encode. Everything else is written once and serves direct calls, jobs and the command line alike:
+//! identical requests ([`sharing`]), the hand-off to rayon ([`schedule`], [`lanes`]), caches
+//! ([`catalogue`], [`cut_vectors`]), and errors ([`failure`]).
 
+mod caller;
 mod catalogue;
 mod codec;
 mod computation;
 mod context;
 mod cut_vectors;
+mod cuts;
 mod design;
+mod encoded;
 mod failure;
-mod flights;
 mod grpc;
 mod import;
 mod jobs;
 mod lanes;
 mod listing;
+mod methods;
 mod network_codec;
 mod networks;
 mod planning;
 mod polynomial;
+mod polynomial_codec;
+mod receive;
 mod reliability;
+mod schedule;
+mod seal;
+mod sharing;
 mod slices;
 mod statistics;
+mod trace;
 mod vlb;
 
 use std::sync::Arc;
 use std::time::Duration;
 
+pub(crate) use caller::Deadline;
+pub use caller::{Access, Origin};
 pub(crate) use catalogue::is_id;
-pub(crate) use computation::{Computation, open};
-pub use context::Access;
+use computation::Computation;
+pub(crate) use computation::{Listed, open};
 use context::Context;
 pub use failure::Failure;
 pub(crate) use import::{decode_choices, encode_notices, import};
-pub use jobs::Origin;
 pub(crate) use jobs::job_id;
+pub(crate) use lanes::{Share, part_of};
+pub(crate) use methods::methods_in;
 pub(crate) use network_codec::{decode_network, encode_network};
+pub(crate) use trace::{TraceParent, start_span};
 
 use crate::engine::{InstructionSet, MemoryBudget};
 use crate::store::Store;
@@ -59,6 +72,8 @@ pub struct Limits {
     pub cache_bytes: u64,
     /// The largest request, in bytes.
     pub max_message_bytes: usize,
+    /// How long a direct call may last, whatever its caller's deadline. Watches and jobs have no limit.
+    pub max_call_time: Option<Duration>,
     /// The jobs that this process runs at once. With none, it leaves their parts to others too.
     pub max_jobs: usize,
     /// The unfinished jobs that the database may hold.
@@ -83,6 +98,7 @@ impl Default for Limits {
             memory_bytes: MemoryBudget::default().limit(),
             cache_bytes: 64 << 20,
             max_message_bytes: 32 << 20,
+            max_call_time: None,
             max_jobs: 2,
             max_queued_jobs: 10_000,
             max_attempts: 5,
@@ -103,7 +119,8 @@ struct Shared {
     catalogue: catalogue::Catalogue,
     cut_vectors: cut_vectors::CutVectors,
     lanes: lanes::Lanes,
-    flights: flights::Flights,
+    computations: sharing::Computations,
+    overruns: schedule::Overruns,
     jobs: jobs::Jobs,
     /// Lets compute threads wait for the database.
     runtime: tokio::runtime::Handle,
@@ -117,7 +134,8 @@ impl Service {
             catalogue: catalogue::Catalogue::new(store.clone()),
             cut_vectors: cut_vectors::CutVectors::new(store, limits.cache_bytes),
             lanes: lanes::Lanes::new(&limits),
-            flights: flights::Flights::default(),
+            computations: sharing::Computations::default(),
+            overruns: schedule::Overruns::default(),
             jobs: jobs::Jobs::default(),
             runtime: tokio::runtime::Handle::current(),
             limits,
@@ -132,6 +150,15 @@ impl Service {
     /// The budget that its computations share, and that messages in transit should be charged to.
     pub fn memory(&self) -> &MemoryBudget {
         &self.0.memory
+    }
+
+    /// A new share of its lanes, for one token.
+    pub(crate) fn share(&self, percent: u8) -> Share {
+        self.0.lanes.share(percent)
+    }
+
+    pub(crate) fn store(&self) -> &Store {
+        &self.0.catalogue.store
     }
 
     /// Closes its database.

@@ -3,34 +3,18 @@
 use std::sync::Arc;
 
 use super::cut_vectors::Known;
+use super::polynomial_codec::decode_method;
 use super::{Computation, Context, Failure, Service, codec};
 use crate::api as pb;
 use crate::error::{Error, Result, both};
 use crate::network::Probability;
 use crate::reliability::{
-    self, Accuracy, Better, Coefficient, Dominance, Guarantee, Polynomial, PolynomialMethod, Regime, Structure,
-    Variables,
+    self, Accuracy, Better, Dominance, Polynomial, PolynomialMethod, Regime, Structure, Variables,
 };
 
 const MAX_PROBABILITIES: usize = 10_000;
 /// The terms that may be evaluated or copied without leaving tokio's thread.
 pub(super) const TERMS_AT_ONCE: usize = 2_000;
-
-const METHODS: [(pb::PolynomialMethod, PolynomialMethod); 8] = [
-    (pb::PolynomialMethod::Unspecified, PolynomialMethod::Auto),
-    (pb::PolynomialMethod::Enumerate, PolynomialMethod::Enumerate),
-    (pb::PolynomialMethod::Mixed, PolynomialMethod::Mixed),
-    (pb::PolynomialMethod::MixedKk, PolynomialMethod::MixedKruskalKatona),
-    (pb::PolynomialMethod::MixedSample, PolynomialMethod::MixedSample),
-    (pb::PolynomialMethod::Absolute, PolynomialMethod::Absolute),
-    (pb::PolynomialMethod::Sweep, PolynomialMethod::Sweep),
-    (pb::PolynomialMethod::Adaptive, PolynomialMethod::Adaptive),
-];
-
-fn decode_method(number: i32) -> Result<PolynomialMethod> {
-    let chosen: pb::PolynomialMethod = codec::choice("method", number)?;
-    Ok(METHODS.iter().find(|pair| pair.0 == chosen).map_or(PolynomialMethod::Auto, |pair| pair.1))
-}
 
 /// What a request asks, apart from its network.
 #[derive(Clone, Copy)]
@@ -54,7 +38,7 @@ impl Wanted {
 
     /// The polynomial, and whether it came from the cache.
     pub fn find(&self, structure: &Structure, context: &Context) -> Result<(Arc<Known>, bool)> {
-        match context.cached_polynomial(structure, |polynomial| self.is_served_by(polynomial)) {
+        match context.cached_polynomial(structure, |polynomial| self.is_served_by(polynomial))? {
             Some(known) => Ok((known, true)),
             None => Ok((self.fresh(structure, context)?, false)),
         }
@@ -112,52 +96,6 @@ impl Computation for pb::EstimatePolynomialRequest {
         let known = service.0.cut_vectors.at_hand(structure.hash(), |polynomial| wanted.is_served_by(polynomial))?;
         Some(respond(&known, true, points))
     }
-}
-
-pub(super) fn encode_polynomial(polynomial: &Polynomial, routing_hash: &str) -> pb::EstimatePolynomialResponse {
-    let columns = polynomial.sites() + 1;
-    let coefficient = |(at, count): (usize, &Coefficient)| {
-        let [lower, upper] =
-            [&count.lower, &count.upper].map(|bound| if count.is_exact() { String::new() } else { bound.to_string() });
-        let (fibres, nodes) = ((at / columns) as u32, (at % columns) as u32);
-        pb::Coefficient { fibres, nodes, count: count.value.to_string(), exact: count.is_exact(), lower, upper }
-    };
-    let coefficients: Vec<_> = polynomial.coefficients().iter().enumerate().map(coefficient).collect();
-    let (kind, epsilon, delta, seed) = match polynomial.guarantee {
-        Guarantee::Exact => (pb::GuaranteeKind::Exact, 0.0, 0.0, 0),
-        Guarantee::Relative { epsilon, delta } => (pb::GuaranteeKind::Relative, epsilon, delta, polynomial.seed),
-        Guarantee::Absolute { epsilon, delta } => (pb::GuaranteeKind::Absolute, epsilon, delta, polynomial.seed),
-    };
-    pb::EstimatePolynomialResponse {
-        cut_vector: coefficients.iter().step_by(columns).map(|coefficient| coefficient.count.clone()).collect(),
-        exact: polynomial.is_exact(),
-        min_cut: polynomial.min_cut().map(|size| size as u32),
-        coefficients,
-        guarantee: Some(pb::Guarantee { kind: kind.into(), epsilon, delta, seed }),
-        method: METHODS.iter().find(|pair| pair.1 == polynomial.method).map_or(0, |pair| pair.0.into()),
-        states_visited: polynomial.states_visited,
-        routing_hash: routing_hash.into(),
-        ..Default::default()
-    }
-}
-
-pub(super) fn decode_polynomial(message: &pb::EstimatePolynomialResponse) -> Option<Polynomial> {
-    let coefficient = |given: &pb::Coefficient| match given.count.parse().ok()? {
-        value if given.exact => Some(Coefficient::exact(value)),
-        value => Some(Coefficient { value, lower: given.lower.parse().ok()?, upper: given.upper.parse().ok()? }),
-    };
-    let pb::Guarantee { kind, epsilon, delta, seed } = message.guarantee?;
-    let guarantee = match kind.try_into().ok()? {
-        pb::GuaranteeKind::Unspecified => return None,
-        pb::GuaranteeKind::Exact => Guarantee::Exact,
-        pb::GuaranteeKind::Relative => Guarantee::Relative { epsilon, delta },
-        pb::GuaranteeKind::Absolute => Guarantee::Absolute { epsilon, delta },
-    };
-    let shape = message.coefficients.last().map(|last| (last.fibres as usize, last.nodes as usize))?;
-    let coefficients = message.coefficients.iter().map(coefficient).collect::<Option<_>>()?;
-    let mut polynomial = Polynomial::new(shape, coefficients, decode_method(message.method).ok()?, guarantee)?;
-    (polynomial.seed, polynomial.states_visited) = (seed, message.states_visited);
-    Some(polynomial)
 }
 
 impl Computation for pb::CompareRoutingsRequest {

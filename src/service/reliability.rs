@@ -1,16 +1,14 @@
-//! Probabilities, cuts, importance and what-if.
+//! Probabilities, importance and what-if.
 
 use std::sync::Arc;
-
-use num_bigint::BigUint;
 
 use super::catalogue::Loaded;
 use super::polynomial::TERMS_AT_ONCE;
 use super::{Computation, Context, Failure, Service, codec};
 use crate::api as pb;
 use crate::engine::Control;
-use crate::error::{Result, unless_too_large};
-use crate::network::{FailureModel, Network, Probability, RouterId};
+use crate::error::Result;
+use crate::network::{FailureModel, Network, Probability};
 use crate::reliability::{
     self, Engine, Estimate, Evaluation, Options, Polynomial, PolynomialMethod, Terminals, Variables,
 };
@@ -95,7 +93,7 @@ impl Computation for pb::EvaluateReliabilityRequest {
             Question::decode(context, &self.network, &self.failure_model, &self.options)?;
         if let Some(p) = polynomial_point(&network, &model, &options) {
             let structure = network.structure(&[], Variables::Fibres)?;
-            if let Some(known) = context.cached_polynomial(&structure, serves) {
+            if let Some(known) = context.cached_polynomial(&structure, serves)? {
                 return Ok(respond(&network, &model, &known.polynomial.evaluate(p, p), &options, true)?);
             }
             // Where the whole polynomial is cheap, it makes every later p free.
@@ -120,82 +118,6 @@ impl Computation for pb::EvaluateReliabilityRequest {
         let p = polynomial_point(&network, &model, &options)?;
         let known = service.0.cut_vectors.at_hand(structure.hash(), serves)?;
         respond(&network, &model, &known.polynomial.evaluate(p, p), &options, true).ok()
-    }
-}
-
-/// In one layer the smallest trees are the spanning trees, which a determinant counts at any width.
-fn smallest_tree(network: &Network, terminals: &[RouterId], control: &Control) -> Result<Option<pb::SmallestTree>> {
-    let encode = |size: usize, lower_bound: usize, count: Option<BigUint>| pb::SmallestTree {
-        size: size as u32,
-        lower_bound: lower_bound as u32,
-        exact: count.is_some(),
-        count: count.map(|count| count.to_string()).unwrap_or_default(),
-    };
-    if network.is_layered() || !terminals.is_empty() {
-        let tree = reliability::smallest_tree(network, terminals, control)?;
-        return Ok(tree.map(|tree| encode(tree.size, tree.lower_bound, tree.count)));
-    }
-    let size = network.sites().len() - 1;
-    let count = unless_too_large(crate::design::spanning_trees(network, control))?;
-    let is_connected = reliability::min_cut(network, &[], control)? != Some(0);
-    Ok(is_connected.then(|| encode(size, size, count)))
-}
-
-impl Computation for pb::ListCutsRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
-        let (network, model) = context.network_and(&self.network, codec::failure_model(&self.failure_model))?;
-        let (terminals, control) = (network.routers_named("terminals", &self.terminals)?, &context.control);
-        let listed = self.max_listed.unwrap_or(10) as usize;
-        let (cuts, unpriced) = match codec::model_if_any(&network, &model) {
-            Some(model) => (reliability::likeliest_cuts(&network, Some(model), &terminals, listed, control)?, None),
-            None => (
-                reliability::smallest_cuts(&network, &terminals, listed, control)?,
-                codec::risks_besides_fibres(&network),
-            ),
-        };
-        let by_size = |names| {
-            format!("the fibres have no failure data, so cuts go by size, and these count as one risk each: {names}")
-        };
-        let min_cut = reliability::min_cut(&network, &terminals, control)?;
-        let max_size = self.max_size.map_or(min_cut.unwrap_or(0).min(reliability::MAX_CUT_SIZE), |size| size as usize);
-        let counts = codec::decimals(reliability::count_cuts(&network, &terminals, max_size, control)?);
-        let (mut physical_min_cut, mut physical_counts) = (min_cut, counts.clone());
-        if network.is_layered() {
-            (physical_min_cut, physical_counts) = (None, codec::decimals(vec![0; max_size + 1]));
-            if let Some((physical, sites)) = reliability::physical_bound(&network, &terminals) {
-                physical_min_cut = reliability::min_cut(&physical, &sites, control)?;
-                let counted = reliability::count_cuts(&physical, &sites, max_size, control);
-                physical_counts = codec::decimals(unless_too_large(counted)?.unwrap_or_default());
-            }
-        }
-        let tree = if self.skip_smallest_tree { None } else { smallest_tree(&network, &terminals, control)? };
-
-        // Each name is copied for every cut that it is in, so the answer can be far larger than the network.
-        let bytes = |cut: &reliability::LikelyCut| {
-            let risks = cut.risks.iter().map(|risk| risk.name(&network).len());
-            let links = cut.dropped_links.iter().map(|&link| network[link].id.len());
-            risks
-                .chain(links)
-                .chain(cut.cut_off.iter().map(|&router| network[router].id.len()))
-                .map(|name| name + 40)
-                .sum::<usize>()
-        };
-        let _lease = control.memory().lease(cuts.iter().map(bytes).sum())?;
-        let cut = |cut: reliability::LikelyCut| pb::Cut {
-            risks: cut.risks.iter().map(|&risk| codec::risk(&network, risk)).collect(),
-            probability: cut.probability,
-            dropped_links: codec::link_names(&network, &cut.dropped_links),
-            cut_off_nodes: codec::router_names(&network, &cut.cut_off),
-        };
-        Ok(pb::ListCutsResponse {
-            min_cut: min_cut.map(|size| size as u32),
-            counts,
-            cuts: cuts.into_iter().map(cut).collect(),
-            physical_min_cut: physical_min_cut.map(|size| size as u32),
-            physical_counts,
-            smallest_tree: tree,
-            warnings: unpriced.map(by_size).into_iter().collect(),
-        })
     }
 }
 

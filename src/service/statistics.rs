@@ -3,14 +3,15 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use prometheus_client::metrics::counter::ConstCounter;
+use prometheus_client::metrics::counter::{ConstCounter, Counter};
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::registry::Registry;
 
 use super::Service;
-use super::lanes::Lane;
+use super::lanes::Turns;
 use crate::api::JobState;
+use crate::store::Trouble;
 
 /// A scrape must be answered even while the database is not.
 const DATABASE_TIME: Duration = Duration::from_secs(2);
@@ -30,20 +31,26 @@ impl Service {
     pub(crate) async fn measure(&self, registry: &mut Registry) {
         let shared = &self.0;
         let by_lane =
-            |figure: fn(&Lane) -> usize| gauges("lane", shared.lanes.all().map(|l| (l.name, figure(l) as i64)));
-        registry.register("lane_running", "Computations on threads", by_lane(Lane::running));
-        registry.register("lane_waiting", "Computations in the queue", by_lane(Lane::waiting));
-        registry.register("lane_capacity", "Computations that may run at once", by_lane(|lane| lane.capacity));
+            |figure: fn(&Turns) -> usize| gauges("lane", shared.lanes.all().map(|l| (l.name, figure(&l.turns) as i64)));
+        registry.register("lane_running", "Computations on threads", by_lane(Turns::running));
+        registry.register("lane_waiting", "Computations in the queue", by_lane(Turns::waiting));
+        registry.register("lane_capacity", "Computations that may run at once", by_lane(|turns| turns.capacity));
 
         for (name, help, counter) in [
-            ("computations", "Computations started by direct calls", &shared.flights.started),
-            ("computations_shared", "Calls that joined an identical computation", &shared.flights.joined),
+            ("computations", "Computations started by direct calls", &shared.computations.started),
+            ("computations_shared", "Calls that joined an identical computation", &shared.computations.joined),
             ("cache_hits", "Cut vectors found in memory or in the database", &shared.cut_vectors.hits),
             ("cache_misses", "Cut vectors found in neither", &shared.cut_vectors.misses),
             ("job_parts", "Parts of jobs done by this process", &shared.jobs.parts_done),
         ] {
             registry.register(name, help, ConstCounter::new(counter.load(Relaxed)));
         }
+
+        let errors = Family::<[(&str, &str); 1], Counter>::default();
+        for trouble in Trouble::ALL {
+            errors.get_or_create(&[("cause", trouble.name())]).inc_by(self.store().failures(trouble));
+        }
+        registry.register("database_errors", "Statements that failed, and stored things found damaged", errors);
 
         let jobs = tokio::time::timeout(DATABASE_TIME, self.store().job_counts()).await.ok().and_then(Result::ok);
         for (name, help, value) in [

@@ -62,7 +62,7 @@ impl Solver {
                 "the programme has more than {MAX_TERMS} coefficients: use method `auto`"
             )));
         }
-        let _lease = control.memory().lease(model.terms * BYTES_PER_TERM)?;
+        let lease = control.memory().lease(model.terms * BYTES_PER_TERM)?;
         let stopped = Solution { status: Status::Stopped, values: None, bound: f64::NEG_INFINITY };
         let solution = match self.require()? {
             _ if control.check().is_err() => stopped,
@@ -70,7 +70,7 @@ impl Solver {
             _ if model.columns.is_empty() => Solution { status: Status::Optimal, values: Some(Vec::new()), bound: 0.0 },
             #[cfg(feature = "highs")]
             Self::Highs => highs::solve(model, control)?,
-            _ => microlp::solve(model, control)?,
+            _ => microlp::solve(model, lease, control)?,
         };
         control.without_time_budget().check().map(|()| solution)
     }

@@ -61,7 +61,7 @@ impl Store {
     /// Stores and queues a job, all or nothing, unless its id is taken or `max_unfinished` are waiting.
     pub(crate) async fn add_job(&self, job: &NewJob, max_unfinished: i64) -> sqlx::Result<Admission> {
         let now = now_millis();
-        on_pool!(self.writes, |pool| {
+        let admission = on_pool!(self, BulkWrite, |pool| {
             let mut all = pool.begin().await?;
             let sql = "DELETE FROM job_records WHERE id = $1 AND expires_at <= $2";
             sqlx::query(sql).bind(&job.id).bind(now).execute(&mut *all).await?;
@@ -77,18 +77,33 @@ impl Store {
             }
             let sql = "INSERT INTO job_bodies (job_id, request) VALUES ($1, $2)";
             sqlx::query(sql).bind(&job.id).bind(&job.request).execute(&mut *all).await?;
-            all.enqueue(Queue::Jobs, std::slice::from_ref(&job.message)).await?;
-            all.commit().await?;
-        });
+            all.enqueue(Queue::Jobs, std::slice::from_ref(&job.message), Duration::ZERO).await?;
+            all.commit().await.map(|()| Admission::Stored)
+        })?;
         self.pushed.send_replace(());
-        Ok(Admission::Stored)
+        Ok(admission)
     }
 
     pub(crate) async fn job(&self, id: &str) -> sqlx::Result<Option<JobRecord>> {
         let sql =
             "SELECT id, idempotency_key, digest, kind, state, attempts, created_at, ended_at, expires_at, progress,
                    error FROM job_records WHERE id = $1 AND (expires_at IS NULL OR expires_at > $2)";
-        on_pool!(self.reads, |pool| sqlx::query_as(sql).bind(id).bind(now_millis()).fetch_optional(pool).await)
+        on_pool!(self, Read, |pool| sqlx::query_as(sql).bind(id).bind(now_millis()).fetch_optional(pool).await)
+    }
+
+    /// Those of these jobs that exist, in any order.
+    pub(crate) async fn jobs_among(&self, ids: &[String]) -> sqlx::Result<Vec<JobRecord>> {
+        let sql =
+            "SELECT id, idempotency_key, digest, kind, state, attempts, created_at, ended_at, expires_at, progress,
+                   error FROM job_records WHERE (expires_at IS NULL OR expires_at > ";
+        on_pool!(self, Read, |pool| {
+            let mut query = sqlx::QueryBuilder::new(sql);
+            query.push_bind(now_millis()).push(") AND id IN (NULL");
+            for id in ids {
+                query.push(", ").push_bind(id);
+            }
+            query.push(")").build_query_as().persistent(false).fetch_all(pool).await
+        })
     }
 
     /// Up to `limit` jobs from before this time and id, newest first; only those in `state`, unless that is 0.
@@ -97,7 +112,7 @@ impl Store {
             "SELECT id, idempotency_key, digest, kind, state, attempts, created_at, ended_at, expires_at, progress,
                    error FROM job_records WHERE ($1 = 0 OR state = $1) AND (created_at, id) < ($2, $3)
                    AND (expires_at IS NULL OR expires_at > $4) ORDER BY created_at DESC, id DESC LIMIT $5";
-        on_pool!(self.reads, |pool| {
+        on_pool!(self, Read, |pool| {
             let query = sqlx::query_as(sql).bind(state).bind(before.0).bind(before.1);
             query.bind(now_millis()).bind(limit).fetch_all(pool).await
         })
@@ -106,17 +121,31 @@ impl Store {
     /// How many jobs are in each state.
     pub(crate) async fn job_counts(&self) -> sqlx::Result<Vec<(i64, i64)>> {
         let sql = "SELECT state, COUNT(*) FROM job_records GROUP BY state";
-        on_pool!(self.reads, |pool| sqlx::query_as(sql).fetch_all(pool).await)
+        on_pool!(self, Read, |pool| sqlx::query_as(sql).fetch_all(pool).await)
     }
 
-    pub(crate) async fn job_request(&self, id: &str) -> sqlx::Result<Option<Vec<u8>>> {
-        let sql = "SELECT request FROM job_bodies WHERE job_id = $1 AND request IS NOT NULL";
-        on_pool!(self.reads, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
+    /// The request, and the digest that it should have.
+    pub(crate) async fn job_request(&self, id: &str) -> sqlx::Result<Option<(Vec<u8>, String)>> {
+        let sql = "SELECT request, digest FROM job_bodies JOIN job_records ON id = job_id
+                   WHERE job_id = $1 AND request IS NOT NULL";
+        on_pool!(self, BulkRead, |pool| sqlx::query_as(sql).bind(id).fetch_optional(pool).await)
+    }
+
+    pub(crate) async fn job_outcome_bytes(&self, id: &str) -> sqlx::Result<Option<i64>> {
+        let sql = "SELECT CAST(LENGTH(outcome) AS BIGINT) FROM job_bodies WHERE job_id = $1 AND outcome IS NOT NULL";
+        on_pool!(self, Read, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
     }
 
     pub(crate) async fn job_outcome(&self, id: &str) -> sqlx::Result<Option<Vec<u8>>> {
         let sql = "SELECT outcome FROM job_bodies WHERE job_id = $1 AND outcome IS NOT NULL";
-        on_pool!(self.reads, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
+        on_pool!(self, BulkRead, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
+    }
+
+    /// Erases a running job's progress, so that any that appears later shows its worker to be alive.
+    /// `false` if the job is not running.
+    pub(crate) async fn erase_progress(&self, id: &str) -> sqlx::Result<bool> {
+        let sql = "UPDATE job_records SET progress = NULL WHERE id = $1 AND state = 2";
+        on_pool!(self, Scratch, |pool| Ok(sqlx::query(sql).bind(id).execute(pool).await?.rows_affected() > 0))
     }
 
     /// `None` if the job has ended.
@@ -124,13 +153,13 @@ impl Store {
         let sql = "UPDATE job_records SET state = 2, run = run + 1, attempts = attempts + 1, progress = NULL
                    WHERE id = $1 AND state <= 2 RETURNING id, run, attempts";
         // SQLite commits only once every row has been taken.
-        on_pool!(self.writes, |pool| Ok(sqlx::query_as(sql).bind(id).fetch_all(pool).await?.pop()))
+        on_pool!(self, Write, |pool| Ok(sqlx::query_as(sql).bind(id).fetch_all(pool).await?.pop()))
     }
 
     /// `false` if the run should stop: the job has ended, or a later run has it.
     pub(crate) async fn report_run(&self, run: &Run, progress: &[u8]) -> sqlx::Result<bool> {
         let sql = "UPDATE job_records SET progress = $3 WHERE id = $1 AND run = $2 AND state = 2";
-        on_pool!(self.scratch, |pool| {
+        on_pool!(self, Scratch, |pool| {
             Ok(sqlx::query(sql).bind(&run.id).bind(run.run).bind(progress).execute(pool).await?.rows_affected() > 0)
         })
     }
@@ -139,14 +168,14 @@ impl Store {
     pub(crate) async fn excuse_run(&self, run: &Run) -> sqlx::Result<()> {
         let sql = "UPDATE job_records SET attempts = attempts - 1, state = CASE WHEN run = $2 THEN 1 ELSE state END
                    WHERE id = $1 AND state <= 2 AND attempts > 0";
-        on_pool!(self.writes, |pool| sqlx::query(sql).bind(&run.id).bind(run.run).execute(pool).await.map(drop))
+        on_pool!(self, Write, |pool| sqlx::query(sql).bind(&run.id).bind(run.run).execute(pool).await.map(drop))
     }
 
     /// Ends a job and drops what it no longer needs. The first ending stands.
     pub(crate) async fn end_job(&self, id: &str, ending: &Ending) -> sqlx::Result<()> {
         let now = now_millis();
         let expiry = now.saturating_add(i64::try_from(ending.kept_for.as_millis()).unwrap_or(i64::MAX));
-        on_pool!(self.writes, |pool| {
+        on_pool!(self, BulkWrite, |pool| {
             let mut all = pool.begin().await?;
             let sql = "UPDATE job_records SET state = $2, error = $3, ended_at = $4, expires_at = $5, progress = NULL
                        WHERE id = $1 AND state <= 2";
@@ -162,6 +191,9 @@ impl Store {
 
     pub(crate) async fn delete_expired_jobs(&self) -> sqlx::Result<()> {
         let sql = "DELETE FROM job_records WHERE expires_at <= $1";
-        on_pool!(self.writes, |pool| sqlx::query(sql).bind(now_millis()).execute(pool).await.map(drop))
+        let delete = || async {
+            on_pool!(self, BulkWrite, |pool| sqlx::query(sql).bind(now_millis()).execute(pool).await.map(drop))
+        };
+        self.making_room(delete).await
     }
 }

@@ -39,33 +39,36 @@ impl Layer {
     }
 }
 
-fn breaks_foreign_key(error: &sqlx::Error) -> bool {
-    error.as_database_error().is_some_and(|error| error.is_foreign_key_violation())
+/// A broken foreign key is the caller's doing and not the database's failure, so it becomes `None`.
+fn unless_refused<T>(result: sqlx::Result<T>) -> sqlx::Result<Option<T>> {
+    match result {
+        Err(sqlx::Error::Database(error)) if error.is_foreign_key_violation() => Ok(None),
+        result => result.map(Some),
+    }
 }
 
 impl Store {
-    /// Stores a row unless its id is there already. `false` if a routing's topology is missing.
+    /// Stores a row, or mends the one with its id if that has been damaged. `false` if a routing's topology is missing.
     pub(crate) async fn put(&self, layer: Layer, entry: &Entry, body: &[u8]) -> sqlx::Result<bool> {
         let sql = layer.pick(
-            "INSERT INTO topologies (id, name, nodes, links, created_at, body)
-             VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT DO NOTHING",
+            "INSERT INTO topologies (id, name, nodes, links, created_at, body) VALUES ($1, $2, $3, $4, $5, $6)
+             ON CONFLICT (id) DO UPDATE SET body = $6 WHERE topologies.body <> $6",
             "INSERT INTO routings (id, name, nodes, links, created_at, body, topology_id)
-             VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT DO NOTHING",
+             VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (id) DO UPDATE SET body = $6 WHERE routings.body <> $6",
         );
-        let written = on_pool!(self.writes, |pool| {
+        on_pool!(self, BulkWrite, |pool| {
             let query = sqlx::query(sql).bind(&entry.id).bind(&entry.name).bind(entry.nodes).bind(entry.links);
-            let query = query.bind(now_millis()).bind(body);
-            if layer == Layer::Routing { query.bind(&entry.topology_id) } else { query }.execute(pool).await.map(drop)
-        });
-        match written {
-            Err(error) if breaks_foreign_key(&error) => Ok(false),
-            written => written.map(|()| true),
-        }
+            let mut query = query.bind(now_millis()).bind(body);
+            if layer == Layer::Routing {
+                query = query.bind(&entry.topology_id);
+            }
+            Ok(unless_refused(query.execute(pool).await)?.is_some())
+        })
     }
 
     pub(crate) async fn get(&self, layer: Layer, id: &str) -> sqlx::Result<Option<Vec<u8>>> {
         let sql = layer.pick("SELECT body FROM topologies WHERE id = $1", "SELECT body FROM routings WHERE id = $1");
-        on_pool!(self.reads, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
+        on_pool!(self, BulkRead, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
     }
 
     /// Up to `limit` rows with ids after `after`; only routings on `topology_id`, unless that is empty.
@@ -82,31 +85,25 @@ impl Store {
             "SELECT id, topology_id, name, nodes, links, created_at FROM routings
              WHERE ($1 = '' OR topology_id = $1) AND id > $2 ORDER BY id LIMIT $3",
         );
-        on_pool!(self.reads, |pool| sqlx::query_as(sql).bind(topology_id).bind(after).bind(limit).fetch_all(pool).await)
+        on_pool!(self, Read, |pool| sqlx::query_as(sql).bind(topology_id).bind(after).bind(limit).fetch_all(pool).await)
     }
 
-    pub(crate) async fn delete(&self, layer: Layer, id: &str) -> sqlx::Result<Deletion> {
+    /// Deletes a row. With `force`, a topology's routings go with it, all or nothing.
+    pub(crate) async fn delete(&self, layer: Layer, id: &str, force: bool) -> sqlx::Result<Deletion> {
         let sql = layer.pick("DELETE FROM topologies WHERE id = $1", "DELETE FROM routings WHERE id = $1");
-        match on_pool!(self.writes, |pool| sqlx::query(sql)
-            .bind(id)
-            .execute(pool)
-            .await
-            .map(|done| done.rows_affected()))
-        {
-            Err(error) if breaks_foreign_key(&error) => Ok(Deletion::InUse),
-            deleted => Ok(if deleted? == 0 { Deletion::Missing } else { Deletion::Done }),
-        }
-    }
-
-    /// Deletes a topology and its routings, all or nothing.
-    pub(crate) async fn delete_with_routings(&self, topology_id: &str) -> sqlx::Result<Deletion> {
-        on_pool!(self.writes, |pool| {
-            let mut both = pool.begin().await?;
-            sqlx::query("DELETE FROM routings WHERE topology_id = $1").bind(topology_id).execute(&mut *both).await?;
-            let done =
-                sqlx::query("DELETE FROM topologies WHERE id = $1").bind(topology_id).execute(&mut *both).await?;
-            both.commit().await?;
-            Ok(if done.rows_affected() == 0 { Deletion::Missing } else { Deletion::Done })
-        })
+        let delete = || async {
+            on_pool!(self, BulkWrite, |pool| {
+                let mut all = pool.begin().await?;
+                if force {
+                    sqlx::query("DELETE FROM routings WHERE topology_id = $1").bind(id).execute(&mut *all).await?;
+                }
+                let Some(done) = unless_refused(sqlx::query(sql).bind(id).execute(&mut *all).await)? else {
+                    return all.rollback().await.map(|()| Deletion::InUse);
+                };
+                all.commit().await?;
+                Ok(if done.rows_affected() == 0 { Deletion::Missing } else { Deletion::Done })
+            })
+        };
+        self.making_room(delete).await
     }
 }

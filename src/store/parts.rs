@@ -1,5 +1,7 @@
 //! The parts into which jobs split their work, and the tallies that come back.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 use super::queue::Enqueue;
@@ -19,7 +21,7 @@ impl Store {
     pub(crate) async fn add_work(&self, id: &str, job_id: &str, body: &[u8], parts: &[Part]) -> sqlx::Result<()> {
         let messages = parts.iter().map(serde_json::to_value).collect::<Result<Vec<_>, _>>();
         let messages = messages.map_err(|error| sqlx::Error::Encode(error.into()))?;
-        on_pool!(self.writes, |pool| {
+        on_pool!(self, BulkWrite, |pool| {
             let mut all = pool.begin().await?;
             // The idle update makes a cancellation come wholly before this or wholly after.
             let sql = "UPDATE job_records SET state = state WHERE id = $1 AND state <= 2";
@@ -33,21 +35,21 @@ impl Store {
                 let sql = "INSERT INTO job_parts (work_id, first_chunk, end_chunk) VALUES ($1, $2, $3)";
                 sqlx::query(sql).bind(id).bind(part.first_chunk).bind(part.end_chunk).execute(&mut *all).await?;
             }
-            all.enqueue(Queue::Parts, &messages).await?;
-            all.commit().await?;
-        });
+            all.enqueue(Queue::Parts, &messages, Duration::ZERO).await?;
+            all.commit().await
+        })?;
         self.pushed.send_replace(());
         Ok(())
     }
 
     pub(crate) async fn work_body(&self, id: &str) -> sqlx::Result<Option<Vec<u8>>> {
         let sql = "SELECT body FROM job_works WHERE id = $1";
-        on_pool!(self.reads, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
+        on_pool!(self, BulkRead, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
     }
 
     pub(crate) async fn delete_work(&self, id: &str) -> sqlx::Result<()> {
         let sql = "DELETE FROM job_works WHERE id = $1";
-        on_pool!(self.writes, |pool| sqlx::query(sql).bind(id).execute(pool).await.map(drop))
+        on_pool!(self, Write, |pool| sqlx::query(sql).bind(id).execute(pool).await.map(drop))
     }
 
     /// The parts of some work in order, each with whether it has been answered.
@@ -55,7 +57,7 @@ impl Store {
         let sql = "SELECT first_chunk, end_chunk, tally IS NOT NULL FROM job_parts WHERE work_id = $1
                    ORDER BY first_chunk";
         let rows: Vec<(i64, i64, bool)> =
-            on_pool!(self.reads, |pool| sqlx::query_as(sql).bind(work_id).fetch_all(pool).await?);
+            on_pool!(self, Read, |pool| sqlx::query_as(sql).bind(work_id).fetch_all(pool).await)?;
         let part = |first_chunk, end_chunk| Part { work_id: work_id.into(), first_chunk, end_chunk };
         Ok(rows.into_iter().map(|(first, end, answered)| (part(first, end), answered)).collect())
     }
@@ -63,7 +65,7 @@ impl Store {
     /// `None` if there is no such part, and `Some(None)` if it has yet to be answered.
     pub(crate) async fn tally(&self, part: &Part) -> sqlx::Result<Option<Option<Vec<u8>>>> {
         let sql = "SELECT tally FROM job_parts WHERE work_id = $1 AND first_chunk = $2 AND end_chunk = $3";
-        on_pool!(self.reads, |pool| {
+        on_pool!(self, Read, |pool| {
             let query = sqlx::query_scalar(sql).bind(&part.work_id).bind(part.first_chunk).bind(part.end_chunk);
             query.fetch_optional(pool).await
         })
@@ -73,7 +75,7 @@ impl Store {
     pub(crate) async fn put_tally(&self, part: &Part, tally: &[u8]) -> sqlx::Result<()> {
         let sql = "UPDATE job_parts SET tally = $4
                    WHERE work_id = $1 AND first_chunk = $2 AND end_chunk = $3 AND tally IS NULL";
-        on_pool!(self.writes, |pool| {
+        on_pool!(self, Write, |pool| {
             let query = sqlx::query(sql).bind(&part.work_id).bind(part.first_chunk).bind(part.end_chunk);
             query.bind(tally).execute(pool).await.map(drop)
         })

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 use std::task::Poll;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use apalis::prelude::{Attempt, BackendExt, Task, TaskBuilder, WorkerBuilder, WorkerBuilderExt, WorkerError};
 use apalis_postgres::PostgresStorage;
@@ -14,15 +14,18 @@ use futures_util::future::BoxFuture;
 use futures_util::{FutureExt, Stream, StreamExt, stream};
 use serde_json::Value;
 use sqlx::{PgConnection, SqliteConnection};
+use tokio::sync::Mutex;
 use tokio_stream::wrappers::{IntervalStream, WatchStream};
 use tokio_util::sync::CancellationToken;
 
-use super::{Pool, Store, now_millis};
+use super::{Pool, Store, Use, now_millis, on_pool};
 
 /// How often an idle worker looks for tasks from other processes.
 const LOOK_EVERY: Duration = Duration::from_millis(250);
 /// A worker is dead after this many heartbeats' silence.
-const MISSED_HEARTBEATS: usize = 3;
+const MISSED_HEARTBEATS: u32 = 3;
+/// Keeps a failing task or database from being tried in a tight loop.
+const PAUSE: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Queue {
@@ -42,13 +45,15 @@ pub(crate) enum Verdict {
     Done,
     /// Deliver it again, here or elsewhere.
     Again,
+    /// The same after a while, in which other tasks get their turn.
+    Later,
 }
 
 pub(crate) type Handler = Arc<dyn Fn(Delivery) -> BoxFuture<'static, Verdict> + Send + Sync>;
 
 /// Queues tasks inside a transaction, so that they exist exactly if the rows that they name do.
 pub(super) trait Enqueue {
-    async fn enqueue(&mut self, queue: Queue, messages: &[Value]) -> sqlx::Result<()>;
+    async fn enqueue(&mut self, queue: Queue, messages: &[Value], delay: Duration) -> sqlx::Result<()>;
 }
 
 impl Queue {
@@ -61,43 +66,109 @@ impl Queue {
 }
 
 /// Handlers decide when to give up: apalis would do so without recording why.
-fn tasks(messages: &[Value]) -> Vec<Task<Vec<u8>>> {
+fn tasks(messages: &[Value], delay: Duration) -> Vec<Task<Vec<u8>>> {
     let task = |message: &Value| TaskBuilder::new(message.to_string().into_bytes()).max_attempts(i32::MAX as usize);
-    messages.iter().map(|message| task(message).build()).collect()
+    messages.iter().map(|message| task(message).run_after(delay).build()).collect()
 }
 
 impl Enqueue for SqliteConnection {
-    async fn enqueue(&mut self, queue: Queue, messages: &[Value]) -> sqlx::Result<()> {
-        let pushed = apalis_sqlite::queries::push_tasks(self, queue.name(), &tasks(messages)).await;
-        pushed.map_err(|error| sqlx::Error::Protocol(error.to_string()))
+    async fn enqueue(&mut self, queue: Queue, messages: &[Value], delay: Duration) -> sqlx::Result<()> {
+        let pushed = apalis_sqlite::queries::push_tasks(self, queue.name(), &tasks(messages, delay)).await;
+        pushed.map_err(|error| match error {
+            apalis_sqlite::Error::Database(error) => error,
+            other => sqlx::Error::Protocol(other.to_string()),
+        })
     }
 }
 
 impl Enqueue for PgConnection {
-    async fn enqueue(&mut self, queue: Queue, messages: &[Value]) -> sqlx::Result<()> {
-        let pushed = apalis_postgres::queries::push_tasks(self, queue.name(), tasks(messages)).await;
-        pushed.map_err(|error| sqlx::Error::Protocol(error.to_string()))
+    async fn enqueue(&mut self, queue: Queue, messages: &[Value], delay: Duration) -> sqlx::Result<()> {
+        let pushed = apalis_postgres::queries::push_tasks(self, queue.name(), tasks(messages, delay)).await;
+        pushed.map_err(|error| match error {
+            apalis_postgres::Error::Database(error) => error,
+            other => sqlx::Error::Protocol(other.to_string()),
+        })
     }
 }
 
 impl Store {
-    /// Hands the tasks of `queue` to `handler`, one at a time, until `stop`.
+    /// Hands the tasks of `queue` to `handler`, one at a time, until `stop`. Returns when the last has ended.
     ///
-    /// A handler's future is dropped at `stop`, and when the database fails. Its task is then
-    /// delivered again.
+    /// A handler goes on when the database fails, though its task may then be delivered elsewhere too. It must end
+    /// by itself at `stop`.
     pub(crate) async fn consume(&self, queue: Queue, heartbeat: Duration, stop: &CancellationToken, handler: Handler) {
+        let turn = Arc::new(Mutex::new(()));
+        let handler = self.detached(queue, heartbeat, handler, turn.clone());
         // An apalis worker ends at its first database error. Its successor takes a new name, so that
         // the old one's task is seen to be orphaned.
         while !stop.is_cancelled() {
-            if let Err(error) = self.work(queue, heartbeat, stop.clone(), handler.clone()).await {
-                tracing::warn!(%error, queue = queue.name(), "a worker lost the database, and will start again");
-                stop.run_until_cancelled(tokio::time::sleep(Duration::from_secs(1))).await;
+            let name = uuid::Uuid::new_v4().to_string();
+            let ended = tokio::select! {
+                ended = self.work(&name, queue, heartbeat, stop.clone(), handler.clone()) => {
+                    ended.map_err(|error| error.to_string())
+                }
+                () = self.until_silent(&name, heartbeat) => Err("its heartbeats do not arrive".into()),
+            };
+            if let Err(error) = ended {
+                tracing::warn!(error, queue = queue.name(), "a worker lost the database, and will start again");
+                stop.run_until_cancelled(tokio::time::sleep(PAUSE)).await;
+            }
+            drop(turn.lock().await);
+        }
+    }
+
+    /// Runs `handler` as a tokio task that outlives apalis's worker, and holds `turn` meanwhile.
+    fn detached(&self, queue: Queue, heartbeat: Duration, handler: Handler, turn: Arc<Mutex<()>>) -> Handler {
+        let store = self.clone();
+        Arc::new(move |delivery: Delivery| {
+            let (store, handler, turn, message) =
+                (store.clone(), handler.clone(), turn.clone(), delivery.message.clone());
+            async move {
+                let turn = turn.lock_owned().await;
+                let task = tokio::spawn(handler(delivery).inspect(|_| drop(turn)));
+                let is_done = match task.await.unwrap_or(Verdict::Again) {
+                    Verdict::Done => true,
+                    Verdict::Again => false,
+                    Verdict::Later => store.put_off(queue, message, MISSED_HEARTBEATS * heartbeat).await.is_ok(),
+                };
+                if is_done {
+                    return Verdict::Done;
+                }
+                // apalis delivers it again at once.
+                tokio::time::sleep(PAUSE).await;
+                Verdict::Again
+            }
+            .boxed()
+        })
+    }
+
+    async fn put_off(&self, queue: Queue, message: Value, delay: Duration) -> sqlx::Result<()> {
+        on_pool!(self, Write, |pool| pool.acquire().await?.enqueue(queue, std::slice::from_ref(&message), delay).await)
+    }
+
+    /// Returns once others would take this worker for dead. apalis puts no time limit on its own statements, so a
+    /// connection that has gone silent would hold it for ever.
+    async fn until_silent(&self, worker: &str, heartbeat: Duration) {
+        let sql = match self.pools.is_postgres() {
+            true => "SELECT CAST(last_seen AS TEXT) FROM apalis.workers WHERE id = $1",
+            false => "SELECT CAST(last_seen AS TEXT) FROM Workers WHERE id = $1",
+        };
+        let (mut last_beat, mut heard): (Option<String>, _) = (None, Instant::now());
+        while heard.elapsed() <= MISSED_HEARTBEATS * heartbeat + PAUSE {
+            tokio::time::sleep(heartbeat).await;
+            let beat = on_pool!(self, Read, |pool| sqlx::query_scalar(sql).bind(worker).fetch_optional(pool).await);
+            if let Ok(beat) = beat
+                && beat != last_beat
+            {
+                (last_beat, heard) = (beat, Instant::now());
             }
         }
+        self.pools.replace_if_made_before(heard);
     }
 
     fn work(
         &self,
+        name: &str,
         queue: Queue,
         heartbeat: Duration,
         stop: CancellationToken,
@@ -120,13 +191,13 @@ impl Store {
         macro_rules! run {
             ($storage:ident, $config:ty, $pool:ident) => {{
                 let config = <$config>::default().queue(queue.name()).batch_size(1).lock_tasks(false);
-                let config = config.heartbeat_interval(heartbeat).missed_heartbeats(MISSED_HEARTBEATS);
+                let config = config.heartbeat_interval(heartbeat).missed_heartbeats(MISSED_HEARTBEATS as usize);
                 let backend = $storage::<Value>::new($pool).with_config(config).poll_with_stream(self.reminders());
-                let worker = WorkerBuilder::new(uuid::Uuid::new_v4().to_string()).backend(backend);
+                let worker = WorkerBuilder::new(name.to_owned()).backend(backend);
                 worker.concurrency(1).build(handle).run_until(stopped).boxed()
             }};
         }
-        match &self.writes {
+        match &self.pools.get(Use::Write) {
             Pool::Sqlite(pool) => run!(SqliteStorage, apalis_sqlite::Config, pool),
             Pool::Postgres(pool) => run!(PostgresStorage, apalis_postgres::Config, pool),
         }
@@ -149,21 +220,21 @@ impl Store {
 
     /// Deletes finished tasks, and workers that have been silent for an hour. apalis keeps both for ever.
     pub(crate) async fn tidy_queues(&self) -> sqlx::Result<()> {
+        let [tasks, workers] = match self.pools.is_postgres() {
+            true => [
+                "DELETE FROM apalis.jobs WHERE status = 'Done'",
+                "DELETE FROM apalis.workers WHERE last_seen < to_timestamp($1)
+                 AND NOT EXISTS (SELECT 1 FROM apalis.jobs WHERE lock_by = workers.id)",
+            ],
+            false => [
+                "DELETE FROM Jobs WHERE status = 'Done'",
+                "DELETE FROM Workers WHERE last_seen < $1 AND NOT EXISTS (SELECT 1 FROM Jobs WHERE lock_by = Workers.id)",
+            ],
+        };
         let long_ago = now_millis() / 1000 - 3600;
-        match &self.writes {
-            Pool::Sqlite(pool) => {
-                sqlx::query("DELETE FROM Jobs WHERE status = 'Done'").execute(pool).await?;
-                let sql = "DELETE FROM Workers WHERE last_seen < $1
-                           AND NOT EXISTS (SELECT 1 FROM Jobs WHERE lock_by = Workers.id)";
-                sqlx::query(sql).bind(long_ago).execute(pool).await.map(drop)
-            }
-            Pool::Postgres(pool) => {
-                let sql = "DELETE FROM apalis.jobs WHERE status = 'Done'";
-                sqlx::query(sql).execute(pool).await?;
-                let sql = "DELETE FROM apalis.workers WHERE last_seen < to_timestamp($1)
-                           AND NOT EXISTS (SELECT 1 FROM apalis.jobs WHERE lock_by = workers.id)";
-                sqlx::query(sql).bind(long_ago as f64).execute(pool).await.map(drop)
-            }
-        }
+        on_pool!(self, BulkWrite, |pool| {
+            sqlx::query(tasks).execute(pool).await?;
+            sqlx::query(workers).bind(long_ago).execute(pool).await.map(drop)
+        })
     }
 }

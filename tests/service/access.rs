@@ -5,12 +5,13 @@ use std::process::Output;
 use crosscut::proto as pb;
 use prost::Message;
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, IsCa, KeyPair};
+use rustix::process::Signal;
 use tempfile::TempDir;
 use tonic::{Code, Request};
 
 use crate::refusal;
 use crate::server::{Server, crosscut, http, inline, topology};
-use crate::workloads::{polynomial, polynomial_job, small};
+use crate::workloads::{endless, polynomial, polynomial_job, small};
 
 const READER: &str = "reader-0123456789abcdef";
 const WRITER: &str = "writer-0123456789abcdef";
@@ -185,4 +186,50 @@ fn grpc_web_answers_allowed_origins_only() {
     let closed = Server::start(&[]);
     assert!(!post(&closed, ALLOWED, "application/grpc-web+proto").0.contains(" 200 "));
     assert_eq!(closed.metric("computations_total"), 0.0);
+}
+
+#[tokio::test]
+async fn one_token_cannot_fill_the_long_lane_or_the_calls() {
+    let files = Files::new();
+    let limits = ["--threads", "1", "--max-running", "2", "--max-queued", "2", "--max-calls", "8"];
+    let server = Server::start(&[&["--tokens", &files.path("tokens"), "--max-jobs", "0"], &limits[..]].concat());
+    let call = |token, seed| {
+        let mut client = server.reliability();
+        tokio::spawn(async move { client.estimate_polynomial(by(token, endless(seed))).await })
+    };
+    call(READER, 1);
+    server.reaches(r#"lane_running{lane="long"}"#, 1.0).await;
+    call(READER, 2);
+    server.reaches(r#"lane_waiting{lane="long"}"#, 1.0).await;
+    assert!(refusal(call(READER, 3).await.unwrap(), Code::ResourceExhausted, "OVERLOADED").message().contains("token"));
+    call(WRITER, 4);
+    server.reaches(r#"lane_running{lane="long"}"#, 2.0).await;
+
+    let mut jobs = server.jobs();
+    let id = jobs.start_job(by(WRITER, polynomial_job(endless(1), ""))).await.unwrap().into_inner().job.unwrap().id;
+    let mut watch = async |token| jobs.watch_job(by(token, pb::WatchJobRequest { id: id.clone() })).await;
+    let _watches = [watch(READER).await.unwrap(), watch(READER).await.unwrap()];
+    refusal(watch(READER).await, Code::ResourceExhausted, "OVERLOADED");
+    watch(WRITER).await.unwrap();
+}
+
+#[tokio::test]
+async fn sighup_takes_new_certificates_and_tokens_and_keeps_the_old_if_they_are_bad() {
+    let files = Files::new();
+    let [certificate, key, tokens] = ["ours.crt", "ours.key", "tokens"].map(|name| files.path(name));
+    let server = Server::start(&["--tls-cert", &certificate, "--tls-key", &key, "--tokens", &tokens]);
+    let is_let_in = |authority: &str, token: &str| {
+        files.run(&server, "https", &format!("jobs list --ca-cert {authority}.ca --token {token}")).status.success()
+    };
+    std::fs::copy(files.path("theirs.crt"), &certificate).unwrap();
+    std::fs::write(&tokens, "half a li").unwrap();
+    server.signal(Signal::HUP);
+    server.logs("the old tokens stay").await;
+    assert!(is_let_in("ours", READER));
+
+    std::fs::copy(files.path("theirs.key"), &key).unwrap();
+    std::fs::write(&tokens, format!("read-only {STRANGER}")).unwrap();
+    server.signal(Signal::HUP);
+    server.logs("the tokens were read again").await;
+    assert!(is_let_in("theirs", STRANGER) && !is_let_in("theirs", READER) && !is_let_in("ours", STRANGER));
 }

@@ -91,7 +91,7 @@ async fn replicas_share_networks_cut_vectors_and_jobs() {
 #[ignore = "needs PostgreSQL"]
 async fn servers_and_workers_ride_out_a_crash_of_postgresql_and_never_log_its_password() {
     let mut postgres = Postgres::new().await;
-    let url = format!("{}?pasword={PASSWORD}", postgres.url());
+    let url = format!("{}?password={PASSWORD}", postgres.url());
     let server = Server::start(&["--database", &url, "--max-jobs", "0", "--log-level", "trace"]);
     let worker = worker(&url);
     let network = server.store(&small(1)).await;

@@ -166,18 +166,6 @@ async fn bad_input_ends_a_job_at_once_with_its_faults() {
 }
 
 #[tokio::test]
-async fn a_job_that_keeps_failing_ends_with_its_error() {
-    let mut server = Server::start(&["--max-attempts", "3"]);
-    let network = server.store(&small(1)).await;
-    let database = SqlitePool::connect(&server.database()).await.unwrap();
-    sqlx::query("UPDATE routings SET body = x'ff'").execute(&database).await.unwrap();
-    server.restart();
-    let job = server.ended(&server.start_job(polynomial_job(polynomial(network), "")).await).await;
-    assert_eq!((job.state(), job.attempts), (JobState::Failed, 3));
-    assert!(job.error.is_some_and(|error| error.reason == "INTERNAL" && error.message.contains("damaged")));
-}
-
-#[tokio::test]
 async fn a_job_whose_workers_keep_dying_ends_and_says_so() {
     let mut server = Server::start(&["--threads", "1", "--max-attempts", "2", "--heartbeat-seconds", "1"]);
     let id = server.start_job(polynomial_job(endless(1), "")).await;

@@ -4,18 +4,23 @@ mod access;
 mod calls;
 mod cluster;
 mod command_line;
+mod connections;
+mod damage;
 mod jobs;
 mod lifecycle;
 #[path = "../support/networks.rs"]
 #[allow(dead_code, reason = "each test binary uses its own part")]
 mod networks;
 mod observability;
+mod outages;
 mod postgres;
 mod protection;
+mod relay;
 mod released;
 #[path = "../support/server.rs"]
 mod server;
 mod storage;
+mod traces;
 mod workloads;
 
 use std::fmt::Debug;

@@ -21,7 +21,19 @@ pub const PASSWORD: &str = "not-for-the-logs";
 pub struct Postgres {
     process: Option<Child>,
     home: TempDir,
-    port: u16,
+    pub port: u16,
+}
+
+pub struct Bouncer(Child);
+
+impl Drop for Bouncer {
+    fn drop(&mut self) {
+        _ = (self.0.kill(), self.0.wait());
+    }
+}
+
+pub fn url_at(port: u16) -> String {
+    format!("postgres://crosscut:{PASSWORD}@127.0.0.1:{port}/postgres")
 }
 
 /// From the path, or from where Debian keeps it.
@@ -58,7 +70,26 @@ impl Postgres {
     }
 
     pub fn url(&self) -> String {
-        format!("postgres://crosscut:{PASSWORD}@127.0.0.1:{}/postgres", self.port)
+        url_at(self.port)
+    }
+
+    /// PgBouncer in front of it, with its defaults, and the URL that leads through that.
+    #[allow(dead_code, reason = "the load harness does without")]
+    pub async fn bouncer(&self) -> (Bouncer, String) {
+        let (port, path) = (free_port(), self.home.path().join("pgbouncer.ini"));
+        let settings = format!(
+            "[databases]\npostgres = host=127.0.0.1 port={} user=crosscut\n[pgbouncer]\nlisten_addr = 127.0.0.1\n\
+             listen_port = {port}\nauth_type = any\nunix_socket_dir =\n",
+            self.port
+        );
+        std::fs::write(&path, settings).unwrap();
+        let mut command = Command::new("/usr/sbin/pgbouncer");
+        if geteuid().is_root() {
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        let bouncer = Bouncer(command.arg(path).stderr(Stdio::null()).spawn().expect("PgBouncer is not installed"));
+        eventually("PgBouncer listens", async || std::net::TcpStream::connect(("127.0.0.1", port)).ok()).await;
+        (bouncer, url_at(port))
     }
 
     pub async fn start(&mut self) {

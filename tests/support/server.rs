@@ -20,12 +20,14 @@ use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
 use tonic::transport::{Channel, Endpoint};
 
+const BINARY: &str = env!("CARGO_BIN_EXE_crosscut");
 /// Long enough for anything, on a machine that is busy with much else.
 pub const PATIENCE: Duration = Duration::from_secs(300);
 
 /// A server or a worker. It is killed when this is dropped.
 pub struct Server {
     child: Child,
+    /// The whole command, with any program that wraps ours.
     arguments: Vec<String>,
     /// Its working folder, with its log and, by default, its database.
     pub home: TempDir,
@@ -36,8 +38,13 @@ pub struct Server {
 
 /// The binary, with none of the user's settings.
 pub fn crosscut() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_crosscut"));
-    for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("CROSSCUT_")) {
+    without_settings(BINARY)
+}
+
+fn without_settings(program: &str) -> Command {
+    let mut command = Command::new(program);
+    let is_setting = |name: &str| name.starts_with("CROSSCUT_") || name.starts_with("OTEL_");
+    for (name, _) in std::env::vars_os().filter(|(name, _)| is_setting(&name.to_string_lossy())) {
         command.env_remove(name);
     }
     command
@@ -46,12 +53,31 @@ pub fn crosscut() -> Command {
 impl Server {
     /// `crosscut serve` with these further arguments, once it is listening.
     pub fn start(arguments: &[&str]) -> Self {
-        Self::spawn(&[&["serve"], arguments].concat())
+        Self::spawn(&[&[BINARY, "serve"], arguments].concat())
+    }
+
+    /// The same, from a shell that has first run `setup`.
+    pub fn start_after(setup: &str, arguments: &[&str]) -> Self {
+        Self::start_under(&["sh", "-c", &format!("{setup} && exec \"$@\""), "sh"], arguments)
+    }
+
+    /// The same, as the last arguments of `wrapper`, which must become it.
+    pub fn start_under(wrapper: &[&str], arguments: &[&str]) -> Self {
+        Self::spawn(&[wrapper, &[BINARY, "serve"], arguments].concat())
+    }
+
+    pub fn pid(&self) -> u32 {
+        self.child.id()
+    }
+
+    /// Waits until it has logged this.
+    pub async fn logs(&self, text: &str) {
+        eventually(&format!("{text:?} is logged"), async || self.log().contains(text).then_some(())).await;
     }
 
     /// `crosscut worker`, likewise.
     pub fn worker(arguments: &[&str]) -> Self {
-        Self::spawn(&[&["worker"], arguments].concat())
+        Self::spawn(&[&[BINARY, "worker"], arguments].concat())
     }
 
     fn spawn(arguments: &[&str]) -> Self {
@@ -174,8 +200,8 @@ impl Drop for Server {
 
 fn launch(home: &TempDir, arguments: &[String]) -> (Child, Option<SocketAddr>, SocketAddr) {
     let log = home.path().join("log");
-    let mut command = crosscut();
-    command.args(arguments).envs([("CROSSCUT_LISTEN", "127.0.0.1:0"), ("CROSSCUT_ADMIN_LISTEN", "127.0.0.1:0")]);
+    let mut command = without_settings(&arguments[0]);
+    command.args(&arguments[1..]).envs([("CROSSCUT_LISTEN", "127.0.0.1:0"), ("CROSSCUT_ADMIN_LISTEN", "127.0.0.1:0")]);
     command
         .current_dir(home)
         .stdout(Stdio::piped())

@@ -1,19 +1,12 @@
-//! `jobs`, and following a job to its end.
+//! `jobs`.
 
 use std::convert::Infallible;
-use std::time::{Duration, Instant};
-
-use tonic::{Code, Status};
 
 use crate::api as pb;
-use crate::api::jobs_service_client::JobsServiceClient;
-use crate::cli::session::{Bar, Transport, pages};
+use crate::cli::session::{follow, pages};
 use crate::cli::stop::explain;
-use crate::cli::text::{self, Table, time};
-use crate::cli::{Result, Session, Stop, output};
-
-/// How long a watch waits for a server that has gone away, as in a restart.
-const PATIENCE: Duration = Duration::from_secs(60);
+use crate::cli::text::{self, Table, job_state, time};
+use crate::cli::{Result, Session, output};
 
 #[derive(clap::Subcommand)]
 pub(in crate::cli) enum Command {
@@ -79,41 +72,6 @@ impl Command {
     }
 }
 
-/// The job once it has succeeded, with a progress bar meanwhile. Any other end is an error.
-pub(in crate::cli) async fn follow(mut client: JobsServiceClient<Transport>, id: &str) -> Result<pb::Job> {
-    let (mut bar, mut lost_since) = (Bar::default(), None);
-    loop {
-        let watch = async {
-            let mut news = client.watch_job(pb::WatchJobRequest { id: id.into() }).await?.into_inner();
-            while let Some(job) = news.message().await?.and_then(|news| news.job) {
-                lost_since = None;
-                if job.end_time.is_some() {
-                    return Ok(job);
-                }
-                bar.show(&job.progress.clone().unwrap_or(pb::Progress { stage: state(&job), ..Default::default() }));
-            }
-            Err(Status::unavailable("the server ended the watch before the job ended"))
-        };
-        // A broken connection has no code of its own, but it has a source.
-        let is_passing =
-            |status: &Status| status.code() == Code::Unavailable || std::error::Error::source(status).is_some();
-        match watch.await {
-            Ok(job) if job.state() == pb::JobState::Succeeded => return Ok(job),
-            Ok(job) => {
-                return Err(Stop::Failed(job.error.map_or(format!("job {id} was cancelled"), |error| explain(&error))));
-            }
-            Err(status) if is_passing(&status) && lost_since.get_or_insert_with(Instant::now).elapsed() < PATIENCE => {
-                tokio::time::sleep(Duration::from_secs(1)).await;
-            }
-            Err(status) => return Err(status.into()),
-        }
-    }
-}
-
-fn state(job: &pb::Job) -> String {
-    text::choice(job.state().as_str_name(), "JOB_STATE_")
-}
-
 fn show(session: &Session, job: Option<pb::Job>) -> Result {
     let job = job.unwrap_or_default();
     let mut facts = Table::default();
@@ -122,7 +80,7 @@ fn show(session: &Session, job: Option<pb::Job>) -> Result {
         facts.fact("Key", &job.idempotency_key);
     }
     facts.fact("Kind", &job.kind);
-    facts.fact("State", state(&job));
+    facts.fact("State", job_state(&job));
     if let Some(progress) = &job.progress {
         facts.fact("Progress", format!("{:.0}% of {}", 100.0 * progress.fraction, text::progress(progress)));
     }
@@ -140,7 +98,7 @@ fn show(session: &Session, job: Option<pb::Job>) -> Result {
 fn describe_list(list: &pb::ListJobsResponse) -> String {
     let mut table = Table::with_header(["Job", "Kind", "State", "Created", "Key"]);
     for job in &list.jobs {
-        table.row([&job.id, &job.kind, &state(job), &time(job.create_time), &job.idempotency_key]);
+        table.row([&job.id, &job.kind, &job_state(job), &time(job.create_time), &job.idempotency_key]);
     }
     format!("{table}{}", if list.next_page_token.is_empty() { "" } else { "and more, which a higher --limit shows" })
 }

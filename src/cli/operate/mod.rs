@@ -6,7 +6,6 @@ mod settings;
 use std::net::SocketAddr;
 use std::time::Duration;
 
-pub(super) use jobs::follow;
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
@@ -74,7 +73,7 @@ impl Command {
 async fn serve(session: &Session, process: &settings::Process, mut limits: Limits, mut settings: Settings) -> Result {
     process.apply(&mut limits, &mut settings);
     server::start_logging(process.log_format, process.log_level);
-    let service = session.service(DEFAULT_DATABASE, limits).await?;
+    let service = session.lasting_service(DEFAULT_DATABASE, limits).await?;
     server::serve(service, settings).await.map_err(|error| Stop::Failed(error.to_string()))
 }
 

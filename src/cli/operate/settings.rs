@@ -40,6 +40,20 @@ pub(in crate::cli) struct Api {
     #[arg(long, env = "CROSSCUT_MAX_CALLS", value_name = "N", value_parser = value_parser!(u32).range(1..))]
     #[arg(default_value_t = Settings::default().max_calls as u32)]
     max_calls: u32,
+    /// Stop any direct call after this long [default: no limit]
+    #[arg(long, env = "CROSSCUT_MAX_CALL_SECONDS", value_name = "SECONDS", value_parser = value_parser!(u32).range(1..))]
+    max_call_seconds: Option<u32>,
+    /// What one token may fill of the calls, threads and queues, where there are several tokens
+    #[arg(long, env = "CROSSCUT_TOKEN_SHARE_PERCENT", value_name = "PERCENT", value_parser = value_parser!(u8).range(1..=100))]
+    #[arg(default_value_t = Settings::default().token_share_percent)]
+    token_share_percent: u8,
+    /// Open connections, past which the idlest are closed
+    #[arg(long, env = "CROSSCUT_MAX_CONNECTIONS", value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    #[arg(default_value_t = Settings::default().max_connections as u32)]
+    max_connections: u32,
+    /// Ask each client to connect again after about this long, so that new replicas get calls [default: never]
+    #[arg(long, env = "CROSSCUT_MAX_CONNECTION_AGE_SECONDS", value_name = "SECONDS", value_parser = value_parser!(u32).range(1..))]
+    max_connection_age_seconds: Option<u32>,
     /// Long calls that compute at once [default: the cores, from 2 to 8]
     #[arg(long, env = "CROSSCUT_MAX_RUNNING", value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     max_running: Option<u16>,
@@ -105,6 +119,11 @@ impl Api {
         settings.tokens = tokens.map_err(|error| Stop::Failed(error.to_string()))?;
         (settings.listen, settings.web_origins) = (Some(self.listen), self.web_origins);
         settings.max_calls = self.max_calls as usize;
+        settings.token_share_percent = self.token_share_percent;
+        settings.max_connections = self.max_connections as usize;
+        settings.max_connection_age =
+            self.max_connection_age_seconds.map(|seconds| Duration::from_secs(seconds.into()));
+        limits.max_call_time = self.max_call_seconds.map(|seconds| Duration::from_secs(seconds.into()));
         settings.shutdown_delay = Duration::from_secs(self.shutdown_delay_seconds.into());
         Ok(())
     }

@@ -1,14 +1,17 @@
 //! Where a command's requests go: to a service in this process, or to a server.
 
+mod follow;
 mod remote;
 mod stored;
 
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
+use follow::Bar;
+pub(super) use follow::follow;
 use futures_util::FutureExt;
-use indicatif::{ProgressBar, ProgressStyle};
 use tokio::sync::OnceCell;
 use tonic::body::Body;
 use tower::util::BoxCloneSyncService;
@@ -19,8 +22,8 @@ use crate::api::computation_service_client::ComputationServiceClient;
 use crate::api::jobs_service_client::JobsServiceClient;
 use crate::api::run_response::Event;
 use crate::engine::{Control, InstructionSet, MemoryBudget};
-use crate::service::{Computation, Limits, Service};
-use crate::store::{IN_MEMORY, Store};
+use crate::service::{Limits, Listed, Service};
+use crate::store::{IN_MEMORY, Store, StoreLimits};
 
 pub(super) type Transport = BoxCloneSyncService<http::Request<Body>, http::Response<Body>, tonic::Status>;
 
@@ -42,6 +45,20 @@ pub(super) struct Options {
     /// A SQLite file or a postgres:// URL [default: crosscut.db for `serve`, otherwise none]
     #[arg(long, global = true, env = "CROSSCUT_DATABASE", hide_env_values = true, value_name = "URL")]
     database: Option<String>,
+    /// How long a statement may wait for the database
+    #[arg(
+        long,
+        global = true,
+        hide_short_help = true,
+        env = "CROSSCUT_DATABASE_TIMEOUT_SECONDS",
+        value_name = "SECONDS"
+    )]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..), default_value_t = StoreLimits::default().timeout.as_secs() as u16)]
+    database_timeout_seconds: u16,
+    /// The most connections to PostgreSQL
+    #[arg(long, global = true, hide_short_help = true, env = "CROSSCUT_DATABASE_CONNECTIONS", value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u32).range(4..=1000), default_value_t = StoreLimits::default().connections)]
+    database_connections: u32,
     /// Threads for one computation [default: all cores]
     #[arg(long, global = true, env = "CROSSCUT_THREADS", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -61,9 +78,9 @@ fn instruction_set(name: &str) -> std::result::Result<InstructionSet, String> {
     sets.iter().copied().find(|set| set.name() == name).ok_or_else(|| format!("this processor has {}", names()))
 }
 
-/// A URL may hold a password, so only a plain path is ever shown.
-fn is_url(database: &str) -> bool {
-    database.contains(':')
+/// A URL or a connection string may hold a password, so only a plain path is ever shown.
+fn is_plain_path(database: &str) -> bool {
+    !database.trim().is_empty() && !database.contains([':', '='])
 }
 
 pub(super) struct Session {
@@ -83,8 +100,13 @@ impl Session {
         self.options.server.as_deref().filter(|url| !url.is_empty())
     }
 
+    /// An empty variable counts as none here, so that whatever needs a database says so.
+    fn database(&self) -> Option<&str> {
+        self.options.database.as_deref().filter(|name| !name.trim().is_empty())
+    }
+
     pub fn has_database(&self) -> bool {
-        self.options.database.is_some()
+        self.database().is_some()
     }
 
     /// Refuses to store into a database that would be gone with this process.
@@ -99,8 +121,8 @@ impl Session {
 
     /// Refuses to look into a database file that opening would only create.
     pub fn require_existing(&self) -> Result {
-        match self.options.database.as_deref().filter(|_| self.server().is_none()) {
-            Some(path) if !is_url(path) && !Path::new(path).exists() => {
+        match self.database() {
+            Some(path) if self.server().is_none() && is_plain_path(path) && !Path::new(path).exists() => {
                 Err(Stop::Failed(format!("there is no database {path}")))
             }
             _ => Ok(()),
@@ -126,13 +148,23 @@ impl Session {
         Control::default().with_memory(MemoryBudget::new(self.limits().memory_bytes))
     }
 
-    /// A service in this process.
-    pub async fn service(&self, default_database: &str, limits: Limits) -> Result<Service> {
-        let database = self.options.database.as_deref().unwrap_or(default_database);
-        let name = if is_url(database) { "the database" } else { database };
-        let store =
-            Store::open(database).await.map_err(|error| Stop::Failed(format!("cannot open {name}: {error}")))?;
-        Ok(Service::new(store, limits))
+    /// The service of a server or a worker.
+    pub async fn lasting_service(&self, default_database: &str, limits: Limits) -> Result<Service> {
+        Ok(Service::new(self.open(self.options.database.as_deref().unwrap_or(default_database)).await?, limits))
+    }
+
+    /// A service for this one command.
+    async fn own_service(&self) -> Result<Service> {
+        Ok(Service::new(self.open(self.database().unwrap_or(IN_MEMORY)).await?, self.limits()))
+    }
+
+    async fn open(&self, database: &str) -> Result<Store> {
+        let limits = StoreLimits {
+            timeout: Duration::from_secs(self.options.database_timeout_seconds.into()),
+            connections: self.options.database_connections,
+        };
+        let name = if is_plain_path(database) { database } else { "the database" };
+        Store::open_with(database, limits).await.map_err(|error| Stop::Failed(format!("cannot open {name}: {error}")))
     }
 
     pub async fn connect(&self, url: &str) -> Result<Transport> {
@@ -144,7 +176,7 @@ impl Session {
             if let Some(url) = self.server() {
                 return self.connect(url).await;
             }
-            let routes = self.service(IN_MEMORY, self.limits()).await?.routes_in_process();
+            let routes = self.own_service().await?.routes_in_process();
             Ok(Transport::new(tower::util::MapErr::new(routes, |never| match never {})))
         };
         self.transport.get_or_try_init(open).await.cloned()
@@ -156,7 +188,7 @@ impl Session {
     }
 
     /// Runs a computation, with a progress bar if it takes a while and stderr is a terminal.
-    pub async fn compute<C: Computation>(&self, request: C) -> Result<C::Response> {
+    pub async fn compute<C: Listed>(&self, request: C) -> Result<C::Response> {
         let outcome = match &self.options.job {
             Some(key) => self.run_as_job(request.wrap(), key).await?,
             None if self.options.detach => return Err(Stop::Failed("--detach needs --job".into())),
@@ -201,12 +233,12 @@ impl Session {
             return Err(Stop::Detached);
         }
         output::note("job", &job.id);
-        let followed = super::operate::follow(client, &job.id);
+        let followed = follow(client, &job.id);
         let job = if self.server().is_some() {
             followed.await
         } else {
             // There may be no worker on this database, so this process is one until the job ends.
-            let worker = self.service(IN_MEMORY, self.limits()).await?;
+            let worker = self.own_service().await?;
             tokio::join!(followed.inspect(|_| worker.stop_jobs()), worker.run_jobs()).0
         };
         Ok(job?.outcome.unwrap_or_default())
@@ -250,26 +282,4 @@ pub(super) async fn pages<T>(
         }
     }
     Ok((all, token))
-}
-
-/// A progress bar that appears with the first report and leaves no trace.
-#[derive(Default)]
-pub(super) struct Bar(Option<ProgressBar>);
-
-impl Bar {
-    pub fn show(&mut self, progress: &pb::Progress) {
-        let style = || {
-            ProgressStyle::with_template("{elapsed:>4} [{bar:30}] {wide_msg}")
-                .unwrap_or_else(|_| ProgressStyle::default_bar())
-        };
-        let bar = self.0.get_or_insert_with(|| ProgressBar::new(1000).with_style(style().progress_chars("=> ")));
-        bar.set_position((1000.0 * progress.fraction) as u64);
-        bar.set_message(super::text::progress(progress));
-    }
-}
-
-impl Drop for Bar {
-    fn drop(&mut self) {
-        self.0.iter().for_each(ProgressBar::finish_and_clear);
-    }
 }

@@ -10,9 +10,10 @@ use tower::ServiceExt;
 
 use super::Transport;
 use crate::cli::{Result, Stop};
-use crate::server::root_cause;
 
 const CONNECT_TIME: Duration = Duration::from_secs(10);
+/// A server that is silent this long is pinged, and one that is silent as long again is given up.
+const PING_TIME: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args)]
 pub(super) struct Credentials {
@@ -36,7 +37,8 @@ impl Credentials {
         let scheme = if self.ca_cert.is_some() || self.client_cert.is_some() { "https" } else { "http" };
         let url = if url.contains("://") { url.into() } else { format!("{scheme}://{url}") };
         let unreachable = |error| Stop::Failed(format!("cannot reach {url}: {}", root_cause(&error)));
-        let mut endpoint = Endpoint::from_shared(url.clone()).map_err(unreachable)?.connect_timeout(CONNECT_TIME);
+        let endpoint = Endpoint::from_shared(url.clone()).map_err(unreachable)?.connect_timeout(CONNECT_TIME);
+        let mut endpoint = endpoint.http2_keep_alive_interval(PING_TIME).keep_alive_timeout(PING_TIME);
         if endpoint.uri().scheme_str() == Some("https") {
             endpoint = endpoint.tls_config(self.tls()?).map_err(unreachable)?;
         }
@@ -73,6 +75,11 @@ impl Credentials {
             _ => Err(Stop::Failed("--client-cert and --client-key go together".into())),
         }
     }
+}
+
+/// What is said by the innermost error, where tonic's own say only "transport error".
+fn root_cause(error: &dyn std::error::Error) -> String {
+    error.source().map_or_else(|| error.to_string(), root_cause)
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {

@@ -1,53 +1,56 @@
 //! Starting, reading, listing, watching and cancelling jobs.
 
 use std::sync::LazyLock;
-use std::time::Duration;
 
-use futures_util::StreamExt;
-use futures_util::stream::{self, BoxStream};
+use futures_util::{StreamExt, stream};
 use prost::Message;
 use prost_reflect::{DescriptorPool, MessageDescriptor};
-use tonic::{Request, Response, Status};
 
 use super::Ticket;
+use super::outcomes::not_found;
 use crate::api as pb;
 use crate::error::Faults;
-use crate::service::listing::{self, Reply, bad_token, has_form, hashed_id, timestamp};
-use crate::service::{Access, Failure, Origin, Service, codec};
+use crate::service::caller::Caller;
+use crate::service::encoded::{Encoded, by_size};
+use crate::service::grpc::Messages;
+use crate::service::listing::{self, bad_token, has_form, hashed_id, timestamp};
+use crate::service::receive::Received;
+use crate::service::{Failure, Service, codec};
 use crate::store::{Admission, Ending, JobRecord, NewJob};
 
 const PREFIX: &str = "jb-";
 const MAX_KEY_BYTES: usize = 256;
-const LOOK_EVERY: Duration = Duration::from_millis(200);
+/// The numbers of `Job.outcome`, and of the one field in the responses that hold a job.
+const OUTCOME_FIELD: u32 = 7;
+const JOB_FIELD: u32 = 1;
 
-#[tonic::async_trait]
-impl pb::jobs_service_server::JobsService for Service {
-    type WatchJobStream = BoxStream<'static, Result<pb::WatchJobResponse, Status>>;
-
-    async fn start_job(&self, request: Request<pb::StartJobRequest>) -> Reply<pb::StartJobResponse> {
-        Access::of(&request).require_write()?;
-        let origin = request.extensions().get::<Origin>().cloned().unwrap_or_default();
-        let job = new_job(request.into_inner(), origin)?;
+impl Service {
+    pub(in crate::service) async fn start_job(&self, request: Received, caller: Caller) -> Result<Encoded, Failure> {
+        caller.access.require_write()?;
+        let prepare = by_size(request.len(), move || Ok((new_job(request.message()?, caller)?, request.into_charge())));
+        let (job, _charge) = prepare.await?;
         let most = i64::try_from(self.0.limits.max_queued_jobs).unwrap_or(i64::MAX);
-        if self.store().add_job(&job, most).await.map_err(Failure::from)? == Admission::Full {
-            return Err(Failure::Overloaded("unfinished jobs").into());
+        if self.store().add_job(&job, most).await? == Admission::Full {
+            return Err(Failure::Overloaded("unfinished jobs"));
         }
         let record = self.record(&job.id).await?;
         if record.digest != job.digest {
-            return Err(Failure::KeyReused(job.idempotency_key).into());
+            return Err(Failure::KeyReused(job.idempotency_key));
         }
-        Ok(Response::new(pb::StartJobResponse { job: Some(self.with_outcome(record).await?) }))
+        self.job_response(record).await
     }
 
-    async fn get_job(&self, request: Request<pb::GetJobRequest>) -> Reply<pb::GetJobResponse> {
-        let record = self.record(&request.get_ref().id).await?;
-        Ok(Response::new(pb::GetJobResponse { job: Some(self.with_outcome(record).await?) }))
+    pub(in crate::service) async fn get_job(&self, request: pb::GetJobRequest) -> Result<Encoded, Failure> {
+        self.job_response(self.record(&request.id).await?).await
     }
 
     /// A page token is the time and id of the last job on the page before.
-    async fn list_jobs(&self, request: Request<pb::ListJobsRequest>) -> Reply<pb::ListJobsResponse> {
-        let pb::ListJobsRequest { page_size, page_token, state } = request.into_inner();
-        codec::choice::<pb::JobState>("state", state).map_err(Failure::from)?;
+    pub(in crate::service) async fn list_jobs(
+        &self,
+        request: pb::ListJobsRequest,
+    ) -> Result<pb::ListJobsResponse, Failure> {
+        let pb::ListJobsRequest { page_size, page_token, state } = request;
+        codec::choice::<pb::JobState>("state", state)?;
         let before = match page_token.split_once('.').filter(|(_, id)| has_form(PREFIX, id)) {
             _ if page_token.is_empty() => Some((i64::MAX, "")),
             token => token.and_then(|(time, id)| Some((time.parse().ok()?, id))),
@@ -57,39 +60,45 @@ impl pb::jobs_service_server::JobsService for Service {
         let token = |last: &JobRecord| format!("{}.{}", last.created_at, last.id);
         let (records, next_page_token) = listing::page(page_size, read, token).await?;
         let jobs = records.into_iter().map(encode_job).collect::<Result<_, _>>()?;
-        Ok(Response::new(pb::ListJobsResponse { jobs, next_page_token }))
+        Ok(pb::ListJobsResponse { jobs, next_page_token })
     }
 
-    async fn watch_job(&self, request: Request<pb::WatchJobRequest>) -> Reply<Self::WatchJobStream> {
-        let first = self.record(&request.get_ref().id).await?;
-        let news = stream::try_unfold((self.clone(), first, false), |(service, mut record, is_sent)| async move {
-            if is_sent && record.ended_at.is_some() {
-                return Ok::<_, Status>(None);
-            }
-            if is_sent {
-                record = service.next_change(&record).await?;
-            }
-            let job = Some(service.with_outcome(record.clone()).await?);
-            Ok(Some((pb::WatchJobResponse { job }, (service, record, true))))
+    pub(in crate::service) async fn watch_job(&self, request: pb::WatchJobRequest) -> Result<Messages, Failure> {
+        if !has_form(PREFIX, &request.id) {
+            return Err(not_found(&request.id));
+        }
+        let mut watch = self.watch(&request.id);
+        let first = watch.next().await?;
+        let news = stream::try_unfold(Some((self.clone(), watch, Some(first))), |state| async move {
+            let Some((service, mut watch, unsent)) = state else { return Ok(None) };
+            let record = match unsent {
+                Some(record) => record,
+                None => watch.next().await?,
+            };
+            let has_ended = record.ended_at.is_some();
+            let message = service.job_response(record).await?;
+            Ok(Some((message, if has_ended { None } else { Some((service, watch, None)) })))
         });
-        Ok(Response::new(news.boxed()))
+        Ok(news.boxed())
     }
 
-    async fn cancel_job(&self, request: Request<pb::CancelJobRequest>) -> Reply<pb::CancelJobResponse> {
-        Access::of(&request).require_write()?;
-        let id = self.record(&request.get_ref().id).await?.id;
-        self.end_job(&id, &self.ending(pb::JobState::Cancelled)).await.map_err(Failure::from)?;
-        Ok(Response::new(pb::CancelJobResponse { job: Some(self.with_outcome(self.record(&id).await?).await?) }))
+    pub(in crate::service) async fn cancel_job(
+        &self,
+        request: pb::CancelJobRequest,
+        caller: &Caller,
+    ) -> Result<Encoded, Failure> {
+        caller.access.require_write()?;
+        let id = self.record(&request.id).await?.id;
+        self.end_job(&id, &self.ending(pb::JobState::Cancelled)).await?;
+        self.job_response(self.record(&id).await?).await
     }
-}
 
-impl Service {
     pub(super) fn ending(&self, state: pb::JobState) -> Ending {
         Ending { state: state as i64, outcome: None, error: None, kept_for: self.0.limits.job_retention }
     }
 
     pub(super) async fn end_job(&self, id: &str, ending: &Ending) -> sqlx::Result<()> {
-        self.store().end_job(id, ending).await.map(|()| self.0.jobs.ended.notify_waiters())
+        self.store().end_job(id, ending).await.map(|()| self.0.jobs.watches.hurry.notify_one())
     }
 
     async fn record(&self, id: &str) -> Result<JobRecord, Failure> {
@@ -97,30 +106,18 @@ impl Service {
         record.ok_or_else(|| not_found(id))
     }
 
-    async fn with_outcome(&self, record: JobRecord) -> Result<pb::Job, Failure> {
-        let mut job = encode_job(record)?;
-        if job.state() == pb::JobState::Succeeded {
-            let outcome = self.store().job_outcome(&job.id).await?.ok_or_else(|| not_found(&job.id))?;
-            job.outcome = decode(&job.id, Some(outcome))?;
+    /// A response that holds this job, with its outcome if it has one.
+    async fn job_response(&self, record: JobRecord) -> Result<Encoded, Failure> {
+        let mut outcome = Encoded::default();
+        if record.state == pb::JobState::Succeeded as i64 {
+            outcome = self.outcome_of(&record).await?.as_field(OUTCOME_FIELD);
         }
-        Ok(job)
-    }
-
-    async fn next_change(&self, known: &JobRecord) -> Result<JobRecord, Failure> {
-        let jobs = &self.0.jobs;
-        loop {
-            let pause = tokio::time::timeout(LOOK_EVERY, jobs.ended.notified());
-            _ = jobs.stop.run_until_cancelled(pause).await.ok_or(Failure::ShuttingDown)?;
-            let record = self.record(&known.id).await?;
-            if record != *known {
-                return Ok(record);
-            }
-        }
+        Ok(self.encode(&encode_job(record)?)?.and(outcome).as_field(JOB_FIELD))
     }
 }
 
 /// A key decides its job's id, so that the table's primary key settles a race between retries.
-fn new_job(request: pb::StartJobRequest, origin: Origin) -> Result<NewJob, Failure> {
+fn new_job(request: pb::StartJobRequest, caller: Caller) -> Result<NewJob, Failure> {
     let pb::StartJobRequest { computation, idempotency_key } = request;
     let request = computation.unwrap_or_default().encode_to_vec();
     let (kind, mut faults) = (kind_of(&request), Faults::default());
@@ -135,7 +132,7 @@ fn new_job(request: pb::StartJobRequest, origin: Origin) -> Result<NewJob, Failu
         "" => hashed_id(PREFIX, uuid::Uuid::new_v4().as_bytes()),
         key => hashed_id(PREFIX, key.as_bytes()),
     };
-    let message = serde_json::to_value(Ticket { job_id: id.clone(), origin });
+    let message = serde_json::to_value(Ticket { job_id: id.clone(), origin: caller.origin, span: caller.span });
     let message = message.map_err(|error| Failure::Internal(error.to_string()))?;
     let digest = blake3::hash(&request).to_string();
     Ok(NewJob { id, idempotency_key, digest, kind: kind.unwrap_or_default(), request, message })
@@ -154,13 +151,9 @@ fn kind_of(mut computation: &[u8]) -> Option<String> {
     Some(DESCRIPTOR.as_ref()?.get_field(number)?.name().into())
 }
 
-fn not_found(id: &str) -> Failure {
-    Failure::NotFound { kind: "job", id: id.into() }
-}
-
-pub(super) fn decode<M: Message + Default>(id: &str, stored: Option<Vec<u8>>) -> Result<Option<M>, Failure> {
+fn decode<M: Message + Default>(id: &str, stored: Option<Vec<u8>>) -> Result<Option<M>, Failure> {
     let decoded = stored.map(|bytes| M::decode(&*bytes)).transpose();
-    decoded.map_err(|error| Failure::Internal(format!("stored job {id} is damaged: {error}")))
+    decoded.map_err(|_| Failure::Damaged { kind: "job", id: id.into() })
 }
 
 fn encode_job(record: JobRecord) -> Result<pb::Job, Failure> {

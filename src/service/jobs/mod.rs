@@ -6,9 +6,11 @@
 //! the database, so any replica can answer for any job.
 
 mod calls;
+mod outcomes;
 mod parts;
 mod runner;
 mod spreading;
+mod watches;
 
 use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Mutex, Weak};
@@ -19,12 +21,10 @@ use futures_util::FutureExt;
 use futures_util::future::join_all;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
-use tokio_util::task::TaskTracker;
 
-use super::Service;
-use crate::store::{Delivery, Handler, Queue, Store, Verdict};
+use super::{Origin, Service, TraceParent};
+use crate::store::{Delivery, Handler, Queue, Verdict};
 
 /// How often running work reports its progress, and asks whether it is still wanted.
 const REPORT_EVERY: Duration = Duration::from_millis(250);
@@ -33,23 +33,12 @@ const TIDY_EVERY: Duration = Duration::from_secs(60);
 /// What the jobs of one process share.
 #[derive(Default)]
 pub(super) struct Jobs {
-    /// Wakes watchers when a job ends here, sooner than they would look.
-    ended: Notify,
+    watches: watches::Watches,
+    outcomes: outcomes::Outcomes,
     /// Ends the workers and the watches.
     stop: CancellationToken,
-    runs: TaskTracker,
     last_work: Mutex<Weak<parts::Decoded>>,
     pub parts_done: AtomicU64,
-}
-
-/// How a call is known in the logs. The server puts it among a request's extensions, and a job's
-/// logs carry that of the call that started it.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Origin {
-    /// The caller's `x-request-id`, or one made for it.
-    pub request_id: String,
-    /// The trace of the caller's `traceparent`.
-    pub trace_id: Option<String>,
 }
 
 /// What a job's worker is sent.
@@ -58,6 +47,9 @@ struct Ticket {
     job_id: String,
     #[serde(default)]
     origin: Origin,
+    /// The span of the call that started it.
+    #[serde(default)]
+    span: Option<TraceParent>,
 }
 
 impl Service {
@@ -78,8 +70,6 @@ impl Service {
         }
         jobs.stop.run_until_cancelled(self.keep_tidy()).await;
         join_all(workers).await;
-        jobs.runs.close();
-        jobs.runs.wait().await;
     }
 
     /// Hands this process's jobs back to the queue, and tells watchers to go to another replica.
@@ -87,37 +77,19 @@ impl Service {
         self.0.jobs.stop.cancel();
     }
 
-    pub(super) fn store(&self) -> &Store {
-        &self.0.catalogue.store
-    }
-
-    /// Makes a queue's handler of `run`, which is given the message, the count of its deliveries, and
-    /// a token that is cancelled if the queue takes the task away. It runs as a tokio task of its own,
-    /// so that it can tidy up after that.
-    fn handler<M, F>(&self, run: fn(Self, M, usize, CancellationToken) -> F) -> Handler
+    /// Makes a queue's handler of `run`, which is given the message and the count of its deliveries.
+    fn handler<M, F>(&self, run: fn(Self, M, usize) -> F) -> Handler
     where
         M: DeserializeOwned + 'static,
         F: Future<Output = Verdict> + Send + 'static,
     {
         let service = self.clone();
-        Arc::new(move |Delivery { message, count }| {
-            let Ok(message) = serde_json::from_value(message) else {
+        Arc::new(move |Delivery { message, count }| match serde_json::from_value(message) {
+            Ok(message) => run(service.clone(), message, count).boxed(),
+            Err(_) => {
                 tracing::error!("a queued task cannot be read, and is dropped");
-                return async { Verdict::Done }.boxed();
-            };
-            let taken_away = CancellationToken::new();
-            let task = service.0.jobs.runs.spawn(run(service.clone(), message, count, taken_away.clone()));
-            let guard = taken_away.drop_guard();
-            async move {
-                let _guard = guard;
-                let verdict = task.await.unwrap_or(Verdict::Again);
-                // apalis delivers it again at once.
-                if verdict == Verdict::Again {
-                    tokio::time::sleep(Duration::from_secs(1)).await;
-                }
-                verdict
+                async { Verdict::Done }.boxed()
             }
-            .boxed()
         })
     }
 

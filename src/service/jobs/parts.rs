@@ -4,12 +4,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
-use tokio_util::sync::CancellationToken;
-
 use super::spreading::chunks;
 use super::{REPORT_EVERY, persistently};
 use crate::engine::{Lease, Work};
-use crate::service::flights::CancelOnDrop;
+use crate::service::context::CancelOnDrop;
+use crate::service::seal::{intact, sealed};
 use crate::service::{Failure, Service};
 use crate::store::{Part, Verdict};
 
@@ -29,7 +28,7 @@ fn unreadable(error: serde_json::Error) -> Failure {
 }
 
 impl Service {
-    pub(super) async fn run_part(self, part: Part, deliveries: usize, taken_away: CancellationToken) -> Verdict {
+    pub(super) async fn run_part(self, part: Part, deliveries: usize) -> Verdict {
         let work = async {
             if !persistently(|| self.is_wanted(&part)).await {
                 return;
@@ -44,10 +43,10 @@ impl Service {
             };
             // The job has threads and a limit on attempts of its own, so a part is never retried for long.
             let tally = tally.inspect_err(|error| tracing::warn!(%error, "a part is left to its job"));
-            let tally = tally.unwrap_or_default();
+            let tally = tally.map(sealed).unwrap_or_default();
             persistently(|| self.store().put_tally(&part, &tally)).await;
         };
-        taken_away.run_until_cancelled(work).await.map_or(Verdict::Again, |()| Verdict::Done)
+        self.0.jobs.stop.run_until_cancelled(work).await.map_or(Verdict::Again, |()| Verdict::Done)
     }
 
     /// The part's tally, as JSON.
@@ -74,7 +73,8 @@ impl Service {
         }
         let body = persistently(|| self.store().work_body(id)).await.ok_or(crate::Error::Cancelled)?;
         let _lease = self.memory().lease(DECODED_SIZE * body.len())?;
-        let read = move || serde_json::from_slice(&body).map_err(unreadable);
+        let damaged = Failure::Damaged { kind: "work", id: id.into() };
+        let read = move || serde_json::from_slice(&intact(body).ok_or(damaged)?).map_err(unreadable);
         let work = self.0.lanes.parts.enter().await?.run(read).await?;
         let decoded = Arc::new(Decoded { id: id.into(), work, _lease });
         *last() = Arc::downgrade(&decoded);

@@ -3,46 +3,80 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use opentelemetry::KeyValue;
+use opentelemetry::trace::{Span, SpanKind};
 use prost::Message;
-use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
-use super::calls::decode;
 use super::spreading::JobSpreader;
 use super::{REPORT_EVERY, Ticket, persistently};
 use crate::api as pb;
 use crate::engine::Control;
 use crate::error::Error;
-use crate::service::flights::CancelOnDrop;
-use crate::service::{Access, Context, Failure, Service, computation};
+use crate::service::computation::Task;
+use crate::service::context::CancelOnDrop;
+use crate::service::encoded::{Charge, Charged, by_size};
+use crate::service::seal::sealed;
+use crate::service::{Access, Context, Failure, Service, start_span};
 use crate::store::{Ending, Run, Verdict};
 
 /// Both databases refuse values of a gigabyte.
 const MAX_OUTCOME_BYTES: usize = 256 << 20;
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
+/// The least that a worker is given to find the database again: sqlx tries once a second.
+const TIME_TO_RECONNECT: Duration = Duration::from_secs(3);
 /// How long an interrupted run waits for the database to take its excuse.
 const PATIENCE: Duration = Duration::from_secs(60);
 
 impl Service {
-    pub(super) async fn run_job(self, ticket: Ticket, _deliveries: usize, taken_away: CancellationToken) -> Verdict {
-        let Ticket { job_id, origin } = ticket;
+    pub(super) async fn run_job(self, ticket: Ticket, _deliveries: usize) -> Verdict {
+        let Ticket { job_id, origin, span: parent } = ticket;
         let (request_id, trace_id) = (origin.request_id, origin.trace_id);
-        let span = tracing::error_span!("job", job_id, request_id, trace_id);
+        let log_span = tracing::error_span!("job", job_id, request_id, trace_id);
+        let stop = &self.0.jobs.stop;
         let work = async {
+            match stop.run_until_cancelled(self.is_running_elsewhere(&job_id)).await {
+                Some(Ok(false)) => {}
+                Some(Ok(true)) => {
+                    tracing::info!("a job is left to the worker that still runs it");
+                    return Verdict::Later;
+                }
+                Some(Err(_)) | None => return Verdict::Again,
+            }
             let run = match self.store().begin_run(&job_id).await.map_err(Failure::from) {
                 Ok(Some(run)) => run,
                 Ok(None) => return Verdict::Done,
                 Err(_) => return Verdict::Again,
             };
             tracing::info!(attempt = run.attempts, "a job begins");
-            if let Some(verdict) = taken_away.run_until_cancelled(self.see_through(&run)).await {
+            let mut span = start_span("job", SpanKind::Consumer, parent.as_ref());
+            span.set_attribute(KeyValue::new("crosscut.job.id", job_id.clone()));
+            span.set_attribute(KeyValue::new("crosscut.job.attempt", run.attempts));
+            if let Some(verdict) = stop.run_until_cancelled(self.see_through(&run)).await {
                 return verdict;
             }
             tracing::info!("a job is handed back");
             _ = tokio::time::timeout(PATIENCE, persistently(|| self.store().excuse_run(&run))).await;
             Verdict::Again
         };
-        work.instrument(span).await
+        work.instrument(log_span).await
+    }
+
+    /// After an outage of the database, the queue takes every worker for dead. One that is not reports its job's
+    /// progress again within a heartbeat, and keeps the job.
+    async fn is_running_elsewhere(&self, id: &str) -> Result<bool, Failure> {
+        if !self.store().erase_progress(id).await? {
+            return Ok(false);
+        }
+        for _ in 0..self.0.limits.heartbeat.max(TIME_TO_RECONNECT).as_millis().div_ceil(REPORT_EVERY.as_millis()) {
+            tokio::time::sleep(REPORT_EVERY).await;
+            match self.store().job(id).await? {
+                Some(record) if record.state != pb::JobState::Running as i64 => break,
+                Some(record) if record.progress.is_some() => return Ok(true),
+                _ => {}
+            }
+        }
+        Ok(false)
     }
 
     async fn see_through(&self, run: &Run) -> Verdict {
@@ -54,12 +88,16 @@ impl Service {
             let control = self.control().with_spreader(Arc::new(JobSpreader::new(self.clone(), &run.id)));
             let control = CancelOnDrop(control);
             tokio::select! {
-                answer = self.answer(&run.id, &control.0) => answer,
+                answer = self.outcome(&run.id, &control.0) => answer,
                 () = self.report_while_wanted(run, &control.0) => return Verdict::Done,
             }
         };
+        let _charge;
         let ending = match answer {
-            Ok(outcome) => Ending { outcome: Some(outcome), ..self.ending(pb::JobState::Succeeded) },
+            Ok(outcome) => {
+                _charge = outcome.charge;
+                Ending { outcome: Some(outcome.bytes), ..self.ending(pb::JobState::Succeeded) }
+            }
             Err(error @ (Failure::Internal(_) | Failure::Library(Error::Failed(_)))) if run.attempts < most => {
                 tracing::warn!(%error, "a job failed, and will be tried again");
                 return Verdict::Again;
@@ -77,26 +115,13 @@ impl Service {
         Verdict::Done
     }
 
-    /// The encoded outcome. Where a direct call would be told to try again, a job waits and does so.
-    async fn answer(&self, id: &str, control: &Control) -> Result<Vec<u8>, Failure> {
-        let request = persistently(|| self.store().job_request(id)).await;
-        let request: Arc<pb::Computation> = Arc::new(decode(id, request)?.ok_or(Error::Cancelled)?);
-        let mut pause = Duration::from_millis(100);
+    /// The outcome, as it is stored. Where a direct call would be told to try again, a job waits and does so.
+    async fn outcome(&self, id: &str, control: &Control) -> Result<Charged, Failure> {
+        let (task, mut pause) = (Arc::new(self.task_of(id).await?), Duration::from_millis(100));
         loop {
-            let context = Context::new(self, control, Access::ReadWrite);
-            let request = request.clone();
-            let work = move || {
-                context.control.report("starting", 0.0);
-                let outcome = computation::compute(&request, &context)?;
-                if outcome.encoded_len() > MAX_OUTCOME_BYTES {
-                    let limit = MAX_OUTCOME_BYTES >> 20;
-                    return Err(Error::TooLarge(format!("a job's answer has at most {limit} MiB: ask for less")).into());
-                }
-                Ok(outcome.encode_to_vec())
-            };
-            let reason = match async { self.0.lanes.jobs.enter().await?.run(work).await }.await {
+            let reason = match self.attempt(task.clone(), control).await {
                 Err(Failure::Library(Error::MemoryBusy)) => "waiting for memory",
-                Err(Failure::Database(_)) => "waiting for the database",
+                Err(Failure::Database(_) | Failure::DiskFull) => "waiting for the database",
                 Err(Failure::Overloaded(_)) => "waiting",
                 answer => return answer,
             };
@@ -104,6 +129,31 @@ impl Service {
             tokio::time::sleep(pause).await;
             pause = LONGEST_PAUSE.min(2 * pause);
         }
+    }
+
+    async fn task_of(&self, id: &str) -> Result<Task, Failure> {
+        let (request, digest) = persistently(|| self.store().job_request(id)).await.ok_or(Error::Cancelled)?;
+        let charge = Charge::new(self.memory(), "request", 0)?;
+        let task = by_size(request.len(), move || match pb::Computation::decode(&*request) {
+            Ok(computation) if blake3::hash(&request).to_string() == digest => Task::new(computation, charge).map(Some),
+            _ => Ok(None),
+        });
+        task.await?.ok_or_else(|| self.damaged_job(id))
+    }
+
+    async fn attempt(&self, task: Arc<Task>, control: &Control) -> Result<Charged, Failure> {
+        let context = Context::prepare(self, &task, control, Access::ReadWrite).await?;
+        let work = move || {
+            context.control.report("starting", 0.0);
+            let mut outcome = task.compute(&context)?.as_field(task.field);
+            if outcome.len() > MAX_OUTCOME_BYTES {
+                let limit = MAX_OUTCOME_BYTES >> 20;
+                return Err(Error::TooLarge(format!("a job's answer has at most {limit} MiB: ask for less")).into());
+            }
+            let bytes = sealed(outcome.take(usize::MAX));
+            Ok(Charged { charge: Charge::new(context.service.memory(), "answer", bytes.len())?, bytes })
+        };
+        self.0.lanes.jobs.enter().await?.run(work).await
     }
 
     /// Returns once the job has been cancelled or given to a later run.

@@ -11,6 +11,7 @@ use super::persistently;
 use crate::engine::{Control, Spreader, Work, add_tallies};
 use crate::error::Result;
 use crate::service::Service;
+use crate::service::seal::{intact, sealed};
 use crate::store::Part;
 
 /// What one part should take on a machine like this one. Work of less than two is not split.
@@ -45,8 +46,8 @@ impl Spreader for JobSpreader {
         let id = hasher.finalize().to_string();
         let parts = split(&id, chunks, (parts as u64).clamp(PARTS.start, PARTS.end).min(chunks));
 
-        let store = self.service.store();
-        let queued = self.wait(control, persistently(|| store.add_work(&id, &self.job_id, &body, &parts)));
+        let (store, body) = (self.service.store(), sealed(body));
+        let queued = self.service.wait(control, persistently(|| store.add_work(&id, &self.job_id, &body, &parts)));
         let total = queued.and_then(|()| self.gather(&id, work, control)).transpose();
         // Out of time, the job goes on without this work. Cancelled, it may want it on its next run.
         if matches!(total, Some(Err(crate::Error::OutOfTime))) {
@@ -67,11 +68,11 @@ impl JobSpreader {
         let store = self.service.store();
         let (mut total, mut added) = (Vec::new(), HashSet::new());
         loop {
-            let parts = self.wait(control, persistently(|| store.parts(id)))?;
+            let parts = self.service.wait(control, persistently(|| store.parts(id)))?;
             for (part, _) in parts.iter().filter(|(_, is_answered)| *is_answered) {
                 if added.insert(part.clone()) {
-                    let stored = self.wait(control, persistently(|| store.tally(part)))?.flatten();
-                    let tally = stored.and_then(|stored| serde_json::from_slice(&stored).ok());
+                    let stored = self.service.wait(control, persistently(|| store.tally(part)))?.flatten();
+                    let tally = stored.and_then(intact).and_then(|stored| serde_json::from_slice(&stored).ok());
                     // What a worker could not do is done here, where it fails as it would on one machine.
                     total = add_tallies(total, tally.map_or_else(|| work.tally(chunks(part), &control.quiet()), Ok)?);
                 }
@@ -80,21 +81,8 @@ impl JobSpreader {
                 return Ok(is_partition(added, work.chunks()).then_some(total));
             }
             control.report("working in parts", added.len() as f64 / parts.len() as f64);
-            self.wait(control, async { tokio::time::sleep(LOOK_EVERY).await })?;
+            self.service.wait(control, async { tokio::time::sleep(LOOK_EVERY).await })?;
         }
-    }
-
-    /// Waits on this compute thread, unless the work is stopped first.
-    fn wait<T>(&self, control: &Control, future: impl Future<Output = T>) -> Result<T> {
-        self.service.0.runtime.block_on(async {
-            let mut future = std::pin::pin!(future);
-            loop {
-                control.check()?;
-                if let Ok(value) = tokio::time::timeout(LOOK_EVERY, &mut future).await {
-                    return Ok(value);
-                }
-            }
-        })
     }
 }
 

@@ -1,0 +1,27 @@
+//! The gRPC methods, as the protos list them.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use prost::Message;
+use prost_types::FileDescriptorSet;
+
+/// The methods in these descriptors, as `package.Service/Method`, each with its short name.
+pub(crate) fn methods_in(descriptors: &[u8]) -> HashMap<String, String> {
+    let mut methods = HashMap::new();
+    for file in FileDescriptorSet::decode(descriptors).unwrap_or_default().file {
+        for service in &file.service {
+            for method in &service.method {
+                let full_name = format!("{}.{}/{}", file.package(), service.name(), method.name());
+                methods.insert(full_name, method.name().into());
+            }
+        }
+    }
+    methods
+}
+
+/// The short name of the method at an HTTP path, if crosscut has it.
+pub(super) fn method_at(path: &str) -> Option<&'static str> {
+    static METHODS: LazyLock<HashMap<String, String>> = LazyLock::new(|| methods_in(crate::api::DESCRIPTORS));
+    METHODS.get(path.strip_prefix('/')?).map(String::as_str)
+}

@@ -86,7 +86,7 @@ pub(crate) fn count_up(decimal: &str) -> String {
 
 fn shortened(decimal: &str, direction: Direction) -> String {
     const READABLE: usize = 20;
-    let lead = decimal.split_at_checked(6).filter(|_| decimal.len() > READABLE);
+    let lead = if decimal.len() > READABLE { decimal.split_at_checked(6) } else { None };
     let Some((lead, rest)) = lead.and_then(|(lead, rest)| Some((lead.parse::<u32>().ok()?, rest))) else {
         return decimal.into();
     };

@@ -51,6 +51,14 @@ impl Error {
         if let Self::Invalid(faults) = self { Self::Invalid(faults.under(parent)) } else { self }
     }
 
+    /// The same error, with its faults known to be of this kind.
+    pub(crate) fn caused_by(mut self, cause: Cause) -> Self {
+        if let Self::Invalid(faults) = &mut self {
+            faults.set_cause(cause);
+        }
+        self
+    }
+
     /// An error that names the constraint that binds.
     pub fn infeasible(constraint: &'static str, message: impl Into<String>) -> Self {
         Self::Infeasible { constraint, message: message.into() }
@@ -71,6 +79,27 @@ pub struct Fault {
 pub struct Faults {
     listed: Vec<Fault>,
     unlisted: usize,
+    cause: Option<Cause>,
+}
+
+/// A kind of fault that has a usual remedy, which a client can offer in its own terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// Neither the network nor the failure model says how often a fibre is down.
+    NoFibreProbability,
+    /// A question about a full mesh was asked of another logical layer.
+    NoFullMesh,
+}
+
+impl Cause {
+    /// Its stable name, as in the metadata of `ErrorInfo`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NoFibreProbability => "NO_FIBRE_PROBABILITY",
+            Self::NoFullMesh => "NO_FULL_MESH",
+        }
+    }
 }
 
 impl Faults {
@@ -92,6 +121,7 @@ impl Faults {
             Ok(value) => return Some(value),
             Err(Error::Invalid(other)) => {
                 self.unlisted += other.unlisted;
+                self.cause = self.cause.or(other.cause);
                 other.listed.into_iter().for_each(|fault| self.add(fault.field, fault.message));
             }
             Err(other) => self.add("", other.to_string()),
@@ -114,12 +144,21 @@ impl Faults {
             let field = fault.field.strip_prefix(parent)?.trim_start_matches('.').into();
             Some(Fault { field, message: fault.message.clone() })
         };
-        Some(Self { listed: self.listed.iter().map(inner).collect::<Option<_>>()?, unlisted: self.unlisted })
+        Some(Self { listed: self.listed.iter().map(inner).collect::<Option<_>>()?, ..*self })
     }
 
     /// The faults that were kept, in the order found.
     pub fn listed(&self) -> &[Fault] {
         &self.listed
+    }
+
+    /// The first kind of fault among these that has a usual remedy.
+    pub fn cause(&self) -> Option<Cause> {
+        self.cause
+    }
+
+    pub(crate) fn set_cause(&mut self, cause: Cause) {
+        self.cause = self.cause.or(Some(cause));
     }
 
     /// How many faults there are, kept or not.
@@ -136,7 +175,7 @@ impl Faults {
             used <= bytes
         };
         let kept = self.listed.iter().take_while(fits).count().max(1).min(self.listed.len());
-        Self { listed: self.listed[..kept].to_vec(), unlisted: self.count() - kept }
+        Self { listed: self.listed[..kept].to_vec(), unlisted: self.count() - kept, cause: self.cause }
     }
 
     /// `Ok` if nothing is wrong.

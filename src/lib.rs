@@ -3,6 +3,7 @@
 
 mod api;
 pub mod cli;
+mod compiled;
 pub mod design;
 mod digits;
 pub mod engine;
@@ -12,14 +13,15 @@ pub mod network;
 pub mod planning;
 pub mod proto;
 pub mod reliability;
-mod report;
+pub mod report;
 mod routing;
 pub mod server;
 pub mod service;
 pub mod slice;
 pub mod solver;
 pub mod store;
+mod tasks;
 pub mod vlb;
 
 pub use engine::Control;
-pub use error::{Error, Fault, Faults, Result};
+pub use error::{Cause, Error, Fault, Faults, Result};

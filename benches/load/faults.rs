@@ -116,7 +116,10 @@ pub async fn failover() {
     let postgres = Postgres::new().await;
     let (relay, ledger) = (Relay::to(postgres.port).await, Ledger::default());
     let server = Server::start(&["--database", &postgres.url(), "--max-jobs", "0"]);
-    let worker = Server::worker(&["--database", &url_at(relay.port), "--threads", "1"]);
+    // Starting a process blocks its thread, and the relay needs this one.
+    let url = url_at(relay.port);
+    let worker =
+        tokio::task::spawn_blocking(move || Server::worker(&["--database", &url, "--threads", "1"])).await.unwrap();
     let id = ledger.start_large_job(&server).await;
     worker.mid_part(1.0).await;
     relay.silence();

@@ -6,6 +6,7 @@ mod calls;
 mod instances;
 mod kernel;
 mod planning;
+mod recovery;
 mod scalar;
 mod scale;
 #[path = "../../tests/support/server.rs"]
@@ -16,12 +17,13 @@ mod support;
 mod vlb;
 
 fn main() {
-    let sections: [(&str, fn()); 12] = [
+    let sections: [(&str, fn()); 13] = [
         ("enumeration", kernel::enumeration),
         ("sampling", kernel::sampling),
         ("graphillion", scale::against_graphillion),
         ("counting", scale::counting),
         ("estimator", scale::estimator),
+        ("recovery", recovery::against_monte_carlo),
         ("study", planning::study),
         ("programmes", planning::programmes),
         ("descent", planning::descent),

@@ -6,7 +6,7 @@ use super::text::{self, Table};
 use super::{Result, Session};
 use crate::api as pb;
 use crate::formats::{self, Format};
-use crate::network::Network;
+use crate::network::{Network, Recovery};
 use crate::service::{decode_network, is_id};
 use crate::store::Layer;
 
@@ -46,6 +46,12 @@ fn describe(response: &pb::ImportNetworkResponse, network: &Network) -> String {
     facts.fact("Physical", format!("{sites} nodes, {fibres} fibres, {groups} risk groups"));
     if network.is_layered() {
         facts.fact("Logical", format!("{} nodes, {} links", network.routers().len(), network.links().len()));
+    }
+    if network.has_recovery() || !network.bundles().is_empty() {
+        let count = |has: fn(&Recovery) -> bool| network.recoveries().filter(|(_, recovery)| has(recovery)).count();
+        let (protected, restorable) = (count(|link| !link.backup_routes.is_empty()), count(|link| link.restorable));
+        let bundles = text::counted(network.bundles().len(), "bundle");
+        facts.fact("Recovery", format!("{protected} with backup routes, {restorable} restorable, {bundles}"));
     }
     let measured = network.fibres().iter().filter(|fibre| fibre.length_km.is_some()).count();
     let km: f64 = network.fibres().iter().filter_map(|fibre| fibre.length_km).sum();

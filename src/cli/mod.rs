@@ -12,6 +12,7 @@ mod operate;
 mod output;
 mod planning;
 mod polynomial;
+mod protect;
 mod reliability;
 mod report;
 mod session;
@@ -44,6 +45,8 @@ enum Command {
     Polynomial(polynomial::Command),
     #[command(flatten)]
     Planning(planning::Command),
+    /// Which links to give a backup route, and which backups are not really diverse
+    Protect(protect::Command),
     /// How well a slice survives, whether it meets a target, and its best mapping
     Slice(slice::Command),
     /// The capacity and availability of a Valiant load-balanced mesh
@@ -82,7 +85,11 @@ pub fn main() -> ExitCode {
         Ok(()) | Err(Stop::Detached) => ExitCode::SUCCESS,
         Err(Stop::Failed(message)) => {
             output::note("error", &message);
-            stop::hint(&message).into_iter().for_each(|hint| output::note("hint", hint));
+            ExitCode::FAILURE
+        }
+        Err(Stop::Hinted(message, hint)) => {
+            output::note("error", &message);
+            output::note("hint", hint);
             ExitCode::FAILURE
         }
     }
@@ -94,6 +101,7 @@ async fn run(cli: Cli) -> Result {
         Command::Reliability(command) => command.run(&session).await,
         Command::Polynomial(command) => command.run(&session).await,
         Command::Planning(command) => command.run(&session).await,
+        Command::Protect(command) => command.run(&session).await,
         Command::Slice(command) => command.run(&session).await,
         Command::Vlb(command) => command.run(&session).await,
         Command::Design(command) => command.run(&session).await,

@@ -73,9 +73,9 @@ pub(super) enum RouteMethod {
 enum MoveMethod {
     /// Exact best routes, in a search that escapes local optima
     Auto = pb::MoveMethod::Unspecified as isize,
-    /// The paper's k shortest paths
+    /// Lee et al.'s k shortest paths
     ShortestPaths = pb::MoveMethod::ShortestPaths as isize,
-    /// The paper's integer programmes
+    /// Lee et al.'s integer programmes
     Programme = pb::MoveMethod::Programme as isize,
 }
 
@@ -126,8 +126,8 @@ pub(super) struct Planning {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Constraints")]
-struct Constraints {
-    /// The most links that may move
+pub(super) struct Constraints {
+    /// The most routes, working or backup, that may move
     #[arg(long, value_name = "N")]
     max_moves: Option<u32>,
     /// Links that keep their routes
@@ -139,12 +139,28 @@ struct Constraints {
     /// The most fibres in a route
     #[arg(long, value_name = "N")]
     max_route_hops: Option<u32>,
-    /// The most logical links on one fibre
+    /// The most routes on one fibre, backups included
     #[arg(long, value_name = "N")]
     max_links_per_fibre: Option<u32>,
     /// Fibres that no route may use
     #[arg(long, value_name = "FIBRE,...")]
     forbid: Vec<String>,
+}
+
+impl Constraints {
+    pub async fn message(&self, session: &Session, network: &Option<pb::NetworkRef>) -> Result<pb::Constraints> {
+        let Self { max_moves, ref pin, max_route_km, max_route_hops, max_links_per_fibre, ref forbid } = *self;
+        let names = Names::of(session, network, &[pin, forbid]).await?;
+        Ok(pb::Constraints {
+            max_moves,
+            pinned_links: names.links(pin),
+            max_route_km,
+            max_route_hops,
+            max_links_per_fibre,
+            forbidden_fibres: names.fibres(forbid),
+            allowed_pairs: Vec::new(),
+        })
+    }
 }
 
 impl Moves {
@@ -161,23 +177,11 @@ impl Planning {
         allowed: &[String],
     ) -> Result<(Option<pb::NetworkRef>, Option<pb::PlanningOptions>)> {
         let (store, network) = (self.destination.store(session)?, self.input.network(session)?);
-        let Constraints { pin, forbid, .. } = &self.constraints;
-        let names = Names::of(session, &network, &[pin, forbid]).await?;
-        let Constraints { max_moves, max_route_km, max_route_hops, max_links_per_fibre, .. } = self.constraints;
-        let (pinned_links, forbidden_fibres) = (names.links(pin), names.fibres(forbid));
         let allowed_pairs = allowed.as_chunks().0.iter().cloned().map(|[a, b]| pb::NodePair { a, b }).collect();
         let options = pb::PlanningOptions {
             objective: self.objective as i32,
             failure_model: self.failures.model(),
-            constraints: Some(pb::Constraints {
-                max_moves,
-                pinned_links,
-                max_route_km,
-                max_route_hops,
-                max_links_per_fibre,
-                forbidden_fibres,
-                allowed_pairs,
-            }),
+            constraints: Some(pb::Constraints { allowed_pairs, ..self.constraints.message(session, &network).await? }),
             accuracy: self.sampling.accuracy(),
             time_budget_seconds: self.budget.time_budget,
             kicks: self.kicks,
@@ -235,10 +239,10 @@ fn describe(plan: &pb::Plan, objective: Objective) -> String {
     let mut routes = String::new();
     for (step, number) in plan.steps.iter().zip(1..) {
         let link = step.link.clone().unwrap_or_default();
-        row(&format!("{number}. {} {}", if step.added { "Set up" } else { "Move" }, link.id), &step.after, text::brief);
+        let name = step.backup.map_or(link.id.clone(), |backup| format!("backup {} of {}", backup + 1, link.id));
+        row(&format!("{number}. {} {name}", if step.added { "Set up" } else { "Move" }), &step.after, text::brief);
         let old = if step.added { String::new() } else { format!("   from  {}\n", step.old_route.join(", ")) };
-        routes +=
-            &format!("{number}. {} ({} to {})\n{old}   on    {}\n", link.id, link.a, link.b, link.route.join(", "));
+        routes += &format!("{number}. {name} ({} to {})\n{old}   on    {}\n", link.a, link.b, link.route.join(", "));
     }
     if plan.steps.is_empty() {
         row("After", &plan.after, text::brief);

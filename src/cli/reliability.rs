@@ -186,6 +186,10 @@ fn describe_risks(response: &pb::RankRisksResponse, top: usize) -> String {
 fn describe_scenario(response: &pb::WhatIfResponse) -> String {
     let mut table = Table::default();
     table.fact("Links dropped", text::list(&response.dropped_links));
+    for switch in &response.switches {
+        let how = switch.backup.map_or("is restored on".into(), |number| format!("takes backup {}, on", number + 1));
+        table.fact("Switched", format!("{} {how} {}", switch.link, switch.route.join(", ")));
+    }
     table.fact("Nodes cut off", text::list(&response.cut_off_nodes));
     table.worst_pair(&response.worst_pair);
     table.unavailability("Unreliability", &response.unreliability);

@@ -90,7 +90,7 @@ impl Command {
                 })
                 .await?;
             output::warn(&response.warnings);
-            let proposed = response.proposal.as_ref().filter(|_| self.with_parallel_links);
+            let proposed = if self.with_parallel_links { response.proposal.as_ref() } else { None };
             self.destination
                 .deliver(proposed.map_or(&response.network, |proposal| &proposal.network), &response.stored)?;
             session.show(&response, describe_mapping)

@@ -3,11 +3,12 @@
 use clap::CommandFactory;
 use tonic::{Code, Status};
 
+use crate::Cause;
 use crate::api as pb;
-use crate::network::FIBRE_ADVICE;
 
 /// The request fields whose flags have other names.
-const FLAGS: [(&str, &str); 11] = [
+const FLAGS: [(&str, &str); 12] = [
+    ("max_links", "--links"),
     ("fibre_unavailability", "-p"),
     ("probabilities", "-p"),
     ("time_budget_seconds", "--time-budget"),
@@ -23,31 +24,32 @@ const FLAGS: [(&str, &str); 11] = [
 /// The messages whose fields are flags. Any other path leads into a network.
 const OPTIONS: [&str; 6] = ["options", "failure_model", "accuracy", "constraints", "sizing", "moves"];
 
-/// What to try when an error has these words. TLS and HTTP/2 errors reach here only as text.
-const HINTS: [(&str, &str); 13] = [
-    (
-        FIBRE_ADVICE,
-        "give every fibre one with -p, such as -p 0.001; or derive them from lengths with --cuts-per-km-year and \
-         --mttr-hours, and --default-length-km for fibres that have no length",
-    ),
-    ("(UNAUTHENTICATED)", "give a token with --token or CROSSCUT_TOKEN"),
-    ("(IN_USE)", "--force deletes them with it"),
-    ("is no full mesh", "--sites builds a mesh on the sites that it names"),
+/// What to try when the TLS and HTTP/2 libraries say these words. Their errors reach here only as text.
+const TLS_HINTS: [(&str, &str); 5] = [
     ("UnknownIssuer", "give the certificate of the server's authority with --ca-cert"),
     ("CaUsedAsEndEntity", "a self-signed certificate must be made with basicConstraints=CA:FALSE"),
     ("UnsupportedCertVersion", "certificates must be X.509 version 3: make them with an extension"),
     ("CertificateRequired", "give a certificate with --client-cert and --client-key"),
     ("InvalidContentType", "this server does not speak TLS: use http://"),
-    ("lost http://", "if the server is still there, it may want https://"),
-    ("lost https://", "if the server is still there, it may have refused --client-cert"),
+];
+const HTTP_HINTS: [(&str, &str); 2] = [
     ("404 Not Found", "this is not the API's port"),
     ("h2 protocol error", "the connection broke, as when the server stops"),
 ];
+
+/// The source of a status that stands for a connection which broke under a call.
+#[derive(Debug, thiserror::Error)]
+#[error("the connection was lost")]
+pub(super) struct Lost {
+    pub is_tls: bool,
+}
 
 #[derive(Debug)]
 pub(super) enum Stop {
     /// What to tell the user.
     Failed(String),
+    /// The same, with what to try.
+    Hinted(String, &'static str),
     /// Its job was left running, so there is no answer to print.
     Detached,
 }
@@ -60,7 +62,44 @@ impl From<crate::Error> for Stop {
 
 impl From<Status> for Stop {
     fn from(status: Status) -> Self {
-        Self::Failed(explain(&(&status).into()))
+        let report = pb::ErrorReport::from(&status);
+        if !report.reason.is_empty() {
+            return (&report).into();
+        }
+        let lost = std::error::Error::source(&status).and_then(|source| source.downcast_ref::<Lost>());
+        Self::of_transport(explain(&report), lost)
+    }
+}
+
+impl From<&pb::ErrorReport> for Stop {
+    fn from(report: &pb::ErrorReport) -> Self {
+        let hint = match (&*report.reason, &*report.cause) {
+            ("UNAUTHENTICATED", _) => "give a token with --token or CROSSCUT_TOKEN",
+            ("IN_USE", _) => "--force deletes them with it",
+            (_, cause) if cause == Cause::NoFullMesh.name() => "--sites builds a mesh on the sites that it names",
+            (_, cause) if cause == Cause::NoFibreProbability.name() => {
+                "give every fibre one with -p, such as -p 0.001; or derive them from lengths with --cuts-per-km-year and \
+                 --mttr-hours, and --default-length-km for fibres that have no length"
+            }
+            _ => return Self::Failed(explain(report)),
+        };
+        Self::Hinted(explain(report), hint)
+    }
+}
+
+impl Stop {
+    /// For a fault on the way to the server.
+    pub fn of_transport(message: String, lost: Option<&Lost>) -> Self {
+        let after_loss = lost.map(|lost| match lost.is_tls {
+            true => "if the server is still there, it may have refused --client-cert",
+            false => "if the server is still there, it may want https://",
+        });
+        let find =
+            |hints: &[(&str, &'static str)]| hints.iter().find(|hint| message.contains(hint.0)).map(|hint| hint.1);
+        match find(&TLS_HINTS).or(after_loss).or(find(&HTTP_HINTS)) {
+            Some(hint) => Self::Hinted(message, hint),
+            None => Self::Failed(message),
+        }
     }
 }
 
@@ -88,7 +127,10 @@ fn describe(fault: &pb::Fault) -> String {
 /// The flag that sets a request's field, if one does.
 fn flag(path: &str) -> Option<String> {
     let mut parts = path.split('.');
-    let field = parts.next_back()?.split('[').next().filter(|_| parts.all(|part| OPTIONS.contains(&part)))?;
+    let field = parts.next_back()?.split('[').next()?;
+    if !parts.all(|part| OPTIONS.contains(&part)) {
+        return None;
+    }
     if let Some((_, flag)) = FLAGS.iter().find(|known| known.0 == field) {
         return Some((*flag).into());
     }
@@ -96,10 +138,6 @@ fn flag(path: &str) -> Option<String> {
     let (name, commands) = (field.replace('_', "-"), super::Cli::command());
     let mut flags = commands.get_subcommands().flat_map(clap::Command::get_arguments).filter_map(clap::Arg::get_long);
     (name != "logical" && name != "risk-groups" && flags.any(|flag| flag == name)).then(|| format!("--{name}"))
-}
-
-pub(super) fn hint(message: &str) -> Option<&'static str> {
-    HINTS.iter().find(|(words, _)| message.contains(words)).map(|(_, hint)| *hint)
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use crate::api as pb;
 pub(super) use crate::digits::{chance, count_down, count_up, percent_confidence};
-pub(super) use crate::report::words::{availability, counted, downtime, lower_bound, number, trust, upper_bound};
+pub(super) use crate::report::words::{availability, counted, downtime, lower_bound, number, upper_bound};
 
 /// Rows of cells, printed in aligned columns.
 #[derive(Default)]
@@ -63,6 +63,10 @@ pub(super) fn estimate(estimate: &pb::Estimate) -> String {
     format!("{} ({})", upper_bound(estimate.value), trust(estimate))
 }
 
+pub(super) fn trust(estimate: &pb::Estimate) -> String {
+    crate::report::words::trust(&(*estimate).into())
+}
+
 /// Such a figure for a cell: marked `~` unless it is exact, and `-` if there is none.
 pub(super) fn brief(estimate: &Option<pb::Estimate>) -> String {
     marked(estimate, upper_bound)
@@ -85,7 +89,10 @@ pub(super) fn list(names: &[String]) -> String {
 
 pub(super) fn routes(links: &[pb::LogicalLink]) -> Table {
     let mut table = Table::with_header(["Link", "From", "To", "Route"]);
-    links.iter().for_each(|link| table.row([&link.id, &link.a, &link.b, &link.route.join(", ")]));
+    for link in links {
+        table.row([&link.id, &link.a, &link.b, &link.route.join(", ")]);
+        link.backup_routes.iter().for_each(|backup| table.row([&"  backup", &"", &"", &backup.fibres.join(", ")]));
+    }
     table
 }
 

@@ -27,7 +27,7 @@ pub(super) struct Command {
     /// Give every link this capacity, in units of a node's traffic
     #[arg(long, value_name = "C", group = "sizing")]
     capacity: Option<f64>,
-    /// Give the paper's inclusion-exclusion bounds too
+    /// Give Ni et al.'s inclusion-exclusion bounds too
     #[arg(long, conflicts_with_all = ["optimize", "sizes"])]
     bounds: bool,
     /// Their level; implies --bounds [default: the most links that one risk takes down]

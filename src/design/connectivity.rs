@@ -29,16 +29,18 @@ impl MinCuts {
             return Ok(Self { size: 0, count: u64::from(graph.nodes > 1) });
         }
         let mut found = Self { size: graph.degrees().min().unwrap_or(0), count: 0 };
-        let mut flow = FlowToCore { graph, in_core: vec![false; graph.nodes], left: Vec::new() };
+        let bundles = graph.bundles.iter().map(|bundle| ((bundle.a, bundle.b), [bundle.links; 2]));
+        let (mut flows, mut in_core) = (Flows::new(graph.nodes, bundles), vec![false; graph.nodes]);
         for (done, pair) in order.windows(2).enumerate() {
+            control.check()?;
             control.report("counting minimum cuts", done as f64 / graph.nodes as f64);
-            flow.in_core[pair[0]] = true;
-            let size = flow.maximum(pair[1], found.size + 1, control)?;
+            in_core[pair[0]] = true;
+            let size = flows.maximum(pair[1], |node| in_core[node], found.size + 1);
             if size < found.size {
                 found = Self { size, count: 0 };
             }
             if size == found.size {
-                found.count += flow.strong_components(order[0]) as u64 - 1;
+                found.count += strong_components(&flows, &in_core, order[0]) as u64 - 1;
             }
         }
         Ok(found)
@@ -56,62 +58,13 @@ impl MinCuts {
     }
 }
 
-struct FlowToCore<'a> {
-    graph: &'a Graph,
-    in_core: Vec<bool>,
-    /// By arc: the capacity that the last flow left.
-    left: Vec<usize>,
-}
-
-impl FlowToCore<'_> {
-    /// The largest flow from `source` into the core, or one of at least `enough`.
-    fn maximum(&mut self, source: usize, enough: usize, control: &Control) -> Result<usize> {
-        self.left.clear();
-        self.left.extend(self.graph.bundles.iter().flat_map(|bundle| [bundle.links; 2]));
-        let mut flow = 0;
-        while flow < enough {
-            control.check()?;
-            let Some(path) = self.path_from(source) else { break };
-            let amount = path.iter().map(|&arc| self.left[arc]).min().unwrap_or(enough);
-            for arc in path {
-                self.left[arc] -= amount;
-                self.left[arc ^ 1] += amount;
-            }
-            flow += amount;
-        }
-        Ok(flow)
-    }
-
-    fn path_from(&self, source: usize) -> Option<Vec<usize>> {
-        let mut came_by = vec![None; self.graph.nodes];
-        let (mut queue, mut done) = (vec![source], 0);
-        while let Some(&node) = queue.get(done) {
-            done += 1;
-            for &(next, bundle) in &self.graph.adjacency[node] {
-                let arc = self.graph.arc(node, bundle);
-                if self.left[arc] == 0 || next == source || came_by[next].is_some() {
-                    continue;
-                }
-                came_by[next] = Some((node, arc));
-                if self.in_core[next] {
-                    let steps = std::iter::successors(came_by[next], |&(previous, _)| came_by[previous]);
-                    return Some(steps.map(|(_, arc)| arc).collect());
-                }
-                queue.push(next);
-            }
-        }
-        None
-    }
-
-    /// Of the arcs with capacity left, with the core merged into its member `core`.
-    fn strong_components(&self, core: usize) -> usize {
-        let merged = |node: usize| if self.in_core[node] { core } else { node } as u32;
-        let arcs = self.graph.bundles.iter().flat_map(|bundle| [(bundle.a, bundle.b), (bundle.b, bundle.a)]);
-        let open = arcs.zip(&self.left).filter(|&(_, &left)| left > 0).map(|((a, b), _)| (merged(a), merged(b)));
-        let components = kosaraju_scc(&DiGraph::<(), ()>::from_edges(open.filter(|(a, b)| a != b)));
-        let is_merged_away = |node: usize| self.in_core[node] && node != core;
-        components.iter().filter(|members| !is_merged_away(members[0].index())).count()
-    }
+/// The strong components of the arcs with room left, with the core merged into its member `core`.
+fn strong_components(flows: &Flows, in_core: &[bool], core: usize) -> usize {
+    let merged = |node: usize| if in_core[node] { core } else { node } as u32;
+    let open = flows.arcs_with_room().map(|(a, b)| (merged(a), merged(b)));
+    let components = kosaraju_scc(&DiGraph::<(), ()>::from_edges(open.filter(|(a, b)| a != b)));
+    let is_merged_away = |node: usize| in_core[node] && node != core;
+    components.iter().filter(|members| !is_merged_away(members[0].index())).count()
 }
 
 /// The fewest nodes whose removal parts the others; one less than all of them in a complete graph.
@@ -120,7 +73,7 @@ impl FlowToCore<'_> {
 /// it from some other, or holds it, and parts two of its neighbours.
 pub(super) fn node_connectivity(graph: &Graph, control: &Control) -> Result<usize> {
     let least = (0..graph.nodes).min_by_key(|&node| graph.adjacency[node].len());
-    let Some(least) = least.filter(|_| graph.is_connected()) else { return Ok(0) };
+    let (Some(least), true) = (least, graph.is_connected()) else { return Ok(0) };
     let around: Vec<usize> = graph.adjacency[least].iter().map(|&(next, _)| next).collect();
     let among = around.iter().enumerate().flat_map(|(at, &a)| around[..at].iter().map(move |&b| (a, b)));
     let shared =
@@ -136,16 +89,11 @@ pub(super) fn node_connectivity(graph: &Graph, control: &Control) -> Result<usiz
     if pairs.len() as f64 * fewest as f64 * 2.0 * (graph.bundles.len() + graph.nodes) as f64 > MAX_NODE_FLOW_WORK {
         return Err(Error::TooLarge("the graph is too large and dense to find its node connectivity".into()));
     }
-    // Flow enters a node at 2i and leaves it at 2i + 1.
-    let mut flows = Flows::new(2 * graph.nodes);
-    (0..graph.nodes).for_each(|node| flows.join(2 * node, 2 * node + 1, 1, 0));
-    for (from, to) in graph.bundles.iter().flat_map(|bundle| [(bundle.a, bundle.b), (bundle.b, bundle.a)]) {
-        flows.join(2 * from + 1, 2 * to, 1, 0);
-    }
+    let mut flows = Flows::through_nodes(graph.nodes, graph.bundles.iter().map(|bundle| (bundle.a, bundle.b)));
     for (done, &(a, b)) in pairs.iter().enumerate() {
         control.check()?;
         control.report("finding node connectivity", done as f64 / pairs.len() as f64);
-        fewest = flows.maximum(2 * a + 1, 2 * b, fewest);
+        fewest = flows.maximum(2 * a + 1, |node| node == 2 * b, fewest);
     }
     Ok(fewest)
 }

@@ -1,4 +1,4 @@
-//! A figure from one of the paper's formulas, with what it is worth.
+//! A figure from one of Weichenberg et al.'s formulas, with what it is worth.
 
 /// What must stay joined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

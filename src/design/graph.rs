@@ -1,25 +1,24 @@
 //! A multigraph with its parallel links bundled, and what breadth-first search tells of it.
 
-use crate::engine::graph::adjacency;
+use serde::{Deserialize, Serialize};
+
+use crate::engine::graph::{Adjacency, UNREACHED};
 use crate::engine::{Control, System};
 use crate::error::Result;
 use crate::network::Network;
 
-/// The distance of a node that cannot be reached.
-pub(super) const UNREACHED: usize = usize::MAX;
-
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Graph {
     pub nodes: usize,
     /// The ends of every link, in the network's order.
     pub ends: Vec<(usize, usize)>,
     pub bundles: Vec<Bundle>,
     /// By node: each neighbour in rising order, with the bundle that leads there.
-    pub adjacency: Vec<Vec<(usize, usize)>>,
+    pub adjacency: Adjacency,
 }
 
 /// All the links between two nodes, `a < b`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Bundle {
     pub a: usize,
     pub b: usize,
@@ -32,7 +31,7 @@ impl Graph {
         sorted.sort_unstable();
         let bundle = |same: &[(usize, usize)]| Bundle { a: same[0].0, b: same[0].1, links: same.len() };
         let bundles: Vec<Bundle> = sorted.chunk_by(|x, y| x == y).map(bundle).collect();
-        let adjacency = adjacency(nodes, bundles.iter().map(|bundle| (bundle.a, bundle.b)));
+        let adjacency = Adjacency::new(nodes, bundles.iter().map(|bundle| (bundle.a, bundle.b)));
         Self { nodes, ends, bundles, adjacency }
     }
 
@@ -76,19 +75,7 @@ impl Graph {
 
     /// The nodes that `root` reaches, nearest first, and every node's distance in hops.
     pub fn spread_from(&self, root: usize) -> (Vec<usize>, Vec<usize>) {
-        let (mut order, mut distance) = (vec![root], vec![UNREACHED; self.nodes]);
-        distance[root] = 0;
-        let mut done = 0;
-        while let Some(&node) = order.get(done) {
-            done += 1;
-            for &(next, _) in &self.adjacency[node] {
-                if distance[next] == UNREACHED {
-                    distance[next] = distance[node] + 1;
-                    order.push(next);
-                }
-            }
-        }
-        (order, distance)
+        self.adjacency.hops_from([root])
     }
 
     pub fn is_connected(&self) -> bool {

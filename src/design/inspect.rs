@@ -73,8 +73,9 @@ pub fn inspect(network: &Network, control: &Control) -> Result<Inspection> {
     })
 }
 
-/// The logical layer's graph, if it has from 1 to `most` nodes.
+/// The logical layer's graph, if it has from 1 to `most` nodes and no recovery.
 pub(super) fn graph_of(network: &Network, most: usize) -> Result<Graph> {
+    network.refuse_recovery("a question about the bare graph")?;
     match network.routers().len() {
         0 => Err(Error::invalid("network", "the logical layer has no nodes")),
         nodes if nodes > most => Err(Error::TooLarge(format!("the graph has {nodes} nodes; the limit is {most}"))),

@@ -35,4 +35,5 @@ pub use search::{
     Target, design, rank_circulants,
 };
 pub use stress::{MAX_STRESS_NODES, MAX_STRESS_POINTS, Stress, StressOptions, StressPoint, stress};
+pub(crate) use stress::{PlainTrials, RootedTrials, WalkTrials};
 pub use trees::spanning_trees;

@@ -1,10 +1,14 @@
 //! The handle through which work is stopped, watched and given resources.
 
+use std::any::Any;
+use std::fmt::Debug;
+use std::ops::Range;
+use std::panic::RefUnwindSafe;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{InstructionSet, MemoryBudget, Spreader};
+use super::{InstructionSet, MemoryBudget};
 use crate::error::{Error, Result};
 
 /// Goes with a computation wherever it runs. Clones share cancellation and progress.
@@ -14,6 +18,8 @@ use crate::error::{Error, Result};
 pub struct Control {
     shared: Arc<Shared>,
     deadline: Option<Instant>,
+    /// When even the writing up of an answer is given up.
+    cutoff: Option<Instant>,
     /// Set on the parts of a larger computation, whose progress is not the whole's.
     quiet: bool,
     memory: MemoryBudget,
@@ -41,6 +47,43 @@ pub struct Progress {
     pub cut_counts: Vec<u64>,
     /// The objective of the best solution so far, in a search that has a single one.
     pub objective: Option<f64>,
+}
+
+/// An enumeration or a sampling, complete in itself. Its serialised form is for workers of the same
+/// release only.
+#[derive(Clone, Debug)]
+pub struct Work(pub(crate) Arc<dyn Chunked>);
+
+/// What [`Work`] needs of a task.
+pub(crate) trait Chunked: Any + Debug + Send + Sync + RefUnwindSafe {
+    fn chunk_count(&self) -> u64;
+
+    fn nanoseconds(&self) -> f64;
+
+    fn tally(&self, chunks: Range<u64>, control: &Control) -> Result<Vec<u64>>;
+}
+
+/// Something that has other machines do chunks.
+pub trait Spreader: Send + Sync {
+    /// The sum of [`Work::tally`] over all chunks, or `None` if the work is better done here.
+    fn spread(&self, work: &Work, control: &Control) -> Option<Result<Vec<u64>>>;
+}
+
+impl Work {
+    /// How many chunks it has.
+    pub fn chunks(&self) -> u64 {
+        self.0.chunk_count()
+    }
+
+    /// A rough guess at the seconds that it takes on one core.
+    pub fn seconds(&self) -> f64 {
+        self.0.nanoseconds() * 1e-9
+    }
+
+    /// Does some chunks on the current rayon pool, and adds their results entry by entry.
+    pub fn tally(&self, chunks: Range<u64>, control: &Control) -> Result<Vec<u64>> {
+        self.0.tally(chunks, control)
+    }
 }
 
 impl Control {
@@ -82,9 +125,10 @@ impl Control {
 
     /// Fails if the work has been cancelled or is out of time.
     pub fn check(&self) -> Result<()> {
-        if self.shared.cancelled.load(Relaxed) {
+        let has_passed = |time: Option<Instant>| time.is_some_and(|time| Instant::now() >= time);
+        if self.shared.cancelled.load(Relaxed) || has_passed(self.cutoff) {
             Err(Error::Cancelled)
-        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if has_passed(self.deadline) {
             Err(Error::OutOfTime)
         } else {
             Ok(())
@@ -103,6 +147,11 @@ impl Control {
     /// For the short work of writing up an answer found within the budget.
     pub(crate) fn without_time_budget(&self) -> Self {
         Self { deadline: None, ..self.clone() }
+    }
+
+    /// For a part of a computation that is abandoned after `limit`, with [`Error::Cancelled`].
+    pub(crate) fn with_cutoff(&self, limit: Duration) -> Self {
+        Self { cutoff: Instant::now().checked_add(limit).into_iter().chain(self.cutoff).min(), ..self.clone() }
     }
 
     pub(crate) fn quiet(&self) -> Self {

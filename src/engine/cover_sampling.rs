@@ -14,7 +14,7 @@ use super::cover::{Cover, Leaf};
 use super::kernel::Kernel;
 use super::random::{Independent, Stream, stream};
 use super::reduce::Chance;
-use super::work::SampleChunks;
+use super::task::SampleChunks;
 use super::{Block, Control, System, Task};
 use crate::error::Result;
 
@@ -81,7 +81,7 @@ impl Source {
 /// Its tally is the hits and then, if `blame` is set, for each risk the hits that repairing that
 /// risk alone would mend.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct CoverSamples {
+pub(crate) struct CoverSamples {
     source: Arc<Source>,
     chunks: SampleChunks,
     seed: u64,
@@ -89,7 +89,7 @@ pub(super) struct CoverSamples {
 }
 
 impl CoverSamples {
-    pub fn new(source: Arc<Source>, samples: u64, seed: u64) -> Self {
+    pub(super) fn new(source: Arc<Source>, samples: u64, seed: u64) -> Self {
         Self { chunks: SampleChunks::new(samples, source.block_cost), source, seed, blame: false }
     }
 

@@ -141,7 +141,9 @@ impl<'a> CutSearch<'a> {
         if self.found.len() > self.wanted {
             self.found.pop_last();
         }
-        if let Some((Ordered(heaviest), _)) = self.found.last().filter(|_| self.found.len() == self.wanted) {
+        if self.found.len() == self.wanted
+            && let Some((Ordered(heaviest), _)) = self.found.last()
+        {
             // From here on only a strictly lighter cut is of interest.
             self.limit = self.limit.min(heaviest - 2.0 * SLACK);
         }

@@ -87,7 +87,7 @@ fn patterns() -> [Block; TIER] {
 
 /// Its tally is the states tested, then for each tier the cuts settled there, by weight.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct AllStates {
+pub(crate) struct AllStates {
     system: System,
     strides: Vec<usize>,
 }

@@ -9,49 +9,27 @@ use std::ops::Range;
 
 use fearless_simd::{Simd, SimdBase, dispatch, u64x8};
 
+use super::graph::{Adjacency, UNREACHED};
 use super::{Block, InstructionSet, System};
 
 /// Spreads reachability from one root over a fixed graph.
 #[derive(Clone, Debug)]
 pub(crate) struct Flood {
     instruction_set: InstructionSet,
-    /// Each node with its run of `arcs`, nearest to the root first, so that one pass does most of the work.
-    nodes: Vec<(u32, Range<u32>)>,
-    /// `[neighbour, edge]`, and by node where its run is.
-    arcs: Vec<[u32; 2]>,
-    runs: Vec<Range<u32>>,
+    adjacency: Adjacency,
+    /// Each node with its place among the arcs, nearest to the root first, so that one pass does most of the work.
+    nodes: Vec<(usize, Range<usize>)>,
     root: usize,
     reach: Vec<Block>,
 }
 
 impl Flood {
     pub fn new(system: &System, root: usize, instruction_set: InstructionSet) -> Self {
-        let mut runs = vec![0..0; system.nodes];
-        system.edges.iter().flat_map(|edge| [edge.a, edge.b]).for_each(|end| runs[end].end += 1);
-        runs.iter_mut().fold(0, |start, run| {
-            let end = start + run.end;
-            *run = start..start;
-            end
-        });
-        let mut arcs = vec![[0; 2]; 2 * system.edges.len()];
-        for (at, edge) in system.edges.iter().enumerate() {
-            for (from, to) in [(edge.a, edge.b), (edge.b, edge.a)] {
-                arcs[runs[from].end as usize] = [to as u32, at as u32];
-                runs[from].end += 1;
-            }
-        }
-        // Breadth first from the root, and then from any node not yet seen.
-        let (mut nodes, mut seen, mut done) = (Vec::with_capacity(system.nodes), vec![false; system.nodes], 0);
-        for start in std::iter::once(root).chain(0..system.nodes) {
-            nodes.extend((!std::mem::replace(&mut seen[start], true)).then(|| (start as u32, runs[start].clone())));
-            while let Some((_, run)) = nodes.get(done).cloned() {
-                let fresh = |&&[next, _]: &&[u32; 2]| !std::mem::replace(&mut seen[next as usize], true);
-                let found = arcs[run.start as usize..run.end as usize].iter().filter(fresh);
-                nodes.extend(found.map(|&[next, _]| (next, runs[next as usize].clone())));
-                done += 1;
-            }
-        }
-        Self { instruction_set, nodes, arcs, runs, root, reach: vec![Block::NONE; system.nodes] }
+        let adjacency = system.adjacency();
+        let (mut order, hops) = adjacency.hops_from([root]);
+        order.extend((0..system.nodes).filter(|&node| hops[node] == UNREACHED));
+        let nodes = order.into_iter().map(|node| (node, adjacency.place_of(node))).collect();
+        Self { instruction_set, adjacency, nodes, root, reach: vec![Block::NONE; system.nodes] }
     }
 
     /// The lanes, among `lanes`, in which some goal is out of the root's reach.
@@ -73,21 +51,21 @@ impl Flood {
 
     #[inline(always)]
     fn spread<S: Simd>(&mut self, simd: S, up: &[Block], goals: &[usize], lanes: &Block) -> Block {
-        let (arcs, reach, mut outward) = (&self.arcs[..], &mut self.reach[..], true);
+        let (arcs, reach, mut outward) = (self.adjacency.arcs(), &mut self.reach[..], true);
         loop {
             let mut changed = u64x8::splat(simd, 0);
             if outward {
                 for (node, run) in &self.nodes {
-                    changed |= pull(simd, *node as usize, run, arcs, up, reach);
+                    changed |= pull(simd, *node, run, arcs, up, reach);
                 }
             } else {
                 for (node, run) in self.nodes.iter().rev() {
-                    changed |= pull(simd, *node as usize, run, arcs, up, reach);
+                    changed |= pull(simd, *node, run, arcs, up, reach);
                 }
             }
             // A lone goal often needs only what came after it in this pass.
             if let [goal] = *goals {
-                changed |= pull(simd, goal, &self.runs[goal], arcs, up, reach);
+                changed |= pull(simd, goal, &self.adjacency.place_of(goal), arcs, up, reach);
             }
             let mut missing = u64x8::splat(simd, 0);
             for &goal in goals {
@@ -108,15 +86,15 @@ impl Flood {
 fn pull<S: Simd>(
     simd: S,
     node: usize,
-    run: &Range<u32>,
-    arcs: &[[u32; 2]],
+    run: &Range<usize>,
+    arcs: &[(usize, usize)],
     up: &[Block],
     reach: &mut [Block],
 ) -> u64x8<S> {
     let before = reach[node].load(simd);
     let mut after = before;
-    for &[neighbour, edge] in &arcs[run.start as usize..run.end as usize] {
-        after |= reach[neighbour as usize].load(simd) & up[edge as usize].load(simd);
+    for &(neighbour, edge) in &arcs[run.clone()] {
+        after |= reach[neighbour].load(simd) & up[edge].load(simd);
     }
     reach[node] = Block::of(after);
     after ^ before

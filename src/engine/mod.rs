@@ -7,6 +7,9 @@
 //! - branching on disjoint paths finds small cuts ([`cut_search`]) and covers rare failures with
 //!   events that can be sampled ([`rare`]).
 //!
+//! A question that a further failure can turn for the better goes to the [`walker`], which tries the likeliest states.
+//! Whatever samples does so through [`sampling`].
+//!
 //! Single-layer graphs with one p that are too wide for the sweep may still be exact by [`dense`].
 
 pub(crate) mod binomial;
@@ -15,7 +18,7 @@ mod branching;
 pub(crate) mod confidence;
 mod control;
 pub(crate) mod cover;
-mod cover_sampling;
+pub(crate) mod cover_sampling;
 pub(crate) mod cut_search;
 pub(crate) mod dense;
 pub(crate) mod enumerate;
@@ -25,17 +28,18 @@ mod memory;
 pub(crate) mod random;
 pub(crate) mod rare;
 pub(crate) mod reduce;
+pub(crate) mod sampling;
 pub(crate) mod steiner;
 pub(crate) mod subsets;
 pub(crate) mod supersets;
 pub(crate) mod sweep;
 mod system;
-mod work;
+mod task;
+pub(crate) mod walker;
 
 pub(crate) use block::Block;
 pub use block::InstructionSet;
-pub use control::{Control, Progress};
+pub use control::{Control, Progress, Spreader, Work};
 pub use memory::{Lease, MemoryBudget};
 pub(crate) use system::{Edge, System};
-pub use work::{Spreader, Work};
-pub(crate) use work::{Task, add_tallies};
+pub(crate) use task::{Task, add_tallies};

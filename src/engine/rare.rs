@@ -1,9 +1,7 @@
-//! The guaranteed estimator: relative error ε with confidence 1 − δ, however rare the failure.
+//! Estimates the probability of a cut to a relative error ε with confidence 1 − δ, however rare cuts are.
 //!
-//! It works in looks. Each look refines the [`Cover`], draws a number of fresh samples that was
-//! fixed beforehand, and gets an interval at its own share of δ. All intervals hold at once with
-//! confidence 1 − δ, so the run may stop after any look, for any reason, and report what they say
-//! together. Effort doubles from look to look and is split between refining and sampling.
+//! Each look refines the [`Cover`] and samples from it. Effort doubles from look to look, and is split between refining
+//! and sampling. Short looks steer the refining. A look that is meant to be the last has most of δ to itself.
 
 use std::sync::Arc;
 
@@ -11,25 +9,33 @@ use super::confidence::{Interval, delta_for_look, trials_needed};
 use super::cover::Cover;
 use super::cover_sampling::{CoverSamples, Source};
 use super::random::subseed;
-use super::{Control, System, Task};
-use crate::error::{Error, Result};
+use super::sampling::{Goal, Look, Sampled, Sampler, sample_until_narrow};
+use super::{Block, Control, System, Task};
+use crate::error::Result;
 
 /// The nanoseconds of counted work that the first look, and the largest, may take.
 const FIRST_EFFORT: f64 = 2e5;
 const MAX_EFFORT: f64 = 2e12;
 /// Below this, products of probabilities lose digits to underflow.
 pub(crate) const TINY: f64 = 1e-290;
-
-/// How close an estimate must be, how surely, and from which random numbers.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Goal {
-    pub epsilon: f64,
-    pub delta: f64,
-    pub seed: u64,
-}
+/// The shares of δ for the looks that are meant to be the last, and for those that steer.
+const LAST_SHARE: f64 = 0.8;
+const STEERING_SHARE: f64 = 0.2;
+/// Four blocks: fewer trials cost no less.
+const FEWEST_TRIALS: f64 = 2048.0;
+/// With its ends within this factor, an interval tells well enough how many trials the last look needs.
+const WELL_KNOWN: f64 = 1.5;
+/// The last look is taken once it costs no more than the next two doublings would.
+const LAST_LOOK_EFFORTS: f64 = 4.0;
+/// The highest rates of hits that trials are planned for. Blame is spread over many risks, so it takes the trials that
+/// a middling rate would need.
+const HIGHEST_RATE: f64 = 0.999;
+const HIGHEST_RATE_FOR_BLAME: f64 = 0.3;
+/// Cuts this likely are found as well by plain sampling.
+const COMMON: f64 = 0.1;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Sampled {
+pub(crate) struct Estimated {
     pub interval: Interval,
     pub samples: u64,
     /// If asked for, by risk: the probability of a cut that repairing that risk alone would mend.
@@ -50,85 +56,132 @@ pub(crate) fn estimate(
     goal: Goal,
     wanted: Wanted,
     control: &Control,
-) -> Result<Sampled> {
+) -> Result<Estimated> {
+    // Even with no time at all, the first cover is a bound.
+    let cover = Cover::new(system, probabilities, &control.without_time_budget())?;
+    let upper = cover.mass().clamp(TINY, 1.0);
     let blamed = if wanted == Wanted::AlsoBlame { probabilities } else { &[] };
-    let blame = blamed.iter().map(|&p| Interval { value: 0.0, lower: 0.0, upper: p }).collect();
-    let mut sampled = Sampled { interval: Interval::UNKNOWN, samples: 0, blame };
-    match look_until_narrow(system, probabilities, goal, &mut sampled, control) {
-        Ok(()) | Err(Error::OutOfTime) => Ok(sampled),
-        Err(error) => Err(error),
+    let mut sampler = CoverSampler {
+        system,
+        probabilities,
+        goal,
+        control,
+        cover,
+        can_refine: true,
+        source: None,
+        effort: FIRST_EFFORT,
+        steering_looks: 0,
+        last_looks: 0,
+        is_last: false,
+        blame: blamed.iter().map(|&p| Interval { value: 0.0, lower: 0.0, upper: p }).collect(),
+    };
+    let sampled = sample_until_narrow(&mut sampler, Interval { value: upper / 2.0, lower: 0.0, upper })?;
+    Ok(Estimated { interval: sampled.interval, samples: sampled.samples, blame: sampler.blame })
+}
+
+struct CoverSampler<'a> {
+    system: &'a System,
+    probabilities: &'a [f64],
+    goal: Goal,
+    control: &'a Control,
+    cover: Cover<'a>,
+    can_refine: bool,
+    /// What the planned look draws from.
+    source: Option<Arc<Source>>,
+    effort: f64,
+    steering_looks: u64,
+    last_looks: u64,
+    /// Whether the latest look was meant to be the last.
+    is_last: bool,
+    blame: Vec<Interval>,
+}
+
+impl CoverSampler<'_> {
+    fn is_blaming(&self) -> bool {
+        !self.blame.is_empty()
+    }
+
+    fn is_worth_refining(&self, known: Interval) -> bool {
+        let is_futile = self.cover.mass() > 1.0 && known.lower > COMMON;
+        self.can_refine && !is_futile && self.cover.open_share() > self.goal.epsilon
+    }
+
+    fn size_look(&mut self, source: &Source, so_far: &Sampled) -> Look {
+        let known = so_far.interval;
+        let (delta, highest_rate) = match self.is_blaming() {
+            true => (self.goal.delta / 2.0, HIGHEST_RATE_FOR_BLAME),
+            false => (self.goal.delta, HIGHEST_RATE),
+        };
+        // With no hits yet, the value is 0, which no number of trials would do for.
+        let rate = (known.value.max(known.upper / 100.0) / source.scale).min(highest_rate);
+        let last_delta = delta_for_look(LAST_SHARE * delta, self.last_looks);
+        let needed = trials_needed(rate, self.goal.epsilon, last_delta);
+        let affordable = Block::LANES as f64 * self.effort / source.block_cost;
+        let is_well_known = known.upper < WELL_KNOWN * known.lower;
+        self.is_last = so_far.looks > 0 && is_well_known && needed < LAST_LOOK_EFFORTS * affordable;
+        let (trials, delta) = if self.is_last {
+            self.last_looks += 1;
+            (needed, last_delta)
+        } else {
+            self.steering_looks += 1;
+            // Under a time budget, any look may turn out to be the last.
+            let only_steers = is_well_known && self.control.time_left().is_none();
+            let trials = if only_steers { 0.0 } else { affordable.min(needed) };
+            (trials, delta_for_look(STEERING_SHARE * delta, self.steering_looks - 1))
+        };
+        Look { trials: trials.max(FEWEST_TRIALS) as u64, delta, scale: source.scale }
+    }
+
+    fn report(&self, known: Interval) {
+        let width = (known.upper - known.lower) / (known.upper + known.lower);
+        self.control.report("sampling", (self.goal.epsilon / width).powi(2));
+        self.control.report_with(|progress| progress.interval = Some((known.lower, known.upper)));
     }
 }
 
-fn look_until_narrow(
-    system: &System,
-    probabilities: &[f64],
-    goal: Goal,
-    sampled: &mut Sampled,
-    control: &Control,
-) -> Result<()> {
-    let mut cover = Cover::new(system, probabilities, &control.without_time_budget())?;
-    // Even with no time at all, the first cover is a bound.
-    let upper = cover.mass().clamp(TINY, 1.0);
-    sampled.interval = Interval { value: upper / 2.0, lower: 0.0, upper };
-    let blaming = !sampled.blame.is_empty();
-    let delta = if blaming { goal.delta / 2.0 } else { goal.delta };
-    let mut effort = FIRST_EFFORT;
-    let mut refining = cover.refine(effort, control)?;
-    let mut source = Arc::new(Source::new(system, probabilities, &cover, 0.0));
-    // Looks that are meant to be the last have most of δ to themselves.
-    let (mut trial_looks, mut last_looks) = (0, 0);
-    for look in 0.. {
-        let bound = cover.mass().clamp(TINY, 1.0);
-        let so_far = &mut sampled.interval;
-        *so_far = so_far.narrowed_by(Interval { value: so_far.value, lower: 0.0, upper: bound });
-        if bound == TINY {
-            so_far.value = 0.0;
-            return Ok(());
+impl Sampler for CoverSampler<'_> {
+    fn tolerance(&self, so_far: &Sampled) -> Option<f64> {
+        if so_far.looks == 0 {
+            return None;
         }
-        // Blame is spread over many risks, so it takes the samples that an even rate would need.
-        let rate = (so_far.value.max(so_far.upper / 100.0) / source.scale).min(if blaming { 0.3 } else { 0.999 });
-        let needed = trials_needed(rate, goal.epsilon, delta_for_look(0.8 * delta, last_looks));
-        let affordable = 512.0 * effort / source.block_cost;
-        let last = look > 0 && so_far.upper < 1.5 * so_far.lower && needed < 4.0 * affordable;
-        // While refining can still pay, a short look is enough to steer it.
-        let short = if so_far.upper < 1.5 * so_far.lower && control.time_left().is_none() {
-            0.0
-        } else {
-            affordable.min(needed)
-        };
-        let trials = if last { needed } else { short }.max(2048.0) as u64;
-        let (share, looks) = if last { (0.8, &mut last_looks) } else { (0.2, &mut trial_looks) };
-        let delta = delta_for_look(share * delta, *looks);
-        *looks += 1;
-
-        let task = CoverSamples::new(source.clone(), trials, subseed(goal.seed, look));
-        // A last look is most of the work, so its progress is the whole's.
-        let watched = if last { control } else { &control.quiet() };
-        let tally = if blaming { task.with_blame() } else { task }.run(watched)?;
-        sampled.samples += trials;
-        *so_far = so_far.narrowed_by(Interval::from_hits(tally[0], trials, delta, source.scale));
-        for (blame, &hits) in sampled.blame.iter_mut().zip(&tally[1..]) {
-            *blame = blame.narrowed_by(Interval::from_hits(hits, trials, delta / system.risks as f64, source.scale));
-        }
-        let width = (so_far.upper - so_far.lower) / (so_far.upper + so_far.lower);
-        control.report("sampling", (goal.epsilon / width).powi(2));
-        control.report_with(|progress| progress.interval = Some((so_far.lower, so_far.upper)));
-        if let Some(done) = so_far.within(goal.epsilon).filter(|_| last || !blaming) {
-            *so_far = done;
-            return Ok(());
-        }
-
-        effort *= 2.0;
-        if effort > MAX_EFFORT {
-            return Ok(());
-        }
-        // A cover that stays above 1 while failures are common will not pay.
-        let is_futile = cover.mass() > 1.0 && sampled.interval.lower > 0.1;
-        if refining && !is_futile && cover.open_share() > goal.epsilon {
-            refining = cover.refine(effort, control)?;
-        }
-        source = Arc::new(Source::new(system, probabilities, &cover, sampled.interval.value));
+        self.report(so_far.interval);
+        (self.is_last || !self.is_blaming()).then_some(self.goal.epsilon)
     }
-    Ok(())
+
+    fn next_look(&mut self, so_far: &mut Sampled) -> Result<Option<Look>> {
+        let (known, is_first) = (so_far.interval, so_far.looks == 0);
+        if !is_first {
+            self.effort *= 2.0;
+        }
+        if self.effort > MAX_EFFORT {
+            return Ok(None);
+        }
+        if is_first || self.is_worth_refining(known) {
+            self.can_refine = self.cover.refine(self.effort, self.control)?;
+        }
+        let bound = self.cover.mass().clamp(TINY, 1.0);
+        so_far.interval = known.narrowed_by(Interval { value: known.value, lower: 0.0, upper: bound });
+        if bound == TINY {
+            so_far.interval.value = 0.0;
+            return Ok(None);
+        }
+        let guess = if is_first { 0.0 } else { known.value };
+        let source = Source::new(self.system, self.probabilities, &self.cover, guess);
+        let look = self.size_look(&source, so_far);
+        self.source = Some(Arc::new(source));
+        Ok(Some(look))
+    }
+
+    fn hits(&mut self, look: Look, number: u64) -> Result<u64> {
+        let source = self.source.take().ok_or_else(|| crate::Error::Failed("a look was not planned".into()))?;
+        let task = CoverSamples::new(source, look.trials, subseed(self.goal.seed, number));
+        // A last look is most of the work, so its progress is the whole's.
+        let watched = if self.is_last { self.control } else { &self.control.quiet() };
+        let tally = if self.is_blaming() { task.with_blame() } else { task }.run(watched)?;
+        let each = look.delta / self.system.risks as f64;
+        for (blame, &hits) in self.blame.iter_mut().zip(&tally[1..]) {
+            *blame = blame.narrowed_by(Interval::from_hits(hits, look.trials, each, look.scale));
+        }
+        Ok(tally[0])
+    }
 }

@@ -67,7 +67,7 @@ impl Reduced {
 }
 
 /// A probability and its complement, each with all its digits.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Chance {
     pub down: f64,
     pub up: f64,

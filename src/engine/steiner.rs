@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use petgraph::unionfind::UnionFind;
 
 use super::Control;
-use super::graph::{PathFinder, adjacency};
+use super::graph::{Adjacency, PathFinder};
 use crate::error::{Error, Result};
 
 const SLACK: f64 = 1.0 + 1e-11;
@@ -48,7 +48,7 @@ impl<'a> Steiner<'a> {
             costs,
             terminals,
             roles,
-            finder: PathFinder::new(adjacency(nodes, ends.iter().copied())),
+            finder: PathFinder::new(Adjacency::new(nodes, ends.iter().copied())),
             steps_left: 0,
         }
     }

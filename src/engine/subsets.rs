@@ -6,7 +6,7 @@ use super::binomial::rough;
 use super::graph::Ordered;
 use super::kernel::Kernel;
 use super::random::{Coins, stream};
-use super::work::SampleChunks;
+use super::task::SampleChunks;
 use super::{Block, Control, System, Task};
 use crate::error::Result;
 

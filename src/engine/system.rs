@@ -1,9 +1,9 @@
-//! A reliability question with the names taken off.
-
-use std::collections::VecDeque;
+//! What the engines are asked about: a graph whose edges fail with numbered risks.
 
 use petgraph::unionfind::UnionFind;
 use serde::{Deserialize, Serialize};
+
+use super::graph::Adjacency;
 
 /// A graph whose edges go down when any of their risks fails. It is *cut* when the edges that are
 /// left do not join all the terminals.
@@ -63,9 +63,9 @@ impl System {
         self.terminals.iter().any(|&terminal| !parts.equiv(terminal, self.terminals[0]))
     }
 
-    /// The nodes outside the part with the most terminals, or failing that the most nodes.
-    pub fn cut_off(&self, failed: impl Fn(usize) -> bool) -> Vec<usize> {
-        let parts = self.parts(failed).into_labeling();
+    /// With nothing failed: the nodes outside the part with the most terminals, or failing that the most nodes.
+    pub fn cut_off(&self) -> Vec<usize> {
+        let parts = self.parts(|_| false).into_labeling();
         let mut weight = vec![(0, 0); self.nodes];
         parts.iter().for_each(|&part| weight[part].1 += 1);
         self.terminals.iter().for_each(|&terminal| weight[parts[terminal]].0 += 1);
@@ -81,26 +81,13 @@ impl System {
         by_risk
     }
 
-    /// By node: each neighbour, with the edge that leads there.
-    pub fn adjacency(&self) -> Vec<Vec<(usize, usize)>> {
-        super::graph::adjacency(self.nodes, self.edges.iter().map(|edge| (edge.a, edge.b)))
+    pub fn adjacency(&self) -> Adjacency {
+        Adjacency::new(self.nodes, self.edges.iter().map(|edge| (edge.a, edge.b)))
     }
 
     /// The nodes that `root` reaches, nearest first.
     pub fn nodes_from(&self, root: usize) -> Vec<usize> {
-        let adjacency = self.adjacency();
-        let mut seen = vec![false; self.nodes];
-        seen[root] = true;
-        let (mut order, mut queue) = (Vec::new(), VecDeque::from([root]));
-        while let Some(node) = queue.pop_front() {
-            order.push(node);
-            for &(next, _) in &adjacency[node] {
-                if !std::mem::replace(&mut seen[next], true) {
-                    queue.push_back(next);
-                }
-            }
-        }
-        order
+        self.adjacency().hops_from([root]).0
     }
 
     /// The system that is left when `fixed` gives some risks a state (`true` for failed).

@@ -62,7 +62,7 @@ impl Choices {
         for (role, header) in &self.columns {
             if meaning(role).is_none_or(|meaning| meaning == Meaning::Record) {
                 let roles = "a, b, id, length_km, length_m, availability, unavailability, mtbf_hours, mttr_hours, \
-                             srlg, status, route, site, longitude or latitude";
+                             srlg, status, route, backup_route, restorable, bundle, min_links, site, longitude or latitude";
                 faults.add("columns", format!("{} is no role: give one such as {roles}", quoted(role)));
             }
             if self.chosen_headers().filter(|other| is_same_header(other, header)).count() > 1 {

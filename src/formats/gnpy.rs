@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 
+use super::Choices;
 use super::graph::{Direction, Draft, Edge, Node};
 use super::json::Json;
 use super::log::{Log, Place};
 use super::values::{Figure, Figures, Measure, Quantity, Unit};
 use crate::error::{Result, quoted};
+use crate::network::NetworkSpec;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -29,7 +31,7 @@ pub(super) fn topology<'j>(root: &'j Json<'j>) -> &'j Json<'j> {
     if root.has("topology") { root.get("topology") } else { root }
 }
 
-pub(super) fn read(root: &Json<'_>, log: &mut Log) -> Result<Draft> {
+pub(super) fn read(root: &Json<'_>, choices: &Choices, log: &mut Log) -> Result<NetworkSpec> {
     log.meter.spend(2 * root.get("elements").items().len())?;
     let elements = elements(root, log);
     log.checkpoint()?;
@@ -65,7 +67,15 @@ pub(super) fn read(root: &Json<'_>, log: &mut Log) -> Result<Draft> {
         log.warn_of("fibres that no site feeds were dropped", &element.uid);
     }
     log.remark("each chain of fibres and amplifiers between two sites was read as one link, of their total length");
-    Ok(draft)
+    let built = draft.build(choices, log)?;
+    let sites: HashMap<&String, Option<usize>> =
+        draft.nodes.iter().map(|node| &node.key).zip(built.site_of_node).collect();
+    for (element, &home) in elements.iter().zip(&home) {
+        if let Some(&Some(site)) = sites.get(&elements[home].uid) {
+            log.sites_by_uid.insert(element.uid.clone(), built.spec.sites[site].id.clone());
+        }
+    }
+    Ok(built.spec)
 }
 
 impl Element<'_> {

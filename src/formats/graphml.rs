@@ -15,7 +15,7 @@ use super::values::{Meaning, Service};
 use super::xml::Element;
 use super::{Choices, FileFormat, Written, second};
 use crate::error::{Error, Result, quoted};
-use crate::network::{FailureData, NetworkSpec};
+use crate::network::{Details, FailureData, NetworkSpec};
 
 /// The graph attribute that holds the name, the risk groups and the logical layer.
 const OURS: &str = "crosscut";
@@ -46,7 +46,8 @@ pub(super) fn read(root: &Element<'_>, choices: &Choices, log: &mut Log) -> Resu
             Error::Invalid(_) => graph.place().error(format!("in the {OURS} attribute, {error}")),
             other => other,
         })?;
-        return with_our_attribute(draft, json::read(&rest, log)?, choices, log);
+        let (rest, details) = json::read(&rest, log)?;
+        return Ok(with_our_attribute(draft, rest, choices, log)?.with_details(details));
     }
     draft.name = ["label", "name", "Network"].into_iter().find_map(get).unwrap_or_default().into();
     Ok(Parsed::foreign(FileFormat::GraphMl, draft.build(choices, log)?.spec))
@@ -156,7 +157,7 @@ impl<'e> Keys<'e> {
     }
 }
 
-pub(super) fn write(spec: &NetworkSpec) -> Written {
+pub(super) fn write(spec: &NetworkSpec, details: &Details) -> Written {
     let mut text = String::from(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n",
     );
@@ -180,7 +181,7 @@ pub(super) fn write(spec: &NetworkSpec) -> Written {
         ..NetworkSpec::default()
     };
     text += "  <graph edgedefault=\"undirected\">\n";
-    for (key, value) in [("name", name.clone()), (OURS, json::to_value(&rest).to_string())] {
+    for (key, value) in [("name", name.clone()), (OURS, json::to_value(&rest, details).to_string())] {
         text += &format!("    <data key=\"graph_{key}\">{}</data>\n", partial_escape(value));
     }
     for site in &spec.sites {

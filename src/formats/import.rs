@@ -9,7 +9,7 @@ use super::parsed::{Parsed, Wanted};
 use super::{Choices, FileFormat, Notice, Reading, graph, second};
 use crate::engine::Control;
 use crate::error::{Error, Result, quoted};
-use crate::network::{Network, NetworkSpec, RiskGroup};
+use crate::network::{Details, Network, NetworkSpec, RiskGroup};
 use crate::reliability::unjoined_routers;
 
 /// The contents of the files that make up one network.
@@ -19,7 +19,7 @@ pub struct Files<'a> {
     /// The network, in any known format.
     pub network: &'a [u8],
     /// A logical layer, in place of any that the network has: a table of router pairs, a network with a logical
-    /// layer, or any graph, whose links become logical links with no route yet.
+    /// layer, GNPy's requests, or any graph, whose links become logical links with no route yet.
     pub logical: Option<&'a [u8]>,
     /// Risk groups to add. One that the network already has takes what this file gives for it.
     pub risk_groups: Option<&'a [u8]>,
@@ -78,37 +78,37 @@ impl Import {
     pub fn of_file(bytes: &[u8], choices: &Choices, control: &Control) -> Result<Self> {
         choices.check()?;
         let mut log = Log::new(control);
-        let Parsed { format, mut spec, is_ours } = parse(bytes, Wanted::Network, choices, &mut log)?;
+        let Parsed { format, mut spec, details, is_ours } = parse(bytes, Wanted::Network, choices, &mut log)?;
         if is_ours {
             graph::warn_of_similar_names(&spec.sites, &mut log);
         } else {
             graph::fill_lengths(&mut spec, &mut log);
         }
-        let network = validate(&spec, &mut log)?;
+        let network = validate(&spec, &details, &mut log)?;
         let accepted_groups = if is_ours { empty_groups(&network).cloned().collect() } else { HashSet::new() };
         Ok(Self { network, format: Some(format), accepted_groups, notices: log.take_notices(), log })
     }
 
     pub fn set_logical(&mut self, bytes: &[u8], choices: &Choices) -> Result<()> {
-        let mut whole = self.network.to_spec();
-        let Parsed { format, spec, .. } = parse(bytes, Wanted::Logical(&whole), choices, &mut self.log)?;
+        let (mut whole, _replaced) = self.network.describe();
+        let Parsed { format, spec, details, .. } = parse(bytes, Wanted::Logical(&whole), choices, &mut self.log)?;
         second::set_logical(&mut whole, spec, &mut self.log);
-        self.adopt(&whole, format)
+        self.adopt(&whole, &details, format)
     }
 
     pub fn add_groups(&mut self, bytes: &[u8], choices: &Choices) -> Result<()> {
-        let mut whole = self.network.to_spec();
+        let (mut whole, details) = self.network.describe();
         let Parsed { format, spec, .. } = parse(bytes, Wanted::Groups(&whole), choices, &mut self.log)?;
         if spec.risk_groups.is_empty() {
             self.log.faults.add("risk_groups", "the file has no risk groups");
         }
         second::add_groups(&mut whole, spec.risk_groups, &mut self.log);
-        self.adopt(&whole, format)?;
+        self.adopt(&whole, &details, format)?;
         self.refuse_empty_groups()
     }
 
-    fn adopt(&mut self, whole: &NetworkSpec, format: FileFormat) -> Result<()> {
-        self.network = validate(whole, &mut self.log)?;
+    fn adopt(&mut self, whole: &NetworkSpec, details: &Details, format: FileFormat) -> Result<()> {
+        self.network = validate(whole, details, &mut self.log)?;
         self.format = self.format.or(Some(format));
         self.notices.extend(self.log.take_notices());
         Ok(())
@@ -166,9 +166,9 @@ fn empty_groups(network: &Network) -> impl Iterator<Item = &String> {
 }
 
 /// Checks the network, and lists its faults after those of the file.
-fn validate(spec: &NetworkSpec, log: &mut Log) -> Result<Network> {
+fn validate(spec: &NetworkSpec, details: &Details, log: &mut Log) -> Result<Network> {
     log.meter.check()?;
-    match Network::new(spec) {
+    match Network::with_details(spec, details) {
         Ok(network) => log.checkpoint().map(|()| network),
         Err(error @ Error::Invalid(_)) => {
             log.faults.gather::<()>(Err(error));

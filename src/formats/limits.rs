@@ -125,6 +125,11 @@ impl Meter {
         if self.steps.is_multiple_of(CHECK_EVERY) { self.control.check() } else { Ok(()) }
     }
 
+    /// For work that a reader hands on.
+    pub fn control(&self) -> &Control {
+        &self.control
+    }
+
     /// Fails if the work has been cancelled or is out of time.
     pub fn check(&self) -> Result<()> {
         self.control.check()

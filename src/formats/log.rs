@@ -1,7 +1,7 @@
 //! The record of a reading: faults, which refuse the file; warnings, which can change the answer; remarks, which
 //! cannot; and how each column was understood.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::rc::Rc;
 
@@ -55,6 +55,10 @@ pub(super) struct Log {
     pub left_out: LeftOut,
     /// The chosen headers that some table has.
     pub matched_headers: HashSet<String>,
+    /// The site that each of GNPy's ROADMs and transceivers stands at, for its requests to name.
+    pub sites_by_uid: HashMap<String, String>,
+    /// The fibre that each row of a table of fibres became, if any, for routes that are given by index.
+    pub fibres_by_row: Vec<Option<String>>,
     entries: Vec<Entry>,
 }
 

@@ -10,6 +10,7 @@ mod cytoscape;
 mod format;
 mod gml;
 mod gnpy;
+mod gnpy_requests;
 mod graph;
 mod graphml;
 mod grid;
@@ -56,11 +57,11 @@ pub struct Written {
 
 /// Writes a network as JSON, GraphML or CSV, so that [`read`] gives it back exactly.
 pub fn write(network: &Network, format: Format) -> Result<Written> {
-    let spec = network.to_spec();
+    let (spec, details) = network.describe();
     match format {
-        Format::Json => Ok(Written { bytes: json::write(&spec).into_bytes(), warnings: Vec::new() }),
-        Format::GraphMl => Ok(graphml::write(&spec)),
-        Format::Csv => table::write(&spec),
+        Format::Json => Ok(Written { bytes: json::write(&spec, &details).into_bytes(), warnings: Vec::new() }),
+        Format::GraphMl => Ok(graphml::write(&spec, &details)),
+        Format::Csv => table::write(&spec, &details),
         other => Err(Error::invalid("format", format!("{} is only read: write JSON, GraphML or CSV", other.name()))),
     }
 }

@@ -1,16 +1,17 @@
-//! Net2Plan designs. An upper link is coupled to a demand of the layer below, whose route lists the links there.
+//! Net2Plan designs. An upper link is coupled to a demand of the layer below, whose routes list the links there.
 
 use std::collections::{HashMap, HashSet};
 
-use super::Choices;
 use super::graph::{Built, Coordinates, Direction, Edge, Layer, Names, Node, Stack, Support};
 use super::log::Log;
+use super::parsed::Parsed;
 use super::values::{Figure, Figures, Quantity, Service};
 use super::xml::Element;
+use super::{Choices, FileFormat};
 use crate::error::{Result, quoted};
-use crate::network::{NetworkSpec, RiskGroupSpec};
+use crate::network::RiskGroupSpec;
 
-pub(super) fn read(root: &Element<'_>, choices: &Choices, log: &mut Log) -> Result<NetworkSpec> {
+pub(super) fn read(root: &Element<'_>, choices: &Choices, log: &mut Log) -> Result<Parsed> {
     // The oldest version has one layer, which holds the nodes too.
     let oldest = root.child("physicalTopology");
     let nodes: Vec<_> = oldest.unwrap_or(root).all("node").collect();
@@ -41,7 +42,7 @@ pub(super) fn read(root: &Element<'_>, choices: &Choices, log: &mut Log) -> Resu
     }
     let mut built = stack.build((physical, logical), choices, log)?;
     built.spec.risk_groups = risk_groups(root, &nodes, &ids, physical, &built, log);
-    Ok(built.spec)
+    Ok(Parsed::foreign(FileFormat::Net2Plan, built.spec).with_details(built.details))
 }
 
 /// The id of an element, which in old versions is its position.
@@ -103,8 +104,10 @@ impl Ids {
 
     fn find(&self, index: &HashMap<String, HashMap<usize, usize>>, layer: &str, id: &str) -> Option<Support> {
         let found = index.get(id)?;
-        let layer =
-            if layer.is_empty() { found.keys().next().filter(|_| found.len() == 1) } else { self.layers.get(layer) }?;
+        let layer = match (layer, found.len()) {
+            ("", 1) => found.keys().next()?,
+            _ => self.layers.get(layer)?,
+        };
         Some((*layer, *found.get(layer)?))
     }
 }
@@ -124,12 +127,10 @@ fn couple(root: &Element<'_>, layers: &[&Element<'_>], ids: &Ids, stack: &mut St
         if lower != upper {
             stack.0[upper].rests_on.insert(lower);
         }
-        if routes[lower].protected.contains(demand) {
-            log.warn_at("backup routes were ignored, so protected links count as unprotected", coupling.place());
-        }
-        let mut supports = Vec::new();
-        for route in routes[lower].working.get(demand).into_iter().flatten() {
-            let path = route.get_any(&["currentPath", "seqLinks"]);
+        let (chosen, is_restorable) = routes[lower].of_demand(demand, log)?;
+        let mut ways = Vec::new();
+        for route in chosen {
+            let (path, mut supports) = (route.get_any(&["currentPath", "seqLinks"]), Vec::new());
             log.meter.spend(1 + path.len() / 4)?;
             for id in path.split_whitespace().filter(|id| !resources.contains(id)) {
                 match ids.links.get(id).and_then(|found| found.get(&lower)) {
@@ -137,31 +138,67 @@ fn couple(root: &Element<'_>, layers: &[&Element<'_>], ids: &Ids, stack: &mut St
                     None => log.fault(&route.place(), format!("the route runs over unknown link {}", quoted(id))),
                 }
             }
+            ways.push(supports);
         }
-        stack.0[upper].under_edge.insert(link, supports);
+        stack.0[upper].under_edge.insert(link, ways);
+        if is_restorable {
+            stack.0[upper].restorable.insert(link);
+        }
     }
     Ok(())
 }
 
-/// The routes of one layer, by demand.
+/// The demands and routes of one layer.
 #[derive(Default)]
 struct Routes<'e> {
+    /// By demand: its `intendedRecoveryType`.
+    recovery: HashMap<&'e str, &'e str>,
+    /// By demand: its routes that back up no other.
     working: HashMap<&'e str, Vec<&'e Element<'e>>>,
-    protected: HashSet<&'e str>,
+    by_id: HashMap<&'e str, &'e Element<'e>>,
 }
 
 impl<'e> Routes<'e> {
     fn new(layer: &'e Element<'e>) -> Self {
         let all = || layer.all("sourceRouting").chain([layer]).flat_map(|parent| parent.all("route"));
         let backups: HashSet<_> = all().flat_map(|route| route.get("backupRoutes").split_whitespace()).collect();
-        let mut routes = Self::default();
+        let recovery =
+            layer.all("demand").map(|demand| (demand.get("id"), demand.get("intendedRecoveryType"))).collect();
+        let mut routes =
+            Self { recovery, by_id: all().map(|route| (route.get("id"), route)).collect(), ..Self::default() };
         for route in all().filter(|route| !backups.contains(route.get("id"))) {
             routes.working.entry(route.get("demandId")).or_default().push(route);
-            if !route.get_any(&["backupRoutes", "backupSegmentList"]).trim().is_empty() {
-                routes.protected.insert(route.get("demandId"));
-            }
         }
         routes
+    }
+
+    /// The routes that can carry a demand, the working ones first, and whether it is restored when they fail.
+    fn of_demand(&self, demand: &str, log: &mut Log) -> Result<(Vec<&'e Element<'e>>, bool)> {
+        let working = self.working.get(demand).map_or(&[][..], Vec::as_slice);
+        let recovery = self.recovery.get(demand).copied().unwrap_or_default();
+        let mut routes = working.to_vec();
+        for route in working {
+            for id in route.get("backupRoutes").split_whitespace() {
+                log.meter.spend(1)?;
+                match self.by_id.get(id) {
+                    _ if recovery == "NONE" => {
+                        log.warn_of("demands whose recovery is NONE were given no backup routes", demand)
+                    }
+                    Some(backup) => routes.push(backup),
+                    None => log.fault(&route.place(), format!("the route has unknown backup route {}", quoted(id))),
+                }
+            }
+            if !route.get("backupSegmentList").trim().is_empty() {
+                log.warn_at("protection segments were ignored, so their links count as unprotected", route.place());
+            }
+        }
+        if working.len() > 1 {
+            log.warn_of("links whose demand has several routes were read as up while any route is", demand);
+        }
+        if recovery.starts_with("PROTECTION") && routes.len() == working.len() {
+            log.warn_of("demands that are meant to be protected have no backup route", demand);
+        }
+        Ok((routes, recovery == "RESTORATION"))
     }
 }
 
@@ -202,8 +239,7 @@ fn risk_groups(
         {
             match ids.find(&ids.links, layer, id) {
                 Some((layer, at)) if layer == physical && built.is_left_out[at] => has_idle_members = true,
-                Some((layer, at)) => match built.fibre_of_edge.get(at).copied().flatten().filter(|_| layer == physical)
-                {
+                Some((layer, at)) => match if layer == physical { built.fibre_of_edge[at] } else { None } {
                     Some(fibre) if seen.insert(fibre) => group.fibres.push(built.spec.fibres[fibre].id.clone()),
                     Some(_) => {}
                     None => log.warn_of("members that are no fibres were dropped from risk groups", &group.id),

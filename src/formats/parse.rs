@@ -6,8 +6,8 @@ use super::log::Log;
 use super::parsed::{Parsed, Wanted};
 use super::xml::Element;
 use super::{
-    Choices, FileFormat, cytoscape, gml, gnpy, graphml, limits, net2plan, node_link, rfc8345, sndlib, table, text,
-    unread, workbook,
+    Choices, FileFormat, cytoscape, gml, gnpy, gnpy_requests, graphml, limits, net2plan, node_link, rfc8345, sndlib,
+    table, text, unread, workbook,
 };
 use crate::error::{Error, Result, quoted};
 
@@ -38,7 +38,7 @@ pub(super) fn parse(bytes: &[u8], wanted: Wanted<'_>, choices: &Choices, log: &m
     let parsed = match chosen.map_or_else(|| recognise(text), Ok)? {
         Syntax::Json => {
             let text = json::quote_non_numbers(text, &mut log.meter)?;
-            from_json(&Json::parse(&text, &mut log.meter)?, choices, log)
+            from_json(&Json::parse(&text, &mut log.meter)?, wanted, choices, log)
         }
         Syntax::Xml => from_xml(&Element::parse(text, &mut log.meter)?, choices, log),
         Syntax::Sndlib => build(FileFormat::SndlibNative, sndlib::read_native(text, log)?, choices, log),
@@ -95,15 +95,20 @@ fn build(format: FileFormat, draft: Draft, choices: &Choices, log: &mut Log) -> 
     Ok(Parsed::foreign(format, draft.build(choices, log)?.spec))
 }
 
-fn from_json(root: &Json<'_>, choices: &Choices, log: &mut Log) -> Result<Parsed> {
+fn from_json(root: &Json<'_>, wanted: Wanted<'_>, choices: &Choices, log: &mut Log) -> Result<Parsed> {
+    if gnpy_requests::is_requests(root) {
+        root.require_distinct_keys()?;
+        return gnpy_requests::read(root, wanted, log);
+    }
     let format = choices.format.map_or_else(|| recognise_json(root), Ok)?;
     if format == FileFormat::Json {
-        return Ok(Parsed::ours(format, json::read(root, log)?));
+        let (spec, details) = json::read(root, log)?;
+        return Ok(Parsed::ours(format, spec).with_details(details));
     }
     root.require_distinct_keys()?;
     match format {
-        FileFormat::Rfc8345 => Ok(Parsed::foreign(format, rfc8345::read(rfc8345::networks(root), choices, log)?)),
-        FileFormat::GnpyJson => build(format, gnpy::read(gnpy::topology(root), log)?, choices, log),
+        FileFormat::Rfc8345 => rfc8345::read(rfc8345::networks(root), choices, log),
+        FileFormat::GnpyJson => Ok(Parsed::foreign(format, gnpy::read(gnpy::topology(root), choices, log)?)),
         FileFormat::Cytoscape => build(format, cytoscape::read(root, choices, log)?, choices, log),
         _ => build(format, node_link::read(root, choices, log)?, choices, log),
     }
@@ -134,7 +139,7 @@ fn from_xml(root: &Element<'_>, choices: &Choices, log: &mut Log) -> Result<Pars
     let format = choices.format.map_or_else(|| recognise_xml(root), Ok)?;
     match (format, root.child("networkStructure")) {
         (FileFormat::GraphMl, _) => graphml::read(root, choices, log),
-        (FileFormat::Net2Plan, _) => Ok(Parsed::foreign(format, net2plan::read(root, choices, log)?)),
+        (FileFormat::Net2Plan, _) => net2plan::read(root, choices, log),
         (_, Some(structure)) => build(format, sndlib::read_xml(structure, log)?, choices, log),
         (_, None) => Err(root.place().error("this XML has no networkStructure, as SNDlib's has")),
     }

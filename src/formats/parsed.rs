@@ -2,7 +2,7 @@
 
 use super::FileFormat;
 use super::limits::MAX_RECORDS;
-use crate::network::NetworkSpec;
+use crate::network::{Details, NetworkSpec};
 
 /// What a file is read for. A table means one thing or another by it.
 #[derive(Clone, Copy)]
@@ -25,16 +25,21 @@ impl Wanted<'_> {
 pub(super) struct Parsed {
     pub format: FileFormat,
     pub spec: NetworkSpec,
+    pub details: Details,
     /// Whether it is in a form that we write, and so says all that it means.
     pub is_ours: bool,
 }
 
 impl Parsed {
     pub fn ours(format: FileFormat, spec: NetworkSpec) -> Self {
-        Self { format, spec, is_ours: true }
+        Self { format, spec, details: Details::default(), is_ours: true }
     }
 
     pub fn foreign(format: FileFormat, spec: NetworkSpec) -> Self {
-        Self { format, spec, is_ours: false }
+        Self { format, spec, details: Details::default(), is_ours: false }
+    }
+
+    pub fn with_details(self, details: Details) -> Self {
+        Self { details, ..self }
     }
 }

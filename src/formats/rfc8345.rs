@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::Choices;
 use super::graph::{Direction, Edge, Layer, Node, Stack, Support};
 use super::json::Json;
 use super::log::{Log, Place};
+use super::parsed::Parsed;
 use super::values::{Figure, Figures, Measure, Quantity, Service, Unit};
+use super::{Choices, FileFormat};
 use crate::error::Result;
-use crate::network::NetworkSpec;
 
 /// The networks of a document, under any of the root keys in use; none if it is something else.
 pub(super) fn networks<'j>(root: &'j Json<'j>) -> &'j [Json<'j>] {
@@ -18,17 +18,16 @@ pub(super) fn networks<'j>(root: &'j Json<'j>) -> &'j [Json<'j>] {
     if networks.iter().any(|network| network.has("network-id")) { networks } else { &[] }
 }
 
-pub(super) fn read(networks: &[Json<'_>], choices: &Choices, log: &mut Log) -> Result<NetworkSpec> {
+pub(super) fn read(networks: &[Json<'_>], choices: &Choices, log: &mut Log) -> Result<Parsed> {
     let mut stack = Stack(networks.iter().map(|network| layer(network, choices, log)).collect::<Result<_>>()?);
     let layers: HashMap<_, _> = networks.iter().map(|network| network.get("network-id").text()).zip(0..).collect();
     let (nodes, links) = (positions(networks, "node", "node-id"), positions(networks, "link", "link-id"));
     for (at, (network, layer)) in networks.iter().zip(&mut stack.0).enumerate() {
         let layer_of = |reference: &Json<'_>| layers.get(reference.get("network-ref").text().as_ref()).copied();
         layer.rests_on.extend(network.get("supporting-network").items().iter().filter_map(layer_of));
-        for (list, supporting, key, known, under) in [
-            ("node", "supporting-node", "node-ref", &nodes, &mut layer.under_node),
-            ("link", "supporting-link", "link-ref", &links, &mut layer.under_edge),
-        ] {
+        for (list, supporting, key, known) in
+            [("node", "supporting-node", "node-ref", &nodes), ("link", "supporting-link", "link-ref", &links)]
+        {
             for (position, item) in network.get(list).items().iter().enumerate() {
                 let resolve = |reference: &Json<'_>| -> Option<Support> {
                     let layer = layer_of(reference)?;
@@ -38,8 +37,10 @@ pub(super) fn read(networks: &[Json<'_>], choices: &Choices, log: &mut Log) -> R
                 let supports: Vec<_> = references.iter().filter_map(resolve).collect();
                 layer.rests_on.extend(supports.iter().map(|&(lower, _)| lower).filter(|&lower| lower != at));
                 // Part of a route is no route, while one known site is enough to place a node.
-                if supports.len() == references.len() || list == "node" {
-                    under.insert(position, supports);
+                if list == "node" {
+                    layer.under_node.insert(position, supports);
+                } else if supports.len() == references.len() {
+                    layer.under_edge.insert(position, vec![supports]);
                 } else if networks.len() > 1 {
                     log.warn_of("links rest on links that the file lacks", &item.get("link-id").text());
                 }
@@ -53,7 +54,8 @@ pub(super) fn read(networks: &[Json<'_>], choices: &Choices, log: &mut Log) -> R
             &link.get("link-id").text(),
         );
     }
-    Ok(stack.build(chosen, choices, log)?.spec)
+    let built = stack.build(chosen, choices, log)?;
+    Ok(Parsed::foreign(FileFormat::Rfc8345, built.spec).with_details(built.details))
 }
 
 /// For each network, the position of each item of `list` by its `key`.
@@ -113,7 +115,7 @@ fn length_km(link: &Json<'_>, place: &Place, log: &mut Log) -> Option<f64> {
         figures.add(&Figure::new("SRLG-length", metres, &stretch.get("SRLG-length").text()), place, log);
         figures.length_km
     };
-    stretches(link).iter().map(length).sum::<Option<f64>>().filter(|_| !stretches(link).is_empty())
+    if stretches(link).is_empty() { None } else { stretches(link).iter().map(length).sum() }
 }
 
 fn names_risk_groups(link: &Json<'_>) -> bool {

@@ -19,7 +19,9 @@ pub(super) fn read_native(text: &str, log: &mut Log) -> Result<Draft> {
     let mut has_links = false;
     for (line, number) in lines(text).zip(1..) {
         let (content, comment) = line.split_once('#').unwrap_or((line, ""));
-        if let Some(name) = comment.strip_prefix(" network ").filter(|_| draft.name.is_empty()) {
+        if draft.name.is_empty()
+            && let Some(name) = comment.strip_prefix(" network ")
+        {
             draft.name = name.into();
         }
         let place = Place::Line(number);

@@ -4,11 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::{
-    FailureData, FibreId, FibreSpec, GroupId, LinkId, LinkSpec, LogicalSpec, NetworkSpec, Risk, RiskGroupSpec,
-    RouterId, RouterSpec, Site, SiteId,
-};
-use crate::error::{Faults, Result, quoted};
+use super::{Bundle, FailureData, FibreId, GroupId, LinkId, Recovery, Risk, RouterId, Site, SiteId};
+use crate::error::{Error, Faults, Result, quoted};
 
 /// The fibres of a logical link, from its `a` to its `b`.
 pub type Route = Vec<FibreId>;
@@ -25,6 +22,9 @@ pub struct Network {
     pub(super) physical: Arc<Physical>,
     pub(super) routers: Vec<Router>,
     pub(super) links: Vec<Link>,
+    /// By link, up to the last that has any.
+    pub(super) recovery: Vec<Recovery>,
+    pub(super) bundles: Vec<Bundle>,
     pub(super) layered: bool,
 }
 
@@ -125,6 +125,67 @@ impl Network {
         &self.links
     }
 
+    /// What a link has besides its working route; nothing for an id that is out of range.
+    pub fn recovery(&self, link: LinkId) -> &Recovery {
+        self.recovery.get(link.0).unwrap_or(const { &Recovery::NONE })
+    }
+
+    /// The bundles of logical links.
+    pub fn bundles(&self) -> &[Bundle] {
+        &self.bundles
+    }
+
+    /// Whether some link's being up is more than a matter of its one route.
+    pub fn has_recovery(&self) -> bool {
+        !self.recovery.is_empty() || self.bundles.iter().any(|bundle| bundle.min_links > 1)
+    }
+
+    /// The links that have anything besides their working routes.
+    pub(crate) fn recoveries(&self) -> impl Iterator<Item = (LinkId, &Recovery)> {
+        (0..).map(LinkId).zip(&self.recovery).filter(|(_, recovery)| !recovery.is_none())
+    }
+
+    /// The fibres of every route, backups and returns included, once for each route that they are in.
+    pub(crate) fn fibres_in_routes(&self) -> impl Iterator<Item = FibreId> {
+        let working = self.links.iter().flat_map(|link| &link.route);
+        working.chain(self.recovery.iter().flat_map(Recovery::fibres)).copied()
+    }
+
+    /// Refuses, by the name of the first link or bundle that has it, recovery that `method` cannot honour.
+    pub(crate) fn refuse_recovery(&self, method: &str) -> Result<()> {
+        let refusal =
+            |field: String, what: String| Err(Error::invalid(field, format!("{what}, which {method} cannot honour")));
+        if let Some((link, recovery)) = self.recoveries().next() {
+            let (field, what) = match recovery {
+                Recovery { restorable: true, .. } => ("restorable", "is restorable"),
+                _ if recovery.backup_routes.is_empty() => ("return_route", "has a return route"),
+                _ => ("backup_routes", "has a backup route"),
+            };
+            let what = format!("logical link {} {what}", quoted(&self[link].id));
+            return refusal(format!("logical.links[{}].{field}", link.0), what);
+        }
+        match self.bundles.iter().enumerate().find(|(_, bundle)| bundle.min_links > 1) {
+            Some((at, Bundle { id, min_links, .. })) => refusal(
+                format!("logical.bundles[{at}].min_links"),
+                format!("bundle {} needs {min_links} links", quoted(id)),
+            ),
+            None => Ok(()),
+        }
+    }
+
+    /// What every answer about this network takes for granted, beyond its own data.
+    pub fn assumptions(&self) -> Vec<String> {
+        let any = |has: fn(&Recovery) -> bool| self.recovery.iter().any(has);
+        let mut assumptions = Vec::new();
+        if any(|recovery| recovery.restorable) {
+            assumptions.push("restoration finds a spare wavelength on any surviving path, however long".into());
+        }
+        if any(|recovery| recovery.restorable || !recovery.backup_routes.is_empty()) {
+            assumptions.push("switching to another route never fails, and its time is not counted".into());
+        }
+        assumptions
+    }
+
     /// Whether it has a logical layer of its own.
     pub fn is_layered(&self) -> bool {
         self.layered
@@ -208,17 +269,34 @@ impl Network {
         };
         let routers = physical.sites.iter().enumerate().map(router).collect();
         let links = physical.fibres.iter().enumerate().map(link).collect();
-        Self { name, physical, routers, links, layered: false }
+        Self { name, physical, routers, links, recovery: Vec::new(), bundles: Vec::new(), layered: false }
     }
 
-    /// The same physical layer under another logical one, whose routes the caller vouches for.
+    /// The same physical layer under another logical one, with no recovery. The caller vouches for its routes.
     pub(crate) fn with_layer(&self, routers: Vec<Router>, links: Vec<Link>) -> Self {
-        Self { name: self.name.clone(), physical: self.physical.clone(), routers, links, layered: true }
+        let (name, physical) = (self.name.clone(), self.physical.clone());
+        Self { name, physical, routers, links, recovery: Vec::new(), bundles: Vec::new(), layered: true }
     }
 
-    /// The same routers under other links, whose routes the caller vouches for.
-    pub(crate) fn with_links(&self, links: Vec<Link>) -> Self {
-        self.with_layer(self.routers.clone(), links)
+    /// The same network with this recovery, by link, and these bundles. The caller vouches for them.
+    pub(crate) fn with_recovery(self, mut recovery: Vec<Recovery>, bundles: Vec<Bundle>) -> Self {
+        while recovery.last().is_some_and(Recovery::is_none) {
+            recovery.pop();
+        }
+        Self { recovery, bundles, ..self }
+    }
+
+    /// The same routers and links with other sites or working routes, which the caller vouches for.
+    pub(crate) fn remapped(&self, routers: Vec<Router>, links: Vec<Link>) -> Self {
+        self.with_layer(routers, links).with_recovery(self.recovery.clone(), self.bundles.clone())
+    }
+
+    /// The same network, in which no site or risk group can fail.
+    pub(crate) fn with_fibres_alone_failing(&self) -> Self {
+        let Physical { sites, fibres, groups: _, site_ids, fibre_ids } = &*self.physical;
+        let sites = sites.iter().map(|site| Site { failure: FailureData::default(), ..site.clone() }).collect();
+        let (fibres, site_ids, fibre_ids) = (fibres.clone(), site_ids.clone(), fibre_ids.clone());
+        Self { physical: Arc::new(Physical { sites, fibres, groups: Vec::new(), site_ids, fibre_ids }), ..self.clone() }
     }
 
     /// Gives each of `links` that has no name one made from its ends, unlike any other.
@@ -233,37 +311,6 @@ impl Network {
                 copy += 1;
                 link.id = format!("{stem}-{copy}");
             }
-        }
-    }
-
-    /// The network by name again, as it would be written to a file.
-    pub fn to_spec(&self) -> NetworkSpec {
-        let site = |site: SiteId| self[site].id.clone();
-        let fibre = |fibre: &Fibre| FibreSpec {
-            length_km: fibre.length_km,
-            failure: fibre.failure,
-            ..FibreSpec::between(&fibre.id, site(fibre.a), site(fibre.b))
-        };
-        let group = |group: &RiskGroup| RiskGroupSpec {
-            id: group.id.clone(),
-            fibres: self.fibre_names(&group.fibres),
-            sites: group.sites.iter().copied().map(site).collect(),
-            failure: group.failure,
-        };
-        let router = |router: &Router| RouterSpec { id: router.id.clone(), site: site(router.site) };
-        let link = |link: &Link| LinkSpec {
-            route: self.fibre_names(&link.route),
-            ..LinkSpec::between(&link.id, &self[link.a].id, &self[link.b].id)
-        };
-        NetworkSpec {
-            name: self.name.clone(),
-            sites: self.sites().to_vec(),
-            fibres: self.fibres().iter().map(fibre).collect(),
-            risk_groups: self.groups().iter().map(group).collect(),
-            logical: self.layered.then(|| LogicalSpec {
-                routers: self.routers.iter().map(router).collect(),
-                links: self.links.iter().map(link).collect(),
-            }),
         }
     }
 }

@@ -1,10 +1,7 @@
 //! What can fail, numbered for the engines.
 
 use super::{FailureData, FailureModel, FibreId, GroupId, HOURS_PER_YEAR, Id, Link, Network, SiteId};
-use crate::error::{Error, Faults, Result, quoted};
-
-/// How the fault of a fibre with no probability ends. The command line follows it with its own flags.
-pub(crate) const FIBRE_ADVICE: &str = ", a length with a cut rate and MTTR, or p";
+use crate::error::{Cause, Error, Faults, Result, quoted};
 
 /// The most pairs of a logical link and a risk that takes it down.
 const MAX_EXPOSURES: usize = 20_000_000;
@@ -125,7 +122,7 @@ impl Risks {
         }
         let at_ends =
             |fibre: FibreId| risks.on_site[network[fibre].a.0].len() + risks.on_site[network[fibre].b.0].len();
-        let used = (0..network.fibres().len()).map(FibreId).chain(network.links().iter().flat_map(|l| l.route.clone()));
+        let used = (0..network.fibres().len()).map(FibreId).chain(network.fibres_in_routes());
         if used.map(|fibre| risks.on_fibre[fibre.0].len() + at_ends(fibre)).sum::<usize>() > MAX_EXPOSURES {
             return Err(Error::TooLarge(format!("the routes cross more than {MAX_EXPOSURES} risks in all")));
         }
@@ -145,14 +142,37 @@ impl Risks {
         self.on_fibre.get(fibre.0).map_or(&[], Vec::as_slice)
     }
 
-    /// The risks that take down a link, in rising order.
+    /// The risks that take down a link's working route from `a` to `b`, in rising order. Its recovery plays no part.
     pub fn on_link(&self, network: &Network, link: &Link) -> Vec<usize> {
-        let on_route = link.route.iter().flat_map(|&fibre| self.on_fibre(fibre));
-        let at_end = self.on_site.get(network.ends(link).0.0).into_iter().flatten();
-        let mut risks: Vec<usize> = on_route.chain(at_end).copied().collect();
+        self.on_route(network.ends(link).0, &link.route)
+    }
+
+    /// The risks that take down a route from `start`, in rising order.
+    pub(crate) fn on_route<'a>(&self, start: SiteId, route: impl IntoIterator<Item = &'a FibreId>) -> Vec<usize> {
+        let on_fibres = route.into_iter().flat_map(|&fibre| self.on_fibre(fibre));
+        let mut risks: Vec<usize> = on_fibres.chain(self.on_site(start)).copied().collect();
         risks.sort_unstable();
         risks.dedup();
         risks
+    }
+
+    /// The risks that take down a site. One may come twice.
+    pub(crate) fn on_site(&self, site: SiteId) -> &[usize] {
+        self.on_site.get(site.0).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn fibre_count(&self) -> usize {
+        self.on_fibre.len()
+    }
+
+    /// By risk: the fibres that it takes out of use, in rising order.
+    pub(crate) fn fibres_by_risk(&self) -> Vec<Vec<FibreId>> {
+        let mut by_risk = vec![Vec::new(); self.list.len()];
+        for (fibre, risks) in self.on_fibre.iter().enumerate() {
+            risks.iter().for_each(|&risk| by_risk[risk].push(FibreId(fibre)));
+        }
+        by_risk.iter_mut().for_each(Vec::dedup);
+        by_risk
     }
 
     /// Each risk's unavailability. One that cannot be told is a fault, never a perfect risk.
@@ -172,7 +192,11 @@ impl Risks {
                 Risk::Group(id) => (network[id].failure.resolve(model.mttr_hours), "risk_groups", id.0, "risk group"),
             };
             value.unwrap_or_else(|| {
-                let more = if kind == "fibre" { FIBRE_ADVICE } else { "" };
+                let mut more = "";
+                if let Risk::Fibre(_) = risk {
+                    more = ", a length with a cut rate and MTTR, or p";
+                    faults.set_cause(Cause::NoFibreProbability);
+                }
                 let name = quoted(risk.name(network));
                 let message = format!("{kind} {name} has no probability: give unavailability, MTBF and MTTR{more}");
                 faults.add(format!("{list}[{at}].unavailability"), message);

@@ -1,16 +1,15 @@
 //! From names to indices, collecting every fault on the way.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::failure::is_amount;
+use super::logical::logical_layer;
 use super::model::{NOWHERE, Physical};
-use super::{
-    Fibre, FibreId, Link, LinkSpec, LogicalSpec, Network, NetworkSpec, RiskGroup, Route, Router, RouterId, SiteId,
-};
+use super::{Details, Fibre, FibreId, LogicalSpec, Network, NetworkSpec, RiskGroup, SiteId};
 use crate::error::{Error, Faults, Result, quoted};
 
-/// The most sites, fibres, risk groups, routers or logical links, each, in one network.
+/// The most sites, fibres, risk groups, routers, logical links, backup routes or bundles, each, in one network.
 pub const MAX_ITEMS: usize = 100_000;
 /// The most fibres in all routes and risk groups together.
 pub const MAX_ROUTE_FIBRES: usize = 2_000_000;
@@ -20,12 +19,21 @@ pub const MAX_ID_BYTES: usize = 256;
 impl Network {
     /// Checks a network. The error lists every fault, each with its field path.
     pub fn new(spec: &NetworkSpec) -> Result<Self> {
+        Self::with_details(spec, &Details::default())
+    }
+
+    /// Checks a network that has backup routes, restoration or bundles.
+    pub fn with_details(spec: &NetworkSpec, details: &Details) -> Result<Self> {
         check_size(spec)?;
+        check_logical_size(spec.logical.as_ref().unwrap_or(&LogicalSpec::default()), details)?;
         let mut faults = Faults::default();
         faults.gather(check_name(&spec.name));
         let physical = Arc::new(physical_layer(spec, &mut faults));
         let network = Self::single_layer(spec.name.clone(), physical);
-        let layered = spec.logical.as_ref().map(|logical| logical_layer(&network, logical, &mut faults));
+        let layered = spec.logical.as_ref().map(|logical| logical_layer(&network, logical, details, &mut faults));
+        if layered.is_none() && *details != Details::default() {
+            faults.add("logical", "backup routes, restoration and bundles need a logical layer");
+        }
         faults.finish().map(|()| layered.unwrap_or(network))
     }
 
@@ -36,9 +44,14 @@ impl Network {
 
     /// Checks a logical layer and puts it on this network's physical one.
     pub fn with_logical(&self, logical: &LogicalSpec) -> Result<Self> {
-        check_logical_size(logical)?;
+        self.with_logical_details(logical, &Details::default())
+    }
+
+    /// The same for a layer that has backup routes, restoration or bundles.
+    pub fn with_logical_details(&self, logical: &LogicalSpec, details: &Details) -> Result<Self> {
+        check_logical_size(logical, details)?;
         let mut faults = Faults::default();
-        let network = logical_layer(self, logical, &mut faults);
+        let network = logical_layer(self, logical, details, &mut faults);
         faults.finish().map(|()| network)
     }
 }
@@ -65,18 +78,22 @@ fn check_size(spec: &NetworkSpec) -> Result<()> {
     at_most("fibres", spec.fibres.len(), MAX_ITEMS)?;
     at_most("risk groups", spec.risk_groups.len(), MAX_ITEMS)?;
     let members = spec.risk_groups.iter().map(|group| group.fibres.len() + group.sites.len()).sum();
-    at_most("members of risk groups", members, MAX_ROUTE_FIBRES)?;
-    spec.logical.as_ref().map_or(Ok(()), check_logical_size)
+    at_most("members of risk groups", members, MAX_ROUTE_FIBRES)
 }
 
-fn check_logical_size(logical: &LogicalSpec) -> Result<()> {
+fn check_logical_size(logical: &LogicalSpec, details: &Details) -> Result<()> {
     at_most("logical nodes", logical.routers.len(), MAX_ITEMS)?;
     at_most("logical links", logical.links.len(), MAX_ITEMS)?;
-    at_most("fibres in routes", logical.links.iter().map(|link| link.route.len()).sum(), MAX_ROUTE_FIBRES)
+    at_most("backup routes", details.links.iter().map(|link| link.backup_routes.len()).sum(), MAX_ITEMS)?;
+    at_most("bundles", details.bundles.len(), MAX_ITEMS)?;
+    at_most("members of bundles", details.bundles.iter().map(|bundle| bundle.links.len()).sum(), MAX_ITEMS)?;
+    let working: usize = logical.links.iter().map(|link| link.route.len()).sum();
+    let others: usize = details.links.iter().map(|link| link.fibres().count()).sum();
+    at_most("fibres in routes", working + others, MAX_ROUTE_FIBRES)
 }
 
 /// Maps each id of the list at `path` to its first position.
-fn index<'a, T>(
+pub(super) fn index<'a, T>(
     path: &str,
     ids: impl Iterator<Item = &'a String>,
     wrap: impl Fn(usize) -> T,
@@ -151,82 +168,13 @@ fn physical_layer(spec: &NetworkSpec, faults: &mut Faults) -> Physical {
     Physical { sites: spec.sites.clone(), fibres, groups, site_ids, fibre_ids }
 }
 
-fn members<T: Copy>(names: &[String], known: &HashMap<String, T>, mut unknown: impl FnMut(&str)) -> Vec<T> {
-    names.iter().filter(|name| !known.contains_key(*name)).for_each(|name| unknown(name));
-    names.iter().filter_map(|name| known.get(name).copied()).collect()
-}
-
-fn logical_layer(network: &Network, logical: &LogicalSpec, faults: &mut Faults) -> Network {
-    if logical.routers.is_empty() && logical.links.is_empty() {
-        faults.add("logical", "the logical layer is empty: leave it out to analyse the fibres alone");
-    }
-    let mut router_ids = index("logical.nodes", logical.routers.iter().map(|router| &router.id), RouterId, faults);
-    index("logical.links", logical.links.iter().map(|link| &link.id), |at| at, faults);
-
-    let mut routers = Vec::new();
-    for (at, router) in logical.routers.iter().enumerate() {
-        let name = if router.site.is_empty() { &router.id } else { &router.site };
-        let site = network.find_site(name).unwrap_or_else(|| {
-            let message = format!("logical node {} stands at unknown node {}", quoted(&router.id), quoted(name));
-            faults.add(format!("logical.nodes[{at}].site"), message);
-            NOWHERE
-        });
-        routers.push(Router { id: router.id.clone(), site });
-    }
-
-    let mut links = Vec::with_capacity(logical.links.len());
-    for (at, link) in logical.links.iter().enumerate() {
-        let mut fault = |field: &str, what: String| {
-            faults.add(format!("logical.links[{at}].{field}"), format!("logical link {} {what}", quoted(&link.id)));
-        };
-        let [a, b] = [("a", &link.a), ("b", &link.b)].map(|(field, name)| {
-            let router = router_ids.get(name).copied().unwrap_or(RouterId(routers.len()));
-            if router.0 == routers.len() {
-                routers.push(Router { id: name.clone(), site: network.find_site(name).unwrap_or(NOWHERE) });
-                router_ids.insert(name.clone(), router);
-            }
-            if routers[router.0].site == NOWHERE && router.0 >= logical.routers.len() {
-                fault(field, format!("ends at unknown node {}", quoted(name)));
-            }
-            router
-        });
-        if a == b {
-            fault("b", format!("joins {} to itself", quoted(&link.a)));
+pub(super) fn members<T: Copy>(names: &[String], known: &HashMap<String, T>, mut unknown: impl FnMut(&str)) -> Vec<T> {
+    let mut found = Vec::with_capacity(names.len());
+    for name in names {
+        match known.get(name) {
+            Some(&member) => found.push(member),
+            None => unknown(name),
         }
-        let route = trace(network, link, (routers[a.0].site, routers[b.0].site), &mut fault);
-        links.push(Link { id: link.id.clone(), a, b, route });
     }
-    network.with_layer(routers, links)
-}
-
-/// Resolves a route and checks that it leads from one end to the other, using no fibre twice.
-fn trace(network: &Network, link: &LinkSpec, ends: (SiteId, SiteId), fault: &mut impl FnMut(&str, String)) -> Route {
-    let route = members(&link.route, &network.physical.fibre_ids, |name| {
-        fault("route", format!("is routed over unknown fibre {}", quoted(name)));
-    });
-    let dangling = |&fibre: &FibreId| network[fibre].a == NOWHERE || network[fibre].b == NOWHERE;
-    let untraceable = route.len() < link.route.len() || ends.0 == NOWHERE || ends.1 == NOWHERE;
-    if route.is_empty() || untraceable || route.iter().any(dangling) {
-        return route;
-    }
-    let mut at = ends.0;
-    let mut used = HashSet::with_capacity(route.len());
-    for &id in &route {
-        let fibre = &network[id];
-        let problem = match fibre.far_end(at) {
-            _ if !used.insert(id) => "comes twice".into(),
-            None => format!("does not touch {} (a route runs from a to b)", quoted(&network[at].id)),
-            Some(next) => {
-                at = next;
-                continue;
-            }
-        };
-        fault("route", format!("has a route that is no path: fibre {} {problem}", quoted(&fibre.id)));
-        return route;
-    }
-    if at != ends.1 {
-        let (reached, wanted) = (quoted(&network[at].id), quoted(&network[ends.1].id));
-        fault("route", format!("has a route that is no path: it ends at {reached}, not at {wanted}"));
-    }
-    route
+    found
 }

@@ -22,12 +22,12 @@ pub enum MoveMethod {
     /// The exact best route for each link, in a search that escapes local optima.
     #[default]
     Auto,
-    /// The paper's REROUTE_SP or AUGMENT_SP, to the first local optimum.
+    /// Lee et al.'s REROUTE_SP or AUGMENT_SP, to the first local optimum.
     ShortestPaths {
         /// The paths tried for each link: 1 to 10,000.
         k: usize,
     },
-    /// The paper's integer programmes, to the first local optimum.
+    /// Lee et al.'s integer programmes, to the first local optimum.
     Programme {
         /// How many sizes above the min cut are weighed too: 0 to 2.
         extra_sizes: usize,
@@ -37,7 +37,7 @@ pub enum MoveMethod {
 /// What all planning calls share.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Options {
-    /// What to improve. The paper's methods know only the cut vector.
+    /// What to improve. Lee et al.'s methods know only the cut vector.
     pub objective: Objective,
     /// With a model, every step's unreliability is reported too.
     pub model: Option<FailureModel>,

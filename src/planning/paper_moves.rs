@@ -1,22 +1,23 @@
-//! The paper's two ways to route one link: k shortest paths, and an integer programme.
+//! Routes one link by k shortest paths, or by an integer programme: the two ways of Lee, Lee and Modiano, "Maximizing
+//! Reliability in WDM Networks through Lightpath Routing", section IV.
 //!
 //! REROUTE and AUGMENT choose the link and its route in one model. Exactly one link is chosen, so
 //! here each link gets the model that is left once it is: the optimum is the same, and the models are
 //! far smaller. In each, a set that matters costs 1 if the route crosses it, whether that keeps a cut
-//! (the paper's y) or makes one (its z).
+//! (Lee et al.'s y) or makes one (its z).
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::MoveMethod;
-use super::climb::Climb;
+use super::optimiser::Optimiser;
 use crate::engine::Control;
 use crate::engine::graph::{Ordered, PathFinder};
 use crate::error::Result;
 use crate::network::{FibreId, Route};
-use crate::routing::{Fabric, Hazards, PathVars, Scorer, Search, Weight};
+use crate::routing::{Fabric, Hazards, Parting, PathVars, Scorer, Search, Weight};
 use crate::solver::{Model, Solver, Status};
 
-/// Finds routes the paper's way.
+/// Finds routes Lee et al.'s way.
 pub(super) struct PaperRouter<'a> {
     pub method: MoveMethod,
     solver: Solver,
@@ -32,46 +33,42 @@ impl<'a> PaperRouter<'a> {
     }
 
     /// Makes the best single move again and again (section IV).
-    pub fn descend(&mut self, climb: &mut Climb, moves: &mut Vec<(usize, Route)>) -> Result<()> {
-        while let Some(min_cut) = self.prepare(climb)? {
-            let Search { layout, scorer, control } = &mut climb.search;
+    pub fn descend(&mut self, optimiser: &mut Optimiser, moves: &mut Vec<(usize, Route)>) -> Result<()> {
+        while let Some(min_cut) = self.prepare(optimiser)? {
+            let Search { layout, scorer, control } = &mut optimiser.search;
             let (mut offers, all) = (Vec::new(), scorer.all.clone());
             for link in layout.movable().into_iter().filter(|&link| layout.may_move(link)) {
-                control.report("trying each link", link as f64 / layout.links.len() as f64);
-                let path = &layout.links[link];
-                let sets = scorer.splitting((path.a, path.b), Some(link), None, &all);
+                control.report("trying each link", link as f64 / layout.paths.len() as f64);
+                let path = &layout.paths[link];
+                let sets = scorer.parting((path.a, path.b), Parting::InTwo, Some(link), None, &all);
                 let hazards = scorer.hazards(&sets);
                 let cost = hazards.cost(&path.route);
                 if cost > 0 && control.check().is_ok() {
-                    let route = self.route(
-                        layout.ends(link),
-                        &hazards,
-                        min_cut,
-                        |fibre| layout.has_room(fibre, &path.route),
-                        &path.route,
-                    )?;
+                    let now = path.directions(&path.route).fibres;
+                    let route = self.route(layout.ends(link), &hazards, min_cut, layout.open_to(link), &now)?;
                     offers.extend(route.map(|route| (cost.saturating_sub(hazards.cost(&route)), link, route)));
                 }
             }
             offers.sort_by_key(|offer| std::cmp::Reverse(offer.0));
-            let made = offers.into_iter().find(|(gain, link, route)| *gain > 0 && climb.search.try_set(*link, route));
-            let Some((_, link, route)) = made else { return climb.search.control.check() };
+            let made =
+                offers.into_iter().find(|(gain, link, route)| *gain > 0 && optimiser.search.try_set(*link, route));
+            let Some((_, link, route)) = made else { return optimiser.search.control.check() };
             moves.push((link, route));
         }
         Ok(())
     }
 
-    /// Makes `climb` weigh the sizes that the method does. Gives the weight of one min cut, or `None`
+    /// Makes `optimiser` weigh the sizes that the method does. Gives the weight of one min cut, or `None`
     /// if there is nothing that it could improve.
-    pub fn prepare(&self, climb: &mut Climb) -> Result<Option<Weight>> {
+    pub fn prepare(&self, optimiser: &mut Optimiser) -> Result<Option<Weight>> {
         let extra = if let MoveMethod::Programme { extra_sizes } = self.method { extra_sizes } else { 0 };
-        let Some(min_cut) = climb.reach_min_cut()? else { return Ok(None) };
-        if !climb.set_depth((min_cut + extra).min(self.fabric.ends.len()))? {
+        let Some(min_cut) = optimiser.reach_min_cut()? else { return Ok(None) };
+        if !optimiser.set_depth((min_cut + extra).min(self.fabric.ends.len()))? {
             return Ok(None);
         }
-        let scorer = &mut climb.search.scorer;
+        let scorer = &mut optimiser.search.scorer;
         let cuts = scorer.cuts();
-        Ok(Scorer::numbers(&cuts).next().map(|set| scorer.universe.set(set).0))
+        Ok(Scorer::numbers(&cuts).next().map(|set| scorer.failure_sets.set(set).0))
     }
 
     /// The method's route between two sites. It keeps off every set heavier than `min_cut`, since
@@ -158,7 +155,7 @@ fn shortest_paths(
         let (mut barred, mut spur) = (vec![false; weights.len()], ends.0);
         for (hops, &next) in last.iter().enumerate() {
             found.iter().filter(|path| path.starts_with(&last[..hops])).for_each(|path| barred[path[hops]] = true);
-            if let Some(rest) = finder.path(spur, ends.1, |fibre| weights[fibre].filter(|_| !barred[fibre])) {
+            if let Some(rest) = finder.path(spur, ends.1, |fibre| if barred[fibre] { None } else { weights[fibre] }) {
                 let path = [&last[..hops], &rest].concat();
                 candidates.insert((weight_of(&path), path));
             }

@@ -3,13 +3,15 @@
 use num_bigint::BigUint;
 use rayon::prelude::*;
 
+use super::order::Move;
 use super::{Objective, Options};
+use crate::compiled::Question;
 use crate::engine::cut_search::min_cut_size;
 use crate::engine::subsets::AllSubsets;
 use crate::engine::{Control, System};
 use crate::error::{Result, or_if_too_large};
-use crate::network::{Link, LinkId, Network, Route, RouterId};
-use crate::reliability::{self, Effort, Estimate, evaluate_system, pose};
+use crate::network::{LinkId, Network, Route, RouterId};
+use crate::reliability::{self, Effort, Estimate, evaluate_system};
 use crate::routing::Layout;
 
 /// Changes to a network, to be carried out in order.
@@ -38,12 +40,14 @@ pub struct Plan {
     pub warnings: Vec<String>,
 }
 
-/// One link moved, routed or added.
+/// One route moved, or one link routed or added.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Step {
     /// The link, in the plan's network.
     pub link: LinkId,
+    /// Which of its backup routes this is about, from 0; `None` for its working route.
+    pub backup: Option<usize>,
     /// Its route before; `None` if it is new or had none.
     pub old_route: Option<Route>,
     /// Its route after.
@@ -62,7 +66,7 @@ pub struct Standing {
     pub counts: Vec<BigUint>,
     /// Its unreliability, if there is failure data.
     pub unreliability: Option<Estimate>,
-    /// The fibres in all routes together.
+    /// The fibres in all routes together, backups included.
     pub hops: usize,
     /// The length of all routes together, if every fibre in use has one.
     pub km: Option<f64>,
@@ -85,15 +89,15 @@ const SEARCH_EFFORT: f64 = 2e10;
 const EXTRA_SIZE_COST: f64 = 2e6;
 
 pub(super) fn min_cut_ceiling(layout: &Layout, control: &Control) -> Result<Option<usize>> {
-    let ends: Vec<_> = layout.links.iter().map(|link| (link.a, link.b)).collect();
+    let ends: Vec<_> = layout.paths.iter().map(|link| (link.a, link.b)).collect();
     let mut logical = System::single_layer(layout.network.routers().len(), &ends);
-    // A link within one site has no fibre to lose.
-    logical
-        .edges
-        .iter_mut()
-        .enumerate()
-        .filter(|(link, _)| layout.ends(*link).0 == layout.ends(*link).1)
-        .for_each(|(_, edge)| edge.risks.clear());
+    // No one fibre takes down a link within one site, or a restorable one.
+    for (at, (edge, path)) in logical.edges.iter_mut().zip(&layout.paths).enumerate() {
+        let (a, b) = layout.ends(at);
+        if a == b || path.link().is_some_and(|link| layout.network.recovery(link).restorable) {
+            edge.risks.clear();
+        }
+    }
     let physical = layout.fabric.system().with_terminals(&layout.router_sites());
     Ok([min_cut_size(&logical, SEARCH_EFFORT, control)?, min_cut_size(&physical, SEARCH_EFFORT, control)?]
         .into_iter()
@@ -110,7 +114,7 @@ pub(super) fn unreliability(
     control: &Control,
 ) -> Result<Option<Estimate>> {
     let Some(model) = options.model_in_use() else { return Ok(None) };
-    let (_, system, probabilities) = pose(network, &model, terminals)?;
+    let Question { system, probabilities, .. } = Question::new(network, &model, terminals)?;
     let how = reliability::Options { accuracy: options.accuracy, ..Default::default() };
     Ok(Some(
         evaluate_system(&system, &probabilities, &how, effort, &control.without_time_budget().quiet())?.unreliability,
@@ -129,31 +133,52 @@ impl Assessor<'_> {
             Ok(Vec::new())
         })?;
         let counted = counts.iter().position(|count| *count != BigUint::ZERO);
-        let routes =
-            || network.links().iter().map(|link| &link.route).filter(|_| network.is_layered() || terminals.is_empty());
+        let backups =
+            network.recoveries().flat_map(|(_, recovery)| &recovery.backup_routes).map(|backup| &backup.fibres);
+        let mut routes: Vec<&Route> = network.links().iter().map(|link| &link.route).chain(backups).collect();
+        // The physical bound is no routing.
+        if !network.is_layered() && !terminals.is_empty() {
+            routes.clear();
+        }
         Ok(Standing {
             min_cut: if counted.is_some() { counted } else { reliability::min_cut(network, terminals, self.control)? },
             counts,
             unreliability: unreliability(network, terminals, self.options, effort, self.control)?,
-            hops: routes().map(Vec::len).sum(),
-            km: routes().try_fold(0.0, |sum, route| Some(sum + network.length_km(route)?)),
+            hops: routes.iter().map(|route| route.len()).sum(),
+            km: routes.iter().try_fold(0.0, |sum, route| Some(sum + network.length_km(route)?)),
         })
+    }
+
+    /// The steps that lead to `layout`, whose standing is `last`.
+    fn steps(&self, layout: &Layout, moves: &[Move], last: &Standing, progress: &Control) -> Result<Vec<Step>> {
+        // Links that are new or unrouted are absent until their step.
+        let routes_after = |done: usize| {
+            let mut routes: Vec<Option<&Route>> = layout.paths.iter().map(|path| path.original.as_ref()).collect();
+            moves[..done].iter().for_each(|(path, route)| routes[*path] = Some(route));
+            routes
+        };
+        let step = |(at, (path, route)): (usize, &Move)| {
+            progress.report("assessing the plan", at as f64 / moves.len() as f64);
+            let after = match at + 1 == moves.len() {
+                true => last.clone(),
+                false => self.standing(&layout.network_on(&routes_after(at + 1)), &[], Effort::BRIEF)?,
+            };
+            let (link, backup) = layout.place_of(*path);
+            let outward = |fibres: &Route| layout.paths[*path].directions(fibres).fibres;
+            Ok(Step { link, backup, old_route: routes_after(at)[*path].map(outward), new_route: outward(route), after })
+        };
+        moves.par_iter().enumerate().map(step).collect()
     }
 }
 
 impl Plan {
-    /// The plan that ends in `layout` by way of `moves`, each a link and the route that it takes.
-    pub(super) fn new(
-        layout: &Layout,
-        moves: Vec<(usize, Route)>,
-        options: &Options,
-        control: &Control,
-    ) -> Result<Self> {
+    /// The plan that ends in `layout` by way of `moves`, in order.
+    pub(super) fn new(layout: &Layout, moves: Vec<Move>, options: &Options, control: &Control) -> Result<Self> {
         let patient = control.without_time_budget();
         patient.report("assessing the plan", 0.0);
         let (network, quiet) = (layout.to_network(), patient.quiet());
         let min_cut = reliability::min_cut(&network, &[], &quiet)?.unwrap_or(0).min(reliability::MAX_CUT_SIZE - 1);
-        let one_more = AllSubsets::cost_of(&layout.system(), min_cut + 1) <= EXTRA_SIZE_COST;
+        let one_more = AllSubsets::cost_of(&layout.system()?, min_cut + 1) <= EXTRA_SIZE_COST;
         let assessor = Assessor { options, max_size: min_cut + usize::from(one_more), control: &quiet };
 
         let (start, bound) = (layout.network, reliability::physical_bound(&network, &[]));
@@ -168,27 +193,7 @@ impl Plan {
         );
         let (before, after, bound) = (before?, after?, bound.transpose()?.unwrap_or_default());
 
-        // Links that are new or unrouted are absent until their step.
-        let routes_after = |done: usize| {
-            let mut routes: Vec<Option<&Route>> = layout.links.iter().map(|link| link.original.as_ref()).collect();
-            moves[..done].iter().for_each(|(link, route)| routes[*link] = Some(route));
-            routes
-        };
-        let step = |(at, (link, route)): (usize, &(usize, Route))| {
-            patient.report("assessing the plan", at as f64 / moves.len() as f64);
-            let present = |(link, route): (&Link, Option<&Route>)| Some(Link { route: route?.clone(), ..link.clone() });
-            let now =
-                || network.with_links(network.links().iter().zip(routes_after(at + 1)).filter_map(present).collect());
-            let after =
-                if at + 1 == moves.len() { after.clone() } else { assessor.standing(&now(), &[], Effort::BRIEF)? };
-            Ok(Step {
-                link: LinkId(*link),
-                old_route: routes_after(at)[*link].cloned(),
-                new_route: route.clone(),
-                after,
-            })
-        };
-        let steps = moves.par_iter().enumerate().map(step).collect::<Result<_>>()?;
+        let steps = assessor.steps(layout, &moves, &after, &patient)?;
 
         let meets_bound = match (options.objective, after.unreliability, bound.unreliability) {
             (Objective::Unreliability, Some(own), Some(least)) => own.meets(&least),

@@ -13,7 +13,7 @@ use crate::engine::graph::Flows;
 use crate::engine::steiner::Steiner;
 use crate::error::{Error, Result, in_time};
 use crate::network::FibreId;
-use crate::routing::{Escape, Layout, PathVars, Search, Universe};
+use crate::routing::{Escape, FailureSets, Layout, PathVars, Search};
 use crate::solver::{Model, Solution, Status, Var};
 
 /// The most links times fibres in a programme.
@@ -27,21 +27,22 @@ pub(super) struct AllPaths {
 
 impl AllPaths {
     pub fn new(layout: &Layout, variable: impl Fn(&mut Model) -> Var) -> Result<Self> {
-        if layout.links.len() * layout.fabric.ends.len() > MAX_ARCS {
+        if layout.paths.len() * layout.fabric.ends.len() > MAX_ARCS {
             return Err(Error::TooLarge(format!(
                 "a programme takes at most {MAX_ARCS} links times fibres: use method `auto`"
             )));
         }
         let (mut model, mut paths) = (Model::default(), Vec::new());
-        for (at, link) in layout.links.iter().enumerate() {
+        for (at, link) in layout.paths.iter().enumerate() {
             let may_use = |fibre: usize| !link.is_pinned || link.route.contains(&FibreId(fibre));
             let path = PathVars::new(&mut model, layout.fabric, layout.ends(at), |model, fibre| {
                 may_use(fibre).then(|| variable(model))
             });
-            path.along(layout.fabric, &link.route)
-                .into_iter()
-                .filter(|_| link.is_pinned)
-                .for_each(|var| model.require([(var, 1.0)], 1.0..=1.0));
+            if link.is_pinned {
+                path.along(layout.fabric, &link.route)
+                    .into_iter()
+                    .for_each(|var| model.require([(var, 1.0)], 1.0..=1.0));
+            }
             paths.push(path);
         }
         for (fibre, most) in (0..layout.fabric.ends.len()).filter_map(|fibre| Some((fibre, layout.fabric.max_load?))) {
@@ -59,7 +60,7 @@ impl AllPaths {
     ) -> Result<Solution> {
         if let Some(start) = start {
             let routes =
-                self.paths.iter().zip(&start.links).flat_map(|(path, link)| path.along(start.fabric, &link.route));
+                self.paths.iter().zip(&start.paths).flat_map(|(path, link)| path.along(start.fabric, &link.route));
             self.model.start_from(routes.chain(also.iter().copied()));
         }
         control.report("solving the programme", 0.0);
@@ -92,16 +93,16 @@ pub(super) fn outcome(objective: f64, bound: f64) -> Programme {
 
 /// There is a row for every logical cut and fibre, so cuts are added only as solutions break them.
 pub(super) fn survive(layout: &mut Layout, options: &Options, control: &Control) -> Result<Programme> {
-    let hops = |layout: &Layout| layout.links.iter().map(|link| link.route.len()).sum::<usize>() as f64;
+    let hops = |layout: &Layout| layout.paths.iter().map(|link| link.route.len()).sum::<usize>() as f64;
     let mut programme = AllPaths::new(layout, |model| model.binary(1.0))?;
     let impossible =
         || Error::infeasible("survivable", "every routing has a fibre whose failure alone cuts the network");
     if super::plan::min_cut_ceiling(layout, &control.without_time_budget())?.is_some_and(|ceiling| ceiling < 2) {
         return Err(impossible());
     }
-    let singles = Arc::new(Universe::lexicographic(
+    let singles = Arc::new(FailureSets::lexicographic(
         layout.fabric.ends.len(),
-        layout.links.len(),
+        layout.paths.len(),
         1,
         &control.without_time_budget(),
     )?);
@@ -134,19 +135,22 @@ pub(super) fn survive(layout: &mut Layout, options: &Options, control: &Control)
         trial = solved;
     }
     let best = best.ok_or_else(|| control.without_time_budget().check().err().unwrap_or(Error::OutOfTime))?;
-    best.links.into_iter().enumerate().for_each(|(link, path)| _ = layout.set(link, path.route));
+    best.paths.into_iter().enumerate().for_each(|(link, path)| _ = layout.set(link, path.route));
     Ok(outcome(hops(layout), bound))
 }
 
 pub(super) fn mcf_min_cut(layout: &mut Layout, options: &Options, control: &Control) -> Result<Programme> {
     let (fabric, mut programme) = (layout.fabric, AllPaths::new(layout, |model| model.binary(0.0))?);
-    let mut flows = Flows::undirected(layout.network.routers().len(), layout.links.iter().map(|link| (link.a, link.b)));
-    let weights: Vec<f64> =
-        layout.links.iter().map(|link| 1.0 / flows.maximum(link.a, link.b, usize::MAX) as f64).collect();
+    let mut flows = Flows::undirected(layout.network.routers().len(), layout.paths.iter().map(|link| (link.a, link.b)));
+    let weights: Vec<f64> = layout
+        .paths
+        .iter()
+        .map(|link| 1.0 / flows.maximum(link.a, |router| router == link.b, usize::MAX) as f64)
+        .collect();
     let loads = |layout: &Layout, without: Option<usize>| {
         let mut loads = vec![0.0; fabric.ends.len()];
         for link in (0..weights.len()).filter(|&link| Some(link) != without) {
-            layout.links[link].route.iter().for_each(|fibre| loads[fibre.0] += weights[link]);
+            layout.paths[link].route.iter().for_each(|fibre| loads[fibre.0] += weights[link]);
         }
         loads
     };
@@ -156,7 +160,7 @@ pub(super) fn mcf_min_cut(layout: &mut Layout, options: &Options, control: &Cont
         layout.movable().into_iter().try_for_each(|link| {
             let after: Vec<f64> = loads(layout, Some(link)).into_iter().map(|load| load + weights[link]).collect();
             let usable =
-                |fibre: usize| after[fibre] <= most + 1e-9 && layout.has_room(fibre, &layout.links[link].route);
+                |fibre: usize| after[fibre] <= most + 1e-9 && layout.has_room(fibre, &layout.paths[link].route);
             let route = fabric.shortest(
                 layout.ends(link),
                 &after.iter().map(|&load| price(load)).collect::<Vec<_>>(),
@@ -192,19 +196,19 @@ pub(super) fn mcf_min_cut(layout: &mut Layout, options: &Options, control: &Cont
 pub(super) fn mclst(layout: &mut Layout, options: &Options, control: &Control) -> Result<Programme> {
     let (fabric, routers) = (layout.fabric, layout.network.routers().len());
     let costs: Vec<f64> = fabric.allowed.iter().map(|&allowed| if allowed { 1.0 } else { f64::INFINITY }).collect();
-    let steiner = Steiner::new(fabric.adjacency.len(), &fabric.ends, &costs, &layout.router_sites())
+    let steiner = Steiner::new(fabric.adjacency.nodes(), &fabric.ends, &costs, &layout.router_sites())
         .solve(300_000_000, &control.with_share_of_time(0.5))?;
-    let Some(steiner) = steiner.filter(|_| !layout.system().is_cut(|_| false)) else {
+    let (Some(steiner), false) = (steiner, layout.system()?.is_cut(|_| false)) else {
         return Err(Error::infeasible("logical", "the logical layer is not connected, so it has no spanning tree"));
     };
     let bound = (steiner.bound - 1e-6).ceil();
-    let (mut parts, mut tree, links) = (UnionFind::new(routers), Vec::new(), layout.links.len());
+    let (mut parts, mut tree, links) = (UnionFind::new(routers), Vec::new(), layout.paths.len());
     for (must_fit, link) in (0..2 * links).map(|turn| (turn < links, turn % links)) {
-        let (a, b) = (layout.links[link].a, layout.links[link].b);
+        let (a, b) = (layout.paths[link].a, layout.paths[link].b);
         let inside = |fibre: usize| steiner.edges.binary_search(&fibre).is_ok();
         if !parts.equiv(a, b) {
             let route = fabric.shortest(layout.ends(link), &fabric.lengths, &inside, &control.without_time_budget())?;
-            let fits = route.is_some_and(|route| route == layout.links[link].route || layout.try_set(link, &route));
+            let fits = route.is_some_and(|route| route == layout.paths[link].route || layout.try_set(link, &route));
             if fits || !must_fit {
                 parts.union(a, b);
                 tree.push(link);
@@ -212,7 +216,7 @@ pub(super) fn mclst(layout: &mut Layout, options: &Options, control: &Control) -
         }
     }
     let size = |layout: &Layout, tree: &[usize]| {
-        tree.iter().flat_map(|&link| &layout.links[link].route).collect::<BTreeSet<_>>().len() as f64
+        tree.iter().flat_map(|&link| &layout.paths[link].route).collect::<BTreeSet<_>>().len() as f64
     };
     let found = size(layout, &tree);
     if found <= bound {
@@ -222,9 +226,9 @@ pub(super) fn mclst(layout: &mut Layout, options: &Options, control: &Control) -
     let mut programme = AllPaths::new(layout, |model| model.binary(0.0))?;
     let model = &mut programme.model;
     let survives: Vec<Var> = fabric.ends.iter().map(|_| model.continuous(1.0, 1.0)).collect();
-    let is_up: Vec<Var> = layout.links.iter().map(|_| model.binary(0.0)).collect();
+    let is_up: Vec<Var> = layout.paths.iter().map(|_| model.binary(0.0)).collect();
     let (mut net_out, others) = (vec![Vec::new(); routers], routers as f64 - 1.0);
-    for (at, link) in layout.links.iter().enumerate() {
+    for (at, link) in layout.paths.iter().enumerate() {
         for (from, to) in [(link.a, link.b), (link.b, link.a)] {
             let flow = model.continuous(0.0, others);
             model.at_most([(flow, 1.0), (is_up[at], -others)], 0.0);

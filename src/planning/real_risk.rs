@@ -3,7 +3,7 @@
 //! The cut vector takes all fibres for equally likely to fail, and knows nothing of sites and risk groups. A move that
 //! spares a pair of fibres can put two links in one duct.
 
-use super::climb::Climb;
+use super::optimiser::Optimiser;
 use super::plan::unreliability;
 use super::{Objective, Options, Plan};
 use crate::digits::{lower_bound, upper_bound};
@@ -27,7 +27,7 @@ pub(super) fn is_surely_no_worse(
     options: &Options,
     control: &Control,
 ) -> Result<bool> {
-    let Some(model) = options.model_in_use().filter(|_| result.links != start.links) else { return Ok(true) };
+    let (Some(model), true) = (options.model_in_use(), result.paths != start.paths) else { return Ok(true) };
     let compared = compare_unreliability(&result.to_network(), &start.to_network(), &model, options.accuracy, control)?;
     Ok(compared.change == Change::NoWorse)
 }
@@ -41,14 +41,14 @@ pub(super) fn keep_harmless_moves<'a>(
     options: &Options,
 ) -> Result<()> {
     let (real, control) = (by_unreliability(options), search.control.without_time_budget().quiet());
-    let mut judge = Climb::new(start.clone(), &real, &control)?.search;
+    let mut judge = Optimiser::new(start.clone(), &real, &control)?.search;
     search.adopt(start);
     // One move can make another harmless.
     loop {
         let mut left = Vec::new();
         for (link, route) in moves.iter().cloned() {
             control.check()?;
-            let old = search.layout.links[link].route.clone();
+            let old = search.layout.paths[link].route.clone();
             let (counted, likely) = (search.hazards(link), judge.hazards(link));
             let is_harmless = counted.cost(&route) <= counted.cost(&old) && likely.cost(&route) <= likely.cost(&old);
             let gains = counted.cost(&route) < counted.cost(&old) || likely.cost(&route) < likely.cost(&old);
@@ -71,9 +71,9 @@ pub(super) fn by_unreliability(options: &Options) -> Options {
 /// The first local optimum by unreliability from `layout`.
 pub(super) fn descend_by_unreliability(layout: &Layout, options: &Options, control: &Control) -> Result<Network> {
     let options = by_unreliability(options);
-    let mut climb = Climb::new(layout.clone(), &options, control)?;
-    in_time(climb.descend())?;
-    Ok(climb.search.layout.to_network())
+    let mut optimiser = Optimiser::new(layout.clone(), &options, control)?;
+    in_time(optimiser.descend())?;
+    Ok(optimiser.search.layout.to_network())
 }
 
 /// Warns if `plan` raises the real unreliability, and says if planning by unreliability would do better. `search` is
@@ -107,7 +107,7 @@ pub(super) fn better_objective(
     search: impl FnOnce(&Control) -> Result<Network>,
     control: &Control,
 ) -> Result<Option<String>> {
-    let Some(model) = options.model.filter(|_| gap > 1.0 + WORTH_A_WORD) else { return Ok(None) };
+    let (Some(model), true) = (options.model, gap > 1.0 + WORTH_A_WORD) else { return Ok(None) };
     let untried =
         "`--objective unreliability` may do better by the real failure data, which this search does not weigh";
     if network.links().len() * network.fibres().len() > MAX_SIZE_TO_TRY || control.check().is_err() {

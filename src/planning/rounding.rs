@@ -1,4 +1,7 @@
-//! MCF_LF: the linear relaxation with its cuts added as needed, and randomised rounding.
+//! Routes so that no fibre carries a large share of any logical cut.
+//!
+//! This is MCF_LF of Lee, Modiano and Lee, "Cross-layer survivability in WDM-based networks" (2011): the linear
+//! relaxation, with its cuts added as needed, and randomised rounding.
 
 use std::collections::BTreeSet;
 
@@ -71,7 +74,7 @@ pub(super) fn mcf_load_factor(layout: &mut Layout, options: &Options, control: &
 fn round(layout: &mut Layout, shares: &[Vec<(Route, f64)>], options: &Options, control: &Control) -> Result<()> {
     let mut random = stream(options.accuracy.seed().unwrap_or(0), 0);
     let size = (0..=4)
-        .take_while(|&size| crate::routing::Universe::count(layout.fabric.ends.len(), size) < 3e6)
+        .take_while(|&size| crate::routing::FailureSets::count(layout.fabric.ends.len(), size) < 3e6)
         .last()
         .unwrap_or(0);
     let mut best = None;
@@ -84,7 +87,7 @@ fn round(layout: &mut Layout, shares: &[Vec<(Route, f64)>], options: &Options, c
                 .into_iter()
                 .for_each(|(route, _)| _ = drawn.try_set(link, route));
         }
-        let counts = count_system_cuts(&drawn.system(), size, control)?;
+        let counts = count_system_cuts(&drawn.system()?, size, control)?;
         if best.as_ref().is_none_or(|(fewest, _)| counts < *fewest) {
             best = Some((counts, drawn));
         }
@@ -96,7 +99,7 @@ fn round(layout: &mut Layout, shares: &[Vec<(Route, f64)>], options: &Options, c
 /// Each cut as the links that cross it.
 fn logical_cuts(layout: &Layout) -> Vec<Vec<usize>> {
     let crossing = |inside: &dyn Fn(usize) -> bool| {
-        (0..layout.links.len()).filter(|&l| inside(layout.links[l].a) != inside(layout.links[l].b)).collect()
+        (0..layout.paths.len()).filter(|&l| inside(layout.paths[l].a) != inside(layout.paths[l].b)).collect()
     };
     let routers = layout.network.routers().len();
     let mut cuts: BTreeSet<Vec<usize>> = BTreeSet::new();
@@ -104,15 +107,15 @@ fn logical_cuts(layout: &Layout) -> Vec<Vec<usize>> {
         cuts.extend((1..1_usize << (routers - 1)).map(|set| crossing(&|router| set >> router & 1 == 1)));
     } else {
         cuts.extend((0..routers).map(|only| crossing(&|router| router == only)));
-        cuts.extend(layout.links.iter().map(|link| crossing(&|router| router == link.a || router == link.b)));
+        cuts.extend(layout.paths.iter().map(|link| crossing(&|router| router == link.a || router == link.b)));
     }
     cuts.into_iter().filter(|cut| !cut.is_empty()).collect()
 }
 
 /// By fibre and then by link.
 fn layout_flows(layout: &Layout) -> Vec<Vec<f64>> {
-    let mut flows = vec![vec![0.0; layout.links.len()]; layout.fabric.ends.len()];
-    layout.links.iter().enumerate().for_each(|(at, link)| link.route.iter().for_each(|fibre| flows[fibre.0][at] = 1.0));
+    let mut flows = vec![vec![0.0; layout.paths.len()]; layout.fabric.ends.len()];
+    layout.paths.iter().enumerate().for_each(|(at, link)| link.route.iter().for_each(|fibre| flows[fibre.0][at] = 1.0));
     flows
 }
 

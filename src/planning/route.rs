@@ -1,6 +1,6 @@
 //! Routing a logical layer from nothing.
 
-use super::climb::Climb;
+use super::optimiser::Optimiser;
 use super::real_risk::{advise, descend_by_unreliability, is_surely_no_worse};
 use super::{MoveMethod, Objective, Options, Plan, programmes, rounding};
 use crate::engine::Control;
@@ -30,13 +30,16 @@ pub enum RouteMethod {
     Mclst,
 }
 
-/// Gives every link that is not pinned a new route. A programme that runs out of time gives the best
+/// Gives every link that is not pinned a new route, and as many backup routes as it has. A programme that runs out of time gives the best
 /// routing that it has, and says that it is not proved optimal.
 pub fn route(network: &Network, method: RouteMethod, options: &Options, control: &Control) -> Result<Plan> {
     options.check(
         network,
         if method == RouteMethod::Auto { MoveMethod::Auto } else { MoveMethod::ShortestPaths { k: 1 } },
     )?;
+    if !matches!(method, RouteMethod::Auto | RouteMethod::FewestHops | RouteMethod::ShortestKm) {
+        network.refuse_recovery("routing by an integer programme")?;
+    }
     if method == RouteMethod::ShortestKm {
         Fabric::require_lengths(network, "the shortest route in km")?;
     }
@@ -56,13 +59,13 @@ pub fn route(network: &Network, method: RouteMethod, options: &Options, control:
     let programme = match method {
         RouteMethod::FewestHops | RouteMethod::ShortestKm => None,
         RouteMethod::Auto => {
-            let mut climb = Climb::new(layout.clone(), options, control)?;
-            finished = climb.run()?;
-            warnings.extend(climb.limit.take());
+            let mut optimiser = Optimiser::new(layout.clone(), options, control)?;
+            finished = optimiser.run()?;
+            warnings.extend(optimiser.limit.take());
             if options.objective == Objective::CutVector
-                || is_surely_no_worse(&climb.search.layout, &layout, options, control)?
+                || is_surely_no_worse(&optimiser.search.layout, &layout, options, control)?
             {
-                for (link, path) in climb.search.layout.links.into_iter().enumerate() {
+                for (link, path) in optimiser.search.layout.paths.into_iter().enumerate() {
                     layout.set(link, path.route);
                 }
             }

@@ -2,15 +2,15 @@
 
 use num_bigint::BigUint;
 
-use super::evaluate::pose;
-use super::{Effort, system_of};
+use super::Effort;
+use crate::compiled::{Compiled, Question};
 use crate::engine::cut_search::{CutSearch, min_cut_size};
 use crate::engine::reduce::Reduced;
 use crate::engine::subsets::AllSubsets;
 use crate::engine::sweep::Sweep;
 use crate::engine::{Control, System, Task, supersets};
 use crate::error::{Error, Result, or_if_too_large};
-use crate::network::{FailureModel, LinkId, Network, Risk, Risks, RouterId};
+use crate::network::{FailureModel, LinkId, Network, Risk, RouterId};
 
 /// The largest size up to which cuts are counted.
 pub const MAX_CUT_SIZE: usize = 200;
@@ -46,7 +46,7 @@ impl LikelyCut {
 /// The min cross-layer cut: the fewest fibres whose failure parts `terminals` (none for all).
 /// `None` if no fibres do.
 pub fn min_cut(network: &Network, terminals: &[RouterId], control: &Control) -> Result<Option<usize>> {
-    min_cut_size(&system_of(network, &Risks::fibres(network), terminals)?, MAX_EFFORT, control)
+    min_cut_size(&Compiled::fibres(network).system(terminals)?, MAX_EFFORT, control)
 }
 
 /// N_0 to N_`max_size` of the cut vector, exactly. Sizes past the number of fibres have count 0.
@@ -59,15 +59,18 @@ pub fn count_cuts(
     if max_size > MAX_CUT_SIZE {
         return Err(Error::TooLarge(format!("max_size is at most {MAX_CUT_SIZE}: use `polynomial` for all sizes")));
     }
-    count_system_cuts(&system_of(network, &Risks::fibres(network), terminals)?, max_size, control)
+    count_system_cuts(&Compiled::fibres(network).system(terminals)?, max_size, control)
 }
 
 /// The physical layer with the sites of `terminals` (none for all routers) as its terminals, or `None`
 /// if they stand at one site or one is out of range. Its cuts are cuts of every routing, so its figures bound theirs.
 pub fn physical_bound(network: &Network, terminals: &[RouterId]) -> Option<(Network, Vec<RouterId>)> {
     network.require_ids("terminals", terminals.iter().copied()).ok()?;
-    let all = (0..network.routers().len()).map(RouterId).filter(|_| terminals.is_empty());
-    let mut sites: Vec<RouterId> = all.chain(terminals.iter().copied()).map(|r| RouterId(network[r].site.0)).collect();
+    let site = |router: &crate::network::Router| RouterId(router.site.0);
+    let mut sites: Vec<RouterId> = match terminals {
+        [] => network.routers().iter().map(site).collect(),
+        chosen => chosen.iter().map(|&router| site(&network[router])).collect(),
+    };
     sites.sort_unstable();
     sites.dedup();
     (sites.len() > 1).then(|| (network.physical_layer(), sites))
@@ -112,12 +115,12 @@ pub fn likeliest_cuts(
 ) -> Result<Vec<LikelyCut>> {
     match model {
         Some(model) => {
-            let (risks, system, probabilities) = pose(network, model, terminals)?;
-            lightest_cuts(&risks, &system, Some(&probabilities), count, control)
+            let Question { compiled, system, probabilities } = Question::new(network, model, terminals)?;
+            lightest_cuts(&compiled, &system, terminals, Some(&probabilities), count, control)
         }
         None => {
-            let risks = Risks::fibres(network);
-            lightest_cuts(&risks, &system_of(network, &risks, terminals)?, None, count, control)
+            let compiled = Compiled::fibres(network);
+            lightest_cuts(&compiled, &compiled.system(terminals)?, terminals, None, count, control)
         }
     }
 }
@@ -129,13 +132,14 @@ pub(crate) fn smallest_cuts(
     count: usize,
     control: &Control,
 ) -> Result<Vec<LikelyCut>> {
-    let risks = Risks::all(network, &FailureModel::default())?;
-    lightest_cuts(&risks, &system_of(network, &risks, terminals)?, None, count, control)
+    let compiled = Compiled::all(network, &FailureModel::default())?;
+    lightest_cuts(&compiled, &compiled.system(terminals)?, terminals, None, count, control)
 }
 
 fn lightest_cuts(
-    risks: &Risks,
+    compiled: &Compiled,
     system: &System,
+    terminals: &[RouterId],
     probabilities: Option<&[f64]>,
     count: usize,
     control: &Control,
@@ -145,19 +149,14 @@ fn lightest_cuts(
     }
     let weight = |p: &f64| (-p.ln()).max(LEAST_WEIGHT);
     let weights = probabilities.map_or(vec![1.0; system.risks], |p| p.iter().map(weight).collect());
+    let judge = compiled.judge();
     let describe = |cut: Vec<usize>| {
-        let failed = |risk: usize| cut.binary_search(&risk).is_ok();
-        let is_down = |link: &usize| system.edges[*link].risks.iter().any(|&risk| failed(risk));
+        let state = judge(&cut);
         control.check().map(|()| LikelyCut {
-            risks: cut.iter().map(|&risk| risks.list()[risk]).collect(),
+            risks: cut.iter().map(|&risk| compiled.risks.list()[risk]).collect(),
             probability: probabilities.map(|p| cut.iter().map(|&risk| p[risk]).product()),
-            dropped_links: (0..system.edges.len()).filter(is_down).map(LinkId).collect(),
-            cut_off: system
-                .cut_off(failed)
-                .into_iter()
-                .filter(|node| system.terminals.binary_search(node).is_ok())
-                .map(RouterId)
-                .collect(),
+            dropped_links: state.dropped(),
+            cut_off: compiled.terminals_cut_off(&state, terminals),
         })
     };
     let (mut cuts, mut lease, mut bytes) = (Vec::new(), control.memory().lease(0)?, 0);

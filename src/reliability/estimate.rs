@@ -1,7 +1,8 @@
 //! A probability that says how far it can be trusted.
 
 use crate::engine::confidence::Interval;
-use crate::engine::rare::{Goal, TINY};
+use crate::engine::rare::TINY;
+use crate::engine::sampling::Goal;
 use crate::error::{Faults, Result};
 
 /// The relative error of sums and products over some thousands of risks.
@@ -82,6 +83,18 @@ impl Estimate {
     #[must_use]
     pub fn scaled(self, factor: f64) -> Self {
         Self { value: self.value * factor, lower: self.lower * factor, upper: self.upper * factor, ..self }
+    }
+
+    /// This less another estimate, with bounds that hold when both theirs do.
+    pub(crate) fn less(self, other: Self) -> Self {
+        Self {
+            value: self.value - other.value,
+            lower: self.lower - other.upper,
+            upper: self.upper - other.lower,
+            confidence: (self.confidence + other.confidence - 1.0).max(0.0),
+            exact: self.exact && other.exact,
+            method: if self.exact { other.method } else { self.method },
+        }
     }
 
     /// Whether it is proved to be no more than a lower `bound` on it, but for rounding.

@@ -1,7 +1,7 @@
 //! Which risks are to blame.
 
-use super::evaluate::{exact_or_sampled, pose};
-use super::{Effort, Estimate, Method, Options};
+use super::{Chooser, Effort, Estimate, Method, Options};
+use crate::compiled::Question;
 use crate::engine::confidence::Interval;
 use crate::engine::rare::{self, Wanted};
 use crate::engine::reduce::Reduced;
@@ -41,14 +41,15 @@ pub struct RiskImportance {
 
 /// Ranks the risks of a network. Sampled bounds hold for all risks at once.
 pub fn rank_risks(network: &Network, model: &FailureModel, options: &Options, control: &Control) -> Result<Ranking> {
-    let (risks, system, probabilities) = pose(network, model, options.terminals.fixed()?)?;
+    let Question { compiled, system, probabilities } = Question::new(network, model, options.terminals.fixed()?)?;
     let (unreliability, birnbaum) = importances(&system, &probabilities, options, control)?;
     let describe = |((&risk, unavailability), birnbaum): ((&Risk, f64), Estimate)| {
         let saving = birnbaum.scaled(unavailability);
         let outages_per_year = risk.failures_per_year(unavailability, network, model).map(|rate| birnbaum.scaled(rate));
         RiskImportance { risk, unavailability, birnbaum, birnbaum_rank: 0, saving, outages_per_year }
     };
-    let mut ranked: Vec<RiskImportance> = risks.list().iter().zip(probabilities).zip(birnbaum).map(describe).collect();
+    let mut ranked: Vec<RiskImportance> =
+        compiled.risks.list().iter().zip(probabilities).zip(birnbaum).map(describe).collect();
     ranked.sort_by(|a, b| b.birnbaum.value.total_cmp(&a.birnbaum.value));
     ranked.iter_mut().zip(1..).for_each(|(risk, rank)| risk.birnbaum_rank = rank);
     ranked.sort_by(|a, b| b.saving.value.total_cmp(&a.saving.value));
@@ -102,5 +103,5 @@ fn importances(
     if reduced.constant().is_some() {
         return exact(Effort::AUTO, &control.without_time_budget());
     }
-    exact_or_sampled(options.engine, Effort::AUTO, exact, sample, control)
+    Chooser::new(options.engine, Effort::AUTO).attempt(exact, control)?.map_or_else(sample, Ok)
 }

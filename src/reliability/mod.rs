@@ -16,6 +16,7 @@
 //! # Ok::<(), crosscut::Error>(())
 //! ```
 
+mod chooser;
 mod compare;
 mod cuts;
 mod estimate;
@@ -25,17 +26,19 @@ mod importance;
 mod ordering;
 mod polynomial;
 mod roots;
+mod router_pairs;
 mod smallest_tree;
-mod system;
 mod what_if;
-mod worst_pair;
+pub(crate) mod worst_pair;
 
+pub use chooser::Engine;
+pub(crate) use chooser::{Chooser, Effort, sample_cuts};
 pub use compare::{Better, Comparison, Dominance, Range, Regime, compare};
 pub use cuts::{LikelyCut, MAX_CUT_SIZE, MAX_LIKELY_CUTS, count_cuts, likeliest_cuts, min_cut, physical_bound};
 pub(crate) use cuts::{count_system_cuts, smallest_cuts};
 pub use estimate::{Accuracy, Estimate, Method};
-pub(crate) use evaluate::{Effort, evaluate_system, pose};
-pub use evaluate::{Engine, Options, Terminals, evaluate};
+pub(crate) use evaluate::evaluate_system;
+pub use evaluate::{Options, Terminals, evaluate};
 pub use evaluation::Evaluation;
 pub(crate) use evaluation::Loss;
 pub use importance::{Ranking, RiskImportance, rank_risks};
@@ -44,6 +47,5 @@ pub use polynomial::{
     Coefficient, Guarantee, MAX_POLYNOMIAL_FIBRES, Polynomial, PolynomialMethod, Structure, Variables,
 };
 pub use smallest_tree::{SmallestTree, smallest_tree};
-pub(crate) use system::system_of;
-pub use what_if::{Scenario, what_if};
+pub use what_if::{Scenario, Switch, what_if};
 pub(crate) use what_if::{cut_off_already, links_dropped_by, unjoined_routers};

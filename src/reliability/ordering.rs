@@ -1,7 +1,8 @@
 //! Whether a changed network is really no likelier to be cut. Searches go by small cuts or by the likeliest states, so
 //! the engines have the last word.
 
-use super::{Accuracy, Effort, Evaluation, Loss, Options, evaluate_system, pose};
+use super::{Accuracy, Effort, Evaluation, Loss, Options, evaluate_system};
+use crate::compiled::Question;
 use crate::engine::Control;
 use crate::error::Result;
 use crate::network::{FailureModel, Network};
@@ -41,7 +42,7 @@ pub(crate) fn compare_unreliability(
         // Two looks at two networks must all hold.
         let accuracy = Accuracy::new(epsilon, accuracy.delta(), accuracy.seed())?.shared_by(4.0);
         let evaluate = |network: &Network| {
-            let (_, system, probabilities) = pose(network, model, &[])?;
+            let Question { system, probabilities, .. } = Question::new(network, model, &[])?;
             evaluate_system(
                 &system,
                 &probabilities,

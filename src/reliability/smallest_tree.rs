@@ -3,11 +3,12 @@
 use num_bigint::BigUint;
 use petgraph::unionfind::UnionFind;
 
-use super::{Effort, system_of};
+use super::Effort;
+use crate::compiled::Compiled;
 use crate::engine::reduce::Reduced;
 use crate::engine::{Control, System};
 use crate::error::{Error, Result};
-use crate::network::{Network, Risks, RouterId};
+use crate::network::{Network, RouterId};
 
 /// The branches that the search may take where the sweep is too wide, times the size of each.
 const MAX_STEPS: usize = 100_000_000;
@@ -27,7 +28,7 @@ pub struct SmallestTree {
 /// The size and number of min cross-layer spanning trees over `terminals` (none for all), or `None`
 /// if the network is cut already. Where neither the sweep nor a bounded search finishes, it gives bounds.
 pub fn smallest_tree(network: &Network, terminals: &[RouterId], control: &Control) -> Result<Option<SmallestTree>> {
-    let system = system_of(network, &Risks::fibres(network), terminals)?;
+    let system = Compiled::fibres(network).system(terminals)?;
     let reduced = Reduced::new(&system, control.instruction_set());
     match Effort(Effort::AUTO.0 / 5.0).sweep(&reduced, control).and_then(|sweep| sweep.smallest_survivors(control)) {
         Ok(found) => Ok(found.map(|(size, count)| SmallestTree { size, lower_bound: size, count: Some(count) })),
@@ -70,7 +71,8 @@ impl<'a> Search<'a> {
         }
         let site = |terminal: usize| self.network[RouterId(terminal)].site.0;
         let first = site(self.system.terminals[0]);
-        self.system.terminals.iter().filter(|&&terminal| sites.union(first, site(terminal))).count()
+        let routers = self.system.terminals.iter().filter(|&&terminal| terminal < self.network.routers().len());
+        routers.filter(|&&router| sites.union(first, site(router))).count()
     }
 
     fn missing(&self, edge: usize) -> Vec<usize> {

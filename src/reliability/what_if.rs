@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::evaluate::pose;
-use super::{Effort, Evaluation, Options, evaluate_system};
+use super::{Effort, Evaluation, Options, Terminals, evaluate_system, router_pairs};
+use crate::compiled::{Compiled, LinkState, Question, State};
+use crate::engine::graph::{Adjacency, PathFinder};
 use crate::engine::{Control, System};
 use crate::error::Result;
-use crate::network::{FailureModel, LinkId, Network, Risk, Risks, RouterId};
+use crate::network::{FailureModel, FibreId, LinkId, Network, Risk, Risks, Route, RouterId};
 
 /// What some failures do.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,10 +15,24 @@ use crate::network::{FailureModel, LinkId, Network, Risk, Risks, RouterId};
 pub struct Scenario {
     /// The logical links that go down.
     pub dropped_links: Vec<LinkId>,
+    /// The logical links that stay up on another route.
+    pub switches: Vec<Switch>,
     /// The routers outside the part that holds the most terminals.
     pub cut_off: Vec<RouterId>,
     /// The chance of a cut while those risks are down and the others fail as usual.
     pub evaluation: Evaluation,
+}
+
+/// A link that leaves its working route.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Switch {
+    /// The link.
+    pub link: LinkId,
+    /// Which of its backup routes it takes, from 0; `None` if it is restored.
+    pub backup: Option<usize>,
+    /// The fibres that it runs on. A restored link takes the fewest km, or the fewest fibres if one has no length.
+    pub route: Route,
 }
 
 /// What happens while all of `failed` are down.
@@ -28,29 +43,74 @@ pub fn what_if(
     options: &Options,
     control: &Control,
 ) -> Result<Scenario> {
-    let (_, mut system, probabilities) = pose(network, model, options.terminals.fixed().unwrap_or(&[]))?;
-    let dropped_links = links_dropped_by(network, failed)?;
-    let mut links = (0..).map(LinkId);
-    system.edges.retain(|_| links.next().is_some_and(|link| dropped_links.binary_search(&link).is_err()));
-    let cut_off = system.cut_off(|_| false).into_iter().map(RouterId).collect();
-    let evaluation = evaluate_system(&system, &probabilities, options, Effort::AUTO, control)?;
-    Ok(Scenario { dropped_links, cut_off, evaluation })
+    let terminals = options.terminals.fixed().unwrap_or(&[]);
+    let Question { compiled: usual, probabilities, .. } = Question::new(network, model, terminals)?;
+    let (compiled, is_failed) = with_failed(network, usual.risks.list(), failed)?;
+    let state = judge(&compiled, &is_failed);
+    // The risks that were added have all failed, so the usual ones are all that is left.
+    let kept: Vec<usize> = (0..probabilities.len()).collect();
+    let system_for = |terminals: &[RouterId]| {
+        Ok(compiled.system(terminals)?.given(|risk| is_failed[risk].then_some(true)).keeping(&kept))
+    };
+    let evaluation = match options.terminals {
+        Terminals::WorstPair => router_pairs::find(network, &system_for, &probabilities, options, control)?,
+        _ => evaluate_system(&system_for(terminals)?, &probabilities, options, Effort::AUTO, control)?,
+    };
+    let switches = switches(&compiled, &state, &is_failed, &control.without_time_budget())?;
+    Ok(Scenario { dropped_links: state.dropped(), switches, cut_off: compiled.cut_off(&state, terminals), evaluation })
+}
+
+/// The network under the `usual` risks and those that have `failed`, and by risk whether it has.
+fn with_failed<'a>(network: &'a Network, usual: &[Risk], failed: &[Risk]) -> Result<(Compiled<'a>, Vec<bool>)> {
+    network.require_ids("failed", failed.iter().copied())?;
+    let mut listed = HashSet::new();
+    let others =
+        usual.iter().chain(failed).copied().filter(|risk| !matches!(risk, Risk::Fibre(_)) && listed.insert(*risk));
+    let risks = Risks::fibres_and(network, others)?;
+    let failed: HashSet<&Risk> = failed.iter().collect();
+    let is_failed = risks.list().iter().map(|risk| failed.contains(risk)).collect();
+    Ok((Compiled { network, risks }, is_failed))
+}
+
+fn judge(compiled: &Compiled, is_failed: &[bool]) -> State {
+    compiled.judge()(&(0..is_failed.len()).filter(|&risk| is_failed[risk]).collect::<Vec<_>>())
+}
+
+fn switches(compiled: &Compiled, state: &State, is_failed: &[bool], control: &Control) -> Result<Vec<Switch>> {
+    let network = compiled.network;
+    let ends = network.fibres().iter().map(|fibre| (fibre.a.0, fibre.b.0));
+    let mut finder = PathFinder::new(Adjacency::new(network.sites().len(), ends));
+    let km: Option<Vec<f64>> = network.fibres().iter().map(|fibre| fibre.length_km).collect();
+    let length = |fibre: usize| {
+        let is_up = !compiled.risks.on_fibre(FibreId(fibre)).iter().any(|&risk| is_failed[risk]);
+        is_up.then(|| km.as_ref().map_or(1.0, |km| km[fibre]))
+    };
+    let mut switches = Vec::new();
+    for (link, recovery) in network.recoveries() {
+        let (backup, route) = match state.links[link.0] {
+            LinkState::Working | LinkState::Down => continue,
+            LinkState::Backup(number) => (Some(number), recovery.backup_routes[number].fibres.clone()),
+            LinkState::Restored => {
+                control.check()?;
+                let (a, b) = network.ends(&network[link]);
+                (None, finder.path(a.0, b.0, length).into_iter().flatten().map(FibreId).collect())
+            }
+        };
+        switches.push(Switch { link, backup, route });
+    }
+    Ok(switches)
 }
 
 /// The logical links that go down with `failed`, in rising order.
 pub(crate) fn links_dropped_by(network: &Network, failed: &[Risk]) -> Result<Vec<LinkId>> {
-    network.require_ids("failed", failed.iter().copied())?;
-    let risks = Risks::fibres_and(network, failed.iter().copied().filter(|risk| !matches!(risk, Risk::Fibre(_))))?;
-    let failed: HashSet<Risk> = failed.iter().copied().collect();
-    let is_down =
-        |&link: &LinkId| risks.on_link(network, &network[link]).iter().any(|&r| failed.contains(&risks.list()[r]));
-    Ok((0..network.links().len()).map(LinkId).filter(is_down).collect())
+    let (compiled, is_failed) = with_failed(network, &[], failed)?;
+    Ok(judge(&compiled, &is_failed).dropped())
 }
 
 /// The routers that no links join to the largest part of the network, whatever their routes.
 pub(crate) fn unjoined_routers(network: &Network) -> Vec<RouterId> {
     let ends: Vec<_> = network.links().iter().map(|link| (link.a.0, link.b.0)).collect();
-    System::single_layer(network.routers().len(), &ends).cut_off(|_| false).into_iter().map(RouterId).collect()
+    System::single_layer(network.routers().len(), &ends).cut_off().into_iter().map(RouterId).collect()
 }
 
 /// The `terminals` (none for all) that are cut off with no risk down but those that always are.
@@ -59,7 +119,7 @@ pub(crate) fn cut_off_already(
     model: &FailureModel,
     terminals: &[RouterId],
 ) -> Result<Vec<RouterId>> {
-    let (_, system, probabilities) = pose(network, model, terminals)?;
-    let outside = system.cut_off(|risk| probabilities[risk] == 1.0).into_iter();
-    Ok(outside.filter(|node| system.terminals.binary_search(node).is_ok()).map(RouterId).collect())
+    let Question { compiled, probabilities, .. } = Question::new(network, model, terminals)?;
+    let is_failed: Vec<bool> = probabilities.iter().map(|&p| p == 1.0).collect();
+    Ok(compiled.terminals_cut_off(&judge(&compiled, &is_failed), terminals))
 }

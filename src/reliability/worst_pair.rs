@@ -1,90 +1,136 @@
-//! The pair of terminals that is likeliest to be parted.
+//! Finds the pair that is likeliest to be parted, without evaluating every pair.
 //!
-//! If s and t are parted, one of them is parted from any third node. So one evaluation from a hub
-//! to each node bounds every pair, and most pairs need no evaluation of their own.
-
-use std::collections::BinaryHeap;
+//! Pairs are compared by their [`Loss`], −ln(reliability). Staying joined to a third node is one way for two nodes to
+//! stay joined, and such events only help each other (Harris, "A lower bound for the critical probability in a certain
+//! percolation process", Proc. Cambridge Philos. Soc. 56 (1960), 13-20). So a pair's loss is at most the sum of the two
+//! losses by way of any third node, and most pairs need no evaluation of their own.
 
 use rayon::prelude::*;
 
-use super::{Effort, Estimate, Evaluation, Options, Terminals, evaluate_system};
-use crate::engine::cover::Cover;
-use crate::engine::graph::Ordered;
-use crate::engine::{Control, System};
+use super::{Accuracy, Estimate, Evaluation, Loss, Method};
+use crate::engine::Control;
 use crate::error::{Error, Result};
 use crate::network::RouterId;
 
-const MAX_TERMINALS: usize = 2_000;
 /// Pairs are evaluated this many at a time, on any number of threads.
-const BATCH: usize = 8;
+pub(crate) const BATCH: usize = 8;
+/// Losses within this share of each other differ by rounding.
+const ROUNDING: f64 = 1e-12;
 
-pub(super) fn find(system: &System, probabilities: &[f64], options: &Options, control: &Control) -> Result<Evaluation> {
-    let count = system.terminals.len();
-    if count < 2 {
-        return Err(Error::invalid("worst_pair", "there is no pair: the network has one logical node"));
-    }
-    if count > MAX_TERMINALS {
-        return Err(Error::TooLarge(format!("the worst pair is sought among at most {MAX_TERMINALS} logical nodes")));
-    }
-    let accuracy = options.accuracy.shared_by((count * (count - 1) / 2) as f64);
-    let each = Options { terminals: Terminals::All, engine: options.engine, accuracy };
-    let quiet = control.quiet();
-    let effort = Effort((20.0 * Effort::AUTO.0 / (count * count) as f64).clamp(1e5, Effort::AUTO.0));
-    let evaluate = |a: usize, b: usize| -> Result<Evaluation> {
-        let found = evaluate_system(&system.with_terminals(&[a, b]), probabilities, &each, effort, &quiet)?;
-        Ok(Evaluation { worst_pair: Some((RouterId(a.min(b)), RouterId(a.max(b)))), ..found })
-    };
+pub(crate) type Pair = (usize, usize);
 
-    let adjacency = system.adjacency();
-    let hub = system.terminals.iter().copied().max_by_key(|&node| adjacency[node].len()).unwrap_or(0);
-    let others: Vec<usize> = system.terminals.iter().copied().filter(|&node| node != hub).collect();
-    let spokes = others.par_iter().map(|&node| evaluate(hub, node)).collect::<Result<Vec<_>>>()?;
-    let mut by_risk: Vec<(f64, usize)> = spokes.iter().map(|spoke| spoke.unreliability.upper).zip(others).collect();
-    by_risk.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut worst = spokes.iter().skip(1).fold(spokes[0].clone(), Evaluation::or_worse);
+/// The pairs of a graph or a network: which to try, and how.
+pub(crate) trait Pairs: Sync {
+    /// The next few pairs whose loss may be above `worst`; none if there are no more.
+    fn next_batch(&mut self, worst: f64) -> Vec<Pair>;
 
-    // For each node, the likeliest partner that it has not been tried with.
-    let pair = |i: usize, j: usize| (j < by_risk.len()).then(|| (Ordered(by_risk[i].0 + by_risk[j].0), i, j));
-    let mut pairs: BinaryHeap<_> = (0..by_risk.len()).filter_map(|i| pair(i, i + 1)).collect();
-    while let Some(&(Ordered(bound), ..)) = pairs.peek().filter(|top| unsettled(top.0.0, &worst)) {
-        if let Err(stopped) = control.check() {
-            let upper = worst.unreliability.upper.max(bound.min(1.0));
-            worst.unreliability = Estimate { upper, exact: false, ..worst.unreliability };
-            let lower = worst.unreliability.complement().lower.min(worst.reliability.lower);
-            worst.reliability = Estimate { lower, exact: false, ..worst.reliability };
-            if stopped != Error::OutOfTime {
-                return Err(stopped);
-            }
-            break;
-        }
-        control.report("comparing pairs", worst.unreliability.lower / bound);
-        let mut batch = Vec::new();
-        while let Some((_, i, j)) = pairs.pop() {
-            pairs.extend(pair(i, j + 1));
-            batch.push((by_risk[i].1, by_risk[j].1));
-            if batch.len() == BATCH {
-                break;
-            }
-        }
-        let evaluate_unless_better = |&(a, b): &(usize, usize)| {
-            let pair = system.with_terminals(&[a, b]);
-            let bound = Cover::new(&pair, probabilities, &quiet.without_time_budget())
-                .and_then(|mut cover| cover.refine(1e5, &quiet.without_time_budget()).map(|_| cover.mass()))?;
-            unsettled(bound, &worst).then(|| evaluate(a, b)).transpose()
-        };
-        let found = batch.par_iter().map(evaluate_unless_better).collect::<Result<Vec<_>>>()?;
-        worst = found.iter().flatten().fold(worst, Evaluation::or_worse);
+    /// Takes note of a pair's loss, to bound those of others.
+    fn learn(&mut self, pair: Pair, at_most: f64);
+
+    /// The most that the loss of an untried pair can be, if the search may stop here for want of time.
+    fn bound_on_the_rest(&self) -> Option<f64> {
+        None
     }
-    if worst.unreliability.confidence < 1.0 {
-        worst = worst.holding_with(1.0 - options.accuracy.delta());
+
+    /// A first evaluation, or `None` if a quick bound shows the pair's loss to be `worst` or less.
+    fn evaluate(&self, pair: Pair, worst: f64) -> Result<Option<Evaluation>>;
+
+    /// A closer evaluation of a sampled pair, in round 1, 2 and so on; `None` after the last round.
+    fn refine(&self, _pair: Pair, _round: usize) -> Result<Option<Evaluation>> {
+        Ok(None)
     }
-    Ok(worst)
 }
 
-/// Whether a pair that is parted with a probability of at most `bound` could be worse than `worst`.
-fn unsettled(bound: f64, worst: &Evaluation) -> bool {
-    // Near 1, an unreliability has lost the digits that tell pairs apart, and only the reliability has them.
-    let surely_left = 1.0 - bound * (1.0 + 1e-12);
-    let is_ruled_out = bound <= worst.unreliability.lower && (bound < 0.5 || surely_left >= worst.reliability.upper);
-    !is_ruled_out && worst.reliability.upper > 0.0
+/// The pair that seems worst, with bounds on whichever is. All estimates of `pairs` together hold as `accuracy` says.
+pub(crate) fn find_worst_pair(pairs: &mut impl Pairs, accuracy: Accuracy, control: &Control) -> Result<Evaluation> {
+    let mut contest = Contest { contenders: Vec::new(), worst: f64::NEG_INFINITY, is_sampled: false, states: 0 };
+    let untried = contest.first_round(pairs, control)?;
+    let mut round = 1;
+    while contest.refine(pairs, round)? {
+        round += 1;
+    }
+    let named =
+        |((a, b), found): (Pair, Evaluation)| Evaluation { worst_pair: Some((RouterId(a), RouterId(b))), ..found };
+    let worst = contest.contenders.into_iter().map(named).reduce(|worst, other| worst.or_worse(&other));
+    let mut worst = Evaluation { states_visited: contest.states, ..worst.unwrap_or_else(Evaluation::unknown) };
+    if let Some(loss) = untried {
+        let (down, up) = (worst.unreliability, worst.reliability);
+        let loss = loss * (1.0 + ROUNDING);
+        worst.unreliability = Estimate { upper: down.upper.max(-(-loss).exp_m1()), exact: false, ..down };
+        worst.reliability = Estimate { lower: up.lower.min((-loss).exp()), exact: false, ..up };
+    }
+    Ok(if contest.is_sampled { worst.holding_with(1.0 - accuracy.delta()) } else { worst })
+}
+
+struct Contest {
+    /// The pairs that may be the worst.
+    contenders: Vec<(Pair, Evaluation)>,
+    /// The worst pair's loss is at least this.
+    worst: f64,
+    /// Even an exact winner owes its place to the estimates that it beat.
+    is_sampled: bool,
+    states: u64,
+}
+
+impl Contest {
+    /// Evaluates the pairs that bounds do not rule out. If time runs out first, it gives a bound on the rest.
+    fn first_round(&mut self, pairs: &mut impl Pairs, control: &Control) -> Result<Option<f64>> {
+        loop {
+            let rest = pairs.bound_on_the_rest().filter(|&rest| rest > self.worst);
+            match (control.check(), rest) {
+                (Err(Error::OutOfTime), Some(_)) => return Ok(rest),
+                (Ok(()) | Err(Error::OutOfTime), _) => {}
+                (Err(error), _) => return Err(error),
+            }
+            if let Some(rest) = rest {
+                control.report("comparing pairs", self.worst / rest);
+            }
+            let batch = pairs.next_batch(self.worst);
+            if batch.is_empty() {
+                return Ok(None);
+            }
+            let found = batch.par_iter().map(|&pair| pairs.evaluate(pair, self.worst)).collect::<Result<Vec<_>>>()?;
+            for (pair, found) in batch.into_iter().zip(found) {
+                if let Some(found) = found {
+                    pairs.learn(pair, Loss::of(&found).upper);
+                    self.take_note(&found);
+                    self.contenders.push((pair, found));
+                }
+            }
+            self.drop_the_beaten();
+        }
+    }
+
+    /// Evaluates the sampled contenders more closely. Says whether there was such a round.
+    fn refine(&mut self, pairs: &impl Pairs, round: usize) -> Result<bool> {
+        let closer = |(pair, found): &(Pair, Evaluation)| match found.unreliability.method {
+            Method::Sampling | Method::Bounds => pairs.refine(*pair, round),
+            _ => Ok(None),
+        };
+        let refined = self.contenders.par_iter().map(closer).collect::<Result<Vec<_>>>()?;
+        let any = refined.iter().any(Option::is_some);
+        let width = |found: &Evaluation| Loss::of(found).upper - Loss::of(found).lower;
+        for (at, later) in refined.into_iter().enumerate() {
+            let Some(later) = later else { continue };
+            // A round that ran out of time may know less than the one before.
+            if width(&self.contenders[at].1) >= width(&later) || width(&self.contenders[at].1).is_nan() {
+                self.take_note(&later);
+                self.contenders[at].1 = later;
+            }
+        }
+        self.worst = self.contenders.iter().map(|(_, found)| Loss::of(found).lower).fold(0.0, f64::max);
+        self.drop_the_beaten();
+        Ok(any)
+    }
+
+    fn take_note(&mut self, found: &Evaluation) {
+        self.worst = self.worst.max(Loss::of(found).lower);
+        self.is_sampled |= found.unreliability.confidence < 1.0;
+        self.states += found.states_visited;
+    }
+
+    fn drop_the_beaten(&mut self) {
+        let worst = self.worst;
+        self.contenders.retain(|(_, found)| Loss::of(found).upper >= worst * (1.0 - ROUNDING));
+    }
 }

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::html::escape;
-use crate::api as pb;
-use crate::network::{FibreId, GroupId, LinkId, Network, Risk, SiteId};
+use maud::{Markup, html};
+
+use crate::network::{FibreId, LinkId, Network, Risk, SiteId};
 
 /// The things to highlight, by their roles.
 #[derive(Default)]
@@ -21,7 +21,7 @@ pub struct Choice {
 
 impl Choice {
     /// A cell with a button that makes this choice, and a line of detail under it.
-    pub fn cell(&self, network: &Network, text: &str, detail_text: &str) -> String {
+    pub fn cell(&self, network: &Network, text: &str, detail: &str) -> Markup {
         let (mut fibres, mut sites) = (Vec::<FibreId>::new(), Vec::<SiteId>::new());
         for &risk in &self.down {
             match risk {
@@ -33,67 +33,26 @@ impl Choice {
                 }
             }
         }
-        let roles = [
-            role("route", self.route.iter().map(|fibre| fibre.0)),
-            role("old", self.old_route.iter().map(|fibre| fibre.0)),
-            role("down", fibres.iter().map(|fibre| fibre.0)),
-            role("end", self.ends.iter().map(|site| site.0)),
-            role("dark", sites.iter().map(|site| site.0)),
-            role("off", self.cut_off.iter().map(|site| site.0)),
-            role("dropped", self.dropped.iter().map(|link| link.0)),
-        ];
-        format!(
-            r#"<td><button type="button" aria-pressed="false" data-caption="{}"{}>{}</button><small>{}</small></td>"#,
-            escape(&self.caption),
-            roles.concat(),
-            escape(text),
-            escape(detail_text)
-        )
-    }
-}
-
-fn role(name: &str, places: impl Iterator<Item = usize>) -> String {
-    let places: Vec<String> = places.map(|place| place.to_string()).collect();
-    if places.is_empty() { String::new() } else { format!(r#" data-{name}="{}""#, places.join(" ")) }
-}
-
-/// Finds the things that responses name.
-pub struct Names<'a> {
-    network: &'a Network,
-    links: HashMap<&'a str, LinkId>,
-    router_sites: HashMap<&'a str, SiteId>,
-}
-
-impl<'a> Names<'a> {
-    pub fn new(network: &'a Network) -> Self {
-        Self {
-            network,
-            links: network.links().iter().enumerate().map(|(at, link)| (&*link.id, LinkId(at))).collect(),
-            router_sites: network.routers().iter().map(|router| (&*router.id, router.site)).collect(),
-        }
-    }
-
-    pub fn fibres(&self, ids: &[String]) -> Vec<FibreId> {
-        ids.iter().filter_map(|id| self.network.find_fibre(id)).collect()
-    }
-
-    pub fn links(&self, ids: &[String]) -> Vec<LinkId> {
-        ids.iter().filter_map(|id| self.links.get(&**id).copied()).collect()
-    }
-
-    pub fn sites_of(&self, routers: &[String]) -> Vec<SiteId> {
-        routers.iter().filter_map(|id| self.router_sites.get(&**id).copied()).collect()
-    }
-
-    pub fn risk(&self, risk: &pb::Risk) -> Option<Risk> {
-        match risk.kind() {
-            pb::RiskKind::Node => self.network.find_site(&risk.id).map(Risk::Site),
-            pb::RiskKind::Group => {
-                self.network.groups().iter().position(|group| group.id == risk.id).map(GroupId).map(Risk::Group)
+        html! {
+            td {
+                button type="button" aria-pressed="false" data-caption=(self.caption)
+                    data-route=[places(self.route.iter().map(|fibre| fibre.0))]
+                    data-old=[places(self.old_route.iter().map(|fibre| fibre.0))]
+                    data-down=[places(fibres.iter().map(|fibre| fibre.0))]
+                    data-end=[places(self.ends.iter().map(|site| site.0))]
+                    data-dark=[places(sites.iter().map(|site| site.0))]
+                    data-off=[places(self.cut_off.iter().map(|site| site.0))]
+                    data-dropped=[places(self.dropped.iter().map(|link| link.0))]
+                    { (text) }
+                small { (detail) }
             }
-            _ => self.network.find_fibre(&risk.id).map(Risk::Fibre),
         }
     }
+}
+
+fn places(places: impl Iterator<Item = usize>) -> Option<String> {
+    let places: Vec<String> = places.map(|place| place.to_string()).collect();
+    (!places.is_empty()).then(|| places.join(" "))
 }
 
 /// A risk as people know it: a fibre whose id does not name its ends is given them.
@@ -110,13 +69,13 @@ pub fn risk_name(network: &Network, risk: Risk) -> String {
 }
 
 /// The sites that a route passes, with the fibre named wherever it has a parallel.
-pub fn itinerary(network: &Network, start: SiteId, route: &[FibreId], bundles: &[(usize, usize)]) -> String {
+pub fn itinerary(network: &Network, start: SiteId, route: &[FibreId], parallels: &[(usize, usize)]) -> String {
     let (mut here, mut text) = (start, network[start].id.clone());
     for &id in route {
         let fibre = &network[id];
         here = fibre.far_end(here).unwrap_or(here);
         text += &format!(" › {}", network[here].id);
-        if bundles[id.0].1 > 1 {
+        if parallels[id.0].1 > 1 {
             text += &format!(" (by {})", fibre.id);
         }
     }
@@ -124,7 +83,7 @@ pub fn itinerary(network: &Network, start: SiteId, route: &[FibreId], bundles: &
 }
 
 /// By fibre: its place among those that join the same two sites, and how many those are.
-pub fn bundles(network: &Network) -> Vec<(usize, usize)> {
+pub fn parallels(network: &Network) -> Vec<(usize, usize)> {
     let pairs = || network.fibres().iter().map(|fibre| (fibre.a.min(fibre.b), fibre.a.max(fibre.b)));
     let mut sizes = HashMap::new();
     let places: Vec<usize> = pairs().map(|pair| *sizes.entry(pair).and_modify(|n| *n += 1).or_insert(1) - 1).collect();

@@ -1,39 +1,50 @@
 //! The answers that a page is made from.
 
-use crate::api as pb;
 use crate::formats::Notice;
-use crate::network::Network;
+use crate::network::{FailureModel, FibreId, LinkId, Network, Risk, RouterId};
+use crate::planning::Plan;
+use crate::reliability::{Estimate, Evaluation, LikelyCut, Ranking, RiskImportance};
 
 /// A part of the page, or why it is left out.
-pub(crate) type Part<T> = Result<T, String>;
+pub(super) type Part<T> = Result<T, String>;
 
 /// All that was found out about a network.
-pub(crate) struct Findings {
+pub(super) struct Findings {
     pub title: String,
     /// Every link has its route.
     pub network: Network,
     /// What the readers dropped, merged or assumed.
     pub notices: Vec<Notice>,
-    pub model: pb::FailureModel,
-    /// The links that came without a route, and were given a shortest one.
-    pub assumed_routes: Vec<String>,
-    pub evaluation: pb::EvaluateReliabilityResponse,
-    pub ranking: Part<pb::RankRisksResponse>,
-    pub cuts: Part<pb::ListCutsResponse>,
-    pub plan: Part<pb::Plan>,
+    pub model: FailureModel,
+    /// The links that came without a route, and were given a shortest one, in rising order.
+    pub assumed_routes: Vec<LinkId>,
+    pub evaluation: Evaluation,
+    pub is_accuracy_met: bool,
+    /// The routers that are cut off already.
+    pub cut_off: Vec<RouterId>,
+    pub ranking: Part<Ranking>,
+    pub cuts: Part<Cuts>,
+    pub plan: Part<Plan>,
     pub curves: Vec<Series>,
 }
 
+pub(super) struct Cuts {
+    pub likeliest: Vec<LikelyCut>,
+    pub min_cut: Option<usize>,
+    /// That of the fibres between the routers' sites.
+    pub physical_min_cut: Option<usize>,
+}
+
 /// Unreliability against p, where only fibres fail.
-pub(crate) struct Series {
+pub(super) struct Series {
     pub subject: Subject,
     /// In rising order of p.
-    pub points: Part<Vec<(f64, pb::Estimate)>>,
+    pub points: Part<Vec<(f64, Estimate)>>,
 }
 
 /// The network that a curve is of.
 #[derive(Clone, Copy)]
-pub(crate) enum Subject {
+pub(super) enum Subject {
     Present,
     Rerouted,
     /// The fibres between the routers' sites, which no routing betters.
@@ -42,15 +53,21 @@ pub(crate) enum Subject {
 
 impl Findings {
     /// The plan, if it moves anything.
-    pub fn moves(&self) -> Option<&pb::Plan> {
+    pub fn moves(&self) -> Option<&Plan> {
         self.plan.as_ref().ok().filter(|plan| !plan.steps.is_empty())
     }
 
     /// The fibres among the ranked risks.
-    pub fn ranked_fibres(&self) -> impl Iterator<Item = (&str, &pb::RiskImportance)> {
-        self.ranking.iter().flat_map(|ranking| &ranking.risks).filter_map(|ranked| {
-            let risk = ranked.risk.as_ref().filter(|risk| risk.kind() == pb::RiskKind::Fibre)?;
-            Some((risk.id.as_str(), ranked))
-        })
+    pub fn ranked_fibres(&self) -> impl Iterator<Item = (FibreId, &RiskImportance)> {
+        let all = self.ranking.iter().flat_map(|ranking| &ranking.risks);
+        all.filter_map(|ranked| if let Risk::Fibre(fibre) = ranked.risk { Some((fibre, ranked)) } else { None })
+    }
+
+    pub fn link_names(&self, links: &[LinkId]) -> Vec<String> {
+        links.iter().map(|&link| self.network[link].id.clone()).collect()
+    }
+
+    pub fn router_names(&self, routers: &[RouterId]) -> Vec<String> {
+        routers.iter().map(|&router| self.network[router].id.clone()).collect()
     }
 }

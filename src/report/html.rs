@@ -1,32 +1,31 @@
-//! Pieces of HTML. A parameter named `text` is escaped here; any other is HTML already.
+//! Pieces of HTML that several sections use.
 
-/// Text that is safe in an element, and in an attribute between double quotes.
-pub fn escape(text: &str) -> String {
-    quick_xml::escape::escape(text).into_owned()
+use maud::{Markup, html};
+
+pub fn remark(text: &str) -> Markup {
+    html! { p class="quiet" { (text) } }
 }
 
-pub fn remark(text: &str) -> String {
-    format!(r#"<p class="quiet">{}</p>"#, escape(text))
+pub fn left_out(reason: &str) -> Markup {
+    html! { p class="left-out" { "Left out: " (reason.trim_end_matches('.')) "." } }
 }
 
-pub fn left_out(text: &str) -> String {
-    format!(r#"<p class="left-out">Left out: {}.</p>"#, escape(text.trim_end_matches('.')))
+pub fn figure_cell(text: &str) -> Markup {
+    html! { td class="figure" { (text) } }
 }
 
-pub fn cell(text: &str) -> String {
-    format!("<td>{}</td>", escape(text))
-}
-
-pub fn figure_cell(text: &str) -> String {
-    format!(r#"<td class="figure">{}</td>"#, escape(text))
-}
-
-/// A table whose columns from `first_figure` on hold numbers. Each row is its cells.
-pub fn table(header: &[&str], first_figure: usize, rows: impl Iterator<Item = String>) -> String {
-    let heading = |(at, text): (usize, &&str)| {
-        format!(r#"<th scope="col"{}>{}</th>"#, if at < first_figure { "" } else { r#" class="figure""# }, escape(text))
-    };
-    let header: String = header.iter().enumerate().map(heading).collect();
-    let rows: String = rows.map(|row| format!("<tr>{row}</tr>\n")).collect();
-    format!("<div class=\"rows\"><table><thead><tr>{header}</tr></thead><tbody>\n{rows}</tbody></table></div>")
+/// A table whose columns after the first hold numbers. Each row is its cells.
+pub fn table(header: &[&str], rows: impl Iterator<Item = Markup>) -> Markup {
+    html! {
+        div class="rows" {
+            table {
+                thead { tr {
+                    @for (at, heading) in header.iter().enumerate() {
+                        th scope="col" class=[(at > 0).then_some("figure")] { (heading) }
+                    }
+                } }
+                tbody { "\n" @for row in rows { tr { (row) } "\n" } }
+            }
+        }
+    }
 }

@@ -1,46 +1,84 @@
 //! One self-contained page about a network.
 //!
-//! The page is written whole here, so it reads without its script. The script only highlights what is
-//! chosen, moves the map and keeps labels apart.
+//! The page is written whole here, so it reads without its script. The script only highlights what is chosen, moves the
+//! map and keeps labels apart. The templates escape all that is put into them.
 
 mod choice;
 mod curve;
 mod findings;
 mod html;
+mod inquiry;
 mod map;
 mod notes;
+mod page;
 mod placement;
 mod reroutes;
 mod tables;
 mod verdict;
 pub(crate) mod words;
 
-pub(crate) use findings::{Findings, Part, Series, Subject};
+use std::time::Duration;
 
-/// The page, as HTML.
-pub(crate) fn page(findings: &Findings) -> String {
-    let names = choice::Names::new(&findings.network);
-    let body = format!(
-        include_str!("body.html"),
-        title = html::escape(&findings.title),
-        summary = verdict::summary(findings),
-        verdict = verdict::cards(findings),
-        map = map::figure(findings),
-        reroutes = reroutes::section(findings, &names),
-        cuts = tables::cuts(findings, &names),
-        risks = tables::risks(findings, &names),
-        links = tables::links(findings),
-        curve = curve::section(findings),
-        notes = notes::section(findings),
-        version = env!("CARGO_PKG_VERSION"),
-    );
-    format!(
-        include_str!("page.html"),
-        // No name can hold the hash of the text that holds it.
-        nonce = blake3::hash(body.as_bytes()).to_hex(),
-        title = html::escape(&findings.title),
-        style = include_str!("page.css"),
-        script = include_str!("page.js"),
-        body = body,
-    )
+use findings::{Findings, Part, Series, Subject};
+
+use crate::engine::Control;
+use crate::error::{Error, Result};
+use crate::formats::Notice;
+use crate::network::{FailureModel, Network};
+use crate::reliability::{Accuracy, Evaluation};
+
+/// What a report is to say, and how long it may take.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The title, if the network has no name.
+    pub title: String,
+    /// What the readers of the network's files said, for the page to repeat.
+    pub notices: Vec<Notice>,
+    /// Changes to the network's failure data.
+    pub model: FailureModel,
+    /// What is asked of a figure that has to be sampled.
+    pub accuracy: Accuracy,
+    /// The most reroutes to recommend, from 1.
+    pub max_moves: usize,
+    /// The time for each part of the page. A part that has no answer in five times as long is left out.
+    pub time_budget: Duration,
+}
+
+impl Default for Options {
+    /// Five reroutes, and four seconds for each part.
+    fn default() -> Self {
+        Self {
+            title: String::new(),
+            notices: Vec::new(),
+            model: FailureModel::default(),
+            accuracy: Accuracy::default(),
+            max_moves: 5,
+            time_budget: Duration::from_secs(4),
+        }
+    }
+}
+
+/// A page, and what it rests on.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The page, which needs no other file.
+    pub html: String,
+    /// The network, with a shortest route for each link that had none.
+    pub network: Network,
+    /// Its headline figures.
+    pub evaluation: Evaluation,
+    /// What was assumed or left out.
+    pub warnings: Vec<String>,
+}
+
+/// Evaluates a network, finds its likeliest cuts, its worst risks and its best reroutes, and writes them up.
+pub fn write(network: &Network, options: &Options, control: &Control) -> Result<Report> {
+    if options.max_moves == 0 {
+        return Err(Error::invalid("max_moves", "a report recommends 1 reroute or more"));
+    }
+    let (findings, warnings) = inquiry::inquire(network, options, control)?;
+    let html = page::page(&findings).into_string();
+    Ok(Report { html, network: findings.network, evaluation: findings.evaluation, warnings })
 }

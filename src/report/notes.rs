@@ -1,22 +1,34 @@
 //! The assumptions behind the figures, and the readers' warnings.
 
-use super::Findings;
-use super::html::escape;
-use super::words::{counted, some_of};
+use maud::{Markup, html};
 
-pub fn section(findings: &Findings) -> String {
-    let list = |items: &[String]| {
-        format!("<ul>{}</ul>", items.iter().map(|text| format!("<li>{}</li>", escape(text))).collect::<String>())
-    };
-    let mut html = list(&assumptions(findings));
-    for (heading, can_change_answer) in [("Warnings from reading the files", true), ("Remarks on the files", false)] {
-        let notices = findings.notices.iter().filter(|notice| notice.can_change_answer == can_change_answer);
-        let messages: Vec<String> = notices.map(|notice| notice.message.clone()).collect();
-        if !messages.is_empty() {
-            html += &format!("<h3>{heading}</h3>{}", list(&messages));
+use super::Findings;
+use super::words::{counted, some_of};
+use crate::network::Network;
+
+pub fn section(findings: &Findings) -> Markup {
+    html! {
+        ul { @for assumption in assumptions(findings) { li { (assumption) } } }
+        @for (heading, is_warning) in [("Warnings from reading the files", true), ("Remarks on the files", false)] {
+            @let notices: Vec<_> = findings.notices.iter().filter(|notice| notice.can_change_answer == is_warning).collect();
+            @if !notices.is_empty() {
+                h3 { (heading) }
+                ul { @for notice in notices { li { (notice.message) } } }
+            }
         }
     }
-    html
+}
+
+fn of_links(network: &Network) -> Vec<String> {
+    if !network.has_recovery() {
+        return vec![
+            "A logical link is down when anything on its route is. It is not restored on other fibres.".into(),
+        ];
+    }
+    let rules = "A logical link runs on the first of its routes that is wholly up, or if it is restorable, on any fibres \
+                 that are left. A bundle with too few links up is down.";
+    let assumed = network.assumptions().into_iter().map(|assumption| format!("It is assumed that {assumption}."));
+    [rules.to_string()].into_iter().chain(assumed).collect()
 }
 
 fn assumptions(findings: &Findings) -> Vec<String> {
@@ -24,12 +36,13 @@ fn assumptions(findings: &Findings) -> Vec<String> {
     let own = network.fibres().iter().filter(|fibre| fibre.failure.is_given()).count();
     let (others, mut notes) = (network.fibres().len() - own, Vec::new());
     if let Some(p) = model.fibre_unavailability {
-        notes.push(format!("Every fibre has unavailability {p}, whatever its length or its own data."));
+        notes.push(format!("Every fibre has unavailability {p}, whatever its length or its own data.", p = p.get()));
     } else {
         notes.extend((own > 0).then(|| format!("The network gives the failure data of {}.", counted(own, "fibre"))));
-        notes.extend(model.cuts_per_km_year.filter(|_| others > 0).map(|rate| {
-            format!("A rate of {rate} cuts per km and year gives the failure data of {}.", counted(others, "fibre"))
-        }));
+        if let (Some(rate), 1..) = (model.cuts_per_km_year, others) {
+            let fibres = counted(others, "fibre");
+            notes.push(format!("A rate of {rate} cuts per km and year gives the failure data of {fibres}."));
+        }
         let unmeasured = network.fibres().iter().filter(|fibre| !fibre.failure.is_given() && fibre.length_km.is_none());
         notes.extend(
             model.default_length_km.zip(Some(unmeasured.count()).filter(|&count| count > 0)).map(|(km, count)| {
@@ -42,7 +55,7 @@ fn assumptions(findings: &Findings) -> Vec<String> {
     );
     notes.push(
         match (model.node_unavailability, network.sites().iter().filter(|site| site.failure.is_given()).count()) {
-            (Some(q), _) => format!("Every site has unavailability {q}."),
+            (Some(q), _) => format!("Every site has unavailability {}.", q.get()),
             (None, 0) => "No site fails by itself.".into(),
             (None, count) => format!("Only sites with failure data fail by themselves: {}.", counted(count, "site")),
         },
@@ -52,12 +65,12 @@ fn assumptions(findings: &Findings) -> Vec<String> {
         _ => "Fibres, sites and risk groups fail independently. A risk group takes down all its members.".into(),
     });
     if network.is_layered() {
-        notes.push("A logical link is down when anything on its route is. It is not restored on other fibres.".into());
+        notes.extend(of_links(network));
         notes.push("The fibre limit is the downtime of the fibres between the routers. No routing has less.".into());
     }
     if !findings.assumed_routes.is_empty() {
         let measure = if network.fibres().iter().all(|fibre| fibre.length_km.is_some()) { "km" } else { "fibres" };
-        let links = some_of(&findings.assumed_routes, 6);
+        let links = some_of(&findings.link_names(&findings.assumed_routes), 6);
         notes.push(format!("Links without a route were given the one with the fewest {measure}: {links}."));
     }
     notes.push("Downtime is a long-run mean, in years of 365 days. Availability is rounded down.".into());

@@ -1,7 +1,8 @@
 //! Where each site goes on the map.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap};
 
+use crate::engine::graph::{Adjacency, UNREACHED};
 use crate::network::Network;
 
 pub type Point = [f64; 2];
@@ -23,15 +24,9 @@ pub struct Placement {
 /// Places sites by their coordinates, and the others by their neighbours. Where fewer than a third have
 /// coordinates, or all have the same, the whole network is laid out by its shape.
 pub fn place(network: &Network) -> Placement {
-    let mut neighbours = vec![Vec::new(); network.sites().len()];
-    for fibre in network.fibres() {
-        neighbours[fibre.a.0].push(fibre.b.0);
-        neighbours[fibre.b.0].push(fibre.a.0);
-    }
-    for list in &mut neighbours {
-        list.sort_unstable();
-        list.dedup();
-    }
+    let joined: BTreeSet<_> =
+        network.fibres().iter().map(|fibre| (fibre.a.min(fibre.b).0, fibre.a.max(fibre.b).0)).collect();
+    let neighbours = Adjacency::new(network.sites().len(), joined.iter().copied());
     let given: Vec<Option<Point>> =
         network.sites().iter().map(|site| Some([site.longitude?, site.latitude?])).collect();
     let known: Vec<Point> = given.iter().flatten().copied().collect();
@@ -75,20 +70,12 @@ fn turned(from: Point, turns: usize, radius: f64) -> Point {
 }
 
 /// The hops from the nearest of `sources` to each site that they reach.
-fn hops_from(sources: impl Iterator<Item = usize>, neighbours: &[Vec<usize>]) -> Vec<Option<usize>> {
-    let mut hops = vec![None; neighbours.len()];
-    let mut queue: VecDeque<(usize, usize)> = sources.map(|site| (site, 0)).collect();
-    while let Some((site, far)) = queue.pop_front() {
-        if hops[site].is_none() {
-            hops[site] = Some(far);
-            queue.extend(neighbours[site].iter().map(|&next| (next, far + 1)));
-        }
-    }
-    hops
+fn hops_from(sources: impl Iterator<Item = usize>, neighbours: &Adjacency) -> Vec<Option<usize>> {
+    neighbours.hops_from(sources).1.into_iter().map(|hops| (hops != UNREACHED).then_some(hops)).collect()
 }
 
 /// Sets each site without coordinates amid its neighbours, or in a row below the map if none leads to it.
-fn fill_in(known: &[Point], located: &[bool], neighbours: &[Vec<usize>]) -> Vec<Point> {
+fn fill_in(known: &[Point], located: &[bool], neighbours: &Adjacency) -> Vec<Point> {
     let (sites, [_, corner]) = (0..located.len(), bounds(known));
     let hops = hops_from(sites.clone().filter(|&site| located[site]), neighbours);
     let (strays, mut stray, mut known) = (hops.iter().filter(|hops| hops.is_none()).count(), 0.0, known.iter());
@@ -106,7 +93,8 @@ fn fill_in(known: &[Point], located: &[bool], neighbours: &[Vec<usize>]) -> Vec<
     for _ in 0..200 {
         for &site in &free {
             let near = &neighbours[site];
-            let mean = [0, 1].map(|axis| near.iter().map(|&next| points[next][axis]).sum::<f64>() / near.len() as f64);
+            let mean =
+                [0, 1].map(|axis| near.iter().map(|&(next, _)| points[next][axis]).sum::<f64>() / near.len() as f64);
             points[site] = turned(mean, site, if near.len() == 1 { reach } else { reach / 8.0 });
         }
     }
@@ -115,9 +103,9 @@ fn fill_in(known: &[Point], located: &[bool], neighbours: &[Vec<usize>]) -> Vec<
 
 /// Makes distances on the page follow hops: pair after pair is pulled towards its distance, ever more gently.
 /// The pairs are the fibres, and each site with each of some pivots that lie far apart.
-fn lay_out(neighbours: &[Vec<usize>]) -> Vec<Point> {
-    let count = neighbours.len();
-    let joined = neighbours.iter().enumerate().flat_map(|(a, near)| near.iter().map(move |&b| (a, b, 1.0)));
+fn lay_out(neighbours: &Adjacency) -> Vec<Point> {
+    let count = neighbours.nodes();
+    let joined = neighbours.iter().enumerate().flat_map(|(a, near)| near.iter().map(move |&(b, _)| (a, b, 1.0)));
     let (mut pairs, mut nearest) = (joined.collect::<Vec<(usize, usize, f64)>>(), vec![usize::MAX; count]);
     for _ in 0..count.min((MAX_PAIRS / count.max(1)).max(3)) {
         let pivot = (0..count).max_by_key(|&site| nearest[site]).unwrap_or(0);

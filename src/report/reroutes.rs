@@ -1,69 +1,78 @@
 //! The recommended moves, with the network before and after.
 
-use super::Findings;
-use super::choice::{Choice, Names, bundles, itinerary};
-use super::html::{escape, figure_cell, left_out, remark, table};
-use super::words::{availability, minutes, span, trust, upper_bound};
-use crate::api as pb;
+use maud::{Markup, html};
 
-pub fn section(findings: &Findings, names: &Names) -> String {
+use super::Findings;
+use super::choice::{Choice, itinerary, parallels};
+use super::html::{figure_cell, left_out, remark, table};
+use super::words::{availability, minutes, span, trust, upper_bound};
+use crate::network::Network;
+use crate::planning::{Plan, Step};
+
+pub fn section(findings: &Findings) -> Markup {
     let plan = match &findings.plan {
         Ok(plan) => plan,
         Err(reason) => return left_out(reason),
     };
-    let outcome = match (plan.proved_optimal, plan.finished) {
+    let outcome = match (plan.meets_bound, plan.finished) {
         (true, _) => "No routing does better.",
         (false, true) => "A better routing may exist.",
         (false, false) => "The search ran out of time, and a better routing may exist.",
     };
-    let warnings: String = plan.warnings.iter().map(|warning| remark(&format!("Note: {warning}."))).collect();
-    if plan.steps.is_empty() {
-        return format!("<p>No move was found that lowers the downtime. {outcome}</p>{}{warnings}", bars(plan));
+    let km = plan.before.as_ref().and_then(|before| before.km).zip(plan.after.km);
+    let cost = km.map(|(before, after)| format!("All routes together go from {before:.0} km to {after:.0} km. "));
+    let parallels = parallels(&findings.network);
+    let rows = plan.steps.iter().zip(1..).map(|(step, place)| row(&findings.network, step, place, &parallels));
+    html! {
+        @if plan.steps.is_empty() {
+            p { "No move was found that lowers the downtime. " (outcome) }
+            (bars(plan))
+        } @else {
+            (bars(plan))
+            (table(&["Move, in this order", "Minutes a year after"], rows))
+            (remark(&format!("{}Capacity and optical reach are not checked. {outcome}", cost.unwrap_or_default())))
+        }
+        @for warning in &plan.warnings { (remark(&format!("Note: {warning}."))) }
     }
-    let (network, bundles) = (&findings.network, bundles(&findings.network));
-    let row = |(step, place): (&pb::Step, usize)| {
-        let link = step.link.as_ref()?;
-        let ends = names.sites_of(&[link.a.clone(), link.b.clone()]);
-        let (route, old_route) = (names.fibres(&link.route), names.fibres(&step.old_route));
-        let start = *ends.first()?;
-        let [new, old] = [&route, &old_route].map(|route| itinerary(network, start, route, &bundles));
-        let caption = format!("Move {} from {old} to {new}", link.id);
-        let choice = Choice { caption, route, old_route, ends, ..Choice::default() };
-        let left = unreliability(&step.after).map_or("–".into(), |after| span(&after, minutes));
-        let cell = choice.cell(network, &format!("{place}. {}", link.id), &format!("From {old}\nTo {new}"));
-        Some(cell + &figure_cell(&left))
-    };
-    let km = |standing: &Option<pb::Standing>| standing.as_ref()?.route_km;
-    let cost = km(&plan.before)
-        .zip(km(&plan.after))
-        .map(|(before, after)| format!("All routes together go from {before:.0} km to {after:.0} km. "));
-    bars(plan)
-        + &table(&["Move, in this order", "Minutes a year after"], 1, plan.steps.iter().zip(1..).filter_map(row))
-        + &remark(&format!("{}Capacity and optical reach are not checked. {outcome}", cost.unwrap_or_default()))
-        + &warnings
 }
 
-fn unreliability(standing: &Option<pb::Standing>) -> Option<pb::Estimate> {
-    standing.as_ref()?.unreliability
+fn row(network: &Network, step: &Step, place: usize, parallels: &[(usize, usize)]) -> Markup {
+    let link = &network[step.link];
+    let name = step.backup.map_or(link.id.clone(), |number| format!("backup {} of {}", number + 1, link.id));
+    let ((a, b), route, old_route) =
+        (network.ends(link), step.new_route.clone(), step.old_route.clone().unwrap_or_default());
+    let [new, old] = [&route, &old_route].map(|route| itinerary(network, a, route, parallels));
+    let choice = Choice {
+        caption: format!("Move {name} from {old} to {new}"),
+        route,
+        old_route,
+        ends: vec![a, b],
+        ..Choice::default()
+    };
+    let left = step.after.unreliability.map_or("–".into(), |after| span(&after, minutes));
+    html! { (choice.cell(network, &format!("{place}. {name}"), &format!("From {old}\nTo {new}"))) (figure_cell(&left)) }
 }
 
 /// Downtime before, after and at the physical bound, on one linear scale.
-fn bars(plan: &pb::Plan) -> String {
+fn bars(plan: &Plan) -> Markup {
     let rows = [
-        ("present", "Before", unreliability(&plan.before)),
-        ("rerouted", "After", unreliability(&plan.after).filter(|_| !plan.steps.is_empty())),
-        ("bound", "Fibre limit", unreliability(&plan.bound)),
+        ("present", "Before", plan.before.as_ref().and_then(|before| before.unreliability)),
+        ("rerouted", "After", if plan.steps.is_empty() { None } else { plan.after.unreliability }),
+        ("bound", "Fibre limit", plan.bound.unreliability),
     ];
     let longest = rows.iter().filter_map(|row| row.2).fold(f64::MIN_POSITIVE, |most, one| most.max(one.value));
-    let bar = |(class, label, estimate): (&str, &str, Option<pb::Estimate>)| {
-        let estimate = estimate?;
-        let hint = format!("{}: {} ({})", availability(estimate.upper), upper_bound(estimate.value), trust(&estimate));
-        Some(format!(
-            r#"<dt>{label}</dt><dd aria-hidden="true"><svg class="{class}"><rect width="{:.2}%" height="100%" rx="2"/></svg></dd><dd class="figure" title="{}">{} min a year</dd>"#,
-            100.0 * estimate.value / longest,
-            escape(&hint),
-            span(&estimate, minutes)
-        ))
-    };
-    format!(r#"<dl class="bars">{}</dl>"#, rows.into_iter().filter_map(bar).collect::<String>())
+    html! {
+        dl class="bars" {
+            @for (class, label, estimate) in rows {
+                @if let Some(estimate) = estimate {
+                    @let hint = format!("{}: {} ({})", availability(estimate.upper), upper_bound(estimate.value), trust(&estimate));
+                    dt { (label) }
+                    dd aria-hidden="true" {
+                        svg class=(class) { rect width=(format!("{:.2}%", 100.0 * estimate.value / longest)) height="100%" rx="2" {} }
+                    }
+                    dd class="figure" title=(hint) { (span(&estimate, minutes)) " min a year" }
+                }
+            }
+        }
+    }
 }

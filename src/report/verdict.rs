@@ -1,9 +1,12 @@
 //! The headline figures.
 
+use maud::{Markup, html};
+
 use super::Findings;
-use super::html::escape;
+use super::findings::Cuts;
 use super::words::{assurance, availability, counted, downtime, minutes, some_of, span, trust, upper_bound};
-use crate::api as pb;
+use crate::planning::Plan;
+use crate::reliability::Estimate;
 
 /// What the network consists of, and what counts as a cut.
 pub fn summary(findings: &Findings) -> String {
@@ -19,8 +22,8 @@ pub fn summary(findings: &Findings) -> String {
     format!("{}. The network is down whenever any {node} is cut off from any other.", parts.join(", "))
 }
 
-pub fn cards(findings: &Findings) -> String {
-    let estimate = findings.evaluation.unreliability.unwrap_or_default();
+pub fn cards(findings: &Findings) -> Markup {
+    let estimate = findings.evaluation.unreliability;
     let (shown, qualifier) = headline(&estimate);
     let (range, time) = if estimate.exact {
         ("Exact".into(), String::new())
@@ -37,25 +40,31 @@ pub fn cards(findings: &Findings) -> String {
         findings.cuts.as_ref().ok().map(|cuts| weakest(cuts, findings.network.is_layered())),
         findings.moves().and_then(rerouted),
     ];
-    format!(r#"<div class="cards">{}</div>{}"#, cards.into_iter().flatten().collect::<String>(), cautions(findings))
+    html! {
+        div class="cards" { @for card in cards.into_iter().flatten() { (card) } }
+        @for caution in cautions(findings) { p class="caution" { (caution) } }
+    }
 }
 
 /// People sign on a headline, so it is the worse end of an interval.
-fn headline(unreliability: &pb::Estimate) -> (f64, &'static str) {
+fn headline(unreliability: &Estimate) -> (f64, &'static str) {
     (unreliability.upper, if unreliability.exact { "" } else { ", at worst" })
 }
 
 /// A figure's closing parenthesis, such as its nines, is set smaller beside it.
-fn card(label_text: &str, figure_text: &str, detail_text: &str) -> String {
-    let (figure, aside) = figure_text.split_once(" (").unwrap_or((figure_text, ""));
-    let [label, figure, aside, detail] = [label_text, figure, aside.trim_end_matches(')'), detail_text].map(escape);
-    format!(
-        r#"<div class="card"><h2>{label}</h2><p><b>{figure}</b> <span>{aside}</span></p><p class="quiet">{detail}</p></div>"#
-    )
+fn card(label: &str, figure: &str, detail: &str) -> Markup {
+    let (figure, aside) = figure.split_once(" (").unwrap_or((figure, ""));
+    html! {
+        div class="card" {
+            h2 { (label) }
+            p { b { (figure) } " " span { (aside.trim_end_matches(')')) } }
+            p class="quiet" { (detail) }
+        }
+    }
 }
 
-fn weakest(cuts: &pb::ListCutsResponse, layered: bool) -> String {
-    let figure = cuts.min_cut.map_or("None".into(), |size| counted(size as usize, "fibre"));
+fn weakest(cuts: &Cuts, layered: bool) -> Markup {
+    let figure = cuts.min_cut.map_or("None".into(), |size| counted(size, "fibre"));
     let detail = match (cuts.min_cut, cuts.physical_min_cut) {
         (None, _) => "No loss of fibres alone cuts it".into(),
         (Some(0), _) => "It is cut already".into(),
@@ -65,8 +74,8 @@ fn weakest(cuts: &pb::ListCutsResponse, layered: bool) -> String {
     card("Smallest cut", &figure, &detail)
 }
 
-fn rerouted(plan: &pb::Plan) -> Option<String> {
-    let after = plan.after.as_ref()?.unreliability?;
+fn rerouted(plan: &Plan) -> Option<Markup> {
+    let after = plan.after.unreliability?;
     let (shown, qualifier) = headline(&after);
     let label = format!("After {}{qualifier}", counted(plan.steps.len(), "reroute"));
     let detail = format!("{} minutes a year ({})", span(&after, minutes), assurance(&after));
@@ -74,13 +83,12 @@ fn rerouted(plan: &pb::Plan) -> Option<String> {
 }
 
 /// What nobody should quote the figures without knowing.
-fn cautions(findings: &Findings) -> String {
+fn cautions(findings: &Findings) -> impl Iterator<Item = String> {
     let (assumed, links) = (findings.assumed_routes.len(), findings.network.links().len());
-    let cut_off = &findings.evaluation.cut_off_nodes;
+    let cut_off = &findings.router_names(&findings.cut_off);
     let cautions = [
-        (!cut_off.is_empty())
-            .then(|| format!("The network is cut already. Cut off: {}.", escape(&some_of(cut_off, 12)))),
-        (!findings.evaluation.accuracy_met)
+        (!cut_off.is_empty()).then(|| format!("The network is cut already. Cut off: {}.", some_of(cut_off, 12))),
+        (!findings.is_accuracy_met)
             .then(|| "The interval is wider than was asked for. A larger --time-budget narrows it.".into()),
         (assumed > 0).then(|| {
             format!(
@@ -89,5 +97,5 @@ fn cautions(findings: &Findings) -> String {
             )
         }),
     ];
-    cautions.into_iter().flatten().map(|text: String| format!(r#"<p class="caution">{text}</p>"#)).collect()
+    cautions.into_iter().flatten()
 }

@@ -1,9 +1,9 @@
 //! Numbers as people read them, the same on the page and in the terminal.
 
-use crate::api as pb;
 use crate::digits::percent_confidence;
 pub(crate) use crate::digits::{lower_bound, number, upper_bound};
 use crate::network::HOURS_PER_YEAR;
+use crate::reliability::{Estimate, Method};
 
 /// A percentage and its nines, both rounded down so as never to flatter.
 pub(crate) fn availability(unavailability: f64) -> String {
@@ -37,26 +37,33 @@ pub(crate) fn downtime(share: f64) -> String {
 }
 
 /// How far an estimate can be trusted, and how it was reached.
-pub(crate) fn trust(estimate: &pb::Estimate) -> String {
-    let method = estimate.method().as_str_name().trim_start_matches("METHOD_").to_lowercase().replace('_', " ");
+pub(crate) fn trust(estimate: &Estimate) -> String {
+    let method = match estimate.method {
+        Method::ClosedForm => "closed form",
+        Method::Sweep => "sweep",
+        Method::Enumeration => "enumeration",
+        Method::Sampling => "sampling",
+        Method::Polynomial => "polynomial",
+        Method::Bounds => "bounds",
+    };
     match estimate {
-        pb::Estimate { exact: true, .. } => format!("exact, {method}"),
-        pb::Estimate { confidence: 1.0, .. } => format!("certainly {}, {method}", span(estimate, |value| value)),
+        Estimate { exact: true, .. } => format!("exact, {method}"),
+        Estimate { confidence: 1.0, .. } => format!("certainly {}, {method}", span(estimate, |value| value)),
         _ => format!("{} with {}, {method}", span(estimate, |value| value), assurance(estimate)),
     }
 }
 
 /// An exact value rounded up, or else its interval, in the unit that `convert` gives.
-pub(crate) fn span(estimate: &pb::Estimate, convert: impl Fn(f64) -> f64) -> String {
+pub(crate) fn span(estimate: &Estimate, convert: impl Fn(f64) -> f64) -> String {
     let [value, lower, upper] = [estimate.value, estimate.lower, estimate.upper].map(convert);
     if estimate.exact { upper_bound(value) } else { format!("{} to {}", lower_bound(lower), upper_bound(upper)) }
 }
 
 /// How far the figure that [`span`] gives can be trusted.
-pub(crate) fn assurance(estimate: &pb::Estimate) -> String {
+pub(crate) fn assurance(estimate: &Estimate) -> String {
     match estimate {
-        pb::Estimate { exact: true, .. } => "exact".into(),
-        pb::Estimate { confidence: 1.0, .. } => "certainty".into(),
+        Estimate { exact: true, .. } => "exact".into(),
+        Estimate { confidence: 1.0, .. } => "certainty".into(),
         _ => format!("{} confidence", percent_confidence(estimate.confidence)),
     }
 }

@@ -1,4 +1,6 @@
-//! The route that crosses the least weight of failure sets: a minimum-colour path.
+//! Finds the route that crosses the least weight of failure sets, counting each set once however often it is crossed.
+//!
+//! This is the minimum-colour path of Yuan, Varma and Jue (INFOCOM 2005), by label setting.
 //!
 //! A *label* is a partial route with the sets that it has crossed. Labels are settled cheapest first,
 //! and one is dropped if another at its site has crossed only sets that it has too. So the first
@@ -80,13 +82,22 @@ impl Hazards {
 
     /// The weight of the sets that a route crosses.
     pub fn cost(&self, route: &[FibreId]) -> Weight {
+        self.weigh(&self.crossed_by(route), &vec![0; self.words])
+    }
+
+    /// The weight of the sets that two routes both cross.
+    pub fn cost_of_both(&self, one: &[FibreId], other: &[FibreId]) -> Weight {
+        self.cost(one) - self.weigh(&self.crossed_by(one), &self.crossed_by(other))
+    }
+
+    fn crossed_by(&self, route: &[FibreId]) -> Vec<u64> {
         let mut crossed = vec![0; self.words];
         route.iter().for_each(|fibre| crossed.iter_mut().zip(self.of(fibre.0)).for_each(|(all, own)| *all |= own));
-        self.weigh(&crossed, &vec![0; self.words])
+        crossed
     }
 }
 
-pub(crate) struct Quest<'a> {
+pub(crate) struct RouteQuery<'a> {
     pub ends: (usize, usize),
     /// What decides between routes of equal cost.
     pub lengths: &'a [f64],
@@ -110,17 +121,17 @@ struct Label {
     km: f64,
 }
 
-/// The best route for `quest`, if any qualifies, and the work done in words. Past [`MAX_WORK`] each
+/// The best route for `query`, if any qualifies, and the work done in words. Past [`MAX_WORK`] each
 /// site keeps no more labels than it has, so the route is good but not proved best.
 pub(crate) fn best_route(
     fabric: &Fabric,
     hazards: &Hazards,
-    quest: &Quest,
+    query: &RouteQuery,
     control: &Control,
 ) -> Result<(Option<Found>, usize)> {
     control.instruction_set().compiled_for(
         #[inline(always)]
-        || settle_labels(fabric, hazards, quest, control),
+        || settle_labels(fabric, hazards, query, control),
     )
 }
 
@@ -128,19 +139,19 @@ pub(crate) fn best_route(
 fn settle_labels(
     fabric: &Fabric,
     hazards: &Hazards,
-    quest: &Quest,
+    query: &RouteQuery,
     control: &Control,
 ) -> Result<(Option<Found>, usize)> {
     let words = hazards.words;
-    let mut labels = vec![Label { site: quest.ends.0, from: None, hops: 0, km: 0.0 }];
+    let mut labels = vec![Label { site: query.ends.0, from: None, hops: 0, km: 0.0 }];
     let mut heap = BinaryHeap::from([Reverse((0, Ordered(0.0), 0))]);
     // Settled labels, their bitsets end to end, and those of each site.
     let (mut settled, mut crossed): (Vec<Label>, Vec<u64>) = (Vec::new(), Vec::new());
-    let mut at_site: Vec<Vec<usize>> = vec![Vec::new(); fabric.adjacency.len()];
-    let (mut to_beat, mut work) = (quest.to_beat, 0);
+    let mut at_site: Vec<Vec<usize>> = vec![Vec::new(); fabric.adjacency.nodes()];
+    let (mut to_beat, mut work) = (query.to_beat, 0);
     while let Some(Reverse((cost, Ordered(length), next))) = heap.pop() {
         let label = labels[next];
-        if label.site == quest.ends.1 {
+        if label.site == query.ends.1 {
             let back = std::iter::successors(label.from, |&(earlier, _)| settled[earlier].from);
             let mut route: Route = back.map(|(_, fibre)| FibreId(fibre)).collect();
             route.reverse();
@@ -178,13 +189,13 @@ fn settle_labels(
             if !in_reach
                 || !fabric.allowed[fibre]
                 || label.from.is_some_and(|from| from.1 == fibre)
-                || !(quest.usable)(fibre)
+                || !(query.usable)(fibre)
             {
                 continue;
             }
-            let key = (cost + hazards.weigh(hazards.of(fibre), own), length + quest.lengths[fibre]);
+            let key = (cost + hazards.weigh(hazards.of(fibre), own), length + query.lengths[fibre]);
             if to_beat.is_none_or(|to_beat| key < to_beat) {
-                to_beat = if site == quest.ends.1 { Some(key) } else { to_beat };
+                to_beat = if site == query.ends.1 { Some(key) } else { to_beat };
                 heap.push(Reverse((key.0, Ordered(key.1), labels.len())));
                 labels.push(step);
             }

@@ -1,16 +1,19 @@
 //! The fibres that routes may take, and the limits on them.
 
-use super::{Hazards, Quest, best_route};
-use crate::engine::graph::{PathFinder, adjacency};
+use super::{Hazards, RouteQuery, best_route};
+use crate::engine::graph::{Adjacency, PathFinder};
 use crate::engine::{Control, System};
 use crate::error::{Error, Faults, Result, quoted};
 use crate::network::{FibreId, LinkId, Network, Route, RouterId};
+
+/// A smaller flow is a solver's rounding.
+const LEAST_FLOW: f64 = 1e-6;
 
 /// What a plan must respect. The limits on routes hold for every link of the result, so a route
 /// that breaks one has to move.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Constraints {
-    /// The most links that may end up on another route.
+    /// The most routes, working or backup, that may end up elsewhere.
     pub max_moves: Option<usize>,
     /// Links that keep their routes.
     pub pinned_links: Vec<LinkId>,
@@ -18,7 +21,7 @@ pub struct Constraints {
     pub max_route_km: Option<f64>,
     /// The most fibres in a route.
     pub max_route_hops: Option<usize>,
-    /// The most logical links on one fibre.
+    /// The most routes on one fibre, backups included.
     pub max_links_per_fibre: Option<usize>,
     /// Fibres that no route may use.
     pub forbidden_fibres: Vec<FibreId>,
@@ -29,7 +32,7 @@ pub struct Constraints {
 #[derive(Clone, Debug)]
 pub(crate) struct Fabric {
     pub ends: Vec<(usize, usize)>,
-    pub adjacency: Vec<Vec<(usize, usize)>>,
+    pub adjacency: Adjacency,
     /// What "shorter" means: km if every fibre has a length, and otherwise hops.
     pub lengths: Vec<f64>,
     pub allowed: Vec<bool>,
@@ -44,7 +47,7 @@ impl Fabric {
     pub fn plain(sites: usize, ends: Vec<(usize, usize)>) -> Self {
         let (lengths, allowed) = (vec![1.0; ends.len()], vec![true; ends.len()]);
         Self {
-            adjacency: adjacency(sites, ends.iter().copied()),
+            adjacency: Adjacency::new(sites, ends.iter().copied()),
             ends,
             lengths,
             allowed,
@@ -90,7 +93,7 @@ impl Fabric {
     }
 
     pub fn system(&self) -> System {
-        System::single_layer(self.adjacency.len(), &self.ends)
+        System::single_layer(self.adjacency.nodes(), &self.ends)
     }
 
     pub fn finder(&self) -> PathFinder {
@@ -119,19 +122,16 @@ impl Fabric {
         usable: &dyn Fn(usize) -> bool,
         control: &Control,
     ) -> Result<Option<Route>> {
-        let quest = Quest { ends, lengths, usable, to_beat: None };
-        Ok(best_route(self, &Hazards::default(), &quest, control)?.0.map(|found| found.route))
+        let query = RouteQuery { ends, lengths, usable, to_beat: None };
+        Ok(best_route(self, &Hazards::default(), &query, control)?.0.map(|found| found.route))
     }
 
     /// Takes the shortest route out of a flow, with its share of up to 1. A fibre's flow is positive
     /// from its first end to its second.
     pub fn take_route(&self, ends: (usize, usize), flow: &mut [f64]) -> Option<(Route, f64)> {
-        let mut finder = self.finder();
-        for (site, neighbours) in finder.adjacency.iter_mut().enumerate() {
-            // The search runs from the far end, against the flow. Less than a millionth is rounding.
-            neighbours
-                .retain(|&(_, fibre)| (if self.ends[fibre].1 == site { flow[fibre] } else { -flow[fibre] }) > 1e-6);
-        }
+        // The search runs from the far end, against the flow.
+        let inflow = |site: usize, fibre: usize| if self.ends[fibre].1 == site { flow[fibre] } else { -flow[fibre] };
+        let mut finder = PathFinder::new(self.adjacency.one_way(|site, fibre| inflow(site, fibre) > LEAST_FLOW));
         let path = finder.path(ends.0, ends.1, |fibre| Some(self.lengths[fibre]))?;
         let share = path.iter().map(|&fibre| flow[fibre].abs()).fold(1.0, f64::min);
         path.iter().for_each(|&fibre| flow[fibre] -= share * flow[fibre].signum());
@@ -140,7 +140,7 @@ impl Fabric {
 
     /// The limit that leaves no route between two sites, given that there is none within them all.
     pub fn binding(&self, ends: (usize, usize), control: &Control) -> Result<&'static str> {
-        let mut trial = Self::plain(self.adjacency.len(), self.ends.clone());
+        let mut trial = Self::plain(self.adjacency.nodes(), self.ends.clone());
         trial.lengths.clone_from(&self.lengths);
         for limit in ["physical", "forbidden_fibres", "max_route_hops", "max_route_km"] {
             match limit {

@@ -1,284 +1,275 @@
-//! Logical links with routes that can change, kept within the constraints.
+//! A network whose routes can change, kept within the constraints.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use super::{Constraints, Fabric};
+use super::{Constraints, Diversity, Fabric, Lightpath, Role};
+use crate::compiled::Compiled;
+use crate::engine::System;
 use crate::engine::kernel::Kernel;
-use crate::engine::{Control, Edge, System};
 use crate::error::{Error, Result, quoted};
-use crate::network::{FibreId, Link, Network, Route, RouterId};
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Lightpath {
-    /// Routers.
-    pub a: usize,
-    pub b: usize,
-    pub route: Route,
-    /// The route that it is carrying traffic on, if it is in service.
-    pub original: Option<Route>,
-    pub is_pinned: bool,
-}
+use crate::network::{Bundle, FibreId, Link, LinkId, Network, Recovery, Route, RouterId};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Layout<'a> {
     pub fabric: &'a Fabric,
     pub network: &'a Network,
-    /// The network's links, in order, and then any new ones.
-    pub links: Vec<Lightpath>,
-    load: Vec<usize>,
+    /// The working routes of the network's links, numbered as those are; then its backup routes; then any new ones.
+    pub paths: Vec<Lightpath>,
+    /// By fibre: the lightpaths on it.
+    pub(super) load: Vec<usize>,
     pub max_moves: Option<usize>,
-}
-
-impl Lightpath {
-    pub fn unrouted(a: usize, b: usize) -> Self {
-        Self { a, b, route: Vec::new(), original: None, is_pinned: false }
-    }
-
-    pub fn has_moved(&self) -> bool {
-        self.original.as_ref().is_some_and(|original| *original != self.route)
-    }
+    /// Keeps the routes of one link apart, if any link has several.
+    pub(super) diversity: Option<Arc<Diversity>>,
 }
 
 impl<'a> Layout<'a> {
     /// The network as it stands, which may break the constraints: see [`Self::repair`].
     pub fn new(network: &'a Network, fabric: &'a Fabric, constraints: &Constraints) -> Result<Self> {
-        let mut layout = Self {
-            fabric,
-            network,
-            links: Vec::new(),
-            load: vec![0; fabric.ends.len()],
-            max_moves: constraints.max_moves,
-        };
-        for link in network.links() {
-            let (original, (a, b)) = (network.is_routed(link).then(|| link.route.clone()), network.ends(link));
-            layout.push(Lightpath {
-                route: link.route.clone(),
-                original,
-                is_pinned: a == b && link.route.is_empty(),
-                ..Lightpath::unrouted(link.a.0, link.b.0)
-            });
-        }
-        for &link in &constraints.pinned_links {
-            if !network.is_routed(&network[link]) {
-                return Err(Error::invalid(
-                    "constraints.pinned_links",
-                    format!("logical link {} has no route to keep", quoted(&network[link].id)),
-                ));
+        let (load, max_moves) = (vec![0; fabric.ends.len()], constraints.max_moves);
+        let mut layout = Self { fabric, network, paths: Vec::new(), load, max_moves, diversity: None };
+        for (id, link) in (0..).map(LinkId).zip(network.links()) {
+            let back = &network.recovery(id).return_route;
+            let mut path = Lightpath::given((link.a.0, link.b.0), Role::Working(id), &link.route, back);
+            if !network.is_routed(link) {
+                path.original = None;
             }
-            layout.links[link.0].is_pinned = true;
+            path.is_pinned = network.is_routed(link) && link.route.is_empty();
+            layout.push(path);
         }
-        Ok(layout)
+        for (id, recovery) in network.recoveries() {
+            let (link, (from, to)) = (&network[id], network.ends(&network[id]));
+            for backup in &recovery.backup_routes {
+                let mut path =
+                    Lightpath::given((link.a.0, link.b.0), Role::Backup(id), &backup.fibres, &backup.return_fibres);
+                // Within one site the best route has no fibres, which a backup must have.
+                path.is_pinned = from == to;
+                layout.push(path);
+            }
+        }
+        if layout.paths.len() > network.links().len() {
+            layout.diversity = Some(Arc::new(Diversity::new(network)?));
+        }
+        layout.pin(&constraints.pinned_links).map(|()| layout)
     }
 
-    /// Takes every link that is not pinned out of service and off its route.
+    fn pin(&mut self, links: &[LinkId]) -> Result<()> {
+        if let Some(&link) = links.iter().find(|&&link| !self.network.is_routed(&self.network[link])) {
+            let message = format!("logical link {} has no route to keep", quoted(&self.network[link].id));
+            return Err(Error::invalid("constraints.pinned_links", message));
+        }
+        let pinned: BTreeSet<&LinkId> = links.iter().collect();
+        for path in &mut self.paths {
+            path.is_pinned |= path.link().is_some_and(|link| pinned.contains(&link));
+        }
+        Ok(())
+    }
+
+    /// Takes every path that is not pinned out of service and off its route.
     pub fn clear(&mut self) {
-        for link in self.movable() {
-            self.set(link, Vec::new());
-            self.links[link].original = None;
+        for path in self.movable() {
+            self.set(path, Vec::new());
+            self.paths[path].original = None;
         }
     }
 
     pub fn movable(&self) -> Vec<usize> {
-        (0..self.links.len()).filter(|&link| !self.links[link].is_pinned).collect()
+        (0..self.paths.len()).filter(|&path| !self.paths[path].is_pinned).collect()
     }
 
     pub fn sites(&self, a: usize, b: usize) -> (usize, usize) {
         (self.network[RouterId(a)].site.0, self.network[RouterId(b)].site.0)
     }
 
-    pub fn ends(&self, link: usize) -> (usize, usize) {
-        self.sites(self.links[link].a, self.links[link].b)
+    pub fn ends(&self, path: usize) -> (usize, usize) {
+        self.sites(self.paths[path].a, self.paths[path].b)
     }
 
     pub fn router_sites(&self) -> Vec<usize> {
         router_sites(self.network)
     }
 
-    pub fn push(&mut self, link: Lightpath) {
-        link.route.iter().for_each(|fibre| self.load[fibre.0] += 1);
-        self.links.push(link);
+    pub fn push(&mut self, path: Lightpath) {
+        path.route.iter().for_each(|fibre| self.load[fibre.0] += 1);
+        self.paths.push(path);
     }
 
-    pub fn remove(&mut self, link: usize) -> Lightpath {
-        self.links[link].route.iter().for_each(|fibre| self.load[fibre.0] -= 1);
-        self.links.remove(link)
+    pub fn remove(&mut self, path: usize) -> Lightpath {
+        self.paths[path].route.iter().for_each(|fibre| self.load[fibre.0] -= 1);
+        self.paths.remove(path)
     }
 
-    /// Gives a link a route, unchecked, and returns the one that it had.
-    pub fn set(&mut self, link: usize, route: Route) -> Route {
+    /// Gives a path a route, unchecked, and returns the one that it had.
+    pub fn set(&mut self, path: usize, route: Route) -> Route {
         route.iter().for_each(|fibre| self.load[fibre.0] += 1);
-        let old = std::mem::replace(&mut self.links[link].route, route);
+        let old = std::mem::replace(&mut self.paths[path].route, route);
         old.iter().for_each(|fibre| self.load[fibre.0] -= 1);
         old
     }
 
-    /// Whether a fibre can take a link that now has `route`.
+    /// Whether a fibre can take a path that now has `route`.
     pub fn has_room(&self, fibre: usize, route: &[FibreId]) -> bool {
         self.fabric.max_load.is_none_or(|most| self.load[fibre] - usize::from(route.contains(&FibreId(fibre))) < most)
     }
 
+    /// The other lightpaths of the same link.
+    pub(super) fn siblings(&self, path: usize) -> Vec<usize> {
+        let link = self.paths[path].link();
+        if self.diversity.is_none() || link.is_none() {
+            return Vec::new();
+        }
+        (0..self.paths.len()).filter(|&other| other != path && self.paths[other].link() == link).collect()
+    }
+
+    /// Picks the fibres that a path may move to: those with room, on which it shares nothing new with the other routes
+    /// of its link. Otherwise a search would put a backup beside its working route wherever the network can spare the link.
+    pub fn open_to(&self, path: usize) -> impl Fn(usize) -> bool + use<'_, 'a> {
+        let (siblings, route) = (self.siblings(path), &self.paths[path].route);
+        let barred = match &self.diversity {
+            Some(diversity) if !siblings.is_empty() => {
+                diversity.barred(self.ends(path), route, siblings.iter().flat_map(|&other| &self.paths[other].route))
+            }
+            _ => Vec::new(),
+        };
+        move |fibre: usize| self.has_room(fibre, route) && barred.get(fibre) != Some(&true)
+    }
+
+    /// The first limit on single routes that a path would break on `fibres`, in either direction.
+    pub(super) fn broken_by(&self, path: usize, fibres: &[FibreId]) -> Option<&'static str> {
+        let directions = self.paths[path].directions(fibres);
+        self.fabric.broken_by(&directions.fibres).or_else(|| self.fabric.broken_by(&directions.return_fibres))
+    }
+
     pub fn moves(&self) -> usize {
-        self.links.iter().filter(|link| link.has_moved()).count()
+        self.paths.iter().filter(|path| path.has_moved()).count()
     }
 
-    /// Whether moving a link would stay within the number of moves.
-    pub fn may_move(&self, link: usize) -> bool {
-        let link = &self.links[link];
-        !link.is_pinned
-            && (link.original.is_none() || link.has_moved() || self.max_moves.is_none_or(|most| self.moves() < most))
+    /// Whether moving a path would stay within the number of moves.
+    pub fn may_move(&self, path: usize) -> bool {
+        let path = &self.paths[path];
+        !path.is_pinned
+            && (path.original.is_none() || path.has_moved() || self.max_moves.is_none_or(|most| self.moves() < most))
     }
 
-    /// Moves a link, unless that breaks a constraint or leaves no way to carry all moves out.
-    pub fn try_set(&mut self, link: usize, route: &Route) -> bool {
-        let fits = route.iter().all(|fibre| self.has_room(fibre.0, &self.links[link].route));
-        if !fits || !self.may_move(link) || self.fabric.broken_by(route).is_some() {
+    /// Moves a path, unless that breaks a constraint or leaves no way to carry all moves out.
+    pub fn try_set(&mut self, path: usize, route: &Route) -> bool {
+        let fits = route.iter().map(|fibre| fibre.0).all(self.open_to(path));
+        if !fits || !self.may_move(path) || self.broken_by(path, route).is_some() {
             return false;
         }
-        let old = self.set(link, route.clone());
+        let old = self.set(path, route.clone());
         let possible = self.fabric.max_load.is_none() || self.move_order().is_some();
         if !possible {
-            self.set(link, old);
+            self.set(path, old);
         }
         possible
     }
 
-    /// The links in service, on their original routes.
+    /// The paths in service, on their original routes.
     pub fn rewound(&self) -> Self {
         let mut start = self.clone();
-        (0..self.links.len())
-            .for_each(|link| _ = start.set(link, self.links[link].original.clone().unwrap_or_default()));
+        (0..self.paths.len())
+            .for_each(|path| _ = start.set(path, self.paths[path].original.clone().unwrap_or_default()));
         start
     }
 
-    /// Whether `link` can go from here to `route` without overloading a fibre that it is not on yet.
-    pub fn can_step(&self, link: usize, route: &Route) -> bool {
-        route.iter().all(|fibre| self.links[link].route.contains(fibre) || self.has_room(fibre.0, &[]))
+    /// Whether `path` can go from here to `route` without overloading a fibre that it is not on yet.
+    pub fn can_step(&self, path: usize, route: &Route) -> bool {
+        route.iter().all(|fibre| self.paths[path].route.contains(fibre) || self.has_room(fibre.0, &[]))
     }
 
-    /// An order in which the moved links can take their new routes, one at a time.
+    /// An order in which the moved paths can take their new routes, one at a time.
     pub fn move_order(&self) -> Option<Vec<usize>> {
         let (mut now, mut order) = (self.rewound(), Vec::new());
-        let mut pending: Vec<usize> = (0..self.links.len()).filter(|&link| self.links[link].has_moved()).collect();
+        let mut pending: Vec<usize> = (0..self.paths.len()).filter(|&path| self.paths[path].has_moved()).collect();
         while !pending.is_empty() {
-            let link = pending.remove(pending.iter().position(|&link| now.can_step(link, &self.links[link].route))?);
-            now.set(link, self.links[link].route.clone());
-            order.push(link);
+            let path = pending.remove(pending.iter().position(|&path| now.can_step(path, &self.paths[path].route))?);
+            now.set(path, self.paths[path].route.clone());
+            order.push(path);
         }
         Some(order)
     }
 
-    /// Routes the links that have no route, and moves those that break a constraint, each the shortest
-    /// way by `lengths`. An error names the constraint that binds.
-    pub fn repair(&mut self, lengths: &[f64], control: &Control) -> Result<()> {
-        for link in 0..self.links.len() {
-            let (a, b) = self.ends(link);
-            let broken = self.fabric.broken_by(&self.links[link].route);
-            if let (Some(limit), true) = (broken, self.links[link].is_pinned) {
-                return Err(Error::infeasible(
-                    limit,
-                    format!("logical link {} must keep its route, which breaks a limit", self.name(link)),
-                ));
-            }
-            if broken.is_some() || (a != b && self.links[link].route.is_empty()) {
-                let with_room = self.shortest(link, lengths, true, control)?;
-                let Some(route) = with_room.or(self.shortest(link, lengths, false, control)?) else {
-                    return Err(Error::infeasible(
-                        self.fabric.binding((a, b), control)?,
-                        format!("logical link {} has no possible route", self.name(link)),
-                    ));
-                };
-                self.set(link, route);
-            }
+    /// The fibres alone as risks, and all routers as terminals. With no recovery, edge `i` is lightpath `i`.
+    pub fn system(&self) -> Result<System> {
+        if self.network.has_recovery() {
+            return Compiled::fibres(&self.to_network()).system(&[]);
         }
-        self.relieve(lengths, control)?;
-        if let Some(most) = self.max_moves.filter(|&most| self.moves() > most) {
-            return Err(Error::infeasible(
-                "max_moves",
-                format!("meeting the other constraints took {} moves, not {most}", self.moves()),
-            ));
-        }
-        let stuck = || {
-            Error::infeasible(
-                "max_links_per_fibre",
-                "no order of moves was found that keeps every fibre within its limit",
-            )
-        };
-        self.move_order().map(drop).ok_or_else(stuck)
+        Ok(self.lightpath_graph())
     }
 
-    fn shortest(&self, link: usize, lengths: &[f64], needs_room: bool, control: &Control) -> Result<Option<Route>> {
-        self.fabric.shortest(
-            self.ends(link),
-            lengths,
-            &|fibre| !needs_room || self.has_room(fibre, &self.links[link].route),
-            control,
-        )
-    }
-
-    /// Moves links off overloaded fibres. Where single moves do not suffice, fibres that stay
-    /// overloaded grow dearer until links make way for each other.
-    fn relieve(&mut self, lengths: &[f64], control: &Control) -> Result<()> {
-        let Some(most) = self.fabric.max_load else { return Ok(()) };
-        let (mut tolls, unit) = (vec![1.0; lengths.len()], lengths.iter().sum::<f64>() + 1.0);
-        for round in 0..100 {
-            for link in self.movable() {
-                let route = &self.links[link].route;
-                if route.iter().any(|fibre| self.load[fibre.0] > most) {
-                    let price = |fibre: usize| {
-                        lengths[fibre] + unit * (tolls[fibre] - f64::from(u8::from(self.has_room(fibre, route))))
-                    };
-                    let prices: Vec<f64> = (0..lengths.len()).map(price).collect();
-                    if let Some(route) = self.shortest(link, &prices, round == 0, control)? {
-                        self.set(link, route);
-                    }
-                }
-            }
-            (0..tolls.len()).filter(|&fibre| self.load[fibre] > most).for_each(|fibre| tolls[fibre] += 0.3);
-        }
-        let Some(fibre) = (0..self.load.len()).find(|&fibre| self.load[fibre] > most) else { return Ok(()) };
-        let (name, load) = (quoted(&self.network[FibreId(fibre)].id), self.load[fibre]);
-        Err(Error::infeasible(
-            "max_links_per_fibre",
-            format!("no routing within the limit was found: fibre {name} still carries {load} links"),
-        ))
-    }
-
-    fn name(&self, link: usize) -> String {
-        self.network.links().get(link).map_or_else(|| "(new)".into(), |link| quoted(&link.id))
-    }
-
-    /// The fibres alone as risks, and all routers as terminals.
-    pub fn system(&self) -> System {
-        let edges =
-            self.links.iter().map(|link| Edge::new(link.a, link.b, link.route.iter().map(|fibre| fibre.0))).collect();
+    /// The routers, with each lightpath as an edge that fails with its fibres.
+    pub fn lightpath_graph(&self) -> System {
+        let edge = |path: &Lightpath| crate::engine::Edge::new(path.a, path.b, path.route.iter().map(|fibre| fibre.0));
         let nodes = self.network.routers().len();
-        System { nodes, risks: self.load.len(), edges, terminals: (0..nodes).collect() }
+        System {
+            nodes,
+            risks: self.load.len(),
+            edges: self.paths.iter().map(edge).collect(),
+            terminals: (0..nodes).collect(),
+        }
     }
 
-    /// The links that leave each part, for every fibre whose failure alone parts the routers.
+    /// In a network with no recovery: the links that leave each part, for every fibre whose failure alone parts the
+    /// routers.
     pub fn severed_cuts(&self) -> BTreeSet<Vec<usize>> {
-        let (system, mut cuts) = (self.system(), BTreeSet::new());
+        let (system, mut cuts) = (self.lightpath_graph(), BTreeSet::new());
         for fibre in Kernel::new(&system, Default::default()).critical_risks() {
             let parts = system.parts(|risk| risk == fibre).into_labeling();
             for part in parts.iter().collect::<BTreeSet<_>>() {
                 let leaves =
-                    |&link: &usize| (parts[self.links[link].a] == *part) != (parts[self.links[link].b] == *part);
-                cuts.insert((0..self.links.len()).filter(leaves).collect());
+                    |&path: &usize| (parts[self.paths[path].a] == *part) != (parts[self.paths[path].b] == *part);
+                cuts.insert((0..self.paths.len()).filter(leaves).collect());
             }
         }
         cuts
     }
 
+    /// The link that a lightpath belongs to in [`Self::to_network`], and which of its backups it is, if it is one.
+    pub fn place_of(&self, path: usize) -> (LinkId, Option<usize>) {
+        let role = self.paths[path].role;
+        let earlier = || self.paths[..path].iter().filter(|other| other.role == role).count();
+        match role {
+            Role::Working(link) => (link, None),
+            Role::Backup(link) => (link, Some(earlier())),
+            Role::NewLink => (LinkId(self.network.links().len() + earlier()), None),
+        }
+    }
+
     pub fn to_network(&self) -> Network {
-        let link = |(at, link): (usize, &Lightpath)| Link {
-            id: self.network.links().get(at).map(|known| known.id.clone()).unwrap_or_default(),
-            a: RouterId(link.a),
-            b: RouterId(link.b),
-            route: link.route.clone(),
+        self.network_on(&self.paths.iter().map(|path| Some(&path.route)).collect::<Vec<_>>())
+    }
+
+    /// The network with each lightpath on these fibres. One with none is absent, and so is a link with no working route.
+    pub fn network_on(&self, routes: &[Option<&Route>]) -> Network {
+        let network = self.network;
+        let (mut links, mut recovery) = (Vec::new(), Vec::<Recovery>::new());
+        let mut new_id = vec![None; network.links().len()];
+        for (path, route) in self.paths.iter().zip(routes) {
+            let Some(route) = route.map(|route| path.directions(route)) else { continue };
+            let (id, restorable) = match path.role {
+                Role::Backup(link) => {
+                    if let Some(LinkId(at)) = new_id[link.0] {
+                        recovery[at].backup_routes.push(route);
+                    }
+                    continue;
+                }
+                Role::Working(link) => {
+                    new_id[link.0] = Some(LinkId(links.len()));
+                    (network[link].id.clone(), network.recovery(link).restorable)
+                }
+                Role::NewLink => (String::new(), false),
+            };
+            links.push(Link { id, a: RouterId(path.a), b: RouterId(path.b), route: route.fibres });
+            recovery.push(Recovery { return_route: route.return_fibres, backup_routes: Vec::new(), restorable });
+        }
+        network.name_links(&mut links);
+        let bundle = |bundle: &Bundle| Bundle {
+            links: bundle.links.iter().filter_map(|link| new_id[link.0]).collect(),
+            ..bundle.clone()
         };
-        let mut links: Vec<Link> = self.links.iter().enumerate().map(link).collect();
-        self.network.name_links(&mut links);
-        self.network.with_links(links)
+        let bundles = network.bundles().iter().map(bundle).collect();
+        network.with_layer(network.routers().to_vec(), links).with_recovery(recovery, bundles)
     }
 }
 

@@ -71,6 +71,9 @@ impl PathVars {
 
     /// The route of a whole-numbered solution.
     pub fn route(&self, fabric: &Fabric, solution: &Solution) -> Option<Route> {
-        self.routes(fabric, solution).into_iter().map(|(route, _)| route).next().filter(|_| solution.is_feasible())
+        if !solution.is_feasible() {
+            return None;
+        }
+        self.routes(fabric, solution).into_iter().map(|(route, _)| route).next()
     }
 }

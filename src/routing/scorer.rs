@@ -1,28 +1,45 @@
-//! A layout's links under every set of a universe, kept sliced.
+//! Finds the failure sets that cut a layout, and those that depend on one lightpath's route, 512 sets at a time.
+//!
+//! Its graph has an edge for each lightpath, and then one for each restorable link, which is up wherever fibres join the
+//! link's sites.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::focus::Focus;
-use super::{Hazards, Layout, Universe, Weight};
+use super::quorum::{Quorum, counted};
+use super::shortlist::Shortlist;
+use super::{FailureSets, Hazards, Layout, Weight};
 use crate::engine::kernel::Flood;
-use crate::engine::{Block, InstructionSet, System};
-use crate::network::{FibreId, Route};
+use crate::engine::{Block, Edge, InstructionSet, System};
+use crate::network::{FibreId, LinkId, Route};
 
-/// Some sets of a universe: blocks, each with some lanes.
-pub(crate) type Sets = Vec<(usize, Block)>;
+/// Some sets of a list of failure sets: blocks, each with some lanes.
+pub(crate) type Selection = Vec<(usize, Block)>;
+
+/// A graph with more nodes times arcs than this keeps one flood at a time.
+const MAX_KEPT_FLOODS_SIZE: usize = 200_000;
+
+/// Which sets count as parting two routers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Parting {
+    /// Those that leave two parts, with one router in each, so that a link between them would mend the cut.
+    InTwo,
+    /// Those that leave any number of parts.
+    AtAll,
+}
 
 #[derive(Clone)]
 pub(crate) struct Scorer {
-    pub universe: Arc<Universe>,
-    pub all: Arc<Sets>,
+    pub failure_sets: Arc<FailureSets>,
+    pub all: Arc<Selection>,
     logical: Floods,
     physical: Floods,
-    /// By block and then by link: the sets under which the link is up.
+    quorums: Arc<[Quorum]>,
+    /// By block and then by edge: the sets under which the edge is up.
     up: Vec<Block>,
-    /// The routes that `up` does not show yet. In focus, a link may move often between two passes.
+    /// The routes that `up` does not show yet. On a shortlist, a path may move often between two passes.
     pending: BTreeMap<usize, Route>,
-    pub(super) focus: Focus,
+    pub(super) shortlist: Shortlist,
     /// Roughly the nanoseconds spent so far, counted rather than timed so that runs repeat.
     pub effort: f64,
 }
@@ -42,7 +59,9 @@ impl Floods {
 
     fn from(&mut self, root: usize) -> &mut Flood {
         // A large graph keeps one flood at a time.
-        if self.from[root].is_none() && self.graph.nodes * (self.graph.nodes + self.graph.edges.len()) > 200_000 {
+        if self.from[root].is_none()
+            && self.graph.nodes * (self.graph.nodes + self.graph.edges.len()) > MAX_KEPT_FLOODS_SIZE
+        {
             self.from.fill(None);
         }
         self.from[root].get_or_insert_with(|| Flood::new(&self.graph, root, self.instruction_set))
@@ -50,124 +69,174 @@ impl Floods {
 }
 
 impl Scorer {
-    pub fn new(layout: &Layout, universe: Arc<Universe>, instruction_set: InstructionSet) -> Self {
-        let all = Arc::new(universe.blocks());
-        let (logical, physical) =
-            (Floods::new(layout.system(), instruction_set), Floods::new(layout.fabric.system(), instruction_set));
-        Self {
-            up: vec![Block::NONE; all.len() * layout.links.len()],
-            pending: layout.links.iter().map(|link| link.route.clone()).enumerate().collect(),
-            focus: Focus::new(layout, all.len()),
-            universe,
+    pub fn new(layout: &Layout, failure_sets: Arc<FailureSets>, instruction_set: InstructionSet) -> Self {
+        let all = Arc::new(failure_sets.blocks());
+        let restorable = layout.network.recoveries().filter(|(_, recovery)| recovery.restorable);
+        let restorable: Vec<LinkId> = restorable.map(|(link, _)| link).collect();
+        let mut graph = layout.lightpath_graph();
+        graph.edges.extend(restorable.iter().map(|link| Edge::new(layout.paths[link.0].a, layout.paths[link.0].b, [])));
+        let mut scorer = Self {
+            up: vec![Block::NONE; all.len() * graph.edges.len()],
+            pending: layout.paths.iter().map(|path| path.route.clone()).enumerate().collect(),
+            shortlist: Shortlist::new(layout, all.len()),
+            quorums: quorums(layout, &restorable),
+            failure_sets,
             all,
-            logical,
-            physical,
+            logical: Floods::new(graph, instruction_set),
+            physical: Floods::new(layout.fabric.system(), instruction_set),
             effort: 0.0,
+        };
+        for (edge, link) in (layout.paths.len()..).zip(restorable) {
+            scorer.restore(edge, layout.ends(link.0));
         }
+        scorer
     }
 
-    /// A scorer like this one, on another universe.
-    pub(super) fn on(&self, layout: &Layout, universe: Arc<Universe>) -> Self {
-        Self::new(layout, universe, self.logical.instruction_set)
+    /// Makes an edge be up wherever fibres join two sites.
+    fn restore(&mut self, edge: usize, (a, b): (usize, usize)) {
+        let edges = self.edges();
+        let flood = self.physical.from(a);
+        for &(block, lanes) in self.all.iter() {
+            self.up[block * edges + edge] = !flood.misses(self.failure_sets.fibres_up(block), &[b], lanes);
+        }
+        self.effort += 3.0 * (self.all.len() * self.failure_sets.fibres()) as f64;
     }
 
-    fn links(&self) -> usize {
+    /// A scorer of the same layout on its cuts alone, which are all that adding to it can change.
+    pub fn on_cuts(&mut self, layout: &Layout) -> Self {
+        let cuts = self.cuts();
+        self.on(layout, Arc::new(self.failure_sets.only(Self::numbers(&cuts))))
+    }
+
+    /// A scorer like this one, on other failure sets.
+    pub(super) fn on(&self, layout: &Layout, failure_sets: Arc<FailureSets>) -> Self {
+        Self::new(layout, failure_sets, self.logical.instruction_set)
+    }
+
+    fn edges(&self) -> usize {
         self.logical.graph.edges.len()
     }
 
-    pub fn set_route(&mut self, link: usize, route: &[FibreId]) {
-        self.pending.insert(link, route.into());
-        self.focus.set_route(link, route);
+    pub fn set_route(&mut self, path: usize, route: &[FibreId]) {
+        self.pending.insert(path, route.into());
+        self.shortlist.set_route(path, route);
     }
 
     /// Brings `up` up to date.
     fn catch_up(&mut self) {
-        let (links, pending): (_, Vec<_>) = (self.links(), std::mem::take(&mut self.pending).into_iter().collect());
-        for block in 0..if pending.is_empty() { 0 } else { self.all.len() } {
-            let fibres_up = self.universe.fibres_up(block);
-            pending.iter().for_each(|(link, route)| self.up[block * links + link] = route_up(fibres_up, route));
+        if self.pending.is_empty() {
+            return;
+        }
+        let (edges, pending): (_, Vec<_>) = (self.edges(), std::mem::take(&mut self.pending).into_iter().collect());
+        for block in 0..self.all.len() {
+            let fibres_up = self.failure_sets.fibres_up(block);
+            pending.iter().for_each(|(path, route)| self.up[block * edges + path] = route_up(fibres_up, route));
         }
         self.effort += 10.0 * (self.all.len() * pending.len()) as f64;
     }
 
     /// The sets that are cuts.
-    pub fn cuts(&mut self) -> Sets {
+    pub fn cuts(&mut self) -> Selection {
         self.cuts_without(&[])
     }
 
-    /// The sets that are cuts with some links taken out.
-    pub(super) fn cuts_without(&mut self, without: &[usize]) -> Sets {
+    /// The sets that are cuts with some lightpaths taken out.
+    pub(super) fn cuts_without(&mut self, without: &[usize]) -> Selection {
         self.catch_up();
-        let (links, graph) = (self.links(), self.logical.graph.clone());
-        self.effort += 2.0 * (self.all.len() * links) as f64;
-        let (flood, mut taken) = (self.logical.from(0), Taken::new(without));
+        let (edges, graph) = (self.edges(), self.logical.graph.clone());
+        self.effort += 2.0 * (self.all.len() * edges) as f64;
+        let (flood, mut taken, mut room) = (self.logical.from(0), Taken::new(without), Vec::new());
         let of_block = |&(block, lanes): &(usize, Block)| {
-            let up = &mut self.up[block * links..][..links];
-            (block, taken.during(up, |up| flood.misses(up, &graph.terminals, lanes)))
+            let up = &mut self.up[block * edges..][..edges];
+            (block, taken.during(up, |up| flood.misses(counted(&self.quorums, up, &mut room), &graph.terminals, lanes)))
         };
         self.all.iter().map(of_block).filter(|(_, cuts)| !cuts.is_empty()).collect()
     }
 
     /// The sets that part `sites` physically, and so are cuts of every routing.
-    pub fn physical_cuts(&mut self, sites: &[usize]) -> Sets {
+    pub fn physical_cuts(&mut self, sites: &[usize]) -> Selection {
         let flood = self.physical.from(sites[0]);
         self.all
             .iter()
-            .map(|&(block, lanes)| (block, flood.misses(self.universe.fibres_up(block), sites, lanes)))
+            .map(|&(block, lanes)| (block, flood.misses(self.failure_sets.fibres_up(block), sites, lanes)))
             .collect()
     }
 
-    pub fn weigh(&self, sets: &Sets) -> Weight {
-        Self::numbers(sets).map(|set| self.universe.set(set).0).sum()
+    pub fn weigh(&self, sets: &Selection) -> Weight {
+        Self::numbers(sets).map(|set| self.failure_sets.set(set).0).sum()
     }
 
-    pub fn count(sets: &Sets) -> usize {
+    pub fn count(sets: &Selection) -> usize {
         sets.iter().map(|(_, lanes)| lanes.count() as usize).sum()
     }
 
-    pub fn numbers(sets: &Sets) -> impl Iterator<Item = usize> {
+    pub fn numbers(sets: &Selection) -> impl Iterator<Item = usize> {
         sets.iter().flat_map(|&(block, lanes)| lanes.lanes().map(move |lane| block * Block::LANES + lane))
     }
 
-    /// Those of `among` that, with `without` taken out, leave two parts with one of `routers` in each.
-    /// If `sites` are given, sets that part them physically are left out: no route avoids those.
-    pub fn splitting(
+    /// Those of `among` that part `routers` with the lightpath `without` taken out, and in which its bundle would have
+    /// enough links with it. If `sites` are given, sets that part them physically are left out: no route avoids those.
+    pub fn parting(
         &mut self,
         routers: (usize, usize),
+        how: Parting,
         without: Option<usize>,
         sites: Option<(usize, usize)>,
-        among: &Sets,
-    ) -> Sets {
+        among: &Selection,
+    ) -> Selection {
         self.catch_up();
-        let (links, graph) = (self.links(), self.logical.graph.clone());
-        self.effort += 500.0 + 3.0 * (among.len() * links) as f64;
+        let (edges, graph) = (self.edges(), self.logical.graph.clone());
+        self.effort += 500.0 + 3.0 * (among.len() * edges) as f64;
         let flood = self.logical.from(routers.0);
-        let (mut found, mut taken) = (Vec::new(), Taken::new(without.as_slice()));
+        let quorum = without.and_then(|path| self.quorums.iter().find(|quorum| quorum.holds(path)));
+        let (mut found, mut taken, mut room) = (Vec::new(), Taken::new(without.as_slice()), Vec::new());
         for &(block, lanes) in among {
-            let mut split = taken.during(&mut self.up[block * links..][..links], |up| {
+            let up = &mut self.up[block * edges..][..edges];
+            let lanes = quorum.map_or(lanes, |quorum| lanes & quorum.is_met(up, without));
+            let mut parted = taken.during(up, |up| {
+                let up = counted(&self.quorums, up, &mut room);
                 let apart = flood.misses(up, &[routers.1], lanes);
-                if apart.is_empty() { apart } else { apart & !flood.also_from(routers.1, up, &graph.terminals, apart) }
+                if apart.is_empty() || how == Parting::AtAll {
+                    return apart;
+                }
+                apart & !flood.also_from(routers.1, up, &graph.terminals, apart)
             });
-            if let Some((a, b)) = sites.filter(|_| !split.is_empty()) {
-                split = split & !self.physical.from(a).misses(self.universe.fibres_up(block), &[b], split);
+            if let (Some((a, b)), false) = (sites, parted.is_empty()) {
+                parted = parted & !self.physical.from(a).misses(self.failure_sets.fibres_up(block), &[b], parted);
             }
-            found.extend((!split.is_empty()).then_some((block, split)));
+            if !parted.is_empty() {
+                found.push((block, parted));
+            }
         }
         found
     }
 
-    pub fn hazards(&mut self, sets: &Sets) -> Hazards {
+    pub fn hazards(&mut self, sets: &Selection) -> Hazards {
         let count = Self::count(sets);
         self.effort += 10.0 * count as f64;
-        Hazards::new(self.universe.fibres(), count, Self::numbers(sets).map(|set| self.universe.set(set)))
+        Hazards::new(self.failure_sets.fibres(), count, Self::numbers(sets).map(|set| self.failure_sets.set(set)))
     }
+}
+
+fn quorums(layout: &Layout, restorable: &[LinkId]) -> Arc<[Quorum]> {
+    let mut bundles = layout.network.bundles().iter().filter(|bundle| bundle.min_links > 1).peekable();
+    if bundles.peek().is_none() {
+        return Arc::default();
+    }
+    let mut edges_of = vec![Vec::new(); layout.network.links().len()];
+    let owners = layout.paths.iter().map(|path| path.link()).chain(restorable.iter().copied().map(Some));
+    for (edge, link) in owners.enumerate() {
+        link.iter().for_each(|link| edges_of[link.0].push(edge));
+    }
+    let members = |links: &[LinkId]| links.iter().map(|link| edges_of[link.0].clone()).collect();
+    bundles.map(|bundle| Quorum { members: members(&bundle.links), needed: bundle.min_links }).collect()
 }
 
 fn route_up(fibres_up: &[Block], route: &[FibreId]) -> Block {
     route.iter().fold(Block::ALL, |up, fibre| up & fibres_up[fibre.0])
 }
 
-/// Links that are out of service for a test, with room for their states meanwhile.
+/// Lightpaths that are out of service for a test, with room for their states meanwhile.
 struct Taken(Vec<(usize, Block)>);
 
 impl Taken {

@@ -9,7 +9,7 @@ use tokio_rustls::TlsAcceptor;
 
 use super::tokens::bearer_hash;
 use super::{Error, Settings, Tokens};
-use crate::service::{Access, Failure, Service, Share, part_of};
+use crate::service::{Access, CallError, Service, Share, part_of};
 
 /// What a token allows.
 #[derive(Clone)]
@@ -23,7 +23,7 @@ pub(super) struct Grant {
 #[derive(Clone)]
 pub(super) struct Quota {
     pub calls: Arc<Semaphore>,
-    pub lanes: Arc<Share>,
+    pub pools: Arc<Share>,
 }
 
 pub(super) struct Credentials {
@@ -48,13 +48,13 @@ impl Credentials {
     }
 
     /// What the caller's token allows, or `None` if this server needs no tokens.
-    pub fn grant(&self, headers: &HeaderMap) -> Result<Option<Grant>, Failure> {
+    pub fn grant(&self, headers: &HeaderMap) -> Result<Option<Grant>, CallError> {
         if self.settings.tokens.is_none() {
             return Ok(None);
         }
         let grants = self.grants.read().unwrap_or_else(PoisonError::into_inner);
         let grant = bearer_hash(headers).and_then(|hash| grants.get(&hash));
-        grant.cloned().map(Some).ok_or(Failure::Unauthenticated)
+        grant.cloned().map(Some).ok_or(CallError::Unauthenticated)
     }
 
     /// Reads the files again. Whatever cannot be used stays as it was.
@@ -83,7 +83,7 @@ impl Credentials {
         let is_shared = tokens.hashes().len() > 1 && percent < 100;
         let new_quota = || Quota {
             calls: Arc::new(Semaphore::new(part_of(self.settings.max_calls, percent).min(Semaphore::MAX_PERMITS))),
-            lanes: Arc::new(self.service.share(percent)),
+            pools: Arc::new(self.service.share(percent)),
         };
         let mut grants = self.grants.write().unwrap_or_else(PoisonError::into_inner);
         let mut old = std::mem::take(&mut *grants);

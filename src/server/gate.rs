@@ -20,7 +20,7 @@ use super::calls::{Call, Calls, REQUEST_ID};
 use super::connections::Peer;
 use super::credentials::Credentials;
 use super::standard::{self, Standard};
-use crate::service::{Failure, Service};
+use crate::service::{CallError, Service};
 
 pub(super) struct Gate {
     service: Service,
@@ -68,7 +68,7 @@ impl Gate {
         response.map(|body| Body::new(Reply { body, call, _places }))
     }
 
-    async fn admit(&self, mut request: Request<Body>) -> Result<(Response<Body>, Places), Failure> {
+    async fn admit(&self, mut request: Request<Body>) -> Result<(Response<Body>, Places), CallError> {
         // A busy server is alive, and load balancers that ask so have no token. So health takes no place either.
         if standard::is_health(request.uri().path()) {
             return Ok((self.standard.health(request).await, [None, None]));
@@ -78,14 +78,14 @@ impl Gate {
             request.extensions_mut().insert(grant.access);
             if let Some(quota) = grant.quota {
                 let place = quota.calls.try_acquire_owned();
-                own_place = Some(place.map_err(|_| Failure::Overloaded("calls in progress for one token"))?);
-                request.extensions_mut().insert(quota.lanes);
+                own_place = Some(place.map_err(|_| CallError::Overloaded("calls in progress for one token"))?);
+                request.extensions_mut().insert(quota.pools);
             }
         }
         if let Some(peer) = request.extensions().get::<Arc<Peer>>() {
             peer.welcome();
         }
-        let place = self.places.clone().try_acquire_owned().map_err(|_| Failure::Overloaded("calls in progress"))?;
+        let place = self.places.clone().try_acquire_owned().map_err(|_| CallError::Overloaded("calls in progress"))?;
         let response = match standard::is_reflection(request.uri().path()) {
             true => self.standard.reflection(request).await,
             false => self.service.answer(request).await,
@@ -94,9 +94,9 @@ impl Gate {
     }
 }
 
-async fn unless_it_panics<T>(call: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
+async fn unless_it_panics<T>(call: impl Future<Output = Result<T, CallError>>) -> Result<T, CallError> {
     let result = AssertUnwindSafe(call).catch_unwind().await;
-    result.unwrap_or_else(|_| Err(Failure::Internal("the call panicked".into())))
+    result.unwrap_or_else(|_| Err(CallError::Internal("the call panicked".into())))
 }
 
 impl http_body::Body for Reply {
@@ -118,7 +118,7 @@ mod tests {
 
     #[tokio::test]
     async fn a_panic_in_a_handler_fails_that_call_alone() {
-        assert!(matches!(unless_it_panics::<()>(async { panic!("a bug") }).await, Err(Failure::Internal(_))));
+        assert!(matches!(unless_it_panics::<()>(async { panic!("a bug") }).await, Err(CallError::Internal(_))));
         assert_eq!(unless_it_panics(async { Ok(7) }).await.unwrap(), 7);
     }
 }

@@ -22,7 +22,7 @@ pub struct Settings {
     pub web_origins: Vec<String>,
     /// The calls in progress, streams included and health aside, past which more are refused.
     pub max_calls: usize,
-    /// The percentage of the calls and of the lanes that one token may fill, where there are several.
+    /// The percentage of the calls and of the pools that one token may fill, where there are several.
     pub token_share_percent: u8,
     /// The connections to the API, past which the idlest are closed.
     pub max_connections: usize,

@@ -17,7 +17,7 @@ use tower::ServiceExt;
 use super::Error;
 use super::connections::Peer;
 use crate::error;
-use crate::service::{Failure, Service};
+use crate::service::{CallError, Service};
 
 const HEALTH: &str = "/grpc.health.v1.Health/";
 const REFLECTION: &str = "/grpc.reflection.";
@@ -82,10 +82,10 @@ impl Standard {
         let is_watch = request.uri().path().ends_with("/Watch");
         let peer = request.extensions().get::<Arc<Peer>>();
         let Ok(place) = peer.map(|peer| peer.health_places(is_watch).try_acquire_owned()).transpose() else {
-            return Status::from(Failure::Overloaded("health calls on one connection")).into_http();
+            return Status::from(CallError::Overloaded("health calls on one connection")).into_http();
         };
         let Ok(Ok(response)) = tokio::time::timeout(RECEIVE_TIME, self.health.clone().oneshot(request)).await else {
-            return Status::from(Failure::DeadlineExceeded).into_http();
+            return Status::from(CallError::DeadlineExceeded).into_http();
         };
         if !is_watch {
             return blame_the_request(response);
@@ -108,7 +108,7 @@ impl Standard {
 fn blame_the_request(response: Response<Body>) -> Response<Body> {
     match Status::from_header_map(response.headers()) {
         Some(status) if matches!(status.code(), Code::Internal | Code::Unknown) => {
-            Status::from(Failure::from(error::Error::invalid("", status.message()))).into_http()
+            Status::from(CallError::from(error::Error::invalid("", status.message()))).into_http()
         }
         _ => response,
     }

@@ -52,7 +52,8 @@ pub(super) fn entrance(gate: Arc<Gate>, origins: &[String]) -> Result<Entrance, 
 /// An origin as a browser spells it.
 fn parse_origin(origin: &str) -> Result<HeaderValue, Error> {
     let uri = origin.parse::<Uri>().ok().filter(|uri| uri.path() == "/" && uri.query().is_none());
-    let parts = uri.as_ref().and_then(|uri| uri.scheme_str().zip(uri.authority())).filter(|_| !origin.contains('*'));
+    let parts =
+        if origin.contains('*') { None } else { uri.as_ref().and_then(|uri| uri.scheme_str().zip(uri.authority())) };
     let (scheme, authority) =
         parts.ok_or_else(|| format!("{origin:?} is not an origin, such as https://example.com"))?;
     Ok(format!("{scheme}://{authority}").to_lowercase().try_into()?)

@@ -6,8 +6,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use tokio::time::Instant;
 
-use super::Failure;
-use super::lanes::Share;
+use super::CallError;
+use super::pools::Share;
 
 /// A client that keeps its own deadline may call the end CANCELLED, so ours falls this much before.
 const HEAD_START: Duration = Duration::from_millis(5);
@@ -23,8 +23,8 @@ pub enum Access {
 }
 
 impl Access {
-    pub(super) fn require_write(self) -> Result<(), Failure> {
-        if self == Self::ReadWrite { Ok(()) } else { Err(Failure::ReadOnly) }
+    pub(super) fn require_write(self) -> Result<(), CallError> {
+        if self == Self::ReadWrite { Ok(()) } else { Err(CallError::ReadOnly) }
     }
 }
 
@@ -45,7 +45,7 @@ pub(super) struct Caller {
     pub origin: Origin,
     /// The call's own span, if spans are exported.
     pub span: Option<super::TraceParent>,
-    /// Its token's part of the lanes, if tokens have parts.
+    /// Its token's part of the pools, if tokens have parts.
     pub share: Option<Arc<Share>>,
 }
 
@@ -80,8 +80,8 @@ impl Deadline {
         Some(Self { time: Instant::now().checked_add(wait)?, server_limit })
     }
 
-    pub(super) fn failure(self) -> Failure {
-        self.server_limit.map_or(Failure::DeadlineExceeded, Failure::CallTooLong)
+    pub(super) fn failure(self) -> CallError {
+        self.server_limit.map_or(CallError::DeadlineExceeded, CallError::CallTooLong)
     }
 }
 
@@ -104,8 +104,8 @@ fn timeout(headers: &http::HeaderMap) -> Option<Duration> {
 /// Does `work`, unless the deadline passes first.
 pub(super) async fn until<T>(
     deadline: Option<Deadline>,
-    work: impl Future<Output = Result<T, Failure>>,
-) -> Result<T, Failure> {
+    work: impl Future<Output = Result<T, CallError>>,
+) -> Result<T, CallError> {
     let Some(deadline) = deadline else { return work.await };
     tokio::time::timeout_at(deadline.time, work).await.unwrap_or_else(|_| Err(deadline.failure()))
 }

@@ -10,8 +10,8 @@ use tokio::sync::Semaphore;
 
 use super::encoded::{Encoded, by_size};
 use super::listing::{has_form, hashed_id};
-use super::network_codec::decode_logical;
-use super::{Failure, decode_network, encode_network};
+use super::network_codec::decode_layer;
+use super::{CallError, decode_network, encode_network};
 use crate::api as pb;
 use crate::engine::MemoryBudget;
 use crate::error::Result;
@@ -61,13 +61,13 @@ impl Loaded {
 
     /// About what it takes in memory: each part has an id, an entry in an index, and some figures.
     pub fn bytes(&self) -> usize {
-        let hops: usize = self.links().iter().map(|link| link.route.len()).sum();
-        300 * (self.sites().len() + self.fibres().len() + self.links().len()) + 16 * hops
+        let parts = self.sites().len() + self.fibres().len() + self.links().len() + self.bundles().len();
+        300 * parts + 16 * self.fibres_in_routes().count()
     }
 
     pub fn structure(&self, terminals: &[RouterId], variables: Variables) -> Result<Arc<Structure>> {
         let is_usual = terminals.is_empty() && variables == Variables::Fibres;
-        if let Some(known) = self.usual_structure().filter(|_| is_usual) {
+        if is_usual && let Some(known) = self.usual_structure() {
             return Ok(known.clone());
         }
         let structure = Arc::new(Structure::new(&self.network, terminals, variables)?);
@@ -97,12 +97,12 @@ fn prefix(layer: Layer) -> &'static str {
     if layer == Layer::Topology { "tp-" } else { "rt-" }
 }
 
-pub(super) fn not_found(layer: Layer, id: &str) -> Failure {
-    Failure::NotFound { kind: layer.name(), id: id.into() }
+pub(super) fn not_found(layer: Layer, id: &str) -> CallError {
+    CallError::NotFound { kind: layer.name(), id: id.into() }
 }
 
-fn decode<M: Message + Default>(layer: Layer, id: &str, body: &[u8]) -> Result<M, Failure> {
-    M::decode(body).map_err(|_| Failure::Damaged { kind: layer.name(), id: id.into() })
+fn decode<M: Message + Default>(layer: Layer, id: &str, body: &[u8]) -> Result<M, CallError> {
+    M::decode(body).map_err(|_| CallError::Damaged { kind: layer.name(), id: id.into() })
 }
 
 impl Prepared {
@@ -154,10 +154,10 @@ impl Catalogue {
 
     /// A stored network, if it is at hand without the database.
     pub fn at_hand(&self, layer: Layer, id: &str) -> Option<Arc<Loaded>> {
-        self.decoded.get(id).filter(|_| id.starts_with(prefix(layer)))
+        if id.starts_with(prefix(layer)) { self.decoded.get(id) } else { None }
     }
 
-    pub async fn load(&self, layer: Layer, id: &str) -> Result<Arc<Loaded>, Failure> {
+    pub async fn load(&self, layer: Layer, id: &str) -> Result<Arc<Loaded>, CallError> {
         if let Some(network) = self.at_hand(layer, id) {
             return Ok(network);
         }
@@ -169,7 +169,7 @@ impl Catalogue {
         }
     }
 
-    async fn load_topology(&self, id: &str) -> Result<Arc<Loaded>, Failure> {
+    async fn load_topology(&self, id: &str) -> Result<Arc<Loaded>, CallError> {
         if let Some(network) = self.at_hand(Layer::Topology, id) {
             return Ok(network);
         }
@@ -181,7 +181,7 @@ impl Catalogue {
         network.await.inspect(|network| self.decoded.insert(id.into(), network.clone()))
     }
 
-    async fn load_routing(&self, id: &str) -> Result<Arc<Loaded>, Failure> {
+    async fn load_routing(&self, id: &str) -> Result<Arc<Loaded>, CallError> {
         if let Some(network) = self.at_hand(Layer::Routing, id) {
             return Ok(network);
         }
@@ -190,25 +190,25 @@ impl Catalogue {
         let routing: pb::Routing = by_size(bytes, move || decode(Layer::Routing, &own_id, &body)).await?;
         let topology = self.load_topology(&routing.topology_id).await?;
         let network = by_size(bytes + topology.bytes(), move || {
-            let network = topology.with_logical(&decode_logical(&routing.logical.unwrap_or_default()))?;
+            let network = decode_layer(&topology, &routing.logical)?;
             Ok(Loaded::stored(network.named(&routing.name)?, routing.topology_id))
         });
         network.await.inspect(|network| self.decoded.insert(id.into(), network.clone()))
     }
 
     /// A stored body, checked against its id.
-    pub async fn read(&self, layer: Layer, id: &str) -> Result<Vec<u8>, Failure> {
+    pub async fn read(&self, layer: Layer, id: &str) -> Result<Vec<u8>, CallError> {
         let body = if is_id(layer, id) { self.store.get(layer, id).await? } else { None };
         let body = body.ok_or_else(|| not_found(layer, id))?;
         let (hash, body) = by_size(body.len(), move || Ok((hashed_id(prefix(layer), &body), body))).await?;
         if hash != id {
             self.store.report_damage(layer.name(), id);
-            return Err(Failure::Damaged { kind: layer.name(), id: id.into() });
+            return Err(CallError::Damaged { kind: layer.name(), id: id.into() });
         }
         Ok(body)
     }
 
-    pub async fn put(&self, prepared: &Prepared) -> Result<(), Failure> {
+    pub async fn put(&self, prepared: &Prepared) -> Result<(), CallError> {
         if self.store.put(prepared.layer, &prepared.entry, &prepared.body).await? {
             Ok(())
         } else {
@@ -217,7 +217,7 @@ impl Catalogue {
     }
 
     /// With `force`, a topology's routings go with it.
-    pub async fn delete(&self, layer: Layer, id: &str, force: bool) -> Result<(), Failure> {
+    pub async fn delete(&self, layer: Layer, id: &str, force: bool) -> Result<(), CallError> {
         let deletion = if is_id(layer, id) { self.store.delete(layer, id, force).await? } else { Deletion::Missing };
         if layer == Layer::Topology {
             self.decoded.invalidate_all()
@@ -227,7 +227,7 @@ impl Catalogue {
         match deletion {
             Deletion::Done => Ok(()),
             Deletion::Missing => Err(not_found(layer, id)),
-            Deletion::InUse => Err(Failure::InUse(id.into())),
+            Deletion::InUse => Err(CallError::InUse(id.into())),
         }
     }
 }

@@ -127,7 +127,7 @@ pub(super) fn risk(network: &Network, risk: Risk) -> pb::Risk {
     pb::Risk { kind: risk_kind(risk).into(), id: risk.name(network).into() }
 }
 
-/// A link of `network`, on `route`.
+/// A link of `network`, with `route` alone.
 pub(super) fn link(network: &Network, link: LinkId, route: &[FibreId]) -> pb::LogicalLink {
     let Link { id, a, b, .. } = &network[link];
     pb::LogicalLink {
@@ -135,6 +135,7 @@ pub(super) fn link(network: &Network, link: LinkId, route: &[FibreId]) -> pb::Lo
         a: network[*a].id.clone(),
         b: network[*b].id.clone(),
         route: network.fibre_names(route),
+        ..Default::default()
     }
 }
 
@@ -170,6 +171,21 @@ impl From<Estimate> for pb::Estimate {
         };
         let Estimate { value, lower, upper, confidence, exact, .. } = estimate;
         Self { value, lower, upper, confidence, exact, method: method.into() }
+    }
+}
+
+impl From<pb::Estimate> for Estimate {
+    fn from(estimate: pb::Estimate) -> Self {
+        let method = match estimate.method() {
+            pb::Method::ClosedForm => Method::ClosedForm,
+            pb::Method::Sweep => Method::Sweep,
+            pb::Method::Enumeration => Method::Enumeration,
+            pb::Method::Sampling => Method::Sampling,
+            pb::Method::Polynomial => Method::Polynomial,
+            pb::Method::Bounds | pb::Method::Unspecified => Method::Bounds,
+        };
+        let pb::Estimate { value, lower, upper, confidence, exact, method: _ } = estimate;
+        Self { value, lower, upper, confidence, exact, method }
     }
 }
 

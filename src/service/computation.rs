@@ -4,7 +4,7 @@ use prost::Message;
 
 use super::encoded::{Charge, Encoded};
 use super::receive::Received;
-use super::{Context, Failure, Service};
+use super::{CallError, Context, Service};
 use crate::api as pb;
 use crate::api::computation::Request;
 use crate::api::outcome::Response;
@@ -16,7 +16,7 @@ const AT_ONCE_BYTES: usize = 4096;
 /// A request that takes CPU work to answer.
 pub(super) trait Computation: Listed {
     /// Decodes, computes and encodes, on a compute thread. It may be stopped and run again.
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure>;
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError>;
 
     /// The answer, if it takes only microseconds with what is in memory: less than the hand-off to
     /// a compute thread would. Anything else, errors included, is left to [`Self::compute`].
@@ -28,7 +28,7 @@ pub(super) trait Computation: Listed {
 /// The same with the answer as bytes. A request whose answer can be far larger than its network implements this in
 /// place of [`Computation`], and never holds that answer as a message.
 pub(super) trait EncodedComputation {
-    fn compute_encoded(&self, context: &Context) -> Result<Encoded, Failure>;
+    fn compute_encoded(&self, context: &Context) -> Result<Encoded, CallError>;
 
     fn encoded_at_once(&self, _service: &Service) -> Option<Encoded> {
         None
@@ -36,7 +36,7 @@ pub(super) trait EncodedComputation {
 }
 
 impl<C: Computation> EncodedComputation for C {
-    fn compute_encoded(&self, context: &Context) -> Result<Encoded, Failure> {
+    fn compute_encoded(&self, context: &Context) -> Result<Encoded, CallError> {
         Ok(context.service.encode(&self.compute(context)?)?)
     }
 
@@ -65,7 +65,7 @@ pub(super) struct Task {
 }
 
 impl Task {
-    pub fn new(computation: pb::Computation, charge: Charge) -> Result<Self, Failure> {
+    pub fn new(computation: pb::Computation, charge: Charge) -> Result<Self, CallError> {
         let request = computation.request.ok_or_else(|| Error::invalid("computation", "name a computation"))?;
         let mut bytes = Vec::with_capacity(request.encoded_len());
         request.encode(&mut bytes);
@@ -83,10 +83,16 @@ impl Task {
         computation_of(&self.request).encoded_at_once(service)
     }
 
-    /// Runs it on the current thread, and gives its response.
-    pub fn compute(&self, context: &Context) -> Result<Encoded, Failure> {
+    /// Runs it on the current thread, and gives its response, with the assumptions of its networks.
+    pub fn compute(&self, context: &Context) -> Result<Encoded, CallError> {
         context.is_busy.send_replace(true);
-        computation_of(&self.request).compute_encoded(context)
+        let response = computation_of(&self.request).compute_encoded(context)?;
+        let assumptions = context.assumptions();
+        if assumptions.is_empty() {
+            return Ok(response);
+        }
+        // Messages in a row are read as one, and every response has this field at one number.
+        Ok(response.and(context.service.encode(&pb::Assumptions { assumptions })?))
     }
 }
 
@@ -110,7 +116,7 @@ macro_rules! computations {
         }
 
         /// The computation that a call to this method asks for.
-        pub(super) fn decode_for(method: &str, received: &Received) -> Result<pb::Computation, Failure> {
+        pub(super) fn decode_for(method: &str, received: &Received) -> Result<pb::Computation, CallError> {
             match method {
                 $(stringify!($method) => Ok(received.message::<pb::$request>()?.wrap()),)*
                 _ => Ok(pb::Computation::default()),
@@ -178,4 +184,6 @@ computations! {
     20 EvaluateStress: EvaluateStressRequest -> EvaluateStressResponse [network],
     21 DesignTopology: DesignTopologyRequest -> DesignTopologyResponse [],
     22 EvaluateDependence: EvaluateDependenceRequest -> EvaluateDependenceResponse [network],
+    23 Protect: ProtectRequest -> ProtectResponse [network],
+    24 WriteReport: WriteReportRequest -> WriteReportResponse [network],
 }

@@ -1,6 +1,7 @@
 //! What a computation can reach from its compute thread.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use tokio::sync::watch;
@@ -9,7 +10,7 @@ use super::catalogue::{Loaded, Prepared};
 use super::computation::Task;
 use super::cut_vectors::Known;
 use super::encoded::Charge;
-use super::{Access, Failure, Service, decode_network};
+use super::{Access, CallError, Service, decode_network};
 use crate::api as pb;
 use crate::api::network_ref::Source;
 use crate::engine::Control;
@@ -27,6 +28,8 @@ pub(crate) struct Context {
     pub(super) control: Control,
     pub(super) access: Access,
     stored: Arc<[Fetched]>,
+    /// Those of the networks that the computation has asked for.
+    assumptions: Mutex<BTreeSet<String>>,
     /// Whether it is computing, and not waiting for its thread or for the database.
     pub(super) is_busy: watch::Sender<bool>,
 }
@@ -55,7 +58,7 @@ impl Context {
         task: &Task,
         control: &Control,
         access: Access,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, CallError> {
         let mut stored = Vec::new();
         for (layer, id) in task.networks().into_iter().filter_map(stored_id) {
             let network = service.0.catalogue.load(layer, id).await?;
@@ -63,12 +66,26 @@ impl Context {
             stored.push(Fetched { id: id.into(), network, _charge });
         }
         let (service, control) = (service.clone(), control.clone());
-        Ok(Self { service, control, access, stored: stored.into(), is_busy: watch::Sender::new(false) })
+        Ok(Self {
+            service,
+            control,
+            access,
+            stored: stored.into(),
+            assumptions: Mutex::default(),
+            is_busy: watch::Sender::new(false),
+        })
     }
 
     pub(super) fn with_control(&self, control: &Control) -> Self {
         let (service, stored) = (self.service.clone(), self.stored.clone());
-        Self { service, control: control.clone(), access: self.access, stored, is_busy: watch::Sender::new(false) }
+        Self {
+            service,
+            control: control.clone(),
+            access: self.access,
+            stored,
+            assumptions: Mutex::default(),
+            is_busy: watch::Sender::new(false),
+        }
     }
 
     fn wait<T>(&self, future: impl Future<Output = T>) -> Result<T> {
@@ -86,11 +103,21 @@ impl Context {
     }
 
     /// The network in the request's field `field`.
-    pub(super) fn network(&self, field: &str, reference: &Option<pb::NetworkRef>) -> Result<Arc<Loaded>, Failure> {
+    pub(super) fn network(&self, field: &str, reference: &Option<pb::NetworkRef>) -> Result<Arc<Loaded>, CallError> {
+        let network = self.find_network(field, reference)?;
+        self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).extend(network.assumptions());
+        Ok(network)
+    }
+
+    pub(super) fn assumptions(&self) -> Vec<String> {
+        self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+    }
+
+    fn find_network(&self, field: &str, reference: &Option<pb::NetworkRef>) -> Result<Arc<Loaded>, CallError> {
         match source(reference) {
             Some(Source::RoutingId(id) | Source::TopologyId(id)) => {
                 let fetched = self.stored.iter().find(|fetched| fetched.id == *id);
-                Ok(fetched.ok_or_else(|| Failure::Internal(format!("{field} was not fetched")))?.network.clone())
+                Ok(fetched.ok_or_else(|| CallError::Internal(format!("{field} was not fetched")))?.network.clone())
             }
             Some(Source::Inline(network)) => {
                 Ok(Loaded::new(decode_network(network).map_err(|error| error.under(&format!("{field}.inline")))?))
@@ -104,8 +131,8 @@ impl Context {
         &self,
         reference: &Option<pb::NetworkRef>,
         others: Result<T>,
-    ) -> Result<(Arc<Loaded>, T), Failure> {
-        Failure::both(self.network("network", reference), others)
+    ) -> Result<(Arc<Loaded>, T), CallError> {
+        CallError::both(self.network("network", reference), others)
     }
 
     /// Stores `network` if `wanted`. A routing goes on the topology of `origin`, if that is stored.
@@ -114,7 +141,7 @@ impl Context {
         wanted: bool,
         network: &Network,
         origin: &Option<pb::NetworkRef>,
-    ) -> Result<Option<pb::StoredIds>, Failure> {
+    ) -> Result<Option<pb::StoredIds>, CallError> {
         if !wanted {
             return Ok(None);
         }
@@ -180,7 +207,8 @@ impl Service {
     /// A stored network, if it is at hand without the database.
     pub(super) fn network_at_hand(&self, reference: &Option<pb::NetworkRef>) -> Option<Arc<Loaded>> {
         let (layer, id) = stored_id(reference)?;
-        self.0.catalogue.at_hand(layer, id)
+        // An answer about recovery has assumptions to state, which only the full way of computing adds.
+        self.0.catalogue.at_hand(layer, id).filter(|network| !network.has_recovery())
     }
 }
 

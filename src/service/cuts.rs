@@ -7,7 +7,7 @@ use prost::Message;
 
 use super::computation::EncodedComputation;
 use super::encoded::{Charge, Charged, Encoded};
-use super::{Context, Failure, codec};
+use super::{CallError, Context, codec};
 use crate::api as pb;
 use crate::engine::Control;
 use crate::error::{Result, unless_too_large};
@@ -33,7 +33,7 @@ fn smallest_tree(network: &Network, terminals: &[RouterId], control: &Control) -
 }
 
 impl EncodedComputation for pb::ListCutsRequest {
-    fn compute_encoded(&self, context: &Context) -> Result<Encoded, Failure> {
+    fn compute_encoded(&self, context: &Context) -> Result<Encoded, CallError> {
         let (network, model) = context.network_and(&self.network, codec::failure_model(&self.failure_model))?;
         let (terminals, control) = (network.routers_named("terminals", &self.terminals)?, &context.control);
         let listed = self.max_listed.unwrap_or(10) as usize;
@@ -70,6 +70,7 @@ impl EncodedComputation for pb::ListCutsRequest {
             physical_counts,
             smallest_tree: tree,
             warnings: unpriced.map(by_size).into_iter().collect(),
+            assumptions: Vec::new(),
         };
         Ok(Encoded::of(&counts, control.memory())?.and(encode_cuts(&network, cuts, control)?))
     }

@@ -1,6 +1,6 @@
 //! Topologies under stress.
 
-use super::{Computation, Context, Failure, codec, encode_network};
+use super::{CallError, Computation, Context, codec, encode_network};
 use crate::api as pb;
 use crate::design::{
     self, Brief, Candidate, Criterion, Dependence, Family, Formula, FormulaKind, Goal, Parameters, Requirement, Scope,
@@ -71,7 +71,7 @@ fn formulas(formulas: Vec<Formula>) -> Vec<pb::PaperFormula> {
 }
 
 impl Computation for pb::GenerateTopologyRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let (family, p) =
             both(family(self.family), codec::probability("fibre_unavailability", self.fibre_unavailability))?;
         let parameters = Parameters {
@@ -86,7 +86,7 @@ impl Computation for pb::GenerateTopologyRequest {
 }
 
 impl Computation for pb::InspectTopologyRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let network = context.network("network", &self.network)?;
         let found = design::inspect(&network, &context.control)?;
         let narrow = |size: Option<usize>| size.map(|size| size as u32);
@@ -113,7 +113,7 @@ impl Computation for pb::InspectTopologyRequest {
 }
 
 impl Computation for pb::EvaluateStressRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let points = codec::probabilities("probabilities", &self.probabilities, design::MAX_STRESS_POINTS);
         let method = both(codec::engine("engine", self.engine), codec::accuracy(&self.accuracy));
         let decoded = both(both(points, method), context.budget(self.time_budget_seconds));
@@ -164,7 +164,7 @@ impl pb::DesignTopologyRequest {
 }
 
 impl Computation for pb::DesignTopologyRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let (brief, control) = both(self.brief(), context.budget(self.time_budget_seconds))?;
         if self.store {
             context.access.require_write()?;
@@ -221,7 +221,7 @@ impl pb::EvaluateDependenceRequest {
 }
 
 impl Computation for pb::EvaluateDependenceRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let respond = |dependence: &Dependence, found: Vec<Formula>| pb::EvaluateDependenceResponse {
             correlation: dependence.correlation.get(),
             formulas: formulas(found),

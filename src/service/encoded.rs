@@ -7,7 +7,7 @@ use prost::Message;
 use prost::bytes::{Buf, Bytes};
 use prost::encoding::{WireType, encode_key, encode_varint};
 
-use super::Failure;
+use super::CallError;
 use crate::engine::{Lease, MemoryBudget};
 use crate::error::{Error, Result};
 
@@ -126,12 +126,12 @@ impl Encoded {
 /// Does work on a message of this size: here if it is small, and otherwise where it holds up no other call.
 pub(super) async fn by_size<T: Send + 'static>(
     bytes: usize,
-    work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
-) -> Result<T, Failure> {
+    work: impl FnOnce() -> Result<T, CallError> + Send + 'static,
+) -> Result<T, CallError> {
     if bytes <= SMALL_BYTES {
         return work();
     }
-    tokio::task::spawn_blocking(work).await.map_err(|error| Failure::Internal(error.to_string()))?
+    tokio::task::spawn_blocking(work).await.map_err(|error| CallError::Internal(error.to_string()))?
 }
 
 #[cfg(test)]

@@ -23,7 +23,7 @@ use super::computation::{self, Task};
 use super::encoded::{Encoded, by_size};
 use super::methods::method_at;
 use super::receive::Received;
-use super::{Failure, Service};
+use super::{CallError, Service};
 use crate::api as pb;
 use crate::engine::MemoryBudget;
 use crate::error::Error;
@@ -35,7 +35,7 @@ const CHUNK_BYTES: usize = 32 << 10;
 const RUN_OUTCOME: u32 = 2;
 
 /// The messages that answer a call.
-pub(super) type Messages = BoxStream<'static, Result<Encoded, Failure>>;
+pub(super) type Messages = BoxStream<'static, Result<Encoded, CallError>>;
 
 /// Whether requests cross a network. Those that do not are in memory already, and need no limit.
 #[derive(Clone, Copy)]
@@ -110,7 +110,7 @@ impl Service {
         response
     }
 
-    async fn dispatch(&self, method: &'static str, request: Received, caller: Caller) -> Result<Messages, Failure> {
+    async fn dispatch(&self, method: &'static str, request: Received, caller: Caller) -> Result<Messages, CallError> {
         if !computation::is_method(method) {
             return self.dispatch_other(method, request, caller).boxed().await;
         }
@@ -126,7 +126,7 @@ impl Service {
     }
 
     /// The methods that are not one computation each.
-    async fn dispatch_other(&self, method: &str, request: Received, caller: Caller) -> Result<Messages, Failure> {
+    async fn dispatch_other(&self, method: &str, request: Received, caller: Caller) -> Result<Messages, CallError> {
         let answer = match method {
             "Run" => return self.run(request, &caller).await,
             "WatchJob" => return self.watch_job(request.message()?).await,
@@ -142,7 +142,7 @@ impl Service {
             "GetRouting" => self.get_routing(request.message()?).await?,
             "ListRoutings" => self.encode(&self.list_routings(request.message()?).await?)?,
             "DeleteRouting" => self.encode(&self.delete_routing(request.message()?, &caller).await?)?,
-            _ => return Err(Failure::Internal(format!("the method {method} has no handler"))),
+            _ => return Err(CallError::Internal(format!("the method {method} has no handler"))),
         };
         Ok(stream::iter([Ok(answer)]).boxed())
     }
@@ -152,7 +152,7 @@ impl Service {
     }
 
     /// Progress, and then the outcome.
-    async fn run(&self, request: Received, caller: &Caller) -> Result<Messages, Failure> {
+    async fn run(&self, request: Received, caller: &Caller) -> Result<Messages, CallError> {
         let task = by_size(request.len(), move || {
             Task::new(request.message::<pb::RunRequest>()?.computation.unwrap_or_default(), request.into_charge())
         });
@@ -164,7 +164,7 @@ impl Service {
                 return Some((answer.map(|answer| answer.as_field(field).as_field(RUN_OUTCOME)), None));
             }
             let event = Some(pb::run_response::Event::Progress(running.progress()));
-            Some((service.encode(&pb::RunResponse { event }).map_err(Failure::from), Some((service, running))))
+            Some((service.encode(&pb::RunResponse { event }).map_err(CallError::from), Some((service, running))))
         });
         Ok(events.boxed())
     }
@@ -192,7 +192,7 @@ impl Reply {
     }
 
     /// The next message with its prefix, or `None` after the last.
-    fn poll_message(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<Encoded>, Failure>> {
+    fn poll_message(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<Encoded>, CallError>> {
         let Some(messages) = &mut self.messages else { return Poll::Ready(Ok(None)) };
         if let Poll::Ready(message) = messages.poll_next_unpin(context) {
             return Poll::Ready(message.map(|message| with_prefix(message?)).transpose());
@@ -204,7 +204,7 @@ impl Reply {
     }
 }
 
-fn with_prefix(message: Encoded) -> Result<Encoded, Failure> {
+fn with_prefix(message: Encoded) -> Result<Encoded, CallError> {
     let too_large = |_| Error::TooLarge("the answer is larger than the 4 GiB of a gRPC message: ask for less".into());
     let [a, b, c, d] = u32::try_from(message.len()).map_err(too_large)?.to_be_bytes();
     Ok(message.after(vec![0, a, b, c, d]))

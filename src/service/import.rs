@@ -1,6 +1,6 @@
 //! `ImportNetwork`. The command line reads its files through the same request.
 
-use super::{Computation, Context, Failure, codec, encode_network};
+use super::{CallError, Computation, Context, codec, encode_network};
 use crate::api as pb;
 use crate::engine::Control;
 use crate::error::Result;
@@ -59,7 +59,7 @@ fn encode_table(table: TableReading) -> pb::TableReading {
 }
 
 impl Computation for pb::ImportNetworkRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let Reading { network, format, notices, tables, left_out_links } = import(self, &context.control)?;
         Ok(pb::ImportNetworkResponse {
             stored: context.store_if(self.store, &network, &None)?,

@@ -1,6 +1,6 @@
 //! What the calls on stored networks and on jobs have in common: ids, times and pages.
 
-use super::Failure;
+use super::CallError;
 use crate::error::Error;
 
 const ID_DIGITS: usize = 32;
@@ -21,7 +21,7 @@ pub(super) fn timestamp(millis: i64) -> prost_types::Timestamp {
     prost_types::Timestamp { seconds: millis / 1000, nanos: (millis % 1000) as i32 * 1_000_000 }
 }
 
-pub(super) fn bad_token() -> Failure {
+pub(super) fn bad_token() -> CallError {
     Error::invalid("page_token", "this is not a token that an earlier page gave").into()
 }
 
@@ -30,7 +30,7 @@ pub(super) async fn page<T, F: Future<Output = sqlx::Result<Vec<T>>>>(
     page_size: u32,
     read: impl FnOnce(i64) -> F,
     token: impl FnOnce(&T) -> String,
-) -> Result<(Vec<T>, String), Failure> {
+) -> Result<(Vec<T>, String), CallError> {
     let size = if page_size == 0 { USUAL_PAGE } else { page_size.min(LARGEST_PAGE) } as usize;
     let mut rows = read(size as i64 + 1).await?;
     let next = if rows.len() > size { token(&rows[size - 1]) } else { String::new() };

@@ -2,9 +2,10 @@
 //!
 //! [`grpc`] takes a call to its method. Each computation implements [`Computation`] as decode, compute,
 //! encode. Everything else is written once and serves direct calls, jobs and the command line alike:
-//! identical requests ([`sharing`]), the hand-off to rayon ([`schedule`], [`lanes`]), caches
-//! ([`catalogue`], [`cut_vectors`]), and errors ([`failure`]).
+//! identical requests ([`sharing`]), the hand-off to rayon ([`schedule`], [`pools`]), caches
+//! ([`catalogue`], [`cut_vectors`]), and errors ([`call_error`]).
 
+mod call_error;
 mod caller;
 mod catalogue;
 mod codec;
@@ -14,11 +15,9 @@ mod cut_vectors;
 mod cuts;
 mod design;
 mod encoded;
-mod failure;
 mod grpc;
 mod import;
 mod jobs;
-mod lanes;
 mod listing;
 mod methods;
 mod network_codec;
@@ -26,8 +25,11 @@ mod networks;
 mod planning;
 mod polynomial;
 mod polynomial_codec;
+mod pools;
+mod protect;
 mod receive;
 mod reliability;
+mod report;
 mod schedule;
 mod seal;
 mod sharing;
@@ -39,18 +41,18 @@ mod vlb;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use call_error::{CallError, CallError as Failure};
 pub(crate) use caller::Deadline;
 pub use caller::{Access, Origin};
 pub(crate) use catalogue::is_id;
 use computation::Computation;
 pub(crate) use computation::{Listed, open};
 use context::Context;
-pub use failure::Failure;
 pub(crate) use import::{decode_choices, encode_notices, import};
 pub(crate) use jobs::job_id;
-pub(crate) use lanes::{Share, part_of};
 pub(crate) use methods::methods_in;
 pub(crate) use network_codec::{decode_network, encode_network};
+pub(crate) use pools::{Share, part_of};
 pub(crate) use trace::{TraceParent, start_span};
 
 use crate::engine::{InstructionSet, MemoryBudget};
@@ -118,7 +120,7 @@ struct Shared {
     memory: MemoryBudget,
     catalogue: catalogue::Catalogue,
     cut_vectors: cut_vectors::CutVectors,
-    lanes: lanes::Lanes,
+    pools: pools::Pools,
     computations: sharing::Computations,
     overruns: schedule::Overruns,
     jobs: jobs::Jobs,
@@ -133,7 +135,7 @@ impl Service {
             memory: MemoryBudget::new(limits.memory_bytes),
             catalogue: catalogue::Catalogue::new(store.clone()),
             cut_vectors: cut_vectors::CutVectors::new(store, limits.cache_bytes),
-            lanes: lanes::Lanes::new(&limits),
+            pools: pools::Pools::new(&limits),
             computations: sharing::Computations::default(),
             overruns: schedule::Overruns::default(),
             jobs: jobs::Jobs::default(),
@@ -152,9 +154,9 @@ impl Service {
         &self.0.memory
     }
 
-    /// A new share of its lanes, for one token.
+    /// A new share of its pools, for one token.
     pub(crate) fn share(&self, percent: u8) -> Share {
-        self.0.lanes.share(percent)
+        self.0.pools.share(percent)
     }
 
     pub(crate) fn store(&self) -> &Store {

@@ -4,9 +4,9 @@ use super::caller::Caller;
 use super::catalogue::{Prepared, is_id, not_found, with_id};
 use super::encoded::{Encoded, by_size};
 use super::listing::{self, bad_token, timestamp};
-use super::network_codec::decode_logical;
+use super::network_codec::decode_layer;
 use super::receive::Received;
-use super::{Failure, Service, decode_network};
+use super::{CallError, Service, decode_network};
 use crate::api as pb;
 use crate::store::{Entry, Layer};
 
@@ -14,7 +14,7 @@ use crate::store::{Entry, Layer};
 const NETWORK_FIELD: u32 = 1;
 
 impl Service {
-    pub(super) async fn create_topology(&self, request: Received, caller: &Caller) -> Result<Encoded, Failure> {
+    pub(super) async fn create_topology(&self, request: Received, caller: &Caller) -> Result<Encoded, CallError> {
         caller.access.require_write()?;
         self.create(caller, move || {
             let topology = request.message::<pb::CreateTopologyRequest>()?.topology.unwrap_or_default();
@@ -25,7 +25,7 @@ impl Service {
         .await
     }
 
-    pub(super) async fn create_routing(&self, request: Received, caller: &Caller) -> Result<Encoded, Failure> {
+    pub(super) async fn create_routing(&self, request: Received, caller: &Caller) -> Result<Encoded, CallError> {
         caller.access.require_write()?;
         let bytes = request.len();
         let decode = move || Ok((request.message::<pb::CreateRoutingRequest>()?, request.into_charge()));
@@ -33,7 +33,7 @@ impl Service {
         let pb::Routing { name, topology_id, logical, id: _ } = request.routing.unwrap_or_default();
         let topology = self.0.catalogue.load(Layer::Topology, &topology_id).await?;
         self.create(caller, move || {
-            let network = topology.with_logical(&decode_logical(&logical.unwrap_or_default()));
+            let network = decode_layer(&topology, &logical);
             let network = network.and_then(|network| network.named(&name)).map_err(|error| error.under("routing"))?;
             Ok(Prepared::routing(&topology_id, &network))
         })
@@ -44,24 +44,24 @@ impl Service {
     async fn create(
         &self,
         caller: &Caller,
-        prepare: impl FnOnce() -> Result<Prepared, Failure> + Send + 'static,
-    ) -> Result<Encoded, Failure> {
-        let slot = self.0.lanes.quick.enter_for(caller.share.as_deref().map(|share| &share.quick)).await?;
+        prepare: impl FnOnce() -> Result<Prepared, CallError> + Send + 'static,
+    ) -> Result<Encoded, CallError> {
+        let slot = self.0.pools.quick.enter_for(caller.share.as_deref().map(|share| &share.quick)).await?;
         let prepared = slot.run(prepare).await?;
         let answer = prepared.message(self.memory())?;
         self.0.catalogue.put(&prepared).await?;
         Ok(answer.as_field(NETWORK_FIELD))
     }
 
-    pub(super) async fn get_topology(&self, request: pb::GetTopologyRequest) -> Result<Encoded, Failure> {
+    pub(super) async fn get_topology(&self, request: pb::GetTopologyRequest) -> Result<Encoded, CallError> {
         self.get(Layer::Topology, request.id).await
     }
 
-    pub(super) async fn get_routing(&self, request: pb::GetRoutingRequest) -> Result<Encoded, Failure> {
+    pub(super) async fn get_routing(&self, request: pb::GetRoutingRequest) -> Result<Encoded, CallError> {
         self.get(Layer::Routing, request.id).await
     }
 
-    async fn get(&self, layer: Layer, id: String) -> Result<Encoded, Failure> {
+    async fn get(&self, layer: Layer, id: String) -> Result<Encoded, CallError> {
         let body = self.0.catalogue.read(layer, &id).await?;
         Ok(with_id(id, body, self.memory())?.as_field(NETWORK_FIELD))
     }
@@ -70,7 +70,7 @@ impl Service {
         &self,
         request: pb::DeleteTopologyRequest,
         caller: &Caller,
-    ) -> Result<pb::DeleteTopologyResponse, Failure> {
+    ) -> Result<pb::DeleteTopologyResponse, CallError> {
         caller.access.require_write()?;
         self.0.catalogue.delete(Layer::Topology, &request.id, request.force).await?;
         Ok(pb::DeleteTopologyResponse {})
@@ -80,7 +80,7 @@ impl Service {
         &self,
         request: pb::DeleteRoutingRequest,
         caller: &Caller,
-    ) -> Result<pb::DeleteRoutingResponse, Failure> {
+    ) -> Result<pb::DeleteRoutingResponse, CallError> {
         caller.access.require_write()?;
         self.0.catalogue.delete(Layer::Routing, &request.id, false).await?;
         Ok(pb::DeleteRoutingResponse {})
@@ -89,7 +89,7 @@ impl Service {
     pub(super) async fn list_topologies(
         &self,
         request: pb::ListTopologiesRequest,
-    ) -> Result<pb::ListTopologiesResponse, Failure> {
+    ) -> Result<pb::ListTopologiesResponse, CallError> {
         let (topologies, next_page_token) =
             self.page(Layer::Topology, "", request.page_size, &request.page_token).await?;
         Ok(pb::ListTopologiesResponse { topologies, next_page_token })
@@ -98,7 +98,7 @@ impl Service {
     pub(super) async fn list_routings(
         &self,
         request: pb::ListRoutingsRequest,
-    ) -> Result<pb::ListRoutingsResponse, Failure> {
+    ) -> Result<pb::ListRoutingsResponse, CallError> {
         let pb::ListRoutingsRequest { page_size, page_token, topology_id } = request;
         if !topology_id.is_empty() && !is_id(Layer::Topology, &topology_id) {
             return Err(not_found(Layer::Topology, &topology_id));
@@ -114,7 +114,7 @@ impl Service {
         topology_id: &str,
         size: u32,
         token: &str,
-    ) -> Result<(Vec<pb::Summary>, String), Failure> {
+    ) -> Result<(Vec<pb::Summary>, String), CallError> {
         if !token.is_empty() && !is_id(layer, token) {
             return Err(bad_token());
         }

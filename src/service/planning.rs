@@ -1,6 +1,6 @@
 //! Routing, rerouting and augmenting.
 
-use super::{Computation, Context, Failure, codec, encode_network};
+use super::{CallError, Computation, Context, codec, encode_network};
 use crate::api as pb;
 use crate::engine::Control;
 use crate::error::{Result, both, quoted};
@@ -14,7 +14,7 @@ fn plan(
     reference: &Option<pb::NetworkRef>,
     given: &Option<pb::PlanningOptions>,
     make: impl FnOnce(&Network, &Options, &Control) -> Result<Plan>,
-) -> Result<Option<pb::Plan>, Failure> {
+) -> Result<Option<pb::Plan>, CallError> {
     let (network, given) = (context.network("network", reference)?, given.clone().unwrap_or_default());
     let decoded = both(decode_options(&network, &given), context.budget(given.time_budget_seconds));
     let (options, control) = decoded.map_err(|error| error.under("options"))?;
@@ -22,7 +22,7 @@ fn plan(
         context.access.require_write()?;
     }
     let mut plan = make(&network, &options, &control)?;
-    if let Some(names) = codec::risks_besides_fibres(&network).filter(|_| plan.after.unreliability.is_none()) {
+    if let (None, Some(names)) = (plan.after.unreliability, codec::risks_besides_fibres(&network)) {
         plan.warnings.push(format!("the fibres have no failure data, so these risks were not weighed either: {names}"));
     }
     let unjoined = codec::router_names(&plan.network, &unjoined_routers(&plan.network));
@@ -52,7 +52,7 @@ fn decode_options(network: &Network, given: &pb::PlanningOptions) -> Result<Opti
     })
 }
 
-fn decode_constraints(network: &Network, given: &pb::Constraints) -> Result<Constraints> {
+pub(super) fn decode_constraints(network: &Network, given: &pb::Constraints) -> Result<Constraints> {
     let ends = |end: fn(&pb::NodePair) -> &String| {
         network.routers_named("allowed_pairs", &given.allowed_pairs.iter().map(end).cloned().collect::<Vec<_>>())
     };
@@ -95,6 +95,7 @@ fn encode_plan(plan: &Plan) -> pb::Plan {
         added: step.old_route.is_none(),
         old_route: plan.network.fibre_names(step.old_route.as_deref().unwrap_or_default()),
         after: Some(standing(&step.after)),
+        backup: step.backup.map(|number| number as u32),
     };
     let (after, bound) = (&plan.after, &plan.bound);
     let size = after.counts.iter().zip(&bound.counts).position(|(own, least)| own > least);
@@ -124,7 +125,7 @@ fn encode_plan(plan: &Plan) -> pb::Plan {
 }
 
 impl Computation for pb::RouteRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let method = match codec::choice("method", self.method)? {
             pb::RouteMethod::Unspecified => RouteMethod::Auto,
             pb::RouteMethod::Shortest => RouteMethod::FewestHops,
@@ -137,22 +138,22 @@ impl Computation for pb::RouteRequest {
         let route = |network: &Network, options: &Options, control: &Control| {
             planning::route(network, method, options, control)
         };
-        Ok(pb::RouteResponse { plan: plan(context, &self.network, &self.options, route)? })
+        Ok(pb::RouteResponse { plan: plan(context, &self.network, &self.options, route)?, assumptions: Vec::new() })
     }
 }
 
 impl Computation for pb::RerouteRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let method = decode_moves(&self.moves)?;
         let reroute = |network: &Network, options: &Options, control: &Control| {
             planning::reroute(network, method, options, control)
         };
-        Ok(pb::RerouteResponse { plan: plan(context, &self.network, &self.options, reroute)? })
+        Ok(pb::RerouteResponse { plan: plan(context, &self.network, &self.options, reroute)?, assumptions: Vec::new() })
     }
 }
 
 impl Computation for pb::AugmentRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let method = decode_moves(&self.moves)?;
         let until = match self.target_availability {
             None => Until::Links(self.links.unwrap_or(1) as usize),
@@ -164,6 +165,6 @@ impl Computation for pb::AugmentRequest {
         let augment = |network: &Network, options: &Options, control: &Control| {
             planning::augment(network, until, method, options, control)
         };
-        Ok(pb::AugmentResponse { plan: plan(context, &self.network, &self.options, augment)? })
+        Ok(pb::AugmentResponse { plan: plan(context, &self.network, &self.options, augment)?, assumptions: Vec::new() })
     }
 }

@@ -1,10 +1,10 @@
-//! Failure polynomials, and comparing two of them.
+//! CallError polynomials, and comparing two of them.
 
 use std::sync::Arc;
 
 use super::cut_vectors::Known;
 use super::polynomial_codec::decode_method;
-use super::{Computation, Context, Failure, Service, codec};
+use super::{CallError, Computation, Context, Service, codec};
 use crate::api as pb;
 use crate::error::{Error, Result, both};
 use crate::network::Probability;
@@ -73,7 +73,7 @@ fn respond(
 }
 
 impl Computation for pb::EstimatePolynomialRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let decoded = both(Wanted::decode(self.method, &self.accuracy), self.points());
         let (network, (wanted, points)) = context.network_and(&self.network, decoded)?;
         let variables = if self.with_nodes { Variables::FibresAndSites } else { Variables::Fibres };
@@ -89,9 +89,10 @@ impl Computation for pb::EstimatePolynomialRequest {
     fn at_once(&self, service: &Service) -> Option<Self::Response> {
         let network = service.network_at_hand(&self.network)?;
         let small = network.fibres().len().saturating_mul(self.probabilities.len() + 10) <= TERMS_AT_ONCE;
-        let structure = network
-            .usual_structure()
-            .filter(|_| small && self.terminals.is_empty() && !self.with_nodes && !self.skip_cache)?;
+        if !small || !self.terminals.is_empty() || self.with_nodes || self.skip_cache {
+            return None;
+        }
+        let structure = network.usual_structure()?;
         let (wanted, points) = (Wanted::decode(self.method, &self.accuracy).ok()?, self.points().ok()?);
         let known = service.0.cut_vectors.at_hand(structure.hash(), |polynomial| wanted.is_served_by(polynomial))?;
         Some(respond(&known, true, points))
@@ -99,9 +100,9 @@ impl Computation for pb::EstimatePolynomialRequest {
 }
 
 impl Computation for pb::CompareRoutingsRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let wanted = Wanted::decode(self.method, &self.accuracy)?;
-        let structure = |field: &str, reference| -> Result<_, Failure> {
+        let structure = |field: &str, reference| -> Result<_, CallError> {
             let network = context.network(field, reference)?;
             let terminals = network.routers_named("terminals", &self.terminals)?;
             Ok(network.structure(&terminals, Variables::Fibres).map_err(|error| error.under(field))?)
@@ -132,6 +133,7 @@ impl Computation for pb::CompareRoutingsRequest {
             confidence: (1.0 - delta(&first) - delta(&second)).max(0.0),
             first_cut_vector: first.message.cut_vector.clone(),
             second_cut_vector: second.message.cut_vector.clone(),
+            assumptions: Vec::new(),
         })
     }
 }

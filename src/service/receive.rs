@@ -12,7 +12,7 @@ use prost::Message;
 use prost::encoding::{WireType, decode_key, decode_varint};
 use tonic::body::Body;
 
-use super::Failure;
+use super::CallError;
 use super::encoded::{Charge, SMALL_BYTES, by_size};
 use crate::engine::MemoryBudget;
 use crate::error::Error;
@@ -34,21 +34,21 @@ pub(super) struct Received {
     charge: Charge,
 }
 
-fn malformed(message: impl Into<String>) -> Failure {
+fn malformed(message: impl Into<String>) -> CallError {
     Error::invalid("", message).into()
 }
 
 impl Received {
-    pub async fn read(request: http::Request<Body>, limit: usize, memory: &MemoryBudget) -> Result<Self, Failure> {
+    pub async fn read(request: http::Request<Body>, limit: usize, memory: &MemoryBudget) -> Result<Self, CallError> {
         let encoding = request.headers().get("grpc-encoding").map(http::HeaderValue::as_bytes);
         let is_gzip = match encoding {
             None | Some(b"identity") => false,
             Some(b"gzip") => true,
-            Some(_) => return Err(Failure::UnknownEncoding),
+            Some(_) => return Err(CallError::UnknownEncoding),
         };
         let mut received = Self { bytes: Vec::new(), charge: Charge::new(memory, "request", 0)? };
         let read = tokio::time::timeout(RECEIVE_TIME, received.read_frame(request.into_body(), limit)).await;
-        let is_compressed = read.map_err(|_| Failure::DeadlineExceeded)??;
+        let is_compressed = read.map_err(|_| CallError::DeadlineExceeded)??;
         if is_compressed && !is_gzip {
             return Err(malformed("the request is marked as compressed, but has no grpc-encoding"));
         }
@@ -67,7 +67,7 @@ impl Received {
     }
 
     /// Says whether the message is compressed. Memory is charged as bytes arrive, not as they are announced.
-    async fn read_frame(&mut self, mut body: Body, limit: usize) -> Result<bool, Failure> {
+    async fn read_frame(&mut self, mut body: Body, limit: usize) -> Result<bool, CallError> {
         while let Some(frame) = body.frame().await {
             // A body fails when its caller resets the call or goes away.
             let Ok(data) = frame.map_err(|_| Error::Cancelled)?.into_data() else { continue };
@@ -97,7 +97,7 @@ impl Received {
         Some((flag, u32::from_be_bytes(length) as usize))
     }
 
-    fn inflate(&mut self, limit: usize) -> Result<(), Failure> {
+    fn inflate(&mut self, limit: usize) -> Result<(), CallError> {
         let packed = std::mem::take(&mut self.bytes);
         let mut decoder = flate2::bufread::MultiGzDecoder::new(&packed[..]);
         loop {
@@ -117,7 +117,7 @@ impl Received {
         self.bytes.len()
     }
 
-    pub fn message<M: Message + Default>(&self) -> Result<M, Failure> {
+    pub fn message<M: Message + Default>(&self) -> Result<M, CallError> {
         M::decode(&*self.bytes).map_err(|error| malformed(format!("the request is not this call's message: {error}")))
     }
 

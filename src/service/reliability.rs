@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::catalogue::Loaded;
 use super::polynomial::TERMS_AT_ONCE;
-use super::{Computation, Context, Failure, Service, codec};
+use super::{CallError, Computation, Context, Service, codec};
 use crate::api as pb;
 use crate::engine::Control;
 use crate::error::Result;
@@ -27,13 +27,13 @@ impl Question {
         network: &Option<pb::NetworkRef>,
         model: &Option<pb::FailureModel>,
         options: &Option<pb::EvaluationOptions>,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, CallError> {
         let budget = context.budget(options.as_ref().and_then(|options| options.time_budget_seconds));
         let decoded = crate::error::both(codec::failure_model(model), budget.map_err(|error| error.under("options")));
         let network = context.network("network", network);
         let options =
             network.as_ref().map_or(Ok(Options::default()), |network| codec::evaluation_options(network, options));
-        let (network, ((model, control), options)) = Failure::both(network, crate::error::both(decoded, options))?;
+        let (network, ((model, control), options)) = CallError::both(network, crate::error::both(decoded, options))?;
         Ok(Self { network, model, options, control })
     }
 }
@@ -44,9 +44,8 @@ fn polynomial_point(network: &Network, model: &FailureModel, options: &Options) 
         && network.groups().is_empty()
         && !network.sites().iter().any(|site| site.failure.is_given());
     let usual = options.terminals == Terminals::All && matches!(options.engine, Engine::Auto | Engine::Exact);
-    model
-        .fibre_unavailability
-        .filter(|_| only_fibres_fail && usual && network.fibres().len() <= reliability::MAX_POLYNOMIAL_FIBRES)
+    let fits = network.fibres().len() <= reliability::MAX_POLYNOMIAL_FIBRES;
+    if only_fibres_fail && usual && fits { model.fibre_unavailability } else { None }
 }
 
 /// An estimated polynomial never stands in for the sweep, which may well be exact.
@@ -54,7 +53,7 @@ fn serves(polynomial: &Polynomial) -> bool {
     polynomial.serves(PolynomialMethod::Sweep, &Default::default())
 }
 
-fn respond(
+pub(super) fn respond(
     network: &Network,
     model: &FailureModel,
     evaluation: &Evaluation,
@@ -70,6 +69,7 @@ fn respond(
         worst_pair: codec::pair(network, evaluation.worst_pair),
         states_visited: evaluation.states_visited,
         cached,
+        assumptions: Vec::new(),
     })
 }
 
@@ -88,7 +88,7 @@ fn cut_off_nodes(
 }
 
 impl Computation for pb::EvaluateReliabilityRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let Question { network, model, options, control } =
             Question::decode(context, &self.network, &self.failure_model, &self.options)?;
         if let Some(p) = polynomial_point(&network, &model, &options) {
@@ -110,9 +110,11 @@ impl Computation for pb::EvaluateReliabilityRequest {
         let plain = |options: &pb::EvaluationOptions| {
             options.terminals.is_empty() && options.time_budget_seconds.is_none_or(|s| (0.0..1e9).contains(&s))
         };
-        let network = service.network_at_hand(&self.network).filter(|_| self.options.as_ref().is_none_or(plain))?;
-        let structure =
-            network.usual_structure().filter(|_| network.fibres().len() + network.sites().len() <= TERMS_AT_ONCE)?;
+        let network = service.network_at_hand(&self.network)?;
+        if !self.options.as_ref().is_none_or(plain) || network.fibres().len() + network.sites().len() > TERMS_AT_ONCE {
+            return None;
+        }
+        let structure = network.usual_structure()?;
         let options = codec::evaluation_options(&network, &self.options).ok()?;
         let model = codec::failure_model(&self.failure_model).ok()?;
         let p = polynomial_point(&network, &model, &options)?;
@@ -122,7 +124,7 @@ impl Computation for pb::EvaluateReliabilityRequest {
 }
 
 impl Computation for pb::RankRisksRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let Question { network, model, mut options, control } =
             Question::decode(context, &self.network, &self.failure_model, &self.options)?;
         let mut worst_pair = None;
@@ -146,21 +148,29 @@ impl Computation for pb::RankRisksRequest {
             outages_per_year: ranking.outages_per_year.map(Into::into),
             worst_pair: codec::pair(&network, worst_pair),
             cut_off_nodes: cut_off_nodes(&network, &model, &options, ranking.unreliability)?,
+            assumptions: Vec::new(),
         })
     }
 }
 
 impl Computation for pb::WhatIfRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let Question { network, model, options, control } =
             Question::decode(context, &self.network, &self.failure_model, &self.options)?;
         let failed = codec::risks(&network, "failed", &self.failed)?;
         let scenario = reliability::what_if(&network, &model, &failed, &options, &control)?;
+        let switch = |switch: &reliability::Switch| pb::Switch {
+            link: network[switch.link].id.clone(),
+            backup: switch.backup.map(|number| number as u32),
+            route: network.fibre_names(&switch.route),
+        };
         Ok(pb::WhatIfResponse {
+            switches: scenario.switches.iter().map(switch).collect(),
             dropped_links: codec::link_names(&network, &scenario.dropped_links),
             cut_off_nodes: codec::router_names(&network, &scenario.cut_off),
             unreliability: Some(scenario.evaluation.unreliability.into()),
             worst_pair: codec::pair(&network, scenario.evaluation.worst_pair),
+            assumptions: Vec::new(),
         })
     }
 }

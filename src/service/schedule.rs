@@ -1,7 +1,7 @@
-//! Choosing the lane of a direct call.
+//! Choosing the pool of a direct call.
 //!
 //! No one can tell beforehand which calls are quick. So while long work is running, each call first
-//! gets a trial in the quick lane, and only if that is not enough joins the long queue.
+//! gets a trial in the quick pool, and only if that is not enough joins the long queue.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -12,7 +12,7 @@ use super::caller::Caller;
 use super::computation::Task;
 use super::context::CancelOnDrop;
 use super::encoded::Encoded;
-use super::{Context, Failure, Service};
+use super::{CallError, Context, Service};
 use crate::engine::Control;
 use crate::error::Error;
 
@@ -60,27 +60,27 @@ async fn until_busy_for(time: Duration, mut is_busy: watch::Receiver<bool>) {
 }
 
 impl Service {
-    /// Fetches a task's stored networks, and then computes it in whichever lane it needs.
-    pub(super) async fn schedule(self, task: Task, control: Control, caller: Caller) -> Result<Encoded, Failure> {
+    /// Fetches a task's stored networks, and then computes it in whichever pool it needs.
+    pub(super) async fn schedule(self, task: Task, control: Control, caller: Caller) -> Result<Encoded, CallError> {
         let context = Context::prepare(&self, &task, &control, caller.access).await?;
-        let (task, lanes, share) = (Arc::new(task), &self.0.lanes, caller.share.as_deref());
-        if lanes.have_long_work()
+        let (task, pools, share) = (Arc::new(task), &self.0.pools, caller.share.as_deref());
+        if pools.have_long_work()
             && let Some(answer) = self.trial(task.clone(), &context, &caller).await?
         {
             return Ok(answer);
         }
         control.report("waiting", 0.0);
-        let slot = lanes.long.enter_for(share.map(|share| &share.long)).await?;
+        let slot = pools.long.enter_for(share.map(|share| &share.long)).await?;
         control.report("starting", 0.0);
         slot.run(move || task.compute(&context)).await
     }
 
     /// The answer, if it is quick to find.
-    async fn trial(&self, task: Arc<Task>, context: &Context, caller: &Caller) -> Result<Option<Encoded>, Failure> {
+    async fn trial(&self, task: Arc<Task>, context: &Context, caller: &Caller) -> Result<Option<Encoded>, CallError> {
         let stopper = CancelOnDrop(self.control());
         let context = context.with_control(&stopper.0);
         let is_busy = context.is_busy.subscribe();
-        let slot = self.0.lanes.quick.enter_for(caller.share.as_deref().map(|share| &share.quick)).await?;
+        let slot = self.0.pools.quick.enter_for(caller.share.as_deref().map(|share| &share.quick)).await?;
         let mut attempt = std::pin::pin!(slot.run(move || task.compute(&context)));
         let overruns = || self.0.overruns.0.lock().unwrap_or_else(PoisonError::into_inner);
         let time = quick_time(overruns().at(Instant::now()), self.0.limits.threads);
@@ -92,7 +92,7 @@ impl Service {
         drop(stopper);
         overruns().count(Instant::now());
         match attempt.await {
-            Err(Failure::Library(Error::Cancelled)) => Ok(None),
+            Err(CallError::Library(Error::Cancelled)) => Ok(None),
             answer => answer.map(Some),
         }
     }

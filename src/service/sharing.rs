@@ -11,13 +11,13 @@ use tracing::Instrument;
 use super::caller::Caller;
 use super::computation::Task;
 use super::encoded::Encoded;
-use super::{Access, Failure, Service};
+use super::{Access, CallError, Service};
 use crate::api as pb;
 use crate::engine::Control;
 use crate::error::Error;
 
 type Key = (blake3::Hash, Access);
-type Answer = Result<Encoded, Failure>;
+type Answer = Result<Encoded, CallError>;
 
 /// The computations of direct calls.
 #[derive(Default)]

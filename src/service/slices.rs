@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::network_codec::decode_logical;
-use super::{Computation, Context, Failure, Service, codec, encode_network};
+use super::network_codec::decode_layer;
+use super::{CallError, Computation, Context, Service, codec, encode_network};
 use crate::api as pb;
 use crate::api::candidate_result::Outcome;
 use crate::engine::Control;
@@ -69,6 +69,7 @@ impl Wanted {
                 .include_best_tree
                 .then(|| best_tree(network, model, TreeMethod::Auto, control))
                 .transpose()?,
+            assumptions: Vec::new(),
         })
     }
 }
@@ -99,7 +100,7 @@ fn best_tree(network: &Network, model: &FailureModel, method: TreeMethod, contro
 }
 
 impl Computation for pb::EvaluateSliceRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let (network, wanted) = context.network_and(&self.network, Wanted::decode(&self.options))?;
         if self.trees.len() > MAX_TREES {
             return Err(Error::TooLarge(format!("at most {MAX_TREES} trees are evaluated in one call")).into());
@@ -127,16 +128,15 @@ impl Computation for pb::EvaluateSliceRequest {
             service.network_at_hand(&self.network).filter(|network| network.fibres().len() <= SIZE_AT_ONCE)?;
         let size: usize =
             network.routers().len() + network.links().iter().map(|link| 1 + link.route.len()).sum::<usize>();
-        Wanted::decode(&self.options)
-            .ok()
-            .filter(|_| size <= SIZE_AT_ONCE)?
-            .evaluate(&network, &Control::default())
-            .ok()
+        if size > SIZE_AT_ONCE {
+            return None;
+        }
+        Wanted::decode(&self.options).ok()?.evaluate(&network, &Control::default()).ok()
     }
 }
 
 impl Computation for pb::EvaluateSlicesRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         if self.candidates.len() > MAX_CANDIDATES
             || self.candidates.iter().any(|candidate| candidate.id.len() > MAX_ID_BYTES)
         {
@@ -150,10 +150,12 @@ impl Computation for pb::EvaluateSlicesRequest {
         let done = std::sync::atomic::AtomicUsize::new(0);
         let result = |candidate: &pb::Candidate| {
             context.control.check()?;
-            let slice = network.with_logical(&decode_logical(&candidate.logical.clone().unwrap_or_default()));
+            let slice = decode_layer(&network, &candidate.logical);
             let evaluated = both(slice, codec::probability("target_availability", candidate.target_availability))
                 .and_then(|(slice, target)| {
-                    Wanted { target: target.or(wanted.target), ..wanted }.evaluate(&slice, &control.quiet())
+                    let found =
+                        Wanted { target: target.or(wanted.target), ..wanted }.evaluate(&slice, &control.quiet())?;
+                    Ok(pb::EvaluateSliceResponse { assumptions: slice.assumptions(), ..found })
                 });
             control.report(
                 "evaluating slices",
@@ -163,16 +165,19 @@ impl Computation for pb::EvaluateSlicesRequest {
                 Ok(evaluation) => Outcome::Evaluation(evaluation),
                 // These are the batch's troubles, not this slice's.
                 Err(error @ (Error::Cancelled | Error::MemoryBusy)) => return Err(error),
-                Err(error) => Outcome::Error((&Failure::from(error)).into()),
+                Err(error) => Outcome::Error((&CallError::from(error)).into()),
             };
             Ok(pb::CandidateResult { id: candidate.id.clone(), outcome: Some(outcome) })
         };
-        Ok(pb::EvaluateSlicesResponse { results: self.candidates.par_iter().map(result).collect::<Result<_>>()? })
+        Ok(pb::EvaluateSlicesResponse {
+            results: self.candidates.par_iter().map(result).collect::<Result<_>>()?,
+            assumptions: Vec::new(),
+        })
     }
 }
 
 impl Computation for pb::FindBestTreeRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let (network, model) = context.network_and(&self.network, codec::failure_model(&self.failure_model))?;
         let method = match codec::choice("method", self.method)? {
             pb::TreeMethod::Unspecified => TreeMethod::Auto,
@@ -186,7 +191,7 @@ impl Computation for pb::FindBestTreeRequest {
 }
 
 impl Computation for pb::MapSliceRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let (network, (wanted, solver)) =
             context.network_and(&self.network, both(Wanted::decode(&self.options), codec::solver(self.solver)))?;
         let (control, options) = (
@@ -203,7 +208,12 @@ impl Computation for pb::MapSliceRequest {
         };
         let advice = advice.map(|advice| format!("with `reroute`, {advice}"));
         let needs_links = !self.skip_proposal && !found.critical_links.is_empty();
-        let proposal = if needs_links {
+        let no_proposal = (needs_links && network.has_recovery()).then(|| {
+            "parallel links are not proposed for a slice with backup routes, restoration or bundles: use `protect` or \
+             `augment`"
+                .to_string()
+        });
+        let proposal = if needs_links && no_proposal.is_none() {
             slice::propose_parallel_links(&mapping.network, &options, &control.with_share_of_time(0.7))?
         } else {
             None
@@ -250,7 +260,8 @@ impl Computation for pb::MapSliceRequest {
             proposal: proposal.map(encode_proposal).transpose()?,
             network: Some(encode_network(&mapping.network)),
             stored: context.store_if(self.store, &mapping.network, &self.network)?,
-            warnings: mapping.warnings.iter().cloned().chain(advice).collect(),
+            warnings: mapping.warnings.iter().cloned().chain(advice).chain(no_proposal).collect(),
+            assumptions: Vec::new(),
         })
     }
 }

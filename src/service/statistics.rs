@@ -9,7 +9,7 @@ use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::registry::Registry;
 
 use super::Service;
-use super::lanes::Turns;
+use super::pools::Turns;
 use crate::api::JobState;
 use crate::store::Trouble;
 
@@ -30,11 +30,11 @@ impl Service {
     /// Adds the present figures to `registry`.
     pub(crate) async fn measure(&self, registry: &mut Registry) {
         let shared = &self.0;
-        let by_lane =
-            |figure: fn(&Turns) -> usize| gauges("lane", shared.lanes.all().map(|l| (l.name, figure(&l.turns) as i64)));
-        registry.register("lane_running", "Computations on threads", by_lane(Turns::running));
-        registry.register("lane_waiting", "Computations in the queue", by_lane(Turns::waiting));
-        registry.register("lane_capacity", "Computations that may run at once", by_lane(|turns| turns.capacity));
+        let by_pool =
+            |figure: fn(&Turns) -> usize| gauges("lane", shared.pools.all().map(|l| (l.name, figure(&l.turns) as i64)));
+        registry.register("lane_running", "Computations on threads", by_pool(Turns::running));
+        registry.register("lane_waiting", "Computations in the queue", by_pool(Turns::waiting));
+        registry.register("lane_capacity", "Computations that may run at once", by_pool(|turns| turns.capacity));
 
         for (name, help, counter) in [
             ("computations", "Computations started by direct calls", &shared.computations.started),

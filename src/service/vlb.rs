@@ -1,6 +1,6 @@
 //! Valiant load-balanced meshes.
 
-use super::{Computation, Context, Failure, codec, encode_network};
+use super::{CallError, Computation, Context, codec, encode_network};
 use crate::api as pb;
 use crate::api::sizing::Rule;
 use crate::error::{Error, Result, both};
@@ -13,7 +13,7 @@ fn decode(
     reference: &Option<pb::NetworkRef>,
     sites: &[String],
     sizing: &Option<pb::Sizing>,
-) -> Result<(Mesh, Sizing), Failure> {
+) -> Result<(Mesh, Sizing), CallError> {
     let network = context.network("network", reference)?;
     let mesh = match sites {
         [] => Mesh::new(&network, &context.control)?,
@@ -50,13 +50,13 @@ fn amounts(mesh: &Mesh, amounts: &[f64]) -> Vec<pb::LinkAmount> {
 }
 
 impl Computation for pb::EvaluateVlbRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let (mesh, sizing) = decode(context, &self.network, &self.sites, &self.sizing)?;
         let (model, accuracy) = both(codec::failure_model(&self.failure_model), codec::accuracy(&self.accuracy))?;
         let (control, wants_bounds) =
             (context.budget(self.time_budget_seconds)?, self.include_bounds || self.bounds_level.is_some());
         if wants_bounds && sizing != Sizing::Tolerate(1) {
-            return Err(Error::invalid("include_bounds", "the paper's bounds are for tolerating 1 failure").into());
+            return Err(Error::invalid("include_bounds", "Ni et al.'s bounds are for tolerating 1 failure").into());
         }
         let (real, independent) = rayon::join(
             || vlb::unavailability(&mesh, &model, &sizing, &accuracy, &control),
@@ -68,7 +68,11 @@ impl Computation for pb::EvaluateVlbRequest {
         Ok(pb::EvaluateVlbResponse {
             unavailability: Some(real?.into()),
             link_capacity: vlb::size(&mesh, &sizing, &context.control)?.largest(),
-            independent_unavailability: Some(independent?.into()),
+            // This one is only for comparison, and with restoration it can be out of reach.
+            independent_unavailability: match independent {
+                Err(Error::TooLarge(_) | Error::OutOfTime) => None,
+                independent => Some(independent?.into()),
+            },
             links_lost_histogram: vlb::links_lost_histogram(&mesh)?.into_iter().map(|count| count as u32).collect(),
             bounds: bounds.map(|bounds| pb::VlbBounds {
                 level: bounds.level as u32,
@@ -77,12 +81,13 @@ impl Computation for pb::EvaluateVlbRequest {
             }),
             network: Some(encode_network(mesh.network())),
             stored: context.store_if(self.store, mesh.network(), &self.network)?,
+            assumptions: Vec::new(),
         })
     }
 }
 
 impl Computation for pb::SizeVlbRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let (mesh, sizing) = decode(context, &self.network, &self.sites, &self.sizing)?;
         let network = mesh.network();
         let (failed, failed_links) = both(
@@ -97,12 +102,13 @@ impl Computation for pb::SizeVlbRequest {
             unprotected_fibres: network.fibre_names(&capacities.unprotected_fibres),
             congested: loads.as_ref().is_none_or(|loads| !capacities.carry(loads.iter().copied())),
             loads: amounts(&mesh, &loads.unwrap_or_default()),
+            assumptions: Vec::new(),
         })
     }
 }
 
 impl Computation for pb::MapVlbRequest {
-    fn compute(&self, context: &Context) -> Result<Self::Response, Failure> {
+    fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let (mesh, sizing) = decode(context, &self.network, &self.sites, &self.sizing)?;
         let (model, accuracy) = both(codec::failure_model(&self.failure_model), codec::accuracy(&self.accuracy))?;
         let mut candidate_sites = mesh.network().sites_named("candidate_sites", &self.candidate_sites)?;
@@ -119,6 +125,7 @@ impl Computation for pb::MapVlbRequest {
             proved_optimal: found.proved_optimal,
             network: Some(encode_network(found.mesh.network())),
             stored: context.store_if(self.store, found.mesh.network(), &self.network)?,
+            assumptions: Vec::new(),
         })
     }
 }

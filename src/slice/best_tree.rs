@@ -1,6 +1,6 @@
 //! The maximal protecting spanning tree, which is a minimum Steiner tree on the fibres (Theorem 3).
 //!
-//! The paper's constraints (3) and (4) admit only stars, so the Steiner tree is solved for directly,
+//! Zhou and Lin's constraints (3) and (4) admit only stars, so the Steiner tree is solved for directly,
 //! and a logical spanning tree is routed inside it.
 
 use petgraph::unionfind::UnionFind;
@@ -42,6 +42,7 @@ pub struct BestTree {
 
 /// The maximal protecting spanning tree. The network's own routes play no part.
 pub fn best_tree(network: &Network, model: &FailureModel, method: TreeMethod, control: &Control) -> Result<BestTree> {
+    network.refuse_recovery("protecting spanning trees")?;
     let (costs, fabric) = (costs(network, model)?, Fabric::new(network, &Constraints::default())?);
     let layout = Layout::new(network, &fabric, &Constraints::default())?;
     let sites = layout.router_sites();
@@ -65,7 +66,7 @@ pub fn best_tree(network: &Network, model: &FailureModel, method: TreeMethod, co
 /// A logical spanning tree routed on `fibres` (in rising order), which join all the routers' sites.
 pub(super) fn route_inside(layout: &Layout, fibres: &[usize], control: &Control) -> Result<Vec<(usize, Route)>> {
     let (mut finder, mut routed) = (layout.fabric.finder(), Vec::new());
-    for link in 0..layout.links.len() {
+    for link in 0..layout.paths.len() {
         control.without_time_budget().check()?;
         let (a, b) = layout.ends(link);
         let path = finder.path(a, b, |fibre| fibres.binary_search(&fibre).ok().map(|_| 1.0));
@@ -73,7 +74,7 @@ pub(super) fn route_inside(layout: &Layout, fibres: &[usize], control: &Control)
     }
     routed.sort_by_key(|(_, route)| route.len());
     let mut parts = UnionFind::new(layout.network.routers().len());
-    routed.retain(|&(link, _)| parts.union(layout.links[link].a, layout.links[link].b));
+    routed.retain(|&(link, _)| parts.union(layout.paths[link].a, layout.paths[link].b));
     routed.sort_unstable();
     if routed.len() + 1 < layout.network.routers().len() {
         return Err(Error::infeasible("logical", "the slice is not connected, so it has no spanning tree"));

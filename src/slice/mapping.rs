@@ -13,7 +13,7 @@ use crate::engine::{Control, System};
 use crate::error::{Error, Result, in_time};
 use crate::network::{FailureModel, Network, Risks};
 use crate::reliability::{Accuracy, Change, compare_unreliability};
-use crate::routing::{Constraints, Escape, Fabric, Layout, Search, Universe, Weight};
+use crate::routing::{Constraints, Escape, Fabric, FailureSets, Layout, Search, Weight};
 use crate::solver::Solver;
 
 /// Costs within this share of each other are equal: solvers are no more precise.
@@ -62,16 +62,16 @@ pub fn best_mapping(
         (options.solver.require()?, control.without_time_budget(), &Solver::budget(control));
     let fabric = Fabric::new(network, &Constraints::default())?;
     let mut layout = Layout::new(network, &fabric, &Constraints::default())?;
-    layout.links.iter_mut().for_each(|link| link.original = None);
+    layout.paths.iter_mut().for_each(|link| link.original = None);
     layout.repair(&fabric.lengths, &patient)?;
-    if layout.system().is_cut(|_| false) {
+    if layout.system()?.is_cut(|_| false) {
         return Err(Error::infeasible("logical", "the slice is not connected, whatever its routes"));
     }
     let true_costs = costs(network, model)?;
     // Costs are scaled to the first mapping's: none matters beyond twice that, and a fibre that never fails
     // is still better not critical.
     let critical = |system: &System| Kernel::new(system, control.instruction_set()).critical_risks();
-    let scale = critical(&layout.system()).into_iter().map(|fibre| true_costs[fibre]).sum::<f64>().max(1e-200);
+    let scale = critical(&layout.system()?).into_iter().map(|fibre| true_costs[fibre]).sum::<f64>().max(1e-200);
     let hair = scale * 1e-11;
     let costs: Vec<f64> = true_costs.iter().map(|cost| cost.clamp(hair, 2.0 * scale)).collect();
     // What raising the smallest costs may have added to a bound.
@@ -79,12 +79,13 @@ pub fn best_mapping(
     let weights: Vec<Weight> = costs.iter().map(|cost| ((cost / hair).round() as Weight) << 66).collect();
     let risks = Risks::all(network, model)?;
     let probabilities = risks.probabilities(network, model)?;
-    let universe =
-        |states: usize| Universe::likeliest(network, &risks, &probabilities, states, &weights, &patient).map(Arc::new);
+    let failure_sets = |states: usize| {
+        FailureSets::likeliest(network, &risks, &probabilities, states, &weights, &patient).map(Arc::new)
+    };
 
     let cost = |system: &System| critical(system).into_iter().map(|fibre| costs[fibre]).sum::<f64>();
     let mut bound = cost(&fabric.system().with_terminals(&layout.router_sites()));
-    let (singles, mut best) = (universe(1)?, layout.clone());
+    let (singles, mut best) = (failure_sets(1)?, layout.clone());
     let mut relaxation = None;
     for round in 0.. {
         control.report("searching", 0.0);
@@ -96,12 +97,13 @@ pub fn best_mapping(
             seed: options.seed.wrapping_add(round),
         };
         in_time(search.descend().and_then(|()| search.escape(escape)))?;
-        if cost(&search.layout.system()) < cost(&best.system()) {
+        if cost(&search.layout.system()?) < cost(&best.system()?) {
             best = search.layout.clone();
         }
-        let reached = cost(&best.system());
+        let reached = cost(&best.system()?);
         control.report_with(|progress| progress.objective = Some((-reached).exp()));
-        if reached <= bound * (1.0 + TOLERANCE) {
+        // The relaxation knows one route to a link, so with recovery the fibres alone give the bound.
+        if reached <= bound * (1.0 + TOLERANCE) || network.has_recovery() {
             break;
         }
         control.report("proving", bound / reached);
@@ -128,10 +130,10 @@ pub fn best_mapping(
     } else {
         patient.with_time_budget(std::time::Duration::from_millis(300))
     };
-    let mut search = Search::new(best, universe(STATES)?, &polishing);
+    let mut search = Search::new(best, failure_sets(STATES)?, &polishing);
     let escape = Escape { effort: 2e7, kicks: 50, floor: search.floor(), seed: options.seed };
     in_time(search.descend().and_then(|()| search.escape(escape)).and_then(|()| search.tidy()))?;
-    let system = search.layout.system();
+    let system = search.layout.system()?;
     let (is_survivable, least) = (critical(&system).is_empty(), (bound - slack).max(0.0));
     let proved_optimal = cost(&system) <= least * (1.0 + TOLERANCE);
     let reached: f64 = critical(&system).into_iter().map(|fibre| true_costs[fibre]).sum();
@@ -142,7 +144,7 @@ pub fn best_mapping(
         proved_optimal,
         survivable_exists: (is_survivable || bound > cost(&system) * 1e-6).then_some(is_survivable),
     };
-    if network.require_routes().is_ok() && mapping.network.links() != network.links() {
+    if network.require_routes().is_ok() && (network.has_recovery() || mapping.network.links() != network.links()) {
         keep_routes_unless_bettered(&mut mapping, network, model, options.seed, control)?;
     }
     Ok(mapping)

@@ -17,7 +17,7 @@ use crate::engine::random::stream;
 use crate::engine::steiner::Steiner;
 use crate::error::{Error, Result, in_time};
 use crate::network::{FibreId, LinkId, Network, Route};
-use crate::routing::{Constraints, Escape, Fabric, Layout, Lightpath, Search, Universe};
+use crate::routing::{Constraints, Escape, Fabric, FailureSets, Layout, Lightpath, Search};
 use crate::solver::{Model, Status};
 
 /// Whether two Steiner trees on the routers' sites can avoid each other.
@@ -50,13 +50,14 @@ pub fn propose_parallel_links(
     options: &MappingOptions,
     control: &Control,
 ) -> Result<Option<Proposal>> {
+    network.refuse_recovery("a proposal of parallel links")?;
     let (fabric, patient) = (Fabric::new(network, &Constraints::default())?, control.without_time_budget());
     let mut layout = Layout::new(network, &fabric, &Constraints::default())?;
-    layout.links.iter_mut().for_each(|link| link.original = None);
+    layout.paths.iter_mut().for_each(|link| link.original = None);
     layout.repair(&fabric.lengths, &patient)?;
     let (singles, existing) = (
-        Arc::new(Universe::lexicographic(fabric.ends.len(), 2 * layout.links.len(), 1, &patient)?),
-        layout.links.len(),
+        Arc::new(FailureSets::lexicographic(fabric.ends.len(), 2 * layout.paths.len(), 1, &patient)?),
+        layout.paths.len(),
     );
     if Search::new(layout.clone(), singles.clone(), &patient).floor() > 0 {
         return Ok(None);
@@ -80,14 +81,14 @@ pub fn propose_parallel_links(
             return Err(Error::Failed("two disjoint routes were not found".into()));
         };
         layout.set(link, own);
-        layout.push(Lightpath { route: twin, ..Lightpath::unrouted(layout.links[link].a, layout.links[link].b) });
+        layout.push(Lightpath::new(layout.paths[link].a, layout.paths[link].b, twin));
     }
 
     let escape = Escape { effort: 2e7, kicks: 100, floor: 0, seed: options.seed };
-    for twin in (existing..layout.links.len()).rev() {
+    for twin in (existing..layout.paths.len()).rev() {
         control.report(
             "dropping spare links",
-            (layout.links.len() - twin) as f64 / (layout.links.len() - existing) as f64,
+            (layout.paths.len() - twin) as f64 / (layout.paths.len() - existing) as f64,
         );
         let mut fewer = layout.clone();
         fewer.remove(twin);
@@ -101,7 +102,7 @@ pub fn propose_parallel_links(
     in_time(search.tidy())?;
     Ok(Some(Proposal {
         network: search.layout.to_network(),
-        added: (existing..search.layout.links.len()).map(LinkId).collect(),
+        added: (existing..search.layout.paths.len()).map(LinkId).collect(),
         packing,
     }))
 }
@@ -112,8 +113,8 @@ fn route_on(fabric: &Fabric, (a, b): (usize, usize), usable: impl Fn(usize) -> b
 
 /// The two halves of a flow of 2.
 fn disjoint_routes(fabric: &Fabric, (a, b): (usize, usize)) -> [Option<Route>; 2] {
-    let mut flows = Flows::undirected(fabric.adjacency.len(), fabric.ends.iter().copied());
-    flows.maximum(a, b, 2);
+    let mut flows = Flows::undirected(fabric.adjacency.nodes(), fabric.ends.iter().copied());
+    flows.maximum(a, |site| site == b, 2);
     let mut flow: Vec<f64> = (0..fabric.ends.len()).map(|fibre| flows.along(fibre) as f64).collect();
     [(); 2].map(|()| fabric.take_route((a, b), &mut flow).map(|(route, _)| route))
 }
@@ -124,7 +125,7 @@ fn pack(layout: &Layout, options: &MappingOptions, control: &Control) -> Result<
     let (fabric, sites, mut random) = (layout.fabric, layout.router_sites(), stream(options.seed, 0));
     let tree_on = |costs: &[f64]| {
         Ok::<_, Error>(
-            Steiner::new(fabric.adjacency.len(), &fabric.ends, costs, &sites)
+            Steiner::new(fabric.adjacency.nodes(), &fabric.ends, costs, &sites)
                 .approximate(control)?
                 .map(|tree| tree.edges),
         )
@@ -157,7 +158,7 @@ fn pack(layout: &Layout, options: &MappingOptions, control: &Control) -> Result<
             return Ok(found([first, second]));
         }
         for side in sides {
-            let mut parts = UnionFind::new(fabric.adjacency.len());
+            let mut parts = UnionFind::new(fabric.adjacency.nodes());
             fabric
                 .ends
                 .iter()
@@ -165,7 +166,10 @@ fn pack(layout: &Layout, options: &MappingOptions, control: &Control) -> Result<
                 .filter(|(fibre, _)| side(*fibre))
                 .for_each(|(_, &(a, b))| _ = parts.union(a, b));
             let apart: std::collections::BTreeSet<usize> = sites.iter().map(|&site| parts.find(site)).collect();
-            for &part in apart.iter().filter(|_| apart.len() > 1) {
+            if apart.len() == 1 {
+                continue;
+            }
+            for &part in &apart {
                 let leaves =
                     |&fibre: &usize| parts.equiv(fabric.ends[fibre].0, part) != parts.equiv(fabric.ends[fibre].1, part);
                 let cut: Vec<_> = (0..fabric.ends.len()).filter(leaves).map(|fibre| (colours[fibre], 1.0)).collect();

@@ -1,4 +1,4 @@
-//! A lower bound on the cost of the critical fibres: the paper's programme with only some logical cuts.
+//! A lower bound on the cost of the critical fibres: Zhou and Lin's programme with only some logical cuts.
 //!
 //! A fibre is critical if all links of some logical cut use it. In place of constraints (7) and (8),
 //! each cut has the rows Σ y − g ≤ |cut| − 1, and cuts are added only when a mapping breaks them. A
@@ -41,7 +41,7 @@ impl Relaxation {
         let (whole, sites) = (layout.fabric, layout.router_sites());
         let is_inner = |site: usize| whole.adjacency[site].len() == 2 && sites.binary_search(&site).is_err();
         let mut joined = UnionFind::new(whole.ends.len());
-        (0..whole.adjacency.len())
+        (0..whole.adjacency.nodes())
             .filter(|&site| is_inner(site))
             .for_each(|site| _ = joined.union(whole.adjacency[site][0].1, whole.adjacency[site][1].1));
         let (mut chains, mut chain_of) = (BTreeMap::<usize, (Vec<usize>, f64)>::new(), joined.into_labeling());
@@ -57,7 +57,7 @@ impl Relaxation {
             chains.values().map(|(ends, _)| if let [a, b] = ends[..] { (a, b) } else { (0, 0) }).collect();
         let fabric = Fabric {
             allowed: ends.iter().map(|(a, b)| a != b).collect(),
-            ..Fabric::plain(whole.adjacency.len(), ends)
+            ..Fabric::plain(whole.adjacency.nodes(), ends)
         };
         let (mut model, unit) = (Model::default(), typical / 1e3);
         // A chain that costs more than a whole good mapping is as good as infinite.
@@ -86,14 +86,14 @@ impl Relaxation {
 
     /// Solves it, starting from the mapping `best`.
     pub fn solve(&mut self, best: &Layout, solver: Solver, control: &Control) -> Result<Relaxed> {
-        let critical = Kernel::new(&best.system(), control.instruction_set()).critical_risks();
+        let critical = Kernel::new(&best.lightpath_graph(), control.instruction_set()).critical_risks();
         let chains = |route: &Route| {
             let mut chains: Route = route.iter().map(|fibre| FibreId(self.chain_of[fibre.0])).collect();
             chains.dedup();
             chains
         };
         let routes =
-            self.paths.iter().flat_map(|(&link, path)| path.along(&self.fabric, &chains(&best.links[link].route)));
+            self.paths.iter().flat_map(|(&link, path)| path.along(&self.fabric, &chains(&best.paths[link].route)));
         self.model.start_from(routes.chain(critical.iter().map(|&fibre| self.is_critical[self.chain_of[fibre]])));
         let solution = solver.solve(&self.model, control)?;
         let mut finder = best.fabric.finder();

@@ -1,11 +1,11 @@
 //! The survivable probability of a mapping.
 
+use crate::compiled::{Compiled, Question};
+use crate::engine::InstructionSet;
 use crate::engine::kernel::Kernel;
 use crate::engine::reduce::Chance;
-use crate::engine::{InstructionSet, System};
-use crate::error::{Result, both};
+use crate::error::Result;
 use crate::network::{FailureModel, FibreId, Network, Risks};
-use crate::reliability::system_of;
 
 /// How a mapping stands up to single fibre failures.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,7 +21,7 @@ pub struct Survival {
 
 /// The survivable probability. Nodes and risk groups play no part in it.
 pub fn survival(network: &Network, model: &FailureModel) -> Result<Survival> {
-    let (system, probabilities) = pose(network, model)?;
+    let Question { system, probabilities, .. } = Compiled::fibres(network).ask(model, &[])?;
     let critical = Kernel::new(&system, InstructionSet::default()).critical_risks();
     let is_cut = critical.len() == system.risks && system.is_cut(|_| false);
     let chance = Chance::of_any(critical.iter().map(|&fibre| probabilities[fibre]).chain(is_cut.then_some(1.0)));
@@ -30,12 +30,6 @@ pub fn survival(network: &Network, model: &FailureModel) -> Result<Survival> {
         shortfall: chance.down,
         critical_fibres: critical.into_iter().map(FibreId).collect(),
     })
-}
-
-/// The slice with its fibres as the only risks, and their probabilities.
-pub(super) fn pose(network: &Network, model: &FailureModel) -> Result<(System, Vec<f64>)> {
-    let risks = Risks::fibres(network);
-    both(system_of(network, &risks, &[]), risks.probabilities(network, model))
 }
 
 /// −ln(1 − ρ) for each fibre, so that a product of probabilities becomes a sum. A fibre that is

@@ -2,7 +2,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::survival::pose;
+use crate::compiled::{Compiled, Question};
 use crate::engine::kernel::Kernel;
 use crate::engine::{Control, System};
 use crate::error::{Error, Faults, Result};
@@ -35,7 +35,7 @@ pub struct TreeSet {
 /// The probability of each of some trees, and of the set. One that is no spanning tree is a fault.
 pub fn tree_set(network: &Network, model: &FailureModel, trees: &[Vec<LinkId>]) -> Result<TreeSet> {
     network.require_ids("trees", trees.iter().flatten().copied())?;
-    let (system, probabilities) = pose(network, model)?;
+    let (system, probabilities) = links_as_edges(network, model)?;
     let mut faults = Faults::default();
     for (at, links) in trees.iter().enumerate() {
         let mut parts = UnionFind::new(system.nodes);
@@ -58,7 +58,7 @@ pub fn tree_set(network: &Network, model: &FailureModel, trees: &[Vec<LinkId>]) 
 /// A base protecting spanning tree set: only the critical fibres are under all of its trees, so its
 /// probability is the survivable probability (Theorem 1). `None` if the slice is cut already.
 pub fn base_tree_set(network: &Network, model: &FailureModel, control: &Control) -> Result<Option<TreeSet>> {
-    let (system, probabilities) = pose(network, model)?;
+    let (system, probabilities) = links_as_edges(network, model)?;
     if system.is_cut(|_| false) {
         return Ok(None);
     }
@@ -85,6 +85,13 @@ pub fn base_tree_set(network: &Network, model: &FailureModel, control: &Control)
         trees.push(links.into_iter().map(LinkId).collect());
     }
     Ok(Some(describe(&system, &probabilities, &trees)))
+}
+
+/// The slice with its fibres as the only risks, and their probabilities. With no recovery, edge `i` is link `i`.
+fn links_as_edges(network: &Network, model: &FailureModel) -> Result<(System, Vec<f64>)> {
+    network.refuse_recovery("protecting spanning trees")?;
+    let Question { system, probabilities, .. } = Compiled::fibres(network).ask(model, &[])?;
+    Ok((system, probabilities))
 }
 
 fn describe(system: &System, probabilities: &[f64], trees: &[Vec<LinkId>]) -> TreeSet {

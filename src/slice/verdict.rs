@@ -1,9 +1,10 @@
 //! Whether a slice meets an availability target, judged on its true probability.
 
+use crate::compiled::Question;
 use crate::engine::Control;
 use crate::error::Result;
 use crate::network::{FailureModel, Network, Probability};
-use crate::reliability::{Accuracy, Effort, Estimate, Options, evaluate_system, pose};
+use crate::reliability::{Accuracy, Effort, Estimate, Options, evaluate_system};
 
 /// How an unreliability stands to a target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +37,7 @@ pub fn assess(
     accuracy: &Accuracy,
     control: &Control,
 ) -> Result<Estimate> {
-    let (_, system, probabilities) = pose(network, model, &[])?;
+    let Question { system, probabilities, .. } = Question::new(network, model, &[])?;
     // Which of two looks is reported depends on the first, so they share δ.
     let looks = if target.is_some() { 2.0 } else { 1.0 };
     let look = |accuracy: Accuracy, effort: Effort| {

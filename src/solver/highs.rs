@@ -70,7 +70,7 @@ fn attempt(model: &Model, start: Vec<(usize, f64)>, control: &Control) -> Result
         HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => (Status::Infeasible, f64::INFINITY),
         HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => {
             let searched = solved.int_info_value(c"mip_node_count").is_ok_and(|nodes| nodes > 0);
-            let bound = solved.double_info_value(c"mip_dual_bound").ok().filter(|_| searched);
+            let bound = if searched { solved.double_info_value(c"mip_dual_bound").ok() } else { None };
             (Status::Stopped, bound.unwrap_or(f64::NEG_INFINITY))
         }
         other => return Err(Error::Failed(format!("HiGHS ended with {other:?}"))),

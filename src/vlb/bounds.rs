@@ -1,4 +1,4 @@
-//! The paper's inclusion-exclusion bounds on the probability that two or more links are down.
+//! Ni et al.'s inclusion-exclusion bounds on the probability that two or more links are down.
 //!
 //! Z_k is the sum, over all sets of k links, of the probability that all of them are down. At level m,
 //! Eqs. (31) to (34) put the unavailability at Σ_{k=2}^{m} (−1)^k (k − 1) Z_k, give or take a multiple
@@ -8,12 +8,13 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::Mesh;
-use super::patterns::{Exposure, Judge};
+use super::exposure::{Census, Exposure};
+use crate::compiled::Compiled;
 use crate::engine::subsets::next_subset;
+use crate::engine::walker::Walked;
 use crate::engine::{Control, binomial};
 use crate::error::{Error, Result};
-use crate::network::{FailureModel, Risks};
-use crate::reliability::system_of;
+use crate::network::FailureModel;
 
 /// The most steps that summing term by term takes, and the most patterns that are walked.
 const MAX_STEPS: f64 = 1e10;
@@ -25,7 +26,7 @@ pub enum Summation {
     /// Term by term where that is quick, and otherwise as moments.
     #[default]
     Auto,
-    /// One set of links at a time, as the paper does, though with each term exact.
+    /// One set of links at a time, as Ni et al. do, though with each term exact.
     TermByTerm,
     /// As the binomial moments of the number of links down. Patterns too unlikely to be visited widen
     /// the bounds by the most that they could matter.
@@ -44,9 +45,9 @@ pub struct Bounds {
     pub upper: f64,
 }
 
-/// At `k`, the number of fibres that carry `k` logical links. The last `k` is the paper's m-hat.
+/// At `k`, the number of fibres whose cut takes down `k` logical links. The last `k` is Ni et al.'s m-hat.
 pub fn links_lost_histogram(mesh: &Mesh) -> Result<Vec<usize>> {
-    let carried = system_of(mesh.network(), &Risks::fibres(mesh.network()), &[])?.edges_by_risk();
+    let carried = Compiled::fibres(mesh.network()).links_lost_to_each_risk()?;
     let mut histogram = vec![0; 1 + carried.iter().map(Vec::len).max().unwrap_or(0)];
     carried.iter().for_each(|links| histogram[links.len()] += 1);
     Ok(histogram)
@@ -61,8 +62,12 @@ pub fn bounds(
     control: &Control,
 ) -> Result<Bounds> {
     let exposure = Exposure::new(mesh, model)?.merged();
-    let links = exposure.links;
-    let level = level.unwrap_or_else(|| exposure.risks.iter().map(|risk| risk.1.len()).fold(2, usize::max));
+    let links = exposure.rules.links();
+    let lost = exposure.rules.links_lost_to_each(exposure.risks.iter().map(|risk| &risk.1[..]))?;
+    let level = level.unwrap_or_else(|| lost.iter().map(Vec::len).fold(2, usize::max));
+    if summation == Summation::TermByTerm {
+        mesh.network().refuse_recovery("summing term by term")?;
+    }
     if !(2..=links.max(2)).contains(&level) {
         return Err(Error::invalid("bounds_level", format!("{level} is not from 2 to the number of links, {links}")));
     }
@@ -75,7 +80,9 @@ pub fn bounds(
             return Err(Error::TooLarge(format!("level {level} has too many terms to sum one by one")));
         }
         Summation::Moments => by_moments(&exposure, level, margins, control)?,
-        Summation::Auto if steps > MAX_STEPS / 50.0 => by_moments(&exposure, level, margins, control)?,
+        Summation::Auto if steps > MAX_STEPS / 50.0 || !exposure.rules.is_plain() => {
+            by_moments(&exposure, level, margins, control)?
+        }
         _ => {
             let sums = (2..=level + 1).map(|k| joint_failures(&exposure, k, control)).collect::<Result<Vec<f64>>>()?;
             let middle: f64 = (2..=level).map(|k| sign(k) as f64 * (k - 1) as f64 * sums[k - 2]).sum();
@@ -91,7 +98,7 @@ fn sign(k: usize) -> i64 {
 
 /// Z_k. Each term follows which of its links are down as the risks are decided.
 fn joint_failures(exposure: &Exposure, k: usize, control: &Control) -> Result<f64> {
-    let mut risks_of = vec![Vec::new(); exposure.links];
+    let mut risks_of = vec![Vec::new(); exposure.rules.links()];
     exposure
         .risks
         .iter()
@@ -99,7 +106,7 @@ fn joint_failures(exposure: &Exposure, k: usize, control: &Control) -> Result<f6
         .for_each(|(risk, (_, links))| links.iter().for_each(|&link| risks_of[link].push(risk)));
     let (mut set, mut sum): (Vec<usize>, f64) = ((0..k).collect(), 0.0);
     let (mut takes, mut chances) = (vec![0_usize; exposure.risks.len()], Vec::new());
-    while set[k - 1] < exposure.links {
+    while set[k - 1] < exposure.rules.links() {
         control.check()?;
         set.iter().enumerate().for_each(|(bit, &link)| risks_of[link].iter().for_each(|&risk| takes[risk] |= 1 << bit));
         chances.clear();
@@ -118,23 +125,6 @@ fn joint_failures(exposure: &Exposure, k: usize, control: &Control) -> Result<f6
     Ok(sum)
 }
 
-/// The distribution of the number of links down.
-struct Census {
-    is_up: Vec<bool>,
-    down: usize,
-    chances: Vec<f64>,
-}
-
-impl Judge for Census {
-    fn set(&mut self, link: usize, is_up: bool) {
-        self.down = self.down + usize::from(std::mem::replace(&mut self.is_up[link], is_up)) - usize::from(is_up);
-    }
-
-    fn settle(&mut self, mass: f64) {
-        self.chances[self.down] += mass;
-    }
-}
-
 /// With x links down, Z_k is C(x, k). The alternating sum for each x is taken in whole numbers, so
 /// nothing cancels.
 fn by_moments(exposure: &Exposure, level: usize, margins: [i64; 2], control: &Control) -> Result<[f64; 2]> {
@@ -147,17 +137,17 @@ fn by_moments(exposure: &Exposure, level: usize, margins: [i64; 2], control: &Co
         let rounded = |margin: i64| (&middle + &row[level + 1] * margin).to_f64().unwrap_or(0.0).clamp(-1e300, 1e300);
         control.check().map(|()| margins.map(rounded))
     };
-    let values = (0..=exposure.links).map(given).collect::<Result<Vec<[f64; 2]>>>()?;
+    let values = (0..=exposure.rules.links()).map(given).collect::<Result<Vec<[f64; 2]>>>()?;
     let extremes = values.iter().fold([0.0_f64; 2], |[least, most], value| [least.min(value[0]), most.max(value[1])]);
-    let (mut bounds, mut threshold, mut visits_left) = (extremes, 1e-6, MAX_VISITS / (1 + exposure.links / 50));
+    let (mut bounds, mut threshold, mut visits_left) = (extremes, 1e-6, MAX_VISITS / (1 + exposure.rules.links() / 50));
     loop {
-        let mut census = Census { is_up: vec![true; exposure.links], down: 0, chances: vec![0.0; exposure.links + 1] };
-        let unseen = match exposure.walk(&mut census, threshold, &mut visits_left, control) {
+        let census = Census::new(exposure.rules.links(), exposure.rules.links());
+        let Walked { seen: chances, unseen } = match exposure.walk(census, threshold, &mut visits_left, control) {
             Err(Error::TooLarge(_)) => return Ok(bounds),
-            unseen => unseen?,
+            walked => walked?,
         };
-        let seen = [0, 1]
-            .map(|side| census.chances.iter().zip(&values).map(|(chance, value)| chance * value[side]).sum::<f64>());
+        let seen =
+            [0, 1].map(|side| chances.iter().zip(&values).map(|(chance, value)| chance * value[side]).sum::<f64>());
         bounds = [0, 1].map(|side| seen[side] + unseen * extremes[side]);
         if unseen * (extremes[1] - extremes[0]) <= 1e-13 * seen[1] {
             return Ok(bounds);

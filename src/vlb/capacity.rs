@@ -2,15 +2,15 @@
 
 use super::Mesh;
 use super::load::Loads;
+use crate::compiled::Compiled;
 use crate::engine::Control;
 use crate::error::{Error, Result};
-use crate::network::{FibreId, Risks};
-use crate::reliability::system_of;
+use crate::network::FibreId;
 
 /// The rule for capacity.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Sizing {
-    /// Enough for any this many logical links to fail: 0 is no protection, and 1 is the paper's.
+    /// Enough for any this many logical links to fail: 0 is no protection, and 1 is Ni et al.'s.
     Tolerate(usize),
     /// On each link, enough for any one fibre to be cut.
     EveryFibreCut,
@@ -33,13 +33,17 @@ pub struct Capacities {
 impl Capacities {
     /// Whether every link's load is within its capacity, but for rounding.
     pub fn carry(&self, loads: impl Iterator<Item = f64>) -> bool {
-        loads.zip(&self.links).all(|(load, capacity)| load <= capacity * (1.0 + 1e-12))
+        is_within(loads, &self.links)
     }
 
     /// The largest of any link.
     pub fn largest(&self) -> f64 {
         self.links.iter().copied().fold(0.0, f64::max)
     }
+}
+
+pub(super) fn is_within(loads: impl Iterator<Item = f64>, capacities: &[f64]) -> bool {
+    loads.zip(capacities).all(|(load, capacity)| load <= capacity * (1.0 + 1e-12))
 }
 
 /// The capacities that a rule gives.
@@ -91,7 +95,7 @@ fn for_every_fibre_cut(mesh: &Mesh, control: &Control) -> Result<Capacities> {
     let (network, mut loads) = (mesh.network(), Loads::new(mesh));
     let mut capacities =
         Capacities { links: vec![worst_load(mesh.nodes(), 0); network.links().len()], unprotected_fibres: Vec::new() };
-    let carried = system_of(network, &Risks::fibres(network), &[])?.edges_by_risk();
+    let carried = Compiled::fibres(network).links_lost_to_each_risk()?;
     for (fibre, links) in carried.iter().enumerate().filter(|(_, links)| !links.is_empty()) {
         control.check()?;
         links.iter().for_each(|&link| loads.set(link, false));

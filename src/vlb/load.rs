@@ -7,7 +7,7 @@
 //! max( 2 / P(i, j),  max_k A(j, k) / P(i, k) + max_k A(k, i) / P(k, j) )
 //! ```
 //!
-//! The paper's Eq. (3) has other numerators, and does not agree with the linear programme.
+//! Ni et al.'s Eq. (3) has other numerators, and does not agree with the linear programme.
 
 use super::Mesh;
 use crate::error::Result;
@@ -23,6 +23,7 @@ pub fn worst_loads(mesh: &Mesh, failed: &[Risk], failed_links: &[LinkId]) -> Res
     Ok(loads.count_paths().then(|| loads.all().collect()))
 }
 
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Loads {
     ends: Vec<(usize, usize)>,
     /// By node: its neighbours over links that are up.

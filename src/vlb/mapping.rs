@@ -1,4 +1,4 @@
-//! The routes, and perhaps the sites, that make a mesh most available: the paper's second open problem.
+//! The routes, and perhaps the sites, that make a mesh most available: Ni et al.'s second open problem.
 //!
 //! Each step takes some links off their routes and puts them back by shortest paths, at prices that
 //! favour fibres which are already fatal or still harmless. Steps are accepted by annealing.
@@ -8,7 +8,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rayon::prelude::*;
 
 use super::availability::under;
-use super::patterns::Exposure;
+use super::exposure::Exposure;
 use super::{Mesh, Sizing, unavailability};
 use crate::engine::Control;
 use crate::engine::graph::PathFinder;
@@ -22,6 +22,10 @@ use crate::routing::{Constraints, Fabric};
 const CHAINS: u64 = 4;
 /// The nanoseconds of counted work in each.
 const EFFORT: f64 = 3e8;
+/// The shares of steps that move a router, and that reroute all links on one fibre. The rest reroute a few at random, so
+/// that each kind has about a third.
+const MOVE_A_ROUTER: f64 = 0.3;
+const CLEAR_A_FIBRE: f64 = 0.35;
 
 /// What a mapping search may change.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -48,7 +52,7 @@ pub struct Mapping {
     pub proved_optimal: bool,
 }
 
-/// Searches for a better mapping. When the time budget runs out, it gives the best so far.
+/// Searches for a better mapping. When the time budget runs out, it gives the best so far. Backup routes stay as they are.
 pub fn map(
     mesh: &Mesh,
     model: &FailureModel,
@@ -57,6 +61,9 @@ pub fn map(
     control: &Control,
 ) -> Result<Mapping> {
     mesh.network().require_ids("candidate_sites", options.candidate_sites.iter().copied())?;
+    if !options.candidate_sites.is_empty() {
+        mesh.network().refuse_recovery("moving routers to other sites")?;
+    }
     let (network, patient) = (mesh.network(), control.without_time_budget().quiet());
     let before = unavailability(mesh, model, sizing, &options.accuracy, &patient)?;
     let risks = Risks::all(network, model)?;
@@ -113,7 +120,11 @@ impl Annealer<'_> {
 
     fn run(mut self, start: &Mesh) -> Result<(f64, Mesh)> {
         let (links, fibres) = (start.network().links().len(), self.prices.len());
-        let patterns = if matches!(self.sizing, Sizing::Tolerate(0 | 1)) { 0 } else { 500 * (200 + 30 * links) };
+        let patterns = if matches!(self.sizing, Sizing::Tolerate(0 | 1)) && !start.network().has_recovery() {
+            0
+        } else {
+            500 * (200 + 30 * links)
+        };
         let steps = (EFFORT / (400 * links + 300 * fibres + links * fibres * 3 + patterns) as f64).clamp(20.0, 20_000.0)
             as usize;
         let mut best = (self.judge(start)?, start.clone());
@@ -149,11 +160,11 @@ impl Annealer<'_> {
             .candidate_sites
             .choose(&mut self.random)
             .filter(|&&site| routers.iter().all(|router| router.site != site));
-        let mut taken: Vec<usize> = if let Some(&site) = vacant.filter(|_| draw < 0.3) {
+        let mut taken: Vec<usize> = if let (Some(&site), true) = (vacant, draw < MOVE_A_ROUTER) {
             let moved = RouterId(self.random.random_range(0..routers.len()));
             routers[moved.0].site = site;
             (0..links.len()).filter(|&link| links[link].a == moved || links[link].b == moved).collect()
-        } else if draw < 0.65 {
+        } else if draw < MOVE_A_ROUTER + CLEAR_A_FIBRE {
             let fibre = *links.choose(&mut self.random)?.route.choose(&mut self.random)?;
             shunned = self.random.random_bool(0.7).then_some(fibre.0);
             (0..links.len()).filter(|&link| links[link].route.contains(&fibre)).collect()
@@ -181,6 +192,6 @@ impl Annealer<'_> {
             path.iter().for_each(|&fibre| load[fibre] += 1);
             links[link].route = path.into_iter().map(FibreId).collect();
         }
-        Some(Mesh::trusted(network.with_layer(routers, links)))
+        Some(Mesh::trusted(network.remapped(routers, links)))
     }
 }

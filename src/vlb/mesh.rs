@@ -1,7 +1,7 @@
 //! A logical layer that is known to be a routed full mesh.
 
 use crate::engine::Control;
-use crate::error::{Error, Result, quoted};
+use crate::error::{Cause, Error, Result, quoted};
 use crate::network::{Link, Network, Router, RouterId, SiteId};
 use crate::routing::{Constraints, Fabric, Layout};
 
@@ -27,7 +27,7 @@ impl Mesh {
             let link = |(a, b)| Link { id: String::new(), a: RouterId(a), b: RouterId(b), route: Vec::new() };
             let mut links: Vec<Link> = pairs(routers.len()).map(link).collect();
             network.name_links(&mut links);
-            return Self::new(&network.with_links(links), control);
+            return Self::new(&network.with_layer(routers.to_vec(), links), control);
         }
         let mut between = vec![0; routers.len() * routers.len()];
         network
@@ -40,7 +40,8 @@ impl Mesh {
             return Err(Error::invalid(
                 "logical.links",
                 format!("the logical layer is no full mesh: {what} {a} and {b}"),
-            ));
+            )
+            .caused_by(Cause::NoFullMesh));
         }
         if network.require_routes().is_ok() {
             return Ok(Self(network.clone()));

@@ -7,10 +7,12 @@
 mod availability;
 mod bounds;
 mod capacity;
+mod congestion;
+mod exposure;
 mod load;
 mod mapping;
 mod mesh;
-mod patterns;
+mod sampling;
 
 pub use availability::{independent_unavailability, unavailability};
 pub use bounds::{Bounds, Summation, bounds, links_lost_histogram};
@@ -18,3 +20,4 @@ pub use capacity::{Capacities, Sizing, size};
 pub use load::worst_loads;
 pub use mapping::{Mapping, MappingOptions, map};
 pub use mesh::{MAX_NODES, Mesh};
+pub(crate) use sampling::MeshSamples;

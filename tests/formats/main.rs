@@ -6,8 +6,11 @@ mod json;
 mod layers;
 mod limits;
 mod properties;
+mod recovery;
 mod rewritten;
 mod second_files;
+#[path = "../support/mod.rs"]
+mod support;
 mod tables;
 mod untidy;
 mod workbooks;

@@ -2,7 +2,9 @@
 
 mod commands;
 mod moves;
+mod protect;
 mod real_risk;
+mod recovery;
 mod routes;
 mod slices;
 mod solvers;

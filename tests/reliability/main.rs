@@ -5,6 +5,7 @@ mod corners;
 mod cuts;
 mod engines;
 mod polynomial;
+mod recovery;
 #[path = "../support/mod.rs"]
 mod support;
 mod validation;

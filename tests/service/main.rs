@@ -15,6 +15,7 @@ mod observability;
 mod outages;
 mod postgres;
 mod protection;
+mod recovery;
 mod relay;
 mod released;
 #[path = "../support/server.rs"]

@@ -85,7 +85,7 @@ fn every_setting_is_a_flag_and_a_variable_in_the_manual_and_so_is_every_error_re
     }
     assert_eq!(settings, MANUAL.matches("| `CROSSCUT_").count());
 
-    let reasons = include_str!("../../src/service/failure.rs").lines().filter(|line| line.contains("=> (Code::"));
+    let reasons = include_str!("../../src/service/call_error.rs").lines().filter(|line| line.contains("=> (Code::"));
     let reasons: Vec<&str> = reasons.filter_map(|line| line.split('"').nth(1)).collect();
     assert!(reasons.contains(&"OVERLOADED"));
     reasons.iter().for_each(|reason| assert!(MANUAL.contains(&format!("| `{reason}` |")), "the manual lacks {reason}"));

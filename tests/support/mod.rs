@@ -3,6 +3,7 @@
 
 pub mod networks;
 pub mod oracle;
+pub mod recovery;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -79,7 +79,8 @@ async fn serve(session: &Session, process: &settings::Process, mut limits: Limit
 
 async fn health(session: &Session, admin: Option<SocketAddr>) -> Result {
     // The image sets the variable, so it must give way to --server, as that does to the flag.
-    let own = || std::env::var("CROSSCUT_ADMIN_LISTEN").ok().filter(|_| session.server().is_none())?.parse().ok();
+    let own =
+        || if session.server().is_none() { std::env::var("CROSSCUT_ADMIN_LISTEN").ok()?.parse().ok() } else { None };
     let transport = match (session.server(), admin.or_else(own)) {
         (Some(_), None) => session.transport().await?,
         (None, None) => session.connect(DEFAULT_ADDRESS).await?,

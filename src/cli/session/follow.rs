@@ -8,7 +8,6 @@ use tonic::{Code, Status};
 use super::Transport;
 use crate::api as pb;
 use crate::api::jobs_service_client::JobsServiceClient;
-use crate::cli::stop::explain;
 use crate::cli::{Result, Stop, text};
 
 /// How long a watch waits for a server that has gone away, as in a restart.
@@ -39,7 +38,7 @@ pub(in crate::cli) async fn follow(mut client: JobsServiceClient<Transport>, id:
         match watch.await {
             Ok(job) if job.state() == pb::JobState::Succeeded => return Ok(job),
             Ok(job) => {
-                return Err(Stop::Failed(job.error.map_or(format!("job {id} was cancelled"), |error| explain(&error))));
+                return Err(job.error.as_ref().map_or(Stop::Failed(format!("job {id} was cancelled")), Stop::from));
             }
             Err(status) if is_passing(&status) && lost_since.get_or_insert_with(Instant::now).elapsed() < PATIENCE => {
                 tokio::time::sleep(Duration::from_secs(1)).await;

@@ -256,13 +256,22 @@ impl Session {
         self.notices.lock().unwrap_or_else(PoisonError::into_inner).extend(notices);
     }
 
+    /// What the readers have said so far.
+    pub fn notices(&self) -> Vec<pb::Notice> {
+        self.notices.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
     /// Prints a response: as JSON if that was asked for, and otherwise as `describe` words it.
     pub fn show<M: prost::Name>(&self, response: &M, describe: impl FnOnce(&M) -> String) -> Result {
         output::print(&if self.options.json {
             let notices = self.notices.lock().unwrap_or_else(PoisonError::into_inner);
             output::json(&M::full_name(), &response.encode_to_vec(), &notices)?
         } else {
-            describe(response)
+            let pb::Assumptions { assumptions } =
+                prost::Message::decode(&*response.encode_to_vec()).unwrap_or_default();
+            let assumed: String =
+                assumptions.iter().map(|assumption| format!("\nAssumes that {assumption}.")).collect();
+            describe(response) + &assumed
         })
     }
 }

@@ -9,6 +9,7 @@ use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity};
 use tower::ServiceExt;
 
 use super::Transport;
+use crate::cli::stop::Lost;
 use crate::cli::{Result, Stop};
 
 const CONNECT_TIME: Duration = Duration::from_secs(10);
@@ -36,7 +37,7 @@ impl Credentials {
     pub async fn connect(&self, url: &str) -> Result<Transport> {
         let scheme = if self.ca_cert.is_some() || self.client_cert.is_some() { "https" } else { "http" };
         let url = if url.contains("://") { url.into() } else { format!("{scheme}://{url}") };
-        let unreachable = |error| Stop::Failed(format!("cannot reach {url}: {}", root_cause(&error)));
+        let unreachable = |error| Stop::of_transport(format!("cannot reach {url}: {}", root_cause(&error)), None);
         let endpoint = Endpoint::from_shared(url.clone()).map_err(unreachable)?.connect_timeout(CONNECT_TIME);
         let mut endpoint = endpoint.http2_keep_alive_interval(PING_TIME).keep_alive_timeout(PING_TIME);
         if endpoint.uri().scheme_str() == Some("https") {
@@ -50,7 +51,7 @@ impl Credentials {
         });
         Ok(Transport::new(channel.map_err(move |error| {
             let mut status = tonic::Status::unavailable(format!("lost {url}: {}", root_cause(&error)));
-            status.set_source(std::sync::Arc::new(error));
+            status.set_source(std::sync::Arc::new(Lost { is_tls: url.starts_with("https://") }));
             status
         })))
     }

@@ -6,6 +6,7 @@
 use num_bigint::BigUint;
 
 use super::quadrature::Beta;
+use crate::compiled::Question;
 use crate::design::graph::Graph;
 use crate::design::stress::{Evaluator, MAX_STRESS_NODES};
 use crate::design::trees;
@@ -15,11 +16,9 @@ use crate::engine::rare::TINY;
 use crate::engine::reduce::{Chance, Reduced};
 use crate::engine::sweep::Sweep;
 use crate::engine::{Control, System, binomial};
-use crate::error::{Error, Result, both};
-use crate::network::{FailureModel, Network, Probability, Risks};
-use crate::reliability::{
-    Accuracy, Effort, Engine, Estimate, Evaluation, Method, Options, Terminals, evaluate_system, system_of,
-};
+use crate::error::{Error, Result};
+use crate::network::{FailureModel, Network, Probability};
+use crate::reliability::{Accuracy, Effort, Engine, Estimate, Evaluation, Method, Options, Terminals, evaluate_system};
 
 /// The most fibres under the correlation model.
 pub const MAX_CORRELATED_FIBRES: usize = 2_000;
@@ -52,9 +51,7 @@ pub fn correlated(
         Terminals::WorstPair => return Err(Error::invalid("worst_pair", "name the pair as terminals")),
     };
     let model = FailureModel::uniform(p);
-    let risks = Risks::all(network, &model)?;
-    let (system, mut probabilities) =
-        both(system_of(network, &risks, terminals), risks.probabilities(network, &model))?;
+    let Question { system, mut probabilities, .. } = Question::new(network, &model, terminals)?;
     if system.nodes < 2 {
         return Ok(Evaluation::certain(0.0));
     }
@@ -77,10 +74,10 @@ pub fn correlated(
 
     let is_plain = only_fibres && !network.is_layered() && terminals.is_empty() && system.nodes <= MAX_STRESS_NODES;
     let graph = is_plain.then(|| Graph::of(network));
-    let mut evaluator = graph.as_ref().map(|graph| Evaluator::new(graph, None, options.engine));
+    let evaluator = graph.as_ref().map(|graph| Evaluator::new(graph, None, options.engine, Effort::AUTO));
     let mut engine = options.engine;
     let evaluate = |x: f64, accuracy: Accuracy, control: &Control| {
-        if let Some(evaluator) = &mut evaluator {
+        if let Some(evaluator) = &evaluator {
             return evaluator.all_terminal(x, accuracy, control);
         }
         probabilities[..fibres].fill(x);

@@ -1,4 +1,4 @@
-//! The formulas of the paper's section IV, for the shapes of graph that each fits.
+//! The formulas of Weichenberg et al.'s section IV, for the shapes of graph that each fits.
 //!
 //! In its Markov model each link depends only on the one before it, with correlation ρ.
 
@@ -16,7 +16,7 @@ use crate::network::{Network, Probability};
 
 /// The most links in a row.
 pub const MAX_ROW_LINKS: usize = 1_000_000;
-/// The least p that the paper calls high stress.
+/// The least p that Weichenberg et al. call high stress.
 const HIGH_STRESS: f64 = 0.8;
 /// What counts as a small probability, or as a small correlation, where a formula assumes one.
 const SMALL: f64 = 0.1;
@@ -166,7 +166,7 @@ fn ethernet(graph: &Graph, dependence: &Dependence) -> Vec<Formula> {
 /// formulas are exact only where neighbours are independent or identical.
 fn ring(graph: &Graph, dependence: &Dependence) -> Vec<Formula> {
     let is_ring = graph.adjacency.iter().all(|around| around.len() == 2);
-    let Some(multiplicity) = graph.multiplicity().filter(|_| is_ring) else { return Vec::new() };
+    let (Some(multiplicity), true) = (graph.multiplicity(), is_ring) else { return Vec::new() };
     let parallel = dependence.parallel_correlation.unwrap_or(dependence.correlation);
     let span_down = Chain::new(Fixed::of(dependence.p), parallel).all_down(multiplicity);
     let (chain, nodes) = (Chain::new(span_down, dependence.correlation), graph.nodes);

@@ -1,4 +1,4 @@
-//! Links that tend to fail together: the paper's formulas, and a model that suits any network.
+//! Links that tend to fail together: Weichenberg et al.'s formulas, and a model that suits any network.
 
 mod beta;
 mod fixed;
@@ -12,7 +12,7 @@ pub use markov::{MAX_ROW_LINKS, dependent_formulas, row_formulas};
 use crate::error::{Error, Result};
 use crate::network::Probability;
 
-/// How strongly two links depend on each other, in any of the paper's three terms.
+/// How strongly two links depend on each other, in any of Weichenberg et al.'s three terms.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Strength {
     /// The correlation ρ of their states, from 0 to 1.
@@ -23,7 +23,7 @@ pub enum Strength {
     SurvivalFactor(f64),
 }
 
-/// The parameters of the paper's models.
+/// The parameters of Weichenberg et al.'s models.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Dependence {
     /// Each link's unavailability.

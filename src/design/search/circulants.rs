@@ -1,4 +1,4 @@
-//! Ranking the circulants of one size and degree by the paper's figures of merit.
+//! Ranking the circulants of one size and degree by Weichenberg et al.'s figures of merit.
 //!
 //! Multiplying every jump by a number prime to n only renames the nodes, so just the set of jumps
 //! that is least among its multiples is scored.

@@ -40,7 +40,7 @@ pub enum Goal {
     AllTerminal,
     /// The worst pair's reliability at p.
     WorstPair,
-    /// One of the paper's figures of merit, which need no p.
+    /// One of Weichenberg et al.'s figures of merit, which need no p.
     Merit(Criterion),
 }
 
@@ -216,7 +216,11 @@ impl Designer<'_> {
         let loss = |chance: Chance| Loss::of(&Evaluation::of_chance(chance, Method::Bounds));
         let mut proved = true;
         let degrees = (2.min(nodes - 1)..nodes).filter(|degree| nodes.is_even() || degree.is_even());
-        for degree in degrees.filter(|_| loss(limit).upper <= allowed) {
+        let is_possible = loss(limit).upper <= allowed;
+        for degree in degrees {
+            if !is_possible {
+                break;
+            }
             if loss(self.best_possible(degree)).lower > allowed * (1.0 + ROUNDING) {
                 continue;
             }
@@ -272,8 +276,7 @@ impl Designer<'_> {
             let accuracy = Accuracy::new(epsilon, asked.delta(), Some(seed))?;
             let accuracy = accuracy.shared_by((self.looks * circulants.len()) as f64);
             let graph = circulant(self.brief.nodes, &found.jumps);
-            let mut evaluator = Evaluator::new(&graph, Some(&found.spanning_trees), engine);
-            evaluator.effort = SWEEP_EFFORT;
+            let evaluator = Evaluator::new(&graph, Some(&found.spanning_trees), engine, SWEEP_EFFORT);
             let mut evaluation = match self.goal.scope() {
                 Scope::AllTerminal => evaluator.all_terminal(self.p, accuracy, &share)?,
                 _ => evaluator.worst_pair(

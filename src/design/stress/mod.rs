@@ -1,4 +1,4 @@
-//! All-terminal and worst-pair reliability from low to high stress, beside the paper's formulas.
+//! All-terminal and worst-pair reliability from low to high stress, beside Weichenberg et al.'s formulas.
 
 mod evaluator;
 mod sampling;
@@ -18,9 +18,13 @@ use crate::engine::Control;
 use crate::engine::binomial::ln_power;
 use crate::error::{Error, Result};
 use crate::network::{Network, Probability};
-use crate::reliability::{Accuracy, Engine, Estimate, Evaluation};
+use crate::reliability::{Accuracy, Effort, Engine, Estimate, Evaluation};
 pub(super) use evaluator::Evaluator;
 pub(super) use symmetry::PairClasses;
+
+pub(crate) type PlainTrials = sampling::Trials<sampling::Plain>;
+pub(crate) type RootedTrials = sampling::Trials<sampling::Rooted>;
+pub(crate) type WalkTrials = sampling::Trials<walks::Walks>;
 
 /// The most nodes in a graph under stress.
 pub const MAX_STRESS_NODES: usize = 1_000;
@@ -66,7 +70,7 @@ pub struct StressPoint {
     /// Of the pair that is likeliest to be parted. If it was sampled, the bounds are on the worst
     /// pair's figures, and the pair named is the one that seemed worst.
     pub worst_pair: Option<Evaluation>,
-    /// The paper's approximations and bounds; none for a graph in parts.
+    /// Weichenberg et al.'s approximations and bounds; none for a graph in parts.
     pub formulas: Vec<Formula>,
 }
 
@@ -97,7 +101,7 @@ pub fn stress(network: &Network, options: &StressOptions, control: &Control) -> 
         format!("the worst pair is left out: there are {count} unlike pairs, and the limit is {MAX_PAIR_CLASSES}")
     });
 
-    let mut evaluator = Evaluator::new(&graph, facts.trees.as_ref(), options.engine);
+    let evaluator = Evaluator::new(&graph, facts.trees.as_ref(), options.engine, Effort::AUTO);
     let mut points = Vec::new();
     for (done, &p) in probabilities.iter().enumerate() {
         control.report("evaluating", done as f64 / probabilities.len() as f64);

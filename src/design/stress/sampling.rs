@@ -1,30 +1,36 @@
-//! Estimating a small probability of staying connected, with a relative guarantee.
-//!
-//! A [`Sampler`] makes independent trials whose chance of a hit, times a known mass, is that
-//! probability. [`estimate`] draws them in looks, each of a size fixed beforehand and with its own
-//! share of δ, so that it may stop after any of them.
+//! Estimates a small probability of staying connected, with a relative guarantee.
 
-use rayon::prelude::*;
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+
+use serde::{Deserialize, Serialize};
 
 use crate::design::graph::Graph;
 use crate::engine::binomial::any_up;
 use crate::engine::confidence::{Interval, delta_for_look, trials_needed};
 use crate::engine::kernel::Kernel;
 use crate::engine::random::{Coins, Stream, stream, subseed};
-use crate::engine::rare::{Goal, TINY};
-use crate::engine::{Block, Control, System};
-use crate::error::{Error, Result};
+use crate::engine::rare::TINY;
+use crate::engine::sampling::{Goal, Look, Sampled, Sampler, sample_until_narrow};
+use crate::engine::{Block, Control, System, Task};
+use crate::error::Result;
 use crate::reliability::{Estimate, Method};
 
 /// The counted nanoseconds after which an estimate to 1% stops with the interval reached. Other
-/// errors get time in proportion to the trials that they need, up to the second figure.
+/// errors get time in proportion to the trials that they need, between the other two figures.
 const USUAL_EFFORT: f64 = 2e10;
+const MIN_EFFORT: f64 = 1e8;
 const MAX_EFFORT: f64 = 6e11;
 /// The counted nanoseconds in a chunk, which has its own random stream.
 const CHUNK_EFFORT: f64 = 2e6;
 const FIRST_BLOCKS: u64 = 8;
+/// This many hits give a rate to about 5%, which is enough to size the next look. With fewer, it grows by a factor.
+const TELLING_HITS: u64 = 400;
+const BLIND_GROWTH: u64 = 8;
+const LANES: u64 = Block::LANES as u64;
 
-pub(super) trait Sampler: Sync {
+/// Independent trials whose chance of a hit, times a known mass, is the probability sought.
+pub(crate) trait Experiment: Clone + Debug + Send + Sync + RefUnwindSafe + 'static {
     /// The probability sought, divided by the chance of a hit.
     fn mass(&self) -> f64;
 
@@ -35,70 +41,123 @@ pub(super) trait Sampler: Sync {
     fn hits(&self, blocks: u64, random: &mut Stream, control: &Control) -> u64;
 }
 
+/// Some blocks of an experiment. Its tally is the hits.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Trials<E> {
+    experiment: E,
+    blocks: u64,
+    seed: u64,
+}
+
+impl<E: Experiment> Trials<E> {
+    fn blocks_a_chunk(&self) -> u64 {
+        (CHUNK_EFFORT / self.experiment.block_cost()).ceil() as u64
+    }
+}
+
+impl<E: Experiment> Task for Trials<E> {
+    const STAGE: &'static str = "sampling";
+
+    fn chunks(&self) -> u64 {
+        self.blocks.div_ceil(self.blocks_a_chunk())
+    }
+
+    fn cost(&self) -> f64 {
+        self.blocks as f64 * self.experiment.block_cost()
+    }
+
+    fn prepare<'a>(&'a self, control: &'a Control) -> Result<impl Fn(u64) -> Result<Vec<u64>> + Sync + 'a> {
+        let each = self.blocks_a_chunk();
+        Ok(move |chunk: u64| {
+            let blocks = each.min(self.blocks - chunk * each);
+            Ok(vec![self.experiment.hits(blocks, &mut stream(self.seed, chunk), control)])
+        })
+    }
+}
+
+fn count_hits(experiment: &impl Experiment, blocks: u64, seed: u64, control: &Control) -> Result<u64> {
+    Ok(Trials { experiment: experiment.clone(), blocks, seed }.run(&control.quiet())?[0])
+}
+
 /// The probability, which is `known` to lie in an interval, to within a share ε both of itself and
 /// of its complement. Out of time or effort, it returns the interval reached.
-pub(super) fn estimate(sampler: &impl Sampler, known: Interval, goal: Goal, control: &Control) -> Result<Estimate> {
-    let (mass, cost) = (sampler.mass(), sampler.block_cost());
-    let upper = known.upper.min(mass * (1.0 + 1e-10));
+pub(super) fn estimate(
+    experiment: &impl Experiment,
+    known: Interval,
+    goal: Goal,
+    control: &Control,
+) -> Result<Estimate> {
+    let upper = known.upper.min(experiment.mass() * (1.0 + 1e-10));
     if upper < TINY {
         return Ok(Estimate::positive(0.0, Method::Bounds));
     }
     let lower = if known.lower < TINY { 0.0 } else { known.lower.min(upper) };
-    let mut so_far = Interval { value: lower, lower, upper };
-    let mut blocks_left = ((USUAL_EFFORT * (0.01 / goal.epsilon).powi(2)).clamp(1e8, MAX_EFFORT) / cost) as u64;
-    let (mut blocks, mut look) = (FIRST_BLOCKS, 0);
-    loop {
-        let epsilon = goal.epsilon * ((1.0 - so_far.upper) / so_far.upper).min(1.0);
-        if let Some(done) = so_far.within(epsilon) {
-            so_far = done;
-            break;
-        }
-        let hits = match count_hits(sampler, blocks, subseed(goal.seed, look), control) {
-            Err(Error::OutOfTime) => break,
-            hits => hits?,
-        };
-        let trials = blocks * Block::LANES as u64;
-        so_far = so_far.narrowed_by(Interval::from_hits(hits, trials, delta_for_look(goal.delta, look), mass));
-        look += 1;
-        blocks_left = blocks_left.saturating_sub(blocks);
-        let rate = (hits as f64 / trials as f64).min(0.999);
-        let needed = trials_needed(rate, epsilon.max(goal.epsilon / 2.0), delta_for_look(goal.delta, look));
-        let next =
-            if hits < 400 { 8 * blocks } else { ((needed / Block::LANES as f64) as u64).max(blocks + blocks / 4) };
-        // A look no larger than the last would add nothing to it.
-        if blocks_left <= blocks {
-            so_far = so_far.within(epsilon).unwrap_or(so_far);
-            break;
-        }
-        blocks = if next > blocks_left / 2 { blocks_left } else { next };
-    }
-    let (confidence, method) = if look == 0 { (1.0, Method::Bounds) } else { (1.0 - goal.delta, Method::Sampling) };
-    Ok(Estimate::bounded(so_far, confidence, method))
+    let effort = (USUAL_EFFORT * (0.01 / goal.epsilon).powi(2)).clamp(MIN_EFFORT, MAX_EFFORT);
+    let mut sampler = Repeated { experiment, goal, control, max_blocks: (effort / experiment.block_cost()) as u64 };
+    let sampled = sample_until_narrow(&mut sampler, Interval { value: lower, lower, upper })?;
+    let (confidence, method) =
+        if sampled.looks == 0 { (1.0, Method::Bounds) } else { (1.0 - goal.delta, Method::Sampling) };
+    Ok(Estimate::bounded(sampled.interval, confidence, method))
 }
 
-fn count_hits(sampler: &impl Sampler, blocks: u64, seed: u64, control: &Control) -> Result<u64> {
-    let each = (CHUNK_EFFORT / sampler.block_cost()).ceil() as u64;
-    let chunk = |chunk: u64| {
-        control.check()?;
-        Ok(sampler.hits(each.min(blocks - chunk * each), &mut stream(seed, chunk), control))
-    };
-    (0..blocks.div_ceil(each)).into_par_iter().map(chunk).try_reduce(|| 0, |a, b| Ok(a + b))
+/// Repeats an experiment within a limit on the blocks of all looks.
+struct Repeated<'a, E> {
+    experiment: &'a E,
+    goal: Goal,
+    control: &'a Control,
+    max_blocks: u64,
+}
+
+impl<E> Repeated<'_, E> {
+    /// The relative error that keeps the complement within ε too.
+    fn epsilon(&self, known: Interval) -> f64 {
+        self.goal.epsilon * ((1.0 - known.upper) / known.upper).min(1.0)
+    }
+}
+
+impl<E: Experiment> Sampler for Repeated<'_, E> {
+    fn tolerance(&self, so_far: &Sampled) -> Option<f64> {
+        Some(self.epsilon(so_far.interval))
+    }
+
+    fn next_look(&mut self, so_far: &mut Sampled) -> Result<Option<Look>> {
+        let delta = delta_for_look(self.goal.delta, so_far.looks);
+        let look = |blocks: u64| Look { trials: blocks * LANES, delta, scale: self.experiment.mass() };
+        if so_far.looks == 0 {
+            return Ok(Some(look(FIRST_BLOCKS)));
+        }
+        let (hits, trials) = so_far.last;
+        let (last, left) = (trials / LANES, self.max_blocks.saturating_sub(so_far.samples / LANES));
+        // A look no larger than the last would add nothing to it.
+        if left <= last {
+            return Ok(None);
+        }
+        let epsilon = self.epsilon(so_far.interval).max(self.goal.epsilon / 2.0);
+        let needed = trials_needed((hits as f64 / trials as f64).min(0.999), epsilon, delta) as u64 / LANES;
+        let next = if hits < TELLING_HITS { BLIND_GROWTH * last } else { needed.max(last + last / 4) };
+        Ok(Some(look(if next > left / 2 { left } else { next })))
+    }
+
+    fn hits(&mut self, look: Look, number: u64) -> Result<u64> {
+        count_hits(self.experiment, look.trials / LANES, subseed(self.goal.seed, number), self.control)
+    }
 }
 
 /// Plain Monte Carlo: a hit is a state that is no cut.
-pub(super) struct Plain<'a> {
-    pub system: &'a System,
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Plain {
+    pub system: System,
     pub p: f64,
 }
 
-impl Plain<'_> {
+impl Plain {
     /// The share of hits in a short run, on random numbers that no look uses.
     pub fn trial_rate(&self, seed: u64, control: &Control) -> Result<f64> {
         Ok(count_hits(self, 2, subseed(seed, u64::MAX), control)? as f64 / (2 * Block::LANES) as f64)
     }
 }
 
-impl Sampler for Plain<'_> {
+impl Experiment for Plain {
     fn mass(&self) -> f64 {
         1.0
     }
@@ -109,7 +168,7 @@ impl Sampler for Plain<'_> {
 
     fn hits(&self, blocks: u64, random: &mut Stream, control: &Control) -> u64 {
         let mut coins = Coins::new(random, control.instruction_set());
-        let mut kernel = Kernel::new(self.system, control.instruction_set());
+        let mut kernel = Kernel::new(&self.system, control.instruction_set());
         let mut failed = vec![Block::NONE; self.system.risks];
         let block = |_| {
             failed.fill_with(|| coins.biased(self.p));
@@ -123,7 +182,8 @@ impl Sampler for Plain<'_> {
 ///
 /// It equals the chance that every node reaches a root when each link is two arcs that fail
 /// independently. That needs an arc out of every other node, so trials are drawn given that.
-pub(super) struct Rooted {
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Rooted {
     nodes: usize,
     root: usize,
     /// Grouped by tail, nearest to the root first.
@@ -131,6 +191,7 @@ pub(super) struct Rooted {
     mass: f64,
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Arc {
     tail: usize,
     head: usize,
@@ -140,7 +201,7 @@ struct Arc {
 }
 
 impl Rooted {
-    pub fn new(graph: &Graph, p: f64) -> Self {
+    pub(super) fn new(graph: &Graph, p: f64) -> Self {
         let root = graph.hub();
         let (mut arcs, mut mass) = (Vec::new(), 1.0);
         for tail in graph.spread_from(root).0.into_iter().skip(1) {
@@ -157,7 +218,7 @@ impl Rooted {
     }
 }
 
-impl Sampler for Rooted {
+impl Experiment for Rooted {
     fn mass(&self) -> f64 {
         self.mass
     }

@@ -134,7 +134,7 @@ impl Search<'_> {
             self.control.check()?;
             self.work += 10 * self.graph.nodes + 2 * self.graph.bundles.len();
             let seen = |&(next, bundle): &(usize, usize)| mix(colours[next] ^ self.graph.bundles[bundle].links as u64);
-            let recolour = |(list, &own): (&Vec<_>, &u64)| mix(list.iter().map(seen).fold(own, u64::wrapping_add));
+            let recolour = |(list, &own): (&[_], &u64)| mix(list.iter().map(seen).fold(own, u64::wrapping_add));
             colours = self.graph.adjacency.iter().zip(&colours).map(recolour).collect();
             let mut sorted = colours.clone();
             sorted.sort_unstable();

@@ -5,10 +5,12 @@
 //! Each connected state has just one such path, so the hits add up to the reliability.
 
 use rand::RngExt;
+use serde::{Deserialize, Serialize};
 
-use super::sampling::Sampler;
+use super::sampling::Experiment;
 use crate::design::graph::Graph;
 use crate::engine::binomial::any_up;
+use crate::engine::graph::Entry;
 use crate::engine::random::Stream;
 use crate::engine::{Block, Control};
 use crate::error::{Error, Result};
@@ -20,8 +22,9 @@ const SLACK: f64 = 1.0 + 1e-4;
 const MAX_ROUNDS: usize = 3_000;
 const NOWHERE: usize = usize::MAX;
 
-pub(super) struct Walks<'a> {
-    graph: &'a Graph,
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Walks {
+    graph: Graph,
     from: usize,
     to: usize,
     /// By bundle: the chance that one of its links is up.
@@ -31,11 +34,16 @@ pub(super) struct Walks<'a> {
     weights: Vec<f64>,
 }
 
-impl<'a> Walks<'a> {
+impl Walks {
     /// `None` unless the walks weigh little in all.
-    pub fn if_rare(graph: &'a Graph, (from, to): (usize, usize), p: f64, control: &Control) -> Result<Option<Self>> {
+    pub(super) fn if_rare(
+        graph: &Graph,
+        (from, to): (usize, usize),
+        p: f64,
+        control: &Control,
+    ) -> Result<Option<Self>> {
         let up = graph.bundles.iter().map(|bundle| any_up(p, bundle.links)).collect();
-        let mut walks = Self { graph, from, to, up, weights: vec![0.0; 2 * graph.bundles.len()] };
+        let mut walks = Self { graph: graph.clone(), from, to, up, weights: vec![0.0; 2 * graph.bundles.len()] };
         for _ in 0..MAX_ROUNDS {
             match control.check() {
                 Err(Error::OutOfTime) => break,
@@ -101,26 +109,24 @@ impl<'a> Walks<'a> {
         seen[self.from] = true;
         queue.clear();
         queue.push(self.from);
-        let mut done = 0;
-        while let Some(&node) = queue.get(done) {
-            done += 1;
-            for &(next, bundle) in &self.graph.adjacency[node] {
-                let on_path = previous[next] == node;
-                if seen[next] || !(on_path || random.random::<f64>() < self.up[bundle]) {
-                    continue;
-                }
-                if next == self.to || !on_path && previous[next] != NOWHERE {
-                    return on_path;
-                }
-                seen[next] = true;
-                queue.push(next);
+        let mut is_found = false;
+        self.graph.adjacency.breadth_first(queue, |node, next, bundle| {
+            let on_path = previous[next] == node;
+            if seen[next] || !(on_path || random.random::<f64>() < self.up[bundle]) {
+                return Entry::Skip;
             }
-        }
-        false
+            if next == self.to || !on_path && previous[next] != NOWHERE {
+                is_found = on_path;
+                return Entry::Stop;
+            }
+            seen[next] = true;
+            Entry::Enter
+        });
+        is_found
     }
 }
 
-impl Sampler for Walks<'_> {
+impl Experiment for Walks {
     fn mass(&self) -> f64 {
         self.graph.adjacency[self.from].iter().map(|&(_, bundle)| self.weights[self.graph.arc(self.from, bundle)]).sum()
     }

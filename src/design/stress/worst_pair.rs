@@ -1,28 +1,35 @@
-//! The pair of nodes that is likeliest to be parted, at any stress.
-//!
-//! One pair of each symmetry class is enough. By Harris's inequality R(s, t) ≥ R(s, k) R(k, t), so
-//! −ln R is a distance, and pairs already evaluated rule out others. Pairs that must be sampled are
-//! sampled coarsely first, and finely only while they may still be the worst.
-
-use rayon::prelude::*;
+//! The pairs of a graph, for the search for the worst: one of each class under its symmetries, from near to far.
 
 use super::evaluator::Evaluator;
 use super::symmetry::PairClasses;
-use crate::design::graph::UNREACHED;
 use crate::engine::Control;
+use crate::engine::dense::Parts;
+use crate::engine::graph::UNREACHED;
 use crate::engine::random::subseed;
-use crate::error::Result;
+use crate::engine::reduce::Reduced;
+use crate::error::{Error, Result};
 use crate::network::RouterId;
-use crate::reliability::{Accuracy, Effort, Evaluation, Loss, Method};
+use crate::reliability::worst_pair::{BATCH, Pair, Pairs, find_worst_pair};
+use crate::reliability::{Accuracy, Chooser, Effort, Engine, Evaluation, Method};
 
-/// Pairs are evaluated this many at a time, on any number of threads.
-const BATCH: usize = 8;
 /// The errors of the rounds before the last.
 const COARSE: [f64; 2] = [0.2, 0.04];
+/// All pairs together may spend this many times what one answer may on sweeps, and each at least the second figure.
+const EFFORTS: f64 = 4.0;
+const LEAST_EFFORT: f64 = 1e5;
+
+/// How the pairs are evaluated, as the farthest one has shown.
+enum Way {
+    /// By the sweep, which gave this for the farthest.
+    Swept(Evaluation),
+    /// All at once, by going through the sets of nodes.
+    ByParts(Parts),
+    Sampled,
+}
 
 impl Evaluator<'_> {
     pub fn worst_pair(
-        &mut self,
+        &self,
         classes: &PairClasses,
         p: f64,
         accuracy: Accuracy,
@@ -31,119 +38,134 @@ impl Evaluator<'_> {
         let distances: Vec<Vec<usize>> = (0..self.graph.nodes).map(|node| self.graph.spread_from(node).1).collect();
         let hops: Vec<usize> = classes.pairs.iter().map(|&(a, b)| distances[a][b]).collect();
         let farthest = (0..hops.len()).rev().max_by_key(|&class| hops[class]).unwrap_or(0);
-        let named = |class: usize, found: Evaluation| {
-            let (a, b) = classes.pairs[class];
-            Evaluation { worst_pair: Some((RouterId(a), RouterId(b))), ..found }
+        let (a, b) = classes.pairs[farthest];
+        let probabilities = vec![p; self.system.risks];
+        let at_once = match hops[farthest] {
+            UNREACHED => Some(Evaluation::certain(1.0)),
+            _ if p == 0.0 || p == 1.0 => Some(Evaluation::certain(p)),
+            _ => self.for_pairs.if_complete(&self.system.with_terminals(&[a, b]), &probabilities, control)?,
         };
-        if hops[farthest] == UNREACHED {
-            return Ok(named(farthest, Evaluation::certain(1.0)));
+        if let Some(found) = at_once {
+            return Ok(Evaluation { worst_pair: Some((RouterId(a), RouterId(b))), ..found });
         }
-        if p == 0.0 || p == 1.0 {
-            return Ok(named(farthest, Evaluation::certain(p)));
-        }
-        if let Some(found) = self.if_complete(2, p, control)? {
-            return Ok(named(farthest, found));
-        }
-
-        // The farthest pair is a good guess at the worst, and shows whether pairs can be swept.
-        let early = self.time_for_exact(control);
-        let effort = Effort((4.0 * self.effort.0 / hops.len() as f64).max(1e5).min(self.effort.0));
-        let sweeps = self.sweeps_pairs && !self.prefers_parts();
-        let first = if sweeps { self.sweep(Some(classes.pairs[farthest]), p, effort, &early)? } else { None };
-        self.sweeps_pairs = first.is_some();
-        if let Some(parts) = if first.is_none() { self.parts(p, &early)? } else { None } {
-            let of = |(class, &(a, b)): (usize, &(usize, usize))| {
-                control.without_time_budget().check()?;
-                Ok((class, Evaluation::of_chance(parts.chance(&[a, b]), Method::Enumeration)))
-            };
-            let (class, worst) = merged(classes.pairs.iter().enumerate().map(of).collect::<Result<_>>()?);
-            return Ok(named(class, worst));
-        }
-
-        let mut errors: Vec<f64> = COARSE.into_iter().filter(|&coarse| coarse > accuracy.epsilon()).collect();
-        errors.push(accuracy.epsilon());
-        let sample = |class: usize, round: usize| {
-            let seed = subseed(accuracy.goal().seed, (round * hops.len() + class) as u64);
-            let each = Accuracy::new(errors[round], accuracy.delta(), Some(seed))?;
-            self.sample(Some(classes.pairs[class]), p, each.shared_by((errors.len() * hops.len()) as f64), control)
+        let (engine, most) = (self.for_pairs.engine, self.for_pairs.effort.0);
+        let coarse = COARSE.into_iter().filter(|&coarse| coarse > accuracy.epsilon());
+        let mut pairs = GraphPairs {
+            evaluator: self,
+            classes,
+            p,
+            way: Way::Sampled,
+            effort: Effort((EFFORTS * most / hops.len() as f64).max(LEAST_EFFORT).min(most)),
+            accuracy,
+            errors: coarse.chain([accuracy.epsilon()]).collect(),
+            control,
+            time_for_exact: control.with_share_of_time(if engine == Engine::Auto { 0.5 } else { 1.0 }),
+            farthest,
+            untried: self.order_of_trial(classes, &hops, farthest),
+            at_most: hops.iter().map(|&hops| -(-p).ln_1p() * hops as f64).collect(),
         };
-        let evaluate = |class: usize| {
-            let swept = match &first {
-                Some(first) if class == farthest => Some(first.clone()),
-                Some(_) => self.sweep(Some(classes.pairs[class]), p, effort, &early)?,
-                None => None,
-            };
-            swept.map_or_else(|| sample(class, 0), Ok)
-        };
-        let mut rivals = self.first_round(classes, &hops, p, evaluate, control)?;
-        let is_sampled = rivals.iter().any(|(_, found)| found.unreliability.confidence < 1.0);
-        for round in 1..errors.len() {
-            let refine = |(class, found): (usize, Evaluation)| {
-                let is_final = !matches!(found.unreliability.method, Method::Sampling | Method::Bounds);
-                Ok((class, if is_final { found } else { narrower(found, sample(class, round)?) }))
-            };
-            rivals = contenders(rivals).into_par_iter().map(refine).collect::<Result<_>>()?;
-        }
-        let is_sampled = is_sampled || rivals.iter().any(|(_, found)| found.unreliability.confidence < 1.0);
-        let (class, worst) = merged(rivals);
-        Ok(named(class, if is_sampled { worst.holding_with(1.0 - accuracy.delta()) } else { worst }))
+        pairs.way = pairs.find_way()?;
+        find_worst_pair(&mut pairs, accuracy, control)
     }
 
-    /// Evaluates every class that bounds do not rule out: a farthest one, the hub's, and then the
-    /// others from near to far, so that each can be bounded by nearer ones.
-    fn first_round(
-        &self,
-        classes: &PairClasses,
-        hops: &[usize],
-        p: f64,
-        evaluate: impl Fn(usize) -> Result<Evaluation> + Sync,
-        control: &Control,
-    ) -> Result<Vec<(usize, Evaluation)>> {
-        let (hub, nodes) = (self.graph.hub(), 0..self.graph.nodes);
-        let mut urgency = vec![2; hops.len()];
-        nodes.clone().filter(|&node| node != hub).for_each(|node| urgency[classes.class(hub, node)] = 1);
-        (0..hops.len()).rev().max_by_key(|&class| hops[class]).into_iter().for_each(|class| urgency[class] = 0);
+    /// Last first: the farthest class, which is a good guess at the worst; the hub's; and then the others from near to
+    /// far, so that each can be bounded by nearer ones.
+    fn order_of_trial(&self, classes: &PairClasses, hops: &[usize], farthest: usize) -> Vec<usize> {
+        let (hub, mut urgency) = (self.graph.hub(), vec![2; hops.len()]);
+        for node in (0..self.graph.nodes).filter(|&node| node != hub) {
+            urgency[classes.class(hub, node)] = 1;
+        }
+        urgency[farthest] = 0;
         let mut order: Vec<usize> = (0..hops.len()).collect();
         order.sort_by_key(|&class| (urgency[class], hops[class]));
-
-        let mut at_most: Vec<f64> = hops.iter().map(|&hops| -(-p).ln_1p() * hops as f64).collect();
-        let (mut found, mut worst) = (Vec::new(), f64::NEG_INFINITY);
-        for batch in order.chunks(BATCH) {
-            control.without_time_budget().check()?;
-            for &class in batch {
-                let (a, b) = classes.pairs[class];
-                let via = |node: usize| at_most[classes.class(a, node)] + at_most[classes.class(node, b)];
-                at_most[class] =
-                    nodes.clone().filter(|&node| node != a && node != b).map(via).fold(at_most[class], f64::min);
-            }
-            let open = batch.par_iter().filter(|&&class| at_most[class] > worst);
-            for (class, evaluation) in open.map(|&class| Ok((class, evaluate(class)?))).collect::<Result<Vec<_>>>()? {
-                let loss = Loss::of(&evaluation);
-                (at_most[class], worst) = (at_most[class].min(loss.upper), worst.max(loss.lower));
-                found.push((class, evaluation));
-            }
-        }
-        Ok(found)
+        order.reverse();
+        order
     }
 }
 
-/// A finer round that ran out of time may know less than the one before.
-fn narrower(earlier: Evaluation, later: Evaluation) -> Evaluation {
-    let width = |found: &Evaluation| Loss::of(found).upper - Loss::of(found).lower;
-    if width(&earlier) < width(&later) { earlier } else { later }
+struct GraphPairs<'a> {
+    evaluator: &'a Evaluator<'a>,
+    classes: &'a PairClasses,
+    p: f64,
+    way: Way,
+    /// What `Auto` may spend on one sweep.
+    effort: Effort,
+    accuracy: Accuracy,
+    /// The error of each round.
+    errors: Vec<f64>,
+    control: &'a Control,
+    time_for_exact: Control,
+    farthest: usize,
+    untried: Vec<usize>,
+    /// By class: a bound on its loss, at first that of a shortest path.
+    at_most: Vec<f64>,
 }
 
-/// Those that may be the worst.
-fn contenders(mut rivals: Vec<(usize, Evaluation)>) -> Vec<(usize, Evaluation)> {
-    let worst = rivals.iter().map(|(_, found)| Loss::of(found).lower).fold(0.0, f64::max);
-    rivals.retain(|(_, found)| Loss::of(found).upper >= worst * (1.0 - 1e-12));
-    rivals
+impl GraphPairs<'_> {
+    fn find_way(&self) -> Result<Way> {
+        let (chooser, system) = (&self.evaluator.for_pairs, &self.evaluator.system);
+        let exact = |effort: Effort, _: &Control| {
+            let each = if chooser.engine == Engine::Auto { self.effort } else { effort };
+            match self.sweep(chooser, self.classes.pairs[self.farthest], each) {
+                Err(Error::TooLarge(_)) if chooser.allows_parts(effort, system.nodes) => {
+                    Parts::new(system, self.p, &self.time_for_exact).map(Way::ByParts)
+                }
+                swept => swept.map(Way::Swept),
+            }
+        };
+        Ok(chooser.attempt(exact, self.control)?.unwrap_or(Way::Sampled))
+    }
+
+    fn sweep(&self, chooser: &Chooser, (a, b): Pair, effort: Effort) -> Result<Evaluation> {
+        let system = self.evaluator.system.with_terminals(&[a, b]);
+        let reduced = Reduced::new(&system, self.control.instruction_set());
+        chooser.sweep(&reduced, &vec![self.p; system.risks], effort, &self.time_for_exact)
+    }
+
+    fn sample(&self, pair: Pair, round: usize) -> Result<Evaluation> {
+        let (class, count) = (self.classes.class(pair.0, pair.1), self.at_most.len());
+        let seed = subseed(self.accuracy.goal().seed, (round * count + class) as u64);
+        let each = Accuracy::new(self.errors[round], self.accuracy.delta(), Some(seed))?;
+        self.evaluator.sample(Some(pair), self.p, each.shared_by((self.errors.len() * count) as f64), self.control)
+    }
 }
 
-/// The class that seems worst, with bounds on whichever is.
-fn merged(rivals: Vec<(usize, Evaluation)>) -> (usize, Evaluation) {
-    let worse = |a: (usize, Evaluation), b: (usize, Evaluation)| {
-        (if Loss::of(&b.1).value > Loss::of(&a.1).value { b.0 } else { a.0 }, a.1.or_worse(&b.1))
-    };
-    contenders(rivals).into_iter().reduce(worse).unwrap_or((0, Evaluation::unknown()))
+impl Pairs for GraphPairs<'_> {
+    fn next_batch(&mut self, worst: f64) -> Vec<Pair> {
+        let mut batch = Vec::new();
+        while batch.is_empty() && !self.untried.is_empty() {
+            for class in self.untried.split_off(self.untried.len().saturating_sub(BATCH)).into_iter().rev() {
+                let (a, b) = self.classes.pairs[class];
+                let others = (0..self.evaluator.graph.nodes).filter(|&node| node != a && node != b);
+                let via = |node| self.at_most[self.classes.class(a, node)] + self.at_most[self.classes.class(node, b)];
+                self.at_most[class] = others.map(via).fold(self.at_most[class], f64::min);
+                if self.at_most[class] > worst {
+                    batch.push((a, b));
+                }
+            }
+        }
+        batch
+    }
+
+    fn learn(&mut self, (a, b): Pair, at_most: f64) {
+        let known = &mut self.at_most[self.classes.class(a, b)];
+        *known = known.min(at_most);
+    }
+
+    fn evaluate(&self, pair: Pair, _worst: f64) -> Result<Option<Evaluation>> {
+        let exact = match &self.way {
+            Way::Swept(found) if pair == self.classes.pairs[self.farthest] => Some(found.clone()),
+            Way::Swept(_) => {
+                let chooser = Chooser::new(self.evaluator.for_pairs.engine, self.effort);
+                chooser.attempt(|effort, _| self.sweep(&chooser, pair, effort), self.control)?
+            }
+            Way::ByParts(parts) => Some(Evaluation::of_chance(parts.chance(&[pair.0, pair.1]), Method::Enumeration)),
+            Way::Sampled => None,
+        };
+        exact.map_or_else(|| self.sample(pair, 0), Ok).map(Some)
+    }
+
+    fn refine(&self, pair: Pair, round: usize) -> Result<Option<Evaluation>> {
+        (round < self.errors.len()).then(|| self.sample(pair, round)).transpose()
+    }
 }

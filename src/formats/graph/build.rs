@@ -10,11 +10,12 @@ use crate::formats::Choices;
 use crate::formats::log::Log;
 use crate::formats::spelling::{Lookup, caseless, loose};
 use crate::formats::values::{Figures, Service};
-use crate::network::{FailureData, FibreSpec, NetworkSpec, RiskGroupSpec, Site};
+use crate::network::{Details, FailureData, FibreSpec, NetworkSpec, RiskGroupSpec, Site};
 
 /// A physical layer, and where the parts of its draft went.
 pub struct Built {
     pub spec: NetworkSpec,
+    pub details: Details,
     /// The site that each node became, or was merged into.
     pub site_of_node: Vec<Option<usize>>,
     /// The fibre that each edge became, or was merged into.
@@ -56,6 +57,7 @@ impl Draft {
 
         let mut built = Built {
             spec: NetworkSpec { name: tidy(&self.name, log).into(), sites, ..NetworkSpec::default() },
+            details: Details::default(),
             site_of_node,
             fibre_of_edge: vec![None; self.edges.len()],
             is_left_out: vec![false; self.edges.len()],

@@ -1,14 +1,15 @@
-//! Picks two layers from a file that has several, and traces the upper one's links down to fibres.
+//! Picks two layers from a file that has several, and puts one on the other.
 
 use std::collections::{HashMap, HashSet};
 
+use super::carriage::{Carriage, Tracer, routes_of_link};
 use super::{Built, Draft};
 use crate::error::{Error, Result, quoted};
 use crate::formats::Choices;
 use crate::formats::limits::{Meter, check_depth};
 use crate::formats::log::Log;
 use crate::formats::values::Service;
-use crate::network::{FibreSpec, LinkSpec, LogicalSpec, RouterSpec};
+use crate::network::{Details, LinkSpec, LogicalSpec, RouterSpec};
 
 /// A node or an edge, as the position of its layer and its position there.
 pub type Support = (usize, usize);
@@ -22,8 +23,10 @@ pub struct Layer {
     pub rests_on: HashSet<usize>,
     /// For each node, those that hold it. One with none stands at the site of the same key.
     pub under_node: HashMap<usize, Vec<Support>>,
-    /// For each edge, those that carry it.
-    pub under_edge: HashMap<usize, Vec<Support>>,
+    /// For each edge, those that carry it: one list for each route that the file tells apart, the working one first.
+    pub under_edge: HashMap<usize, Vec<Vec<Support>>>,
+    /// The edges that are restored when all their routes fail.
+    pub restorable: HashSet<usize>,
 }
 
 /// All the layers of a file.
@@ -69,7 +72,8 @@ impl Stack {
         let of_edge = |is_bundle: bool| if is_bundle { None } else { kept.next() }.unwrap_or_default();
         (built.fibre_of_edge, built.is_left_out) = is_bundle.into_iter().map(of_edge).unzip();
         if let Some(logical) = logical {
-            built.spec.logical = Some(self.logical((physical, logical), &built, choices, log)?);
+            let (layer, details) = self.logical((physical, logical), &built, choices, log)?;
+            (built.spec.logical, built.details) = (Some(layer), details);
         }
         Ok(built)
     }
@@ -77,7 +81,7 @@ impl Stack {
     fn find(&self, field: &str, name: &str) -> Result<usize> {
         let matching = |same: fn(&str, &str) -> bool| {
             let mut found = (0..self.0.len()).filter(|&at| same(&self.0[at].name, name));
-            found.next().filter(|_| found.next().is_none())
+            if let (Some(only), None) = (found.next(), found.next()) { Some(only) } else { None }
         };
         matching(|a, b| a == b).or_else(|| matching(str::eq_ignore_ascii_case)).ok_or_else(|| {
             Error::invalid(field, format!("{} does not name one of the layers {}", quoted(name), self.names()))
@@ -93,7 +97,7 @@ impl Stack {
         let Layer { draft, under_edge, .. } = &mut self.0[physical];
         let mut bundles = vec![false; draft.edges.len()];
         for (at, edge) in std::mem::take(&mut draft.edges).into_iter().enumerate() {
-            if under_edge.get(&at).is_some_and(|under| under.iter().any(|&(layer, _)| layer == physical)) {
+            if under_edge.get(&at).is_some_and(|under| under.iter().flatten().any(|&(layer, _)| layer == physical)) {
                 log.warn_at(
                     "links that ride on others of the physical layer are no fibres and were dropped",
                     edge.place,
@@ -106,44 +110,13 @@ impl Stack {
         bundles
     }
 
-    /// The fibres under each edge of the logical layer. An edge over a fibre that was left out goes out with it.
-    fn carriers(
-        &mut self,
-        (physical, logical): (usize, usize),
-        base: &Built,
-        log: &mut Log,
-    ) -> Result<Vec<Vec<usize>>> {
-        let is_fibre = |(layer, edge): Support| {
-            layer == physical && (base.fibre_of_edge[edge].is_some() || base.is_left_out[edge])
-        };
-        let mut carriers = Vec::new();
-        for at in 0..self.0[logical].draft.edges.len() {
-            let mut found = Vec::new();
-            let whole =
-                self.descend((logical, at), |layer| &layer.under_edge, &is_fibre, &mut found, &mut log.meter, 0)?;
-            let edge = &mut self.0[logical].draft.edges[at];
-            if found.iter().any(|&under| base.is_left_out[under]) {
-                edge.service = edge.service.max(Service::Down);
-            }
-            let mut fibres: Vec<_> = found.into_iter().filter_map(|under| base.fibre_of_edge[under]).collect();
-            fibres.retain(|_| whole);
-            fibres.sort_unstable();
-            fibres.dedup();
-            if !fibres.is_empty() {
-                edge.likeness = format!("{fibres:?}");
-            }
-            carriers.push(fibres);
-        }
-        Ok(carriers)
-    }
-
     fn logical(
         &mut self,
         layers: (usize, usize),
         base: &Built,
         choices: &Choices,
         log: &mut Log,
-    ) -> Result<LogicalSpec> {
+    ) -> Result<(LogicalSpec, Details)> {
         let (physical, logical) = layers;
         log.meter.start_count();
         let sites: Vec<_> =
@@ -151,7 +124,7 @@ impl Stack {
         for (node, _) in self.0[logical].draft.nodes.iter_mut().zip(&sites).filter(|(_, site)| site.is_none()) {
             node.service = Service::Absent;
         }
-        let carriers = self.carriers(layers, base, log)?;
+        let ways = self.ways(layers, base, log)?;
         let upper = self.0[logical].draft.build(choices, log)?;
         let mut routers: Vec<_> =
             upper.spec.sites.iter().map(|node| RouterSpec { id: node.id.clone(), site: String::new() }).collect();
@@ -161,27 +134,36 @@ impl Stack {
             }
         }
         let site_of: HashMap<_, _> = routers.iter().map(|router| (&router.id, router.site.as_str())).collect();
-        let mut directions: Vec<Vec<&[usize]>> = vec![Vec::new(); upper.spec.fibres.len()];
-        for (link, fibres) in upper.fibre_of_edge.iter().zip(&carriers).filter(|(_, fibres)| !fibres.is_empty()) {
-            link.iter().for_each(|&link| directions[link].push(fibres));
+        let mut directions = vec![Vec::new(); upper.spec.fibres.len()];
+        for (edge, link) in upper.fibre_of_edge.iter().enumerate() {
+            link.iter().for_each(|&link| directions[link].push(edge));
         }
-        let link = |(link, directions): (&FibreSpec, Vec<&[usize]>)| {
-            let (from, to) = (site_of[&link.a], site_of[&link.b]);
-            let route = directions.first().map(|fibres| path(&base.spec.fibres, fibres, from, to));
-            match &route {
-                None if from == to => {}
-                None => log.remark_of("logical links have no route in the file", &link.id),
-                Some(None) => log.warn_of("logical links were left unrouted: their fibres are not one path", &link.id),
-                Some(Some(_)) if directions.first() != directions.last() => log.warn_of(
-                    "the two directions of a logical link take different routes, and only the first one's risks count",
-                    &link.id,
-                ),
-                Some(Some(_)) => {}
+        let (mut links, mut details) = (Vec::new(), Details::default());
+        for (link, edges) in upper.spec.fibres.iter().zip(directions) {
+            let ends = (site_of[&link.a], site_of[&link.b]);
+            let carried: Vec<&Carriage> = edges.iter().map(|&edge| &ways[edge]).collect();
+            let (route, mut recovery) = routes_of_link(&link.id, &carried, ends, &base.spec.fibres, log);
+            recovery.restorable = edges.iter().all(|edge| self.0[logical].restorable.contains(edge));
+            links.push(LinkSpec { route, ..LinkSpec::between(&link.id, &link.a, &link.b) });
+            details.links.push(recovery);
+        }
+        Ok((LogicalSpec { routers, links }, details))
+    }
+
+    /// What carries each edge of the logical layer. An edge with no way left in service goes out of service too.
+    fn ways(&mut self, (physical, logical): (usize, usize), base: &Built, log: &mut Log) -> Result<Vec<Carriage>> {
+        let tracer = Tracer::new(&self.0, physical, base);
+        let edges = 0..self.0[logical].draft.edges.len();
+        let ways = edges.map(|edge| tracer.carriage((logical, edge), log)).collect::<Result<Vec<_>>>()?;
+        for (edge, carriage) in self.0[logical].draft.edges.iter_mut().zip(&ways) {
+            if carriage.is_out_of_service {
+                edge.service = edge.service.max(Service::Down);
             }
-            LinkSpec { route: route.flatten().unwrap_or_default(), ..LinkSpec::between(&link.id, &link.a, &link.b) }
-        };
-        let links = upper.spec.fibres.iter().zip(directions).map(link).collect();
-        Ok(LogicalSpec { routers, links })
+            if let Some(first) = carriage.ways.first() {
+                edge.likeness = format!("{first:?}");
+            }
+        }
+        Ok(ways)
     }
 
     /// The physical node under each node of the logical layer.
@@ -190,8 +172,7 @@ impl Stack {
         let mut sites = Vec::new();
         for (at, node) in self.0[logical].draft.nodes.iter().enumerate() {
             let mut found = Vec::new();
-            let is_site = |(layer, _): Support| layer == physical;
-            self.descend((logical, at), |layer| &layer.under_node, &is_site, &mut found, &mut log.meter, 0)?;
+            self.descend((logical, at), physical, &mut found, &mut log.meter, 0)?;
             if found.iter().any(|site| Some(site) != found.first()) {
                 log.warn_of("logical nodes that span several sites were put at the first", &node.key);
             }
@@ -203,47 +184,32 @@ impl Stack {
         log.checkpoint().map(|()| sites)
     }
 
-    /// Follows supports down from `item`, collecting those that are `wanted`. False if a branch ends short of one.
+    /// Follows the nodes that hold `node` down to the physical layer, and collects those there.
     fn descend(
         &self,
-        item: Support,
-        under: fn(&Layer) -> &HashMap<usize, Vec<Support>>,
-        wanted: &impl Fn(Support) -> bool,
+        node: Support,
+        physical: usize,
         found: &mut Vec<usize>,
         meter: &mut Meter,
         depth: usize,
-    ) -> Result<bool> {
+    ) -> Result<()> {
         meter.spend(1)?;
-        check_depth(depth).map_err(|_| {
-            let layer = quoted(&self.0[item.0].name);
-            Error::invalid("", format!("the supporting nodes or links of layer {layer} go round in a circle"))
-        })?;
-        if wanted(item) {
-            found.push(item.1);
-            return Ok(true);
+        check_circle(&self.0[node.0], depth)?;
+        if node.0 == physical {
+            found.push(node.1);
+            return Ok(());
         }
-        let supports = under(&self.0[item.0]).get(&item.1).map_or(&[][..], Vec::as_slice);
-        let mut whole = !supports.is_empty();
-        for &support in supports {
-            whole &= self.descend(support, under, wanted, found, meter, depth + 1)?;
-        }
-        Ok(whole)
+        let mut supports = self.0[node.0].under_node.get(&node.1).into_iter().flatten();
+        supports.try_for_each(|&support| self.descend(support, physical, found, meter, depth + 1))
     }
 }
 
-/// The ids of `chosen` in order from `from` to `to`, if they make one path with none left over.
-fn path(fibres: &[FibreSpec], chosen: &[usize], from: &str, to: &str) -> Option<Vec<String>> {
-    let mut touching: HashMap<&str, Vec<usize>> = HashMap::new();
-    for &at in chosen {
-        [&fibres[at].a, &fibres[at].b].into_iter().for_each(|end| touching.entry(end).or_default().push(at));
-    }
-    let (mut site, mut last, mut route) = (from, None, Vec::new());
-    while site != to {
-        let mut onward = touching.remove(site)?.into_iter().filter(|&at| Some(at) != last);
-        let next = onward.next().filter(|_| onward.next().is_none())?;
-        let fibre = &fibres[next];
-        (site, last) = (if fibre.a == site { &fibre.b } else { &fibre.a }, Some(next));
-        route.push(fibre.id.clone());
-    }
-    (route.len() == chosen.len()).then_some(route)
+/// Refuses supports that go deeper than any stack of layers.
+pub(super) fn check_circle(layer: &Layer, depth: usize) -> Result<()> {
+    check_depth(depth).map_err(|_| {
+        Error::invalid(
+            "",
+            format!("the supporting nodes or links of layer {} go round in a circle", quoted(&layer.name)),
+        )
+    })
 }

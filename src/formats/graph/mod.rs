@@ -1,11 +1,13 @@
 //! The steps that all other tools' graphs share: naming, merging directions, coordinates and layers.
 
 mod build;
+mod carriage;
 mod draft;
 mod geography;
 mod layers;
 mod naming;
 mod pairing;
+mod paths;
 mod spellings;
 
 pub(super) use build::Built;
@@ -13,4 +15,5 @@ pub(super) use draft::{Coordinates, Direction, Draft, Edge, Node};
 pub(super) use geography::fill_lengths;
 pub(super) use layers::{Layer, Stack, Support};
 pub(super) use naming::Names;
+pub(super) use paths::in_order;
 pub(super) use spellings::warn_of_similar_names;

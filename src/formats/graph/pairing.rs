@@ -101,7 +101,9 @@ fn lists_both_ways(
     if let Some(&(at, _)) = unlike {
         let problem = format!("links are listed both ways, but the two between {} differ", between(&edges[at]));
         log.fault(&edges[at].place, format!("{problem}: {CHOOSE}"));
-    } else if let Some(&at) = single.peek().filter(|_| share < NEARLY_ALL) {
+    } else if share < NEARLY_ALL
+        && let Some(&at) = single.peek()
+    {
         let problem = format!("many links are listed both ways, but not the one between {}", between(&edges[at]));
         log.fault(&edges[at].place, format!("{problem}: {CHOOSE}"));
     } else {
@@ -180,7 +182,7 @@ fn pair_by<T: Hash + Eq + Copy>(
 ) {
     let mut waiting: HashMap<_, VecDeque<usize>> = HashMap::new();
     for &(at, (a, b)) in edges {
-        let Some(token) = token(at).filter(|_| partners[at].is_none()) else { continue };
+        let (Some(token), None) = (token(at), partners[at]) else { continue };
         match waiting.get_mut(&(b, a, token)).and_then(VecDeque::pop_front) {
             Some(first) => (partners[first], partners[at]) = (Some(at), Some(first)),
             None => waiting.entry((a, b, token)).or_default().push_back(at),

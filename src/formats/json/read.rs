@@ -4,13 +4,18 @@ use super::Json;
 use crate::error::{Faults, Result, quoted};
 use crate::formats::log::Log;
 use crate::formats::spelling::nearest;
-use crate::network::{FailureData, FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, RiskGroupSpec, RouterSpec, Site};
+use crate::network::{
+    BackupRoute, Bundle, Details, FailureData, FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, Recovery, RiskGroupSpec,
+    RouterSpec, Site,
+};
 
 /// Reads as much as can be read, so that validation can add its faults to those of the syntax.
-pub fn read(root: &Json<'_>, log: &mut Log) -> Result<NetworkSpec> {
+pub fn read(root: &Json<'_>, log: &mut Log) -> Result<(NetworkSpec, Details)> {
     let layers = [root.get("physical"), root.get("logical")];
-    let lists =
-        layers.iter().flat_map(|layer| [layer.get("nodes"), layer.get("links")]).chain([root.get("risk_groups")]);
+    let lists = layers
+        .iter()
+        .flat_map(|layer| [layer.get("nodes"), layer.get("links")])
+        .chain([root.get("risk_groups"), layers[1].get("bundles")]);
     for record in lists.flat_map(Json::items) {
         log.meter.record(record.get("id").text().len())?;
     }
@@ -18,13 +23,16 @@ pub fn read(root: &Json<'_>, log: &mut Log) -> Result<NetworkSpec> {
     let root = Field { value: root, parent: None, step: Step::Key("") };
     let [name, physical, risk_groups, logical] = reader.object(&root, ["name", "physical", "risk_groups", "logical"]);
     let [nodes, links] = reader.object(&physical, ["nodes", "links"]);
-    Ok(NetworkSpec {
+    let mut spec = NetworkSpec {
         name: reader.text(&name),
         sites: reader.list(&nodes, Reader::site),
         fibres: reader.list(&links, Reader::fibre),
         risk_groups: reader.list(&risk_groups, Reader::group),
-        logical: reader.logical(&logical),
-    })
+        logical: None,
+    };
+    let details;
+    (spec.logical, details) = reader.logical(&logical).unzip();
+    Ok((spec, details.unwrap_or_default()))
 }
 
 /// A value and the way to it. The path is spelt out only for a fault.
@@ -95,10 +103,14 @@ impl Reader<'_> {
         }
     }
 
-    fn logical(&mut self, field: &Field<'_>) -> Option<LogicalSpec> {
-        let [nodes, links] = self.object(field, ["nodes", "links"]);
-        matches!(field.value, Json::Object(_))
-            .then(|| LogicalSpec { routers: self.list(&nodes, Self::router), links: self.list(&links, Self::link) })
+    fn logical(&mut self, field: &Field<'_>) -> Option<(LogicalSpec, Details)> {
+        let [nodes, links, bundles] = self.object(field, ["nodes", "links", "bundles"]);
+        if !matches!(field.value, Json::Object(_)) {
+            return None;
+        }
+        let routers = self.list(&nodes, Self::router);
+        let (links, recovery) = self.list(&links, Self::link).into_iter().unzip();
+        Some((LogicalSpec { routers, links }, Details { links: recovery, bundles: self.list(&bundles, Self::bundle) }))
     }
 
     fn router(&mut self, field: &Field<'_>) -> RouterSpec {
@@ -106,9 +118,38 @@ impl Reader<'_> {
         RouterSpec { id: self.text(&id), site: self.text(&site) }
     }
 
-    fn link(&mut self, field: &Field<'_>) -> LinkSpec {
-        let [id, a, b, route] = self.object(field, ["id", "a", "b", "route"]);
-        LinkSpec { id: self.text(&id), a: self.text(&a), b: self.text(&b), route: self.list(&route, Self::text) }
+    fn link(&mut self, field: &Field<'_>) -> (LinkSpec, Recovery<String>) {
+        let [id, a, b, route, backup_routes, restorable, return_route] =
+            self.object(field, ["id", "a", "b", "route", "backup_routes", "restorable", "return_route"]);
+        let link =
+            LinkSpec { id: self.text(&id), a: self.text(&a), b: self.text(&b), route: self.list(&route, Self::text) };
+        let recovery = Recovery {
+            backup_routes: self.list(&backup_routes, Self::backup),
+            restorable: self.truth(&restorable),
+            return_route: self.list(&return_route, Self::text),
+        };
+        (link, recovery)
+    }
+
+    fn backup(&mut self, field: &Field<'_>) -> BackupRoute<String> {
+        let [fibres, return_fibres] = self.object(field, ["fibres", "return_fibres"]);
+        BackupRoute { fibres: self.list(&fibres, Self::text), return_fibres: self.list(&return_fibres, Self::text) }
+    }
+
+    fn bundle(&mut self, field: &Field<'_>) -> Bundle<String> {
+        let [id, links, min_links] = self.object(field, ["id", "links", "min_links"]);
+        let count = self.number(&min_links).unwrap_or(1.0);
+        if count.fract() != 0.0 || count < 0.0 {
+            self.wrong_type(&min_links, "a whole number");
+        }
+        Bundle { id: self.text(&id), links: self.list(&links, Self::text), min_links: count.abs().ceil() as usize }
+    }
+
+    fn truth(&mut self, field: &Field<'_>) -> bool {
+        if !matches!(field.value, Json::Bool(_) | Json::Null) {
+            self.wrong_type(field, "true or false");
+        }
+        matches!(field.value, Json::Bool(true))
     }
 
     fn failure(&mut self, fields: &[Field<'_>; 3]) -> FailureData {

@@ -2,39 +2,55 @@
 
 use serde_json::{Value, json};
 
-use crate::network::{FailureData, NetworkSpec};
+use crate::network::{
+    BackupRoute, Bundle, Details, FailureData, FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, Recovery, RiskGroupSpec,
+    RouterSpec, Site,
+};
 
 /// The text of the file.
-pub fn write(spec: &NetworkSpec) -> String {
-    format!("{:#}\n", to_value(spec))
+pub fn write(spec: &NetworkSpec, details: &Details) -> String {
+    format!("{:#}\n", to_value(spec, details))
 }
 
-/// The document.
-pub fn to_value(spec: &NetworkSpec) -> Value {
-    let sites = spec.sites.iter().map(|site| {
-        failing(json!({"id": site.id, "longitude": site.longitude, "latitude": site.latitude}), &site.failure)
+/// The document. Each part is taken apart in full, so that a new field does not compile until it is written.
+pub fn to_value(spec: &NetworkSpec, details: &Details) -> Value {
+    let NetworkSpec { name, sites, fibres, risk_groups, logical } = spec;
+    let sites = sites.iter().map(|Site { id, longitude, latitude, failure }| {
+        failing(json!({"id": id, "longitude": longitude, "latitude": latitude}), failure)
     });
-    let fibres = spec.fibres.iter().map(|fibre| {
-        failing(json!({"id": fibre.id, "a": fibre.a, "b": fibre.b, "length_km": fibre.length_km}), &fibre.failure)
+    let fibres = fibres.iter().map(|FibreSpec { id, a, b, length_km, failure }| {
+        failing(json!({"id": id, "a": a, "b": b, "length_km": length_km}), failure)
     });
-    let groups = spec
-        .risk_groups
-        .iter()
-        .map(|group| failing(json!({"id": group.id, "links": group.fibres, "nodes": group.sites}), &group.failure));
-    let logical = spec.logical.as_ref().map(|logical| {
-        let routers = logical.routers.iter().map(|router| json!({"id": router.id, "site": router.site}));
-        let links =
-            logical.links.iter().map(|link| json!({"id": link.id, "a": link.a, "b": link.b, "route": link.route}));
-        json!({"nodes": Value::from_iter(routers), "links": Value::from_iter(links)})
+    let groups = risk_groups.iter().map(|RiskGroupSpec { id, fibres, sites, failure }| {
+        failing(json!({"id": id, "links": fibres, "nodes": sites}), failure)
     });
+    let logical = logical.as_ref().map(|logical| layer(logical, details));
     let mut root = json!({
-        "name": spec.name,
+        "name": name,
         "physical": {"nodes": Value::from_iter(sites), "links": Value::from_iter(fibres)},
         "risk_groups": Value::from_iter(groups),
         "logical": logical,
     });
     prune(&mut root);
     root
+}
+
+fn layer(LogicalSpec { routers, links }: &LogicalSpec, details: &Details) -> Value {
+    let Details { links: _, bundles } = details;
+    let routers = routers.iter().map(|RouterSpec { id, site }| json!({"id": id, "site": site}));
+    let links = links.iter().enumerate().map(|(at, LinkSpec { id, a, b, route })| {
+        let Recovery { return_route, backup_routes, restorable } = details.link(at);
+        let backups = backup_routes
+            .iter()
+            .map(|BackupRoute { fibres, return_fibres }| json!({"fibres": fibres, "return_fibres": return_fibres}));
+        json!({
+            "id": id, "a": a, "b": b, "route": route, "return_route": return_route,
+            "backup_routes": Value::from_iter(backups), "restorable": restorable.then_some(true),
+        })
+    });
+    let bundles =
+        bundles.iter().map(|Bundle { id, links, min_links }| json!({"id": id, "links": links, "min_links": min_links}));
+    json!({"nodes": Value::from_iter(routers), "links": Value::from_iter(links), "bundles": Value::from_iter(bundles)})
 }
 
 fn failing(mut object: Value, failure: &FailureData) -> Value {

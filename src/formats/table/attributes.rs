@@ -87,7 +87,11 @@ impl<'a> Attributes<'a> {
         let junction = plain("hyperedge", "junction");
         let has_degrees = table.measures(&[Quantity::Longitude, Quantity::Latitude]);
         let axes = ["x", "y"].map(|name| self.positions.get(name).copied().filter(|&at| table.holds_numbers(at)));
-        let axes = axes[0].zip(axes[1]).filter(|_| !has_degrees).map(|(x, y)| [table.take(x, "x"), table.take(y, "y")]);
+        let axes = if has_degrees {
+            None
+        } else {
+            axes[0].zip(axes[1]).map(|(x, y)| [table.take(x, "x"), table.take(y, "y")])
+        };
         if axes.is_some() {
             draft.coordinates = Coordinates::Unstated;
         }

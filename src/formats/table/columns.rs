@@ -109,7 +109,7 @@ impl<'g> Column<'g> {
         };
         match (self.measure(), other.measure()) {
             (Some(one), Some(other)) => field(one) == field(other),
-            _ => self.meaning == other.meaning && self.meaning != Some(Meaning::Group),
+            _ => self.meaning == other.meaning && !matches!(self.meaning, Some(Meaning::Group | Meaning::Backup)),
         }
     }
 }

@@ -1,27 +1,34 @@
-//! A table of router pairs, with routes as site names or fibre ids.
+//! A table of router pairs, with their routes.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use super::columns::{Column, Reason, Table};
 use super::physical::continues_the_link;
-use super::plant::{Plant, readings};
+use super::plant::Plant;
+use super::recovery::{Columns, Entry, bundles};
+use super::routes::{Positions, is_blank, route};
 use crate::error::{Result, quoted};
 use crate::formats::Choices;
 use crate::formats::graph::{Draft, Edge, Node};
 use crate::formats::limits::check_records;
 use crate::formats::log::{Log, Place};
-use crate::formats::values::{Meaning, Service, names_nothing};
-use crate::network::{FibreSpec, LinkSpec, LogicalSpec, RouterSpec};
+use crate::formats::values::{Meaning, Service};
+use crate::network::{Details, LinkSpec, LogicalSpec, RouterSpec};
 
 /// The columns that can hold a route.
-const ROUTES: [Meaning; 5] =
-    [Meaning::RouteFibres, Meaning::Route, Meaning::RouteSites, Meaning::Fibres, Meaning::Site];
+const ROUTES: [Meaning; 6] =
+    [Meaning::RouteFibres, Meaning::Route, Meaning::RouteSites, Meaning::RouteIndices, Meaning::Fibres, Meaning::Site];
 
 const OTHER_ROUTES: Reason =
     Reason::warning("another column gave the routes in place of these (--column route=HEADER chooses)");
 
 /// Reads the logical layer from its links and, if there is one, a table of routers and their sites.
-pub fn read(mut table: Table<'_>, routers: Option<Table<'_>>, plant: &Plant<'_>, log: &mut Log) -> Result<LogicalSpec> {
+pub fn read(
+    mut table: Table<'_>,
+    routers: Option<Table<'_>>,
+    plant: &Plant<'_>,
+    log: &mut Log,
+) -> Result<(LogicalSpec, Details)> {
     check_records(table.body.len(), "logical links")?;
     let mut found =
         Routers { plant, draft: Draft { nodes_are_implied: true, ..Draft::default() }, sites: HashMap::new() };
@@ -34,9 +41,9 @@ pub fn read(mut table: Table<'_>, routers: Option<Table<'_>>, plant: &Plant<'_>,
     table.pass_over_counts(plant);
     let route_column = table.claim_route(log);
     let id = table.claim_id(&[Meaning::Id, Meaning::Fibres, Meaning::Label], ends);
-    let statuses = table.claim_statuses();
+    let (statuses, recovery_columns) = (table.claim_statuses(), Columns::claim(&mut table, log));
 
-    let mut routes = Vec::new();
+    let mut rows = Vec::new();
     for row in table.rows("logical links", &ends, log)? {
         let place = table.grid.place(row.number);
         let service = table.service(row, &statuses, log);
@@ -52,34 +59,92 @@ pub fn read(mut table: Table<'_>, routers: Option<Table<'_>>, plant: &Plant<'_>,
         let a = found.add(row.text(ends[0]), row.text(sites[0]), &place, log)?;
         let b = found.add(row.text(ends[1]), row.text(sites[1]), &place, log)?;
         let Some(((a, from), (b, to))) = a.zip(b) else { continue };
-        let cell = route_column.map_or("", |(column, _)| row.text(column));
-        let is_blank = matches!(cell, "" | "[]") || names_nothing(cell);
-        let route = match route_column {
-            Some((_, kind)) if !is_blank && service == Service::Live => route(cell, kind, (from, to), plant, log),
-            _ => Ok(Vec::new()),
+        let (mut cell, mut entry) = ("", Entry::default());
+        if service == Service::Live {
+            cell = route_column.map_or("", |(column, _)| row.text(column));
+            entry = recovery_columns.read(row, &place, (from, to), plant, log);
+            log.meter.spend(entry.recovery.fibres().map(|id| 2 + id.len() / 32).sum())?;
+            if is_blank(cell) && from != to {
+                log.remark_at("logical links have no route yet", &place);
+            }
+        }
+        found.draft.add_edge(Edge { id: row.text(id).into(), service, ..Edge::new(a, b, place) }, &mut log.meter)?;
+        rows.push(LinkRow { cell, ends: (from, to), entry });
+    }
+    let routes = read_routes(&rows, route_column.map_or(Meaning::Route, |column| column.1), &mut found, log)?;
+    log.checkpoint()?;
+    if rows.is_empty() {
+        return Err(table.place().error("there are no links in service under this header"));
+    }
+    assemble(&found, routes.into_iter().zip(rows).map(|(route, row)| (route, row.entry)), table.choices, log)
+}
+
+/// A row whose route is yet to be read.
+struct LinkRow<'g, 'a> {
+    cell: &'g str,
+    /// The sites of its two routers.
+    ends: (&'a str, &'a str),
+    entry: Entry,
+}
+
+/// The route of each row. It also tells the row's edge from those parallel to it.
+fn read_routes<'a>(
+    rows: &[LinkRow<'_, 'a>],
+    kind: Meaning,
+    found: &mut Routers<'_, 'a>,
+    log: &mut Log,
+) -> Result<Vec<Vec<String>>> {
+    let positions = (kind == Meaning::RouteIndices).then(|| Positions::new(found.plant, log));
+    let first = positions.as_ref().map_or(Ok(1), |positions| first_position(rows, positions, log))?;
+    let mut routes = Vec::with_capacity(rows.len());
+    for (row, edge) in rows.iter().zip(&mut found.draft.edges) {
+        log.meter.step()?;
+        let route = match &positions {
+            _ if is_blank(row.cell) => Ok(Vec::new()),
+            Some(positions) => positions.route(row.cell, first, row.ends),
+            None => route(row.cell, kind, row.ends, found.plant, log),
         };
         let route = route.unwrap_or_else(|problem| {
-            log.fault(&place, format!("in the route {}, {problem}", quoted(cell)));
+            log.fault(&edge.place, format!("in the route {}, {problem}", quoted(row.cell)));
             Vec::new()
         });
-        if route.is_empty() && from != to && service == Service::Live {
-            log.remark_at("logical links have no route yet", &place);
-        }
         log.meter.spend(route.iter().map(|id| 2 + id.len() / 32).sum())?;
         let mut sorted = route.clone();
         sorted.sort_unstable();
-        let edge = Edge { id: row.text(id).into(), likeness: sorted.join("\n"), service, ..Edge::new(a, b, place) };
-        found.draft.add_edge(edge, &mut log.meter)?;
-        routes.push(route);
+        edge.likeness = sorted.join("\n");
+        routes.push(route.into_iter().map(String::from).collect());
     }
-    log.checkpoint()?;
-    if routes.is_empty() {
-        return Err(table.place().error("there are no links in service under this header"));
-    }
-    assemble(&found, routes, table.choices, log)
+    Ok(routes)
 }
 
-fn assemble(found: &Routers<'_, '_>, routes: Vec<Vec<&str>>, choices: &Choices, log: &mut Log) -> Result<LogicalSpec> {
+/// Whether positions count from 0 or from 1: by which makes more of the routes paths.
+fn first_position(rows: &[LinkRow<'_, '_>], positions: &Positions<'_>, log: &mut Log) -> Result<usize> {
+    let (mut paths, mut differ) = ([0, 0], false);
+    for row in rows.iter().filter(|row| !is_blank(row.cell)) {
+        log.meter.step()?;
+        let readings = [0, 1].map(|first| positions.route(row.cell, first, row.ends).ok());
+        paths = [0, 1].map(|first| paths[first] + usize::from(readings[first].is_some()));
+        differ |= matches!(&readings, [Some(one), Some(other)] if one != other);
+    }
+    if paths[0] == paths[1] && differ {
+        log.faults
+            .add("", "the positions of fibres make paths counted from 0 and from 1 alike: list fibre ids instead");
+    }
+    let from_zero = paths[0] > paths[1];
+    log.remark(if from_zero {
+        "positions of fibres were counted from 0"
+    } else {
+        "positions of fibres were counted from 1"
+    });
+    Ok(usize::from(!from_zero))
+}
+
+fn assemble(
+    found: &Routers<'_, '_>,
+    rows: impl Iterator<Item = (Vec<String>, Entry)>,
+    choices: &Choices,
+    log: &mut Log,
+) -> Result<(LogicalSpec, Details)> {
     let draft = &found.draft;
     let built = draft.build(choices, log)?;
     built.require_distinct_ids(draft, log);
@@ -94,19 +159,59 @@ fn assemble(found: &Routers<'_, '_>, routes: Vec<Vec<&str>>, choices: &Choices, 
     }
     let mut links: Vec<_> =
         built.spec.fibres.iter().map(|link| LinkSpec::between(&link.id, &link.a, &link.b)).collect();
-    let mut seen = HashSet::new();
-    for ((edge, route), at) in draft.edges.iter().zip(routes).zip(built.fibre_of_edge) {
-        let Some(at) = at else { continue };
-        let link = &mut links[at];
-        if seen.insert(at) {
-            link.route = route.into_iter().map(String::from).collect();
-        } else if link.route.is_empty() {
-            link.route = route.into_iter().rev().map(String::from).collect();
-        } else if !route.is_empty() && !link.route.iter().eq(route.iter().rev()) {
-            log.fault(&edge.place, "the two directions of this link take different routes: list each link once");
+    // Links are numbered in the order of their first rows.
+    let mut entries: Vec<(Entry, Place)> = Vec::with_capacity(links.len());
+    for ((edge, (route, entry)), at) in draft.edges.iter().zip(rows).zip(built.fibre_of_edge) {
+        match at {
+            Some(at) if at < entries.len() => {
+                add_way_back(&mut links[at], &mut entries[at].0, (route, entry), &edge.place, log)
+            }
+            Some(at) => {
+                links[at].route = route;
+                entries.push((entry, edge.place.clone()));
+            }
+            None => {}
         }
     }
-    Ok(LogicalSpec { routers, links })
+    let bundles = bundles(&links, &entries, log);
+    let mut details = Details { links: entries.into_iter().map(|(entry, _)| entry.recovery).collect(), bundles };
+    for (link, recovery) in links.iter().zip(&mut details.links) {
+        if link.route.iter().eq(recovery.return_route.iter().rev()) {
+            recovery.return_route.clear();
+        }
+    }
+    Ok((LogicalSpec { routers, links }, details))
+}
+
+/// Adds what the row of a link's other direction says. Its routes run from `b` to `a`.
+fn add_way_back(
+    link: &mut LinkSpec,
+    entry: &mut Entry,
+    (route, back): (Vec<String>, Entry),
+    place: &Place,
+    log: &mut Log,
+) {
+    let reversed = |route: &[String]| route.iter().rev().cloned().collect::<Vec<_>>();
+    let (own, other) = (&mut entry.recovery, back.recovery);
+    if link.route.is_empty() {
+        link.route = reversed(&route);
+    } else if !route.is_empty() && link.route != reversed(&route) {
+        log.remark_at("the two directions of logical links take different routes, and each link needs both", place);
+        own.return_route = route;
+    }
+    let agree = own.restorable == other.restorable
+        && own.backup_routes.len() == other.backup_routes.len()
+        && (other.return_route.is_empty() || other.return_route == link.route)
+        && entry.bundle.is_empty() == back.bundle.is_empty();
+    if !agree {
+        log.fault(place, "the two directions of this link differ in how they recover: list each link once");
+    }
+    for (backup, way_back) in own.backup_routes.iter_mut().zip(other.backup_routes) {
+        if backup.fibres != reversed(&way_back.fibres) {
+            backup.return_fibres = way_back.fibres;
+        }
+    }
+    entry.min_links = entry.min_links.max(back.min_links);
 }
 
 fn at_two_sites(router: &str, one: &str, other: &str) -> String {
@@ -164,7 +269,7 @@ impl<'a> Routers<'_, 'a> {
     /// The id and site of a router; `None` after a fault. With no `site` given, here or before, it is the site of the
     /// same name.
     fn add(&mut self, name: &str, site: &str, place: &Place, log: &mut Log) -> Result<Option<(String, &'a str)>> {
-        if let Some(&known) = self.sites.get(name).filter(|_| site.is_empty()) {
+        if let (Some(&known), "") = (self.sites.get(name), site) {
             return Ok(Some((name.into(), known)));
         }
         let found = match self.plant.require_site(if site.is_empty() { name } else { site }, log) {
@@ -182,74 +287,4 @@ impl<'a> Routers<'_, 'a> {
         }
         Ok(Some((id.into(), found)))
     }
-}
-
-/// The fibres of a route from one end to the other. The cell must have just one reading that makes a path.
-fn route<'a>(
-    cell: &str,
-    column: Meaning,
-    ends: (&'a str, &'a str),
-    plant: &Plant<'a>,
-    log: &Log,
-) -> Result<Vec<&'a str>, String> {
-    let as_fibres = !matches!(column, Meaning::RouteSites | Meaning::Site);
-    let as_sites = !matches!(column, Meaning::RouteFibres | Meaning::Fibres);
-    let (mut paths, mut problem) = (Vec::new(), None);
-    for names in readings(cell) {
-        let fibres = names.iter().map(|name| plant.fibre(name).filter(|_| as_fibres)).collect::<Option<Vec<_>>>();
-        let sites = names.iter().map(|name| plant.site(name).filter(|_| as_sites)).collect::<Option<Vec<_>>>();
-        let by_fibres = fibres.map(|fibres| over_fibres(fibres, ends));
-        for reading in by_fibres.into_iter().chain(sites.map(|sites| through_sites(sites, ends, plant))) {
-            match reading {
-                Ok(path) if !paths.contains(&path) => paths.push(path),
-                Ok(_) => {}
-                Err(cause) => problem = Some(cause),
-            }
-        }
-    }
-    match (paths.pop(), paths.is_empty()) {
-        (Some(path), true) => Ok(path),
-        (Some(_), false) => Err("the names can be read two ways: head the column route_sites or route_fibres".into()),
-        (None, _) => Err(problem.unwrap_or_else(|| {
-            let is_site = |name: &str| as_sites && plant.site(name).is_some();
-            let known = |name: &str| is_site(name) || as_fibres && plant.fibre(name).is_some();
-            plant.unknown_in(cell, "site or fibre", known, log)
-        })),
-    }
-}
-
-/// Fibres in order, from either end.
-fn over_fibres<'a>(mut fibres: Vec<&'a FibreSpec>, (from, to): (&str, &str)) -> Result<Vec<&'a str>, String> {
-    let leads = |fibres: &[&'a FibreSpec]| {
-        let step = |at: &str, fibre: &&'a FibreSpec| {
-            [(&fibre.a, &fibre.b), (&fibre.b, &fibre.a)]
-                .into_iter()
-                .find(|(near, _)| *near == at)
-                .map(|(_, far)| far.as_str())
-        };
-        fibres.iter().try_fold(from, step) == Some(to)
-    };
-    if !leads(&fibres) {
-        fibres.reverse();
-    }
-    let ids = leads(&fibres).then(|| fibres.iter().map(|fibre| fibre.id.as_str()).collect());
-    ids.ok_or_else(|| format!("the fibres do not lead from {} to {}", quoted(from), quoted(to)))
-}
-
-/// Sites in order with both ends, from either of them, or with neither end.
-fn through_sites<'a>(
-    mut sites: Vec<&'a str>,
-    (from, to): (&'a str, &'a str),
-    plant: &Plant<'a>,
-) -> Result<Vec<&'a str>, String> {
-    if !sites.contains(&from) && !sites.contains(&to) {
-        sites.insert(0, from);
-        sites.push(to);
-    } else if sites.first() != Some(&from) {
-        sites.reverse();
-    }
-    if (sites.first(), sites.last()) != (Some(&from), Some(&to)) {
-        return Err(format!("the sites do not lead from {} to {}", quoted(from), quoted(to)));
-    }
-    sites.windows(2).map(|hop| plant.fibre_between(hop[0], hop[1])).collect()
 }

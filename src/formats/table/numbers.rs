@@ -115,7 +115,7 @@ impl Table<'_> {
             let at = self.columns[index].at;
             let fits = |&other: &usize| {
                 let column = &self.columns[other];
-                let Some(measure) = column.measure().filter(|_| column.role.is_some()) else { return false };
+                let (Some(measure), Some(_)) = (column.measure(), column.role) else { return false };
                 match named {
                     Some(quantity) => quantity == measure.quantity,
                     None => self.values(at).any(|cell| measure.quantity.unit(&cell.text).is_some()),

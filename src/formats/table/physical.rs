@@ -30,6 +30,10 @@ pub fn read(links: Table<'_>, nodes: Option<Table<'_>>, is_gnpy: bool, log: &mut
     }
     let built = draft.build(choices, log)?;
     built.require_distinct_ids(&draft, log);
+    if !is_gnpy {
+        let id = |fibre: &Option<usize>| fibre.map(|fibre| built.spec.fibres[fibre].id.clone());
+        log.fibres_by_row = built.fibre_of_edge.iter().map(id).collect();
+    }
     Ok(built.spec)
 }
 
@@ -45,7 +49,7 @@ fn read_links(mut table: Table<'_>, is_gnpy: bool, draft: &mut Draft, log: &mut 
     for row in table.rows("fibres", &ends, log)? {
         let its_groups = table.groups(row, &groups, log);
         log.meter.spend(its_groups.len())?;
-        if let Some(above) = draft.edges.last_mut().filter(|_| continues_the_link(&table, row, &groups)) {
+        if let (Some(above), true) = (draft.edges.last_mut(), continues_the_link(&table, row, &groups)) {
             above.groups.extend(its_groups);
             continue;
         }
@@ -134,7 +138,7 @@ fn read_nodes(mut table: Table<'_>, is_gnpy: bool, draft: &mut Draft, log: &mut 
     let mut types = Vec::new();
     for row in table.rows("sites", &[key], log)? {
         let its_groups = table.groups(row, &groups, log);
-        if let Some(above) = draft.nodes.last_mut().filter(|_| continues_the_link(&table, row, &groups)) {
+        if let (Some(above), true) = (draft.nodes.last_mut(), continues_the_link(&table, row, &groups)) {
             above.groups.extend(its_groups);
             continue;
         }

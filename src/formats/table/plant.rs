@@ -62,6 +62,10 @@ impl<'a> Plant<'a> {
         self.fibres.get(id).map(|at| &self.spec.fibres[at])
     }
 
+    pub fn fibres(&self) -> &'a [FibreSpec] {
+        &self.spec.fibres
+    }
+
     pub fn has_numbered_fibres(&self) -> bool {
         self.spec.fibres.iter().any(|fibre| fibre.id.parse::<u64>().is_ok())
     }

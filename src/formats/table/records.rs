@@ -3,17 +3,16 @@
 //! A name that a spreadsheet would run as a formula, or turn into a number or a date, gets an apostrophe before it.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
-use super::columns::Table;
 use super::plant::split_list;
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result};
 use crate::formats::Written;
 use crate::formats::grid::trim;
-use crate::formats::log::Log;
-use crate::formats::values::{Figures, Meaning, Quantity};
-use crate::network::{FailureData, FibreSpec, LinkSpec, NetworkSpec, RiskGroupSpec, RouterSpec, Site};
+use crate::formats::values::Figures;
+use crate::network::{BackupRoute, Bundle, Details, FailureData, LinkSpec, NetworkSpec, Recovery, RouterSpec};
 
-const HEADER: [&str; 13] = [
+const HEADER: [&str; 17] = [
     "crosscut_record",
     "id",
     "a",
@@ -27,6 +26,10 @@ const HEADER: [&str; 13] = [
     "site",
     "fibres",
     "nodes",
+    "return_fibres",
+    "restorable",
+    "bundle",
+    "min_links",
 ];
 
 /// One row, of any kind.
@@ -40,11 +43,15 @@ struct Record<'a> {
     site: &'a str,
     fibres: &'a [String],
     nodes: &'a [String],
+    return_fibres: &'a [String],
+    restorable: bool,
+    bundle: &'a str,
+    min_links: Option<usize>,
 }
 
 /// Writes the file. Columns that would be empty are left out.
-pub fn write(spec: &NetworkSpec) -> Result<Written> {
-    let rows: Vec<_> = records(spec).iter().map(Record::cells).collect();
+pub fn write(spec: &NetworkSpec, details: &Details) -> Result<Written> {
+    let rows: Vec<_> = records(spec, details).iter().map(Record::cells).collect();
     let filled: Vec<_> = (0..HEADER.len()).filter(|&at| at < 4 || rows.iter().any(|row| !row[at].is_empty())).collect();
     // Without a byte-order mark, Excel takes UTF-8 for the local code page.
     let mark = if rows.iter().flatten().all(|cell| cell.is_ascii()) { "" } else { "\u{feff}" };
@@ -56,7 +63,7 @@ pub fn write(spec: &NetworkSpec) -> Result<Written> {
     Ok(Written { bytes: writer.into_inner().map_err(|error| failed(&error))?, warnings: Vec::new() })
 }
 
-fn records(spec: &NetworkSpec) -> Vec<Record<'_>> {
+fn records<'a>(spec: &'a NetworkSpec, details: &'a Details) -> Vec<Record<'a>> {
     let new = |kind, id, failure| Record {
         kind,
         id,
@@ -88,15 +95,39 @@ fn records(spec: &NetworkSpec) -> Vec<Record<'_>> {
         for RouterSpec { id, site } in &logical.routers {
             records.push(Record { kind: "router", id, site, ..Record::default() });
         }
-        for LinkSpec { id, a, b, route } in &logical.links {
-            records.push(Record { kind: "logical_link", id, a, b, fibres: route, ..Record::default() });
-        }
+        add_links(&logical.links, details, &mut records);
     }
     records
 }
 
+/// A backup route has a row of its own, under its link's id. A link names its bundle.
+fn add_links<'a>(links: &'a [LinkSpec], details: &'a Details, records: &mut Vec<Record<'a>>) {
+    let mut bundle_of = HashMap::new();
+    for Bundle { id, links, min_links } in &details.bundles {
+        records.push(Record { kind: "bundle", id, min_links: Some(*min_links), ..Record::default() });
+        bundle_of.extend(links.iter().map(|link| (link, id.as_str())));
+    }
+    for (at, LinkSpec { id, a, b, route }) in links.iter().enumerate() {
+        let Recovery { return_route, backup_routes, restorable } = details.link(at);
+        records.push(Record {
+            kind: "logical_link",
+            id,
+            a,
+            b,
+            fibres: route,
+            return_fibres: return_route,
+            restorable: *restorable,
+            bundle: bundle_of.get(id).copied().unwrap_or_default(),
+            ..Record::default()
+        });
+        for BackupRoute { fibres, return_fibres } in backup_routes {
+            records.push(Record { kind: "backup_route", id, fibres, return_fibres, ..Record::default() });
+        }
+    }
+}
+
 impl Record<'_> {
-    fn cells(&self) -> [String; 13] {
+    fn cells(&self) -> [String; 17] {
         let Figures { length_km, longitude, latitude, failure } = self.figures;
         let number = |value: Option<f64>| value.map(|value| format!("{value:?}")).unwrap_or_default();
         [
@@ -113,60 +144,12 @@ impl Record<'_> {
             guard(self.site),
             join(self.fibres),
             join(self.nodes),
+            join(self.return_fibres),
+            if self.restorable { "yes" } else { "" }.into(),
+            guard(self.bundle),
+            self.min_links.map(|count| count.to_string()).unwrap_or_default(),
         ]
     }
-}
-
-/// Reads the file back, also after a spreadsheet has saved it in its own way.
-pub fn read(mut table: Table<'_>, log: &mut Log) -> Result<NetworkSpec> {
-    let roles = [
-        (Meaning::Record, "kind of record"),
-        (Meaning::Id, "id"),
-        (Meaning::A, "end a"),
-        (Meaning::B, "end b"),
-        (Meaning::Site, "site"),
-        (Meaning::Fibres, "fibres"),
-        (Meaning::Nodes, "sites"),
-    ];
-    let [kind, id, a, b, site, fibres, nodes] = roles.map(|(meaning, role)| table.claim(&[meaning], role, log));
-    table.claim_figures(&[Quantity::Length, Quantity::Longitude, Quantity::Latitude], log);
-    let mut spec = NetworkSpec::default();
-    for row in table.rows("records", &kind.into_iter().chain(id).collect::<Vec<_>>(), log)? {
-        let place = table.grid.place(row.number);
-        log.meter.record(row.texts().map(str::len).sum())?;
-        log.meter.spend([fibres, nodes].iter().map(|&at| row.text(at).matches(['|', ',']).count()).sum())?;
-        let [id, a, b, site] = [id, a, b, site].map(|column| unguard(row.text(column)).to_string());
-        let [fibres, sites] = [fibres, nodes].map(|column| split(row.text(column)));
-        let Figures { length_km, longitude, latitude, failure } = table.figures(row, log);
-        let kind = row.text(kind).to_lowercase();
-        let owners: [(_, _, &[&str]); 7] = [
-            ("ends", !a.is_empty() || !b.is_empty(), &["fibre", "logical_link"]),
-            ("a length", length_km.is_some(), &["fibre"]),
-            ("coordinates", longitude.or(latitude).is_some(), &["node"]),
-            ("failure data", failure != FailureData::default(), &["node", "fibre", "risk_group"]),
-            ("a site", !site.is_empty(), &["router"]),
-            ("fibres", !fibres.is_empty(), &["risk_group", "logical_link"]),
-            ("nodes", !sites.is_empty(), &["risk_group"]),
-        ];
-        let stray = owners.into_iter().find(|(_, is_given, kinds)| *is_given && !kinds.contains(&kind.as_str()));
-        match kind.as_str() {
-            "network" => spec.name = id,
-            "node" => spec.sites.push(Site { id, longitude, latitude, failure }),
-            "fibre" => spec.fibres.push(FibreSpec { id, a, b, length_km, failure }),
-            "risk_group" => spec.risk_groups.push(RiskGroupSpec { id, fibres, sites, failure }),
-            "router" => spec.logical.get_or_insert_default().routers.push(RouterSpec { id, site }),
-            "logical_link" => spec.logical.get_or_insert_default().links.push(LinkSpec { id, a, b, route: fibres }),
-            other => {
-                let kinds = "network, node, fibre, risk_group, router or logical_link";
-                log.fault(&place, format!("{} is no kind of record: write {kinds}", quoted(other)));
-                continue;
-            }
-        }
-        if let Some((what, _, kinds)) = stray {
-            log.fault(&place, format!("only a {} has {what}", kinds.join(" or a ")));
-        }
-    }
-    Ok(spec)
 }
 
 /// Makes a name stay text. A closing apostrophe keeps an end that would be trimmed.
@@ -185,7 +168,7 @@ fn guard(name: &str) -> String {
     format!("'{}{closing}", name.replace(';', ";'"))
 }
 
-fn unguard(cell: &str) -> Cow<'_, str> {
+pub(super) fn unguard(cell: &str) -> Cow<'_, str> {
     match cell.strip_prefix('\'') {
         Some(name) => name.strip_suffix('\'').unwrap_or(name).replace(";'", ";").into(),
         None => cell.into(),
@@ -198,7 +181,7 @@ fn join(names: &[String]) -> String {
     guard(&if names.iter().all(is_plain) { names.join("|") } else { serde_json::json!(names).to_string() })
 }
 
-fn split(cell: &str) -> Vec<String> {
+pub(super) fn split(cell: &str) -> Vec<String> {
     let cell = unguard(cell);
     serde_json::from_str(&cell).unwrap_or_else(|_| split_list(&cell, &["|"]).map(String::from).collect())
 }

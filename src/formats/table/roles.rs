@@ -6,7 +6,7 @@ use crate::formats::values::{Meaning, Quantity, squeezed};
 
 /// The columns that can name a node.
 pub const NODE_NAMES: [Meaning; 5] = [Meaning::Nodes, Meaning::Id, Meaning::Site, Meaning::Label, Meaning::City];
-const ROUTES: [Meaning; 3] = [Meaning::Route, Meaning::RouteFibres, Meaning::RouteSites];
+const ROUTES: [Meaning; 4] = [Meaning::Route, Meaning::RouteFibres, Meaning::RouteSites, Meaning::RouteIndices];
 
 /// What the rows of a table are.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,7 +84,7 @@ impl Table<'_> {
             let header = squeezed(&column.header);
             header.starts_with("demand") || !is_about_links && self.holds_numbers(column.at)
         });
-        traffic.filter(|_| self.named_role() != Some(Role::Fibres)).map(|column| column.header.as_ref())
+        if self.named_role() == Some(Role::Fibres) { None } else { traffic.map(|column| column.header.as_ref()) }
     }
 
     /// Whether leaving it unread could change the answer.

@@ -42,7 +42,9 @@ pub fn tables<'g>(grid: &'g Grid<'g>, choices: &'g Choices) -> Result<Vec<Table<
         let end = starts.get(at + 1).map_or(rows.len(), |next| next.title.unwrap_or(next.header));
         let mut table = section(start, end.max(start.header + 1));
         let title = start.title.map(|title| rows[title].cells[0].text.trim_matches(['#', '[', ']', ':', ' ']));
-        if let Some(title) = title.filter(|_| starts.len() > 1 || grid.sheet().is_none()) {
+        if let Some(title) = title
+            && (starts.len() > 1 || grid.sheet().is_none())
+        {
             table.name = title.into();
         }
         table.has_preamble = at == 0 && start.header > usize::from(starts.len() > 1 && title.is_some());

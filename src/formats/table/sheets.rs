@@ -5,7 +5,7 @@ use super::header::{NEEDS_ENDS, ROWS_SEARCHED};
 use super::matrix::Matrix;
 use super::plant::Plant;
 use super::roles::Role;
-use super::{gnpy, groups, logical, physical, records, sections};
+use super::{gnpy, groups, logical, physical, read_back, sections};
 use crate::error::{Error, Result, quoted};
 use crate::formats::grid::Grid;
 use crate::formats::log::Log;
@@ -13,7 +13,7 @@ use crate::formats::parsed::{Parsed, Wanted};
 use crate::formats::spelling::caseless;
 use crate::formats::values::is_number;
 use crate::formats::{Choices, FileFormat, second};
-use crate::network::NetworkSpec;
+use crate::network::{Details, NetworkSpec};
 
 /// Reads the tables of a text file, or of the sheets of a workbook.
 pub fn read(
@@ -25,12 +25,13 @@ pub fn read(
 ) -> Result<Parsed> {
     let mut sheets = Sheets::find(grids, choices, log)?;
     if let Some(at) = sheets.tables.iter().position(Table::is_ours) {
-        return Ok(Parsed::ours(format, records::read(sheets.tables.remove(at), log)?));
+        let (spec, details) = read_back::read(sheets.tables.remove(at), log)?;
+        return Ok(Parsed::ours(format, spec).with_details(details));
     }
     if grids.iter().any(|grid| grid.has_hidden_rows) {
         log.warn("hidden rows, such as those that a filter leaves out, were read like any other");
     }
-    let mut spec = NetworkSpec::default();
+    let (mut spec, mut details) = (NetworkSpec::default(), Details::default());
     let matrix = sheets.take_matrix(wanted);
     if let Some(matrix) = matrix {
         spec = matrix.read(log)?.build(choices, log)?.spec;
@@ -53,12 +54,13 @@ pub fn read(
         }
     }
     match wanted {
-        Wanted::Network => upper_layers(&mut sheets, &mut spec, choices, log)?,
+        Wanted::Network => details = upper_layers(&mut sheets, &mut spec, choices, log)?,
         Wanted::Logical(_) if !spec.sites.is_empty() => {}
         Wanted::Logical(base) => {
             let links = sheets.require(Role::LogicalLinks, choices.logical_layer.as_deref())?;
             let plant = Plant::new(base, &log.left_out);
-            spec.logical = Some(logical::read(links, sheets.take(Role::Routers, None)?, &plant, log)?);
+            let (layer, its_details) = logical::read(links, sheets.take(Role::Routers, None)?, &plant, log)?;
+            (spec.logical, details) = (Some(layer), its_details);
         }
         Wanted::Groups(base) => {
             let plant = Plant::new(base, &log.left_out);
@@ -71,7 +73,7 @@ pub fn read(
     for (_, name) in sheets.matrices {
         log.remark_of("sheets that hold a matrix were ignored", name);
     }
-    Ok(Parsed::foreign(format, spec))
+    Ok(Parsed::foreign(format, spec).with_details(details))
 }
 
 const IGNORED: &str = "sheets or sections were ignored";
@@ -90,17 +92,19 @@ fn label(table: &Table<'_>) -> String {
     if table.name.is_empty() { table.place().to_string() } else { table.name.clone() }
 }
 
-fn upper_layers(sheets: &mut Sheets<'_>, spec: &mut NetworkSpec, choices: &Choices, log: &mut Log) -> Result<()> {
+fn upper_layers(sheets: &mut Sheets<'_>, spec: &mut NetworkSpec, choices: &Choices, log: &mut Log) -> Result<Details> {
+    let mut details = Details::default();
     if let Some(links) = sheets.take(Role::LogicalLinks, choices.logical_layer.as_deref())? {
         let plant = Plant::new(spec, &log.left_out);
-        spec.logical = Some(logical::read(links, sheets.take(Role::Routers, None)?, &plant, log)?);
+        let (layer, its_details) = logical::read(links, sheets.take(Role::Routers, None)?, &plant, log)?;
+        (spec.logical, details) = (Some(layer), its_details);
     }
     // Ducts and SRLGs may each have a sheet.
     for table in sheets.tables.extract_if(.., |table| table.role() == Some(Role::Groups)) {
         let groups = groups::read(table, &Plant::new(spec, &log.left_out), log)?;
         second::add_groups(spec, groups, log);
     }
-    Ok(())
+    Ok(details)
 }
 
 /// The tables that have no role yet.
@@ -166,7 +170,7 @@ impl<'g> Sheets<'g> {
 
     /// The table with this `name`, or else the one that has this role.
     fn take(&mut self, role: Role, name: Option<&str>) -> Result<Option<Table<'g>>> {
-        if let Some(name) = name.filter(|_| self.tables.iter().any(|table| !table.name.is_empty())) {
+        if let (Some(name), true) = (name, self.tables.iter().any(|table| !table.name.is_empty())) {
             let is_it = |table: &Table<'_>| caseless(&label(table)) == caseless(name) && table.has_ends();
             let at = self.tables.iter().position(is_it).ok_or_else(|| self.undecided(role))?;
             return Ok(Some(self.tables.remove(at)));

@@ -80,7 +80,10 @@ impl Decimal {
         let power_of_digits = self.power + power;
         let exact = || {
             let one = 10_u128.checked_pow(u32::try_from(-power_of_digits).ok()?)?;
-            let rest = one.checked_sub(self.digits.parse().ok().filter(|_| !self.negative)?)?;
+            if self.negative {
+                return None;
+            }
+            let rest = one.checked_sub(self.digits.parse().ok()?)?;
             format!("{rest}e{power_of_digits}").parse().ok()
         };
         exact().unwrap_or_else(|| 1.0 - self.value(power))

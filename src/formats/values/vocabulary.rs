@@ -40,6 +40,20 @@ pub enum Meaning {
     Route,
     RouteFibres,
     RouteSites,
+    /// The positions of fibres in their table.
+    RouteIndices,
+    /// The route from the second end back to the first.
+    ReturnRoute,
+    /// A further route of a logical link: of either kind, of fibres, or of sites.
+    Backup,
+    BackupFibres,
+    BackupSites,
+    /// Yes or no.
+    Restorable,
+    /// The kind of recovery, in a word such as "1+1", or else a backup route.
+    Protection,
+    Bundle,
+    MinLinks,
     Fibres,
     Nodes,
     Site,
@@ -77,7 +91,12 @@ pub fn meaning(name: &str) -> Option<Meaning> {
     let name = squeezed(name);
     let end = || End::named(&name).map(End::meaning);
     let figure = || measure(&name).map(Meaning::Figure);
-    text_meaning(&name).or_else(|| group(&name)).or_else(end).or_else(figure).or_else(|| unit_of(&name))
+    text_meaning(&name)
+        .or_else(|| recovery(&name))
+        .or_else(|| group(&name))
+        .or_else(end)
+        .or_else(figure)
+        .or_else(|| unit_of(&name))
 }
 
 /// The letters and digits of a header, in lower case; none for a text too long to be one.
@@ -118,6 +137,14 @@ pub fn may_matter(header: &str) -> bool {
         "inservice",
         "backup",
         "protect",
+        "restor",
+        "recover",
+        "bundle",
+        "minlinks",
+        "returnroute",
+        "returnpath",
+        "reverseroute",
+        "reversepath",
         "redundan",
         "parallel",
         "commission",
@@ -130,7 +157,10 @@ pub fn may_matter(header: &str) -> bool {
     let has_abbreviation = header
         .split(|letter: char| !letter.is_alphabetic())
         .any(|word| ["sla", "rfs", "fit", "cuts"].contains(&&*word.to_lowercase()));
-    has_abbreviation || stems.iter().any(|stem| name.contains(stem)) || name.replace("product", "").contains("duct")
+    has_abbreviation
+        || recovery(&name).is_some()
+        || stems.iter().any(|stem| name.contains(stem))
+        || name.replace("product", "").contains("duct")
 }
 
 /// Whether a header of risk groups can mean nothing else, as "risk", "duct" and "group" can.
@@ -188,6 +218,42 @@ fn text_meaning(name: &str) -> Option<Meaning> {
         _ if is_rate(name, &TRAFFIC) => Meaning::Traffic,
         _ => return None,
     })
+}
+
+/// A table can have several columns of backup routes: "Backup route 1", "Protection path 2".
+fn recovery(name: &str) -> Option<Meaning> {
+    let after = |words: &[&str]| {
+        let name = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        let kinds = words.iter().filter_map(|word| name.strip_prefix(word));
+        kinds
+            .filter_map(|kind| match kind {
+                "route" | "routes" | "path" | "paths" | "routing" => Some(Meaning::Route),
+                "fibres" | "routefibres" | "fibrepath" | "fibreroute" => Some(Meaning::RouteFibres),
+                "sites" | "nodes" | "via" | "routesites" => Some(Meaning::RouteSites),
+                _ => None,
+            })
+            .next()
+    };
+    if let Some(kind) = after(&["backup", "protection", "protect", "protecting", "secondary", "standby", "spare"]) {
+        return Some(match kind {
+            Meaning::RouteFibres => Meaning::BackupFibres,
+            Meaning::RouteSites => Meaning::BackupSites,
+            _ => Meaning::Backup,
+        });
+    }
+    let named = match name {
+        "fibrepathindex" | "fibreindex" | "fibreindices" | "fibreindexes" | "routeindices" => Meaning::RouteIndices,
+        "restorable" | "isrestorable" | "restoration" | "restorationenabled" => Meaning::Restorable,
+        "protection" | "protectiontype" | "protectionscheme" | "protected" | "isprotected" | "recovery"
+        | "recoverytype" | "backup" => Meaning::Protection,
+        "bundle" | "bundleid" | "bundlename" | "lag" | "lagid" | "lagname" | "portchannel" | "linkbundle" => {
+            Meaning::Bundle
+        }
+        "minlinks" | "minimumlinks" | "minmembers" | "minactivelinks" | "lagminlinks" => Meaning::MinLinks,
+        _ if after(&["return", "reverse"]).is_some() => Meaning::ReturnRoute,
+        _ => return after(&["working", "primary", "main"]),
+    };
+    Some(named)
 }
 
 /// Whether `name` is one of `words`, with or without the unit of a rate after it.

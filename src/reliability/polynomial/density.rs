@@ -13,7 +13,7 @@ use crate::error::Result;
 pub(super) const SHADOW_SAMPLES: u64 = 20_000;
 
 /// The fewest sets of `size + 1` out of `m` that can hold one of `count` sets of `size`
-/// (Kruskal and Katona; the paper's Theorem 8 with its recursion unrolled).
+/// (Kruskal and Katona; Lee et al.'s Theorem 8 with its recursion unrolled).
 pub(super) fn least_shadow(mut m: usize, mut size: usize, count: &BigUint) -> BigUint {
     if size == 0 {
         return count * m;

@@ -1,5 +1,7 @@
 //! The polynomial one size at a time, each by enumeration or by sampling.
 //!
+//! Sections and theorems are those of Lee, Lee and Modiano, "Reliability in Layered Networks with Random Link Failures".
+//!
 //! Every size gets an equal share of δ, so all bounds hold at once (Corollary 1). A bound on the
 //! next size that rests on this size's lower bound costs no more δ, for the same reason.
 
@@ -12,6 +14,7 @@ use crate::engine::binomial::{ratio, rough};
 use crate::engine::confidence::{Interval, delta_for_look, trials_needed};
 use crate::engine::cut_search::{CutSearch, min_cut_size};
 use crate::engine::random::{stream, subseed};
+use crate::engine::sampling::{Look, Sampled, Sampler, sample_until_narrow};
 use crate::engine::subsets::{AllSubsets, RandomSubsets};
 use crate::engine::{Control, System, Task, supersets};
 use crate::error::{Error, Result, or_if_too_large, unless_too_large};
@@ -23,6 +26,13 @@ const MAX_COST: f64 = 6e11;
 const SEARCH_EFFORT: f64 = 5e8;
 /// The minimal cuts whose supersets `MixedSample` samples.
 const SHADOW_CUTS: usize = 500;
+/// Two blocks.
+const FIRST_TRIALS: f64 = 1024.0;
+/// This many hits give a rate to about 7%, which is enough to size the next look. With fewer, it grows by a factor.
+const TELLING_HITS: u64 = 200;
+const BLIND_GROWTH: f64 = 16.0;
+/// An enumeration of no more nanoseconds than this is never worth sampling.
+const FREE_COST: f64 = 1e5;
 
 struct Run<'a> {
     system: &'a System,
@@ -196,7 +206,7 @@ impl Run<'_> {
             let coefficient = if at_least == total && self.coefficients[size - 1].is_exact() {
                 Coefficient::exact(total)
             } else {
-                self.sample_until_narrow(size, ratio(&at_least, &total) * (1.0 - 1e-12))?
+                self.narrow_down(size, ratio(&at_least, &total) * (1.0 - 1e-12))?
             };
             self.push(coefficient);
         }
@@ -205,27 +215,56 @@ impl Run<'_> {
 
     /// Samples until the density, known to be `floor` or more, is within ε; or enumerates, if that
     /// turns out cheaper.
-    fn sample_until_narrow(&mut self, size: usize, floor: f64) -> Result<Coefficient> {
+    fn narrow_down(&mut self, size: usize, floor: f64) -> Result<Coefficient> {
         let (enumeration, each) = (AllSubsets::cost_of(self.system, size), RandomSubsets::sample_cost(self.system));
         // The floor is a worst case: real densities are several times higher.
         let likely = trials_needed((5.0 * floor).min(0.99), self.epsilon, self.delta) * each;
         refuse_past_limit(enumeration.min(likely), "method `absolute`, or `analyze` for one p")?;
-        let mut density = Interval { value: floor, lower: floor, upper: 1.0 };
-        let mut trials: f64 = 1024.0;
-        for look in 0.. {
-            if enumeration <= (trials * each).max(1e5) {
-                return self.enumerate(self.system, size);
-            }
-            if let Some(done) = density.within(self.epsilon).filter(|_| look > 0) {
-                density = done;
-                break;
-            }
-            let hits = self.sample(&[(self.system.risks, size)], trials as u64, look)?;
-            density =
-                density.narrowed_by(Interval::from_hits(hits, trials as u64, delta_for_look(self.delta, look), 1.0));
-            let needed = trials_needed(density.value.min(0.9999), self.epsilon, delta_for_look(self.delta, look + 1));
-            trials = if hits >= 200 { needed.max(trials) } else { 16.0 * trials }.ceil();
+        let mut sampler = DensitySampler { run: self, size, enumeration_cost: enumeration, trial_cost: each };
+        let sampled = sample_until_narrow(&mut sampler, Interval { value: floor, lower: floor, upper: 1.0 })?;
+        if sampled.is_narrow {
+            Ok(Coefficient::sampled(sampled.interval, &self.totals[size]))
+        } else {
+            self.enumerate(self.system, size)
         }
-        Ok(Coefficient::sampled(density, &self.totals[size]))
+    }
+}
+
+/// Samples the share of the sets of one size that are cuts, for as long as that is cheaper than trying them all.
+struct DensitySampler<'r, 'a> {
+    run: &'r mut Run<'a>,
+    size: usize,
+    enumeration_cost: f64,
+    trial_cost: f64,
+}
+
+impl DensitySampler<'_, '_> {
+    /// The trials of the next look, unless enumeration is cheaper.
+    fn next_trials(&self, so_far: &Sampled) -> Option<u64> {
+        let (hits, trials) = (so_far.last.0, so_far.last.1 as f64);
+        let next = if so_far.looks == 0 {
+            FIRST_TRIALS
+        } else if hits < TELLING_HITS {
+            BLIND_GROWTH * trials
+        } else {
+            let delta = delta_for_look(self.run.delta, so_far.looks);
+            trials_needed(so_far.interval.value.min(0.9999), self.run.epsilon, delta).max(trials).ceil()
+        };
+        (self.enumeration_cost > (next * self.trial_cost).max(FREE_COST)).then_some(next as u64)
+    }
+}
+
+impl Sampler for DensitySampler<'_, '_> {
+    fn tolerance(&self, so_far: &Sampled) -> Option<f64> {
+        (so_far.looks > 0 && self.next_trials(so_far).is_some()).then_some(self.run.epsilon)
+    }
+
+    fn next_look(&mut self, so_far: &mut Sampled) -> Result<Option<Look>> {
+        let delta = delta_for_look(self.run.delta, so_far.looks);
+        Ok(self.next_trials(so_far).map(|trials| Look { trials, delta, scale: 1.0 }))
+    }
+
+    fn hits(&mut self, look: Look, number: u64) -> Result<u64> {
+        self.run.sample(&[(self.run.system.risks, self.size)], look.trials, number)
     }
 }

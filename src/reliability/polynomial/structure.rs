@@ -1,14 +1,17 @@
 //! A routing reduced to what its cut vector depends on, and the choice of method.
+//!
+//! Sections and theorems are those of Lee, Lee and Modiano, "Reliability in Layered Networks with Random Link Failures".
 
 use serde::{Deserialize, Serialize};
 
 use super::{Coefficient, Guarantee, Polynomial, estimated};
+use crate::compiled::Compiled;
 use crate::engine::reduce::Reduced;
 use crate::engine::sweep::Sweep;
 use crate::engine::{Control, Edge, System, enumerate};
 use crate::error::{Error, Result, or_if_too_large, unless_too_large};
 use crate::network::{Network, Risks, RouterId};
-use crate::reliability::{Accuracy, Effort, system_of};
+use crate::reliability::{Accuracy, Effort};
 
 /// The most fibres in a failure polynomial.
 pub const MAX_POLYNOMIAL_FIBRES: usize = 5_000;
@@ -16,7 +19,8 @@ pub const MAX_POLYNOMIAL_FIBRES: usize = 5_000;
 const MAX_COEFFICIENTS: usize = 50_000;
 /// The nanoseconds that `Auto` may spend on an exact answer.
 const AUTO_COST: f64 = 1e10;
-const STATE_COST: f64 = 40.0;
+/// The nanoseconds that an [`Effort`] of one state stands for, by which a cost is turned into a limit on the sweep.
+const COST_OF_EFFORT: f64 = 40.0;
 
 /// How to find a failure polynomial.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,7 +31,7 @@ pub enum PolynomialMethod {
     Auto,
     /// The frontier sweep.
     Sweep,
-    /// Every state (the paper's ENUM).
+    /// Every state (Lee et al.'s ENUM).
     Enumerate,
     /// Enumeration or sampling for each size, with the density bound of Theorem 3.
     Mixed,
@@ -51,7 +55,7 @@ pub enum Variables {
     FibresAndSites,
 }
 
-/// What a cut vector depends on: which links use which fibres. It is the same whatever the order of
+/// What a cut vector depends on: which links use which fibres, and how they recover. It is the same whatever the order of
 /// the lists, the lengths, the coordinates and the probabilities.
 #[derive(Clone, Debug)]
 pub struct Structure {
@@ -75,9 +79,13 @@ impl Structure {
             Variables::Fibres => (Risks::fibres(network), 0),
             Variables::FibresAndSites => (Risks::fibres_and_sites(network)?, network.sites().len()),
         };
-        let listed = system_of(network, &risks, terminals)?;
-        let risk = places(risks.list().iter().enumerate().map(|(at, risk)| (at >= fibres, risk.name(network))));
-        let node = places(network.routers().iter().map(|router| &router.id));
+        let compiled = Compiled { network, risks };
+        let listed = compiled.system(terminals)?;
+        let risk =
+            places(compiled.risks.list().iter().enumerate().map(|(at, risk)| (at >= fibres, risk.name(network))));
+        let mut node = places(network.routers().iter().map(|router| &router.id));
+        // The nodes that restoration adds are in order of name already.
+        node.extend(node.len()..listed.nodes);
         let renumber = |edge: &Edge| {
             let (a, b) = (node[edge.a], node[edge.b]);
             Edge::new(a.min(b), a.max(b), edge.risks.iter().map(|&old| risk[old]))
@@ -120,7 +128,7 @@ impl Structure {
                 let estimate = || estimated::run(self, PolynomialMethod::Adaptive, accuracy, control);
                 return or_if_too_large(self.exact_within(AUTO_COST, control), estimate);
             }
-            PolynomialMethod::Sweep => self.sweep(Effort::FULL.0 * STATE_COST, control),
+            PolynomialMethod::Sweep => self.sweep(Effort::FULL.0 * COST_OF_EFFORT, control),
             PolynomialMethod::Enumerate => self.enumerate(control),
             _ => return estimated::run(self, method, accuracy, control),
         };
@@ -150,7 +158,7 @@ impl Structure {
 
     fn sweep(&self, cost: f64, control: &Control) -> Result<Polynomial> {
         let reduced = Reduced::new(&self.system, control.instruction_set());
-        let effort = Effort(cost / STATE_COST / Sweep::counting_overhead(self.system.risks, self.terms() - 1));
+        let effort = Effort(cost / COST_OF_EFFORT / Sweep::counting_overhead(self.system.risks, self.terms() - 1));
         let (counts, states) = effort.sweep(&reduced, control)?.counts(&self.strides(), self.terms() - 1, control)?;
         self.assemble(
             counts.into_iter().map(Coefficient::exact).collect(),

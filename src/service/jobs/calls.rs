@@ -15,7 +15,7 @@ use crate::service::encoded::{Encoded, by_size};
 use crate::service::grpc::Messages;
 use crate::service::listing::{self, bad_token, has_form, hashed_id, timestamp};
 use crate::service::receive::Received;
-use crate::service::{Failure, Service, codec};
+use crate::service::{CallError, Service, codec};
 use crate::store::{Admission, Ending, JobRecord, NewJob};
 
 const PREFIX: &str = "jb-";
@@ -25,22 +25,22 @@ const OUTCOME_FIELD: u32 = 7;
 const JOB_FIELD: u32 = 1;
 
 impl Service {
-    pub(in crate::service) async fn start_job(&self, request: Received, caller: Caller) -> Result<Encoded, Failure> {
+    pub(in crate::service) async fn start_job(&self, request: Received, caller: Caller) -> Result<Encoded, CallError> {
         caller.access.require_write()?;
         let prepare = by_size(request.len(), move || Ok((new_job(request.message()?, caller)?, request.into_charge())));
         let (job, _charge) = prepare.await?;
         let most = i64::try_from(self.0.limits.max_queued_jobs).unwrap_or(i64::MAX);
         if self.store().add_job(&job, most).await? == Admission::Full {
-            return Err(Failure::Overloaded("unfinished jobs"));
+            return Err(CallError::Overloaded("unfinished jobs"));
         }
         let record = self.record(&job.id).await?;
         if record.digest != job.digest {
-            return Err(Failure::KeyReused(job.idempotency_key));
+            return Err(CallError::KeyReused(job.idempotency_key));
         }
         self.job_response(record).await
     }
 
-    pub(in crate::service) async fn get_job(&self, request: pb::GetJobRequest) -> Result<Encoded, Failure> {
+    pub(in crate::service) async fn get_job(&self, request: pb::GetJobRequest) -> Result<Encoded, CallError> {
         self.job_response(self.record(&request.id).await?).await
     }
 
@@ -48,7 +48,7 @@ impl Service {
     pub(in crate::service) async fn list_jobs(
         &self,
         request: pb::ListJobsRequest,
-    ) -> Result<pb::ListJobsResponse, Failure> {
+    ) -> Result<pb::ListJobsResponse, CallError> {
         let pb::ListJobsRequest { page_size, page_token, state } = request;
         codec::choice::<pb::JobState>("state", state)?;
         let before = match page_token.split_once('.').filter(|(_, id)| has_form(PREFIX, id)) {
@@ -63,7 +63,7 @@ impl Service {
         Ok(pb::ListJobsResponse { jobs, next_page_token })
     }
 
-    pub(in crate::service) async fn watch_job(&self, request: pb::WatchJobRequest) -> Result<Messages, Failure> {
+    pub(in crate::service) async fn watch_job(&self, request: pb::WatchJobRequest) -> Result<Messages, CallError> {
         if !has_form(PREFIX, &request.id) {
             return Err(not_found(&request.id));
         }
@@ -86,7 +86,7 @@ impl Service {
         &self,
         request: pb::CancelJobRequest,
         caller: &Caller,
-    ) -> Result<Encoded, Failure> {
+    ) -> Result<Encoded, CallError> {
         caller.access.require_write()?;
         let id = self.record(&request.id).await?.id;
         self.end_job(&id, &self.ending(pb::JobState::Cancelled)).await?;
@@ -101,13 +101,13 @@ impl Service {
         self.store().end_job(id, ending).await.map(|()| self.0.jobs.watches.hurry.notify_one())
     }
 
-    async fn record(&self, id: &str) -> Result<JobRecord, Failure> {
+    async fn record(&self, id: &str) -> Result<JobRecord, CallError> {
         let record = if has_form(PREFIX, id) { self.store().job(id).await? } else { None };
         record.ok_or_else(|| not_found(id))
     }
 
     /// A response that holds this job, with its outcome if it has one.
-    async fn job_response(&self, record: JobRecord) -> Result<Encoded, Failure> {
+    async fn job_response(&self, record: JobRecord) -> Result<Encoded, CallError> {
         let mut outcome = Encoded::default();
         if record.state == pb::JobState::Succeeded as i64 {
             outcome = self.outcome_of(&record).await?.as_field(OUTCOME_FIELD);
@@ -117,7 +117,7 @@ impl Service {
 }
 
 /// A key decides its job's id, so that the table's primary key settles a race between retries.
-fn new_job(request: pb::StartJobRequest, caller: Caller) -> Result<NewJob, Failure> {
+fn new_job(request: pb::StartJobRequest, caller: Caller) -> Result<NewJob, CallError> {
     let pb::StartJobRequest { computation, idempotency_key } = request;
     let request = computation.unwrap_or_default().encode_to_vec();
     let (kind, mut faults) = (kind_of(&request), Faults::default());
@@ -133,7 +133,7 @@ fn new_job(request: pb::StartJobRequest, caller: Caller) -> Result<NewJob, Failu
         key => hashed_id(PREFIX, key.as_bytes()),
     };
     let message = serde_json::to_value(Ticket { job_id: id.clone(), origin: caller.origin, span: caller.span });
-    let message = message.map_err(|error| Failure::Internal(error.to_string()))?;
+    let message = message.map_err(|error| CallError::Internal(error.to_string()))?;
     let digest = blake3::hash(&request).to_string();
     Ok(NewJob { id, idempotency_key, digest, kind: kind.unwrap_or_default(), request, message })
 }
@@ -151,15 +151,15 @@ fn kind_of(mut computation: &[u8]) -> Option<String> {
     Some(DESCRIPTOR.as_ref()?.get_field(number)?.name().into())
 }
 
-fn decode<M: Message + Default>(id: &str, stored: Option<Vec<u8>>) -> Result<Option<M>, Failure> {
+fn decode<M: Message + Default>(id: &str, stored: Option<Vec<u8>>) -> Result<Option<M>, CallError> {
     let decoded = stored.map(|bytes| M::decode(&*bytes)).transpose();
-    decoded.map_err(|_| Failure::Damaged { kind: "job", id: id.into() })
+    decoded.map_err(|_| CallError::Damaged { kind: "job", id: id.into() })
 }
 
-fn encode_job(record: JobRecord) -> Result<pb::Job, Failure> {
+fn encode_job(record: JobRecord) -> Result<pb::Job, CallError> {
     let is_running = record.state == pb::JobState::Running as i64;
     Ok(pb::Job {
-        progress: decode(&record.id, record.progress.filter(|_| is_running))?,
+        progress: decode(&record.id, if is_running { record.progress } else { None })?,
         error: decode(&record.id, record.error)?,
         id: record.id,
         idempotency_key: record.idempotency_key,

@@ -64,7 +64,7 @@ impl Service {
         };
         let mut workers: Vec<_> =
             (0..limits.max_jobs).map(|_| consume(Queue::Jobs, self.handler(Self::run_job))).collect();
-        // Parts have a worker and a lane of their own, which jobs that wait for them cannot fill.
+        // Parts have a worker and a pool of their own, which jobs that wait for them cannot fill.
         if limits.max_jobs > 0 {
             workers.push(consume(Queue::Parts, self.handler(Self::run_part)));
         }

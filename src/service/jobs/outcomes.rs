@@ -8,20 +8,20 @@ use tokio::sync::Mutex;
 
 use crate::service::encoded::{Charge, Charged, Encoded, SMALL_BYTES, by_size};
 use crate::service::seal::{Seal, unseal};
-use crate::service::{Failure, Service};
+use crate::service::{CallError, Service};
 use crate::store::{JobRecord, timed_out};
 
 /// The large outcomes that are in memory, by job and time of creation, since a key can be used again.
 #[derive(Default)]
 pub(super) struct Outcomes(Mutex<HashMap<(String, i64), Weak<Charged>>>);
 
-pub(super) fn not_found(id: &str) -> Failure {
-    Failure::NotFound { kind: "job", id: id.into() }
+pub(super) fn not_found(id: &str) -> CallError {
+    CallError::NotFound { kind: "job", id: id.into() }
 }
 
 impl Service {
     /// The encoded `Outcome` of a job that has succeeded.
-    pub(super) async fn outcome_of(&self, record: &JobRecord) -> Result<Encoded, Failure> {
+    pub(super) async fn outcome_of(&self, record: &JobRecord) -> Result<Encoded, CallError> {
         let id = &record.id;
         let bytes = self.store().job_outcome_bytes(id).await?.ok_or_else(|| not_found(id))? as usize;
         if bytes <= SMALL_BYTES {
@@ -39,7 +39,7 @@ impl Service {
         Ok(outcome.into())
     }
 
-    async fn read_outcome(&self, id: &str, size: usize) -> Result<Arc<Charged>, Failure> {
+    async fn read_outcome(&self, id: &str, size: usize) -> Result<Arc<Charged>, CallError> {
         let charge = Charge::new(self.memory(), "answer", size)?;
         let mut bytes = self.store().job_outcome(id).await?.ok_or_else(|| not_found(id))?;
         let outcome = by_size(size, move || {
@@ -49,9 +49,9 @@ impl Service {
         outcome.await?.ok_or_else(|| self.damaged_job(id))
     }
 
-    pub(super) fn damaged_job(&self, id: &str) -> Failure {
+    pub(super) fn damaged_job(&self, id: &str) -> CallError {
         self.store().report_damage("job", id);
-        Failure::Damaged { kind: "job", id: id.into() }
+        CallError::Damaged { kind: "job", id: id.into() }
     }
 }
 

@@ -9,7 +9,7 @@ use super::{REPORT_EVERY, persistently};
 use crate::engine::{Lease, Work};
 use crate::service::context::CancelOnDrop;
 use crate::service::seal::{intact, sealed};
-use crate::service::{Failure, Service};
+use crate::service::{CallError, Service};
 use crate::store::{Part, Verdict};
 
 /// How long work stays decoded after a part, in case the next is of the same.
@@ -23,8 +23,8 @@ pub(super) struct Decoded {
     _lease: Lease,
 }
 
-fn unreadable(error: serde_json::Error) -> Failure {
-    Failure::Internal(error.to_string())
+fn unreadable(error: serde_json::Error) -> CallError {
+    CallError::Internal(error.to_string())
 }
 
 impl Service {
@@ -34,7 +34,7 @@ impl Service {
                 return;
             }
             let tally = if deliveries > self.0.limits.max_attempts as usize {
-                Err(Failure::WorkersDied(deliveries as i64 - 1))
+                Err(CallError::WorkersDied(deliveries as i64 - 1))
             } else {
                 tokio::select! {
                     tally = self.tally(&part) => tally,
@@ -50,12 +50,12 @@ impl Service {
     }
 
     /// The part's tally, as JSON.
-    async fn tally(&self, part: &Part) -> Result<Vec<u8>, Failure> {
+    async fn tally(&self, part: &Part) -> Result<Vec<u8>, CallError> {
         let work = self.work(&part.work_id).await?;
         let (stopper, chunks) = (CancelOnDrop(self.control()), chunks(part));
         let (control, kept) = (stopper.0.clone(), work.clone());
         let tally = move || serde_json::to_vec(&work.work.tally(chunks, &control)?).map_err(unreadable);
-        let tally = self.0.lanes.parts.enter().await?.run(tally).await?;
+        let tally = self.0.pools.parts.enter().await?.run(tally).await?;
         tokio::spawn(async move {
             tokio::time::sleep(KEPT_FOR).await;
             drop(kept);
@@ -65,7 +65,7 @@ impl Service {
     }
 
     /// The work that a part belongs to. Reading it can take as long as the part, so the last is used again.
-    async fn work(&self, id: &str) -> Result<Arc<Decoded>, Failure> {
+    async fn work(&self, id: &str) -> Result<Arc<Decoded>, CallError> {
         let last = || self.0.jobs.last_work.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = last().upgrade().filter(|kept| kept.id == id);
         if let Some(kept) = kept {
@@ -73,9 +73,9 @@ impl Service {
         }
         let body = persistently(|| self.store().work_body(id)).await.ok_or(crate::Error::Cancelled)?;
         let _lease = self.memory().lease(DECODED_SIZE * body.len())?;
-        let damaged = Failure::Damaged { kind: "work", id: id.into() };
+        let damaged = CallError::Damaged { kind: "work", id: id.into() };
         let read = move || serde_json::from_slice(&intact(body).ok_or(damaged)?).map_err(unreadable);
-        let work = self.0.lanes.parts.enter().await?.run(read).await?;
+        let work = self.0.pools.parts.enter().await?.run(read).await?;
         let decoded = Arc::new(Decoded { id: id.into(), work, _lease });
         *last() = Arc::downgrade(&decoded);
         Ok(decoded)

@@ -17,7 +17,7 @@ use crate::service::computation::Task;
 use crate::service::context::CancelOnDrop;
 use crate::service::encoded::{Charge, Charged, by_size};
 use crate::service::seal::sealed;
-use crate::service::{Access, Context, Failure, Service, start_span};
+use crate::service::{Access, CallError, Context, Service, start_span};
 use crate::store::{Ending, Run, Verdict};
 
 /// Both databases refuse values of a gigabyte.
@@ -43,7 +43,7 @@ impl Service {
                 }
                 Some(Err(_)) | None => return Verdict::Again,
             }
-            let run = match self.store().begin_run(&job_id).await.map_err(Failure::from) {
+            let run = match self.store().begin_run(&job_id).await.map_err(CallError::from) {
                 Ok(Some(run)) => run,
                 Ok(None) => return Verdict::Done,
                 Err(_) => return Verdict::Again,
@@ -64,7 +64,7 @@ impl Service {
 
     /// After an outage of the database, the queue takes every worker for dead. One that is not reports its job's
     /// progress again within a heartbeat, and keeps the job.
-    async fn is_running_elsewhere(&self, id: &str) -> Result<bool, Failure> {
+    async fn is_running_elsewhere(&self, id: &str) -> Result<bool, CallError> {
         if !self.store().erase_progress(id).await? {
             return Ok(false);
         }
@@ -83,7 +83,7 @@ impl Service {
         let most = i64::from(self.0.limits.max_attempts);
         let answer = if run.attempts > most {
             persistently(|| self.store().excuse_run(run)).await;
-            Err(Failure::WorkersDied(run.attempts - 1))
+            Err(CallError::WorkersDied(run.attempts - 1))
         } else {
             let control = self.control().with_spreader(Arc::new(JobSpreader::new(self.clone(), &run.id)));
             let control = CancelOnDrop(control);
@@ -98,7 +98,7 @@ impl Service {
                 _charge = outcome.charge;
                 Ending { outcome: Some(outcome.bytes), ..self.ending(pb::JobState::Succeeded) }
             }
-            Err(error @ (Failure::Internal(_) | Failure::Library(Error::Failed(_)))) if run.attempts < most => {
+            Err(error @ (CallError::Internal(_) | CallError::Library(Error::Failed(_)))) if run.attempts < most => {
                 tracing::warn!(%error, "a job failed, and will be tried again");
                 return Verdict::Again;
             }
@@ -116,13 +116,13 @@ impl Service {
     }
 
     /// The outcome, as it is stored. Where a direct call would be told to try again, a job waits and does so.
-    async fn outcome(&self, id: &str, control: &Control) -> Result<Charged, Failure> {
+    async fn outcome(&self, id: &str, control: &Control) -> Result<Charged, CallError> {
         let (task, mut pause) = (Arc::new(self.task_of(id).await?), Duration::from_millis(100));
         loop {
             let reason = match self.attempt(task.clone(), control).await {
-                Err(Failure::Library(Error::MemoryBusy)) => "waiting for memory",
-                Err(Failure::Database(_) | Failure::DiskFull) => "waiting for the database",
-                Err(Failure::Overloaded(_)) => "waiting",
+                Err(CallError::Library(Error::MemoryBusy)) => "waiting for memory",
+                Err(CallError::Database(_) | CallError::DiskFull) => "waiting for the database",
+                Err(CallError::Overloaded(_)) => "waiting",
                 answer => return answer,
             };
             control.report(reason, 0.0);
@@ -131,7 +131,7 @@ impl Service {
         }
     }
 
-    async fn task_of(&self, id: &str) -> Result<Task, Failure> {
+    async fn task_of(&self, id: &str) -> Result<Task, CallError> {
         let (request, digest) = persistently(|| self.store().job_request(id)).await.ok_or(Error::Cancelled)?;
         let charge = Charge::new(self.memory(), "request", 0)?;
         let task = by_size(request.len(), move || match pb::Computation::decode(&*request) {
@@ -141,7 +141,7 @@ impl Service {
         task.await?.ok_or_else(|| self.damaged_job(id))
     }
 
-    async fn attempt(&self, task: Arc<Task>, control: &Control) -> Result<Charged, Failure> {
+    async fn attempt(&self, task: Arc<Task>, control: &Control) -> Result<Charged, CallError> {
         let context = Context::prepare(self, &task, control, Access::ReadWrite).await?;
         let work = move || {
             context.control.report("starting", 0.0);
@@ -153,7 +153,7 @@ impl Service {
             let bytes = sealed(outcome.take(usize::MAX));
             Ok(Charged { charge: Charge::new(context.service.memory(), "answer", bytes.len())?, bytes })
         };
-        self.0.lanes.jobs.enter().await?.run(work).await
+        self.0.pools.jobs.enter().await?.run(work).await
     }
 
     /// Returns once the job has been cancelled or given to a later run.

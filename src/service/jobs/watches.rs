@@ -7,7 +7,7 @@ use std::time::Duration;
 use tokio::sync::{Notify, watch};
 
 use super::outcomes::not_found;
-use crate::service::{Failure, Service};
+use crate::service::{CallError, Service};
 use crate::store::JobRecord;
 
 const LOOK_EVERY: Duration = Duration::from_millis(200);
@@ -17,7 +17,7 @@ const LEAST_PAUSE: Duration = Duration::from_millis(20);
 const JOBS_IN_A_STATEMENT: usize = 1000;
 
 /// A job as last read, if it has been.
-type News = Option<Result<JobRecord, Failure>>;
+type News = Option<Result<JobRecord, CallError>>;
 
 #[derive(Default)]
 pub(super) struct Watches {
@@ -32,9 +32,9 @@ pub(super) struct Watch(watch::Receiver<News>);
 
 impl Watch {
     /// The job as it first stands, and then each time that it has changed.
-    pub async fn next(&mut self) -> Result<JobRecord, Failure> {
+    pub async fn next(&mut self) -> Result<JobRecord, CallError> {
         loop {
-            self.0.changed().await.map_err(|_| Failure::ShuttingDown)?;
+            self.0.changed().await.map_err(|_| CallError::ShuttingDown)?;
             if let Some(news) = self.0.borrow_and_update().clone() {
                 return news;
             }
@@ -59,7 +59,7 @@ impl Watches {
         Some(jobs.keys().cloned().collect())
     }
 
-    fn tell(&self, id: &str, news: Result<JobRecord, Failure>) {
+    fn tell(&self, id: &str, news: Result<JobRecord, CallError>) {
         let mut watched = self.lock();
         let Some(jobs) = watched.as_mut() else { return };
         let Some(watchers) = jobs.get(id) else { return };
@@ -109,7 +109,7 @@ impl Service {
 
     async fn look_at(&self, ids: &[String]) {
         let watches = &self.0.jobs.watches;
-        let records = self.store().jobs_among(ids).await.map_err(Failure::from);
+        let records = self.store().jobs_among(ids).await.map_err(CallError::from);
         let mut found: Result<HashMap<_, _>, _> =
             records.map(|records| records.into_iter().map(|record| (record.id.clone(), record)).collect());
         for id in ids {

@@ -1,6 +1,7 @@
-//! The hand-off from tokio to rayon, in lanes so that quick calls never wait behind long ones.
+//! Hands computations from tokio to rayon, in separate pools so that quick calls never wait behind long ones. The metrics
+//! call each pool a "lane".
 //!
-//! Each running computation has a rayon pool to itself. On a shared pool, a thread that waits in one
+//! Each running computation has its own rayon threads. If they were shared, a thread that waits in one
 //! computation can steal the whole of another, and then the first cannot finish or stop until it does.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -9,25 +10,25 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
-use super::{Failure, Limits};
+use super::{CallError, Limits};
 
 /// The quick calls that may wait for a thread.
 const QUICK_QUEUE: usize = 1024;
-const FULL: Failure = Failure::Overloaded("waiting computations");
-const SHARE_FULL: Failure = Failure::Overloaded("waiting computations for one token");
+const FULL: CallError = CallError::Overloaded("waiting computations");
+const SHARE_FULL: CallError = CallError::Overloaded("waiting computations for one token");
 
-pub(super) struct Lanes {
+pub(super) struct Pools {
     /// One thread for each call, for a few milliseconds.
-    pub quick: Lane,
+    pub quick: Pool,
     /// All threads for each call, at a lower scheduling priority.
-    pub long: Lane,
+    pub long: Pool,
     /// The same for jobs, which therefore never keep a caller waiting.
-    pub jobs: Lane,
+    pub jobs: Pool,
     /// The same for the parts that jobs wait for.
-    pub parts: Lane,
+    pub parts: Pool,
 }
 
-pub(super) struct Lane {
+pub(super) struct Pool {
     pub name: &'static str,
     threads: usize,
     niceness: i32,
@@ -43,13 +44,13 @@ pub(super) struct Turns {
     waiting: Semaphore,
 }
 
-/// The part of the lanes that one token may fill.
+/// The part of the pools that one token may fill.
 pub(crate) struct Share {
     pub(super) quick: Turns,
     pub(super) long: Turns,
 }
 
-/// A turn in a lane. It ends when the work does, even if its caller left earlier.
+/// A turn in a pool. It ends when the work does, even if its caller left earlier.
 pub(super) struct Slot {
     pool: Arc<ThreadPool>,
     idle_pools: Arc<Mutex<Vec<Arc<ThreadPool>>>>,
@@ -85,24 +86,24 @@ impl Turns {
     }
 }
 
-impl Lanes {
+impl Pools {
     pub fn new(limits: &Limits) -> Self {
         let threads = limits.threads.max(1);
         Self {
-            quick: Lane::new("quick", 2 * threads, QUICK_QUEUE, 1, 0),
-            long: Lane::new("long", limits.max_running.max(1), limits.max_queued, threads, 10),
+            quick: Pool::new("quick", 2 * threads, QUICK_QUEUE, 1, 0),
+            long: Pool::new("long", limits.max_running.max(1), limits.max_queued, threads, 10),
             // The queue feeds these. Work waits in them only for cancelled work to leave.
-            jobs: Lane::new("jobs", limits.max_jobs, limits.max_jobs, threads, 10),
-            parts: Lane::new("parts", limits.max_jobs.min(1), 1, threads, 10),
+            jobs: Pool::new("jobs", limits.max_jobs, limits.max_jobs, threads, 10),
+            parts: Pool::new("parts", limits.max_jobs.min(1), 1, threads, 10),
         }
     }
 
-    pub fn all(&self) -> [&Lane; 4] {
+    pub fn all(&self) -> [&Pool; 4] {
         [&self.quick, &self.long, &self.jobs, &self.parts]
     }
 
     pub fn have_long_work(&self) -> bool {
-        [&self.long, &self.jobs, &self.parts].iter().any(|lane| lane.turns.running() > 0)
+        [&self.long, &self.jobs, &self.parts].iter().any(|pool| pool.turns.running() > 0)
     }
 
     pub fn share(&self, percent: u8) -> Share {
@@ -110,18 +111,18 @@ impl Lanes {
     }
 }
 
-impl Lane {
+impl Pool {
     fn new(name: &'static str, capacity: usize, max_waiting: usize, threads: usize, niceness: i32) -> Self {
         Self { name, threads, niceness, turns: Turns::new(capacity, max_waiting), idle_pools: Arc::default() }
     }
 
     /// Waits for a turn, or refuses if the queue is full.
-    pub async fn enter(&self) -> Result<Slot, Failure> {
+    pub async fn enter(&self) -> Result<Slot, CallError> {
         self.enter_for(None).await
     }
 
-    /// The same for a caller who must first have a turn in its own `share` of this lane.
-    pub async fn enter_for(&self, share: Option<&Turns>) -> Result<Slot, Failure> {
+    /// The same for a caller who must first have a turn in its own `share` of this pool.
+    pub async fn enter_for(&self, share: Option<&Turns>) -> Result<Slot, CallError> {
         let mut places = None;
         let mut turns = Vec::new();
         for limit in share.into_iter().chain([&self.turns]) {
@@ -140,12 +141,12 @@ impl Lane {
         Ok(Slot { pool, idle_pools: self.idle_pools.clone(), _turns: turns })
     }
 
-    fn new_pool(&self) -> Result<Arc<ThreadPool>, Failure> {
+    fn new_pool(&self) -> Result<Arc<ThreadPool>, CallError> {
         let (name, niceness) = (self.name, self.niceness);
         let builder = ThreadPoolBuilder::new().num_threads(self.threads).stack_size(16 << 20);
         let pool =
             builder.thread_name(move |_| format!("crosscut-{name}")).start_handler(move |_| be_nice(niceness)).build();
-        pool.map(Arc::new).map_err(|error| Failure::Internal(format!("cannot start compute threads: {error}")))
+        pool.map(Arc::new).map_err(|error| CallError::Internal(format!("cannot start compute threads: {error}")))
     }
 }
 
@@ -163,8 +164,8 @@ impl Slot {
     /// Runs `work` on this turn's pool. A panic fails this call alone.
     pub async fn run<T: Send + 'static>(
         self,
-        work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
-    ) -> Result<T, Failure> {
+        work: impl FnOnce() -> Result<T, CallError> + Send + 'static,
+    ) -> Result<T, CallError> {
         let (sender, receiver) = oneshot::channel();
         let span = tracing::Span::current();
         self.pool.clone().spawn(move || {
@@ -172,7 +173,7 @@ impl Slot {
             drop(self);
             _ = sender.send(result.ok());
         });
-        receiver.await.ok().flatten().unwrap_or_else(|| Err(Failure::Internal("the computation panicked".into())))
+        receiver.await.ok().flatten().unwrap_or_else(|| Err(CallError::Internal("the computation panicked".into())))
     }
 }
 
@@ -188,10 +189,10 @@ mod tests {
 
     #[tokio::test]
     async fn a_panic_fails_one_call_and_a_full_queue_refuses() {
-        let lane = Lane::new("test", 1, 0, 1, 0);
-        let slot = lane.enter().await.unwrap();
-        assert!(matches!(lane.enter().await, Err(Failure::Overloaded(_))));
-        assert!(matches!(slot.run::<()>(|| panic!("a bug")).await, Err(Failure::Internal(_))));
-        assert_eq!(lane.enter().await.unwrap().run(|| Ok(7)).await.unwrap(), 7);
+        let pool = Pool::new("test", 1, 0, 1, 0);
+        let slot = pool.enter().await.unwrap();
+        assert!(matches!(pool.enter().await, Err(CallError::Overloaded(_))));
+        assert!(matches!(slot.run::<()>(|| panic!("a bug")).await, Err(CallError::Internal(_))));
+        assert_eq!(pool.enter().await.unwrap().run(|| Ok(7)).await.unwrap(), 7);
     }
 }

@@ -8,7 +8,7 @@ use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, FieldViolation, StatusExt};
 
 use crate::api as pb;
-use crate::error::{Error, Fault, quoted};
+use crate::error::{Cause, Error, Fault, quoted};
 use crate::store::Trouble;
 
 /// A status travels in headers, which many clients cap at 8 KiB. Faults get this much of it in the
@@ -18,11 +18,12 @@ const MESSAGE_BYTES: usize = 700;
 /// The keys of the metadata in `ErrorInfo`.
 const FAULTS: &str = "faults";
 const CONSTRAINT: &str = "constraint";
+const CAUSE: &str = "cause";
 
 /// Why a call failed.
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
-pub enum Failure {
+pub enum CallError {
     /// The library refused or stopped.
     #[error(transparent)]
     Library(#[from] Error),
@@ -86,7 +87,7 @@ pub enum Failure {
     Internal(String),
 }
 
-impl From<sqlx::Error> for Failure {
+impl From<sqlx::Error> for CallError {
     fn from(error: sqlx::Error) -> Self {
         tracing::error!(%error, "the database failed");
         match Trouble::of(&error) {
@@ -97,7 +98,7 @@ impl From<sqlx::Error> for Failure {
     }
 }
 
-impl Failure {
+impl CallError {
     /// Both values, or the faults of both.
     pub(super) fn both<A, B>(a: Result<A, Self>, b: Result<B, Error>) -> Result<(A, B), Self> {
         match a {
@@ -135,37 +136,40 @@ impl Failure {
     }
 }
 
-impl From<&Failure> for pb::ErrorReport {
-    fn from(failure: &Failure) -> Self {
-        let (code, reason) = failure.code_and_reason();
+impl From<&CallError> for pb::ErrorReport {
+    fn from(failed: &CallError) -> Self {
+        let (code, reason) = failed.code_and_reason();
         let mut report =
-            Self { code: code.into(), reason: reason.into(), message: failure.to_string(), ..Self::default() };
-        match failure {
-            Failure::Library(Error::Invalid(faults)) => {
+            Self { code: code.into(), reason: reason.into(), message: failed.to_string(), ..Self::default() };
+        match failed {
+            CallError::Library(Error::Invalid(faults)) => {
                 let fault =
                     |fault: &Fault| pb::Fault { field: fault.field.clone(), description: fault.message.clone() };
                 report.faults = faults.within(FAULT_BYTES).listed().iter().map(fault).collect();
+                report.cause = faults.cause().map_or("", Cause::name).into();
                 (report.fault_count, report.message) =
                     (faults.count() as u64, faults.within(MESSAGE_BYTES).to_string());
             }
-            Failure::Library(Error::Infeasible { constraint, .. }) => report.constraint = (*constraint).into(),
+            CallError::Library(Error::Infeasible { constraint, .. }) => report.constraint = (*constraint).into(),
             _ => {}
         }
         report
     }
 }
 
-impl From<Failure> for Status {
-    fn from(failure: Failure) -> Self {
-        let pb::ErrorReport { code, reason, message, faults, fault_count, constraint } = (&failure).into();
+impl From<CallError> for Status {
+    fn from(failed: CallError) -> Self {
+        let pb::ErrorReport { code, reason, message, faults, fault_count, constraint, cause } = (&failed).into();
         let (code, mut details, mut metadata) = (Code::from(code), ErrorDetails::new(), HashMap::new());
         if !faults.is_empty() {
             let violation = |fault: pb::Fault| FieldViolation::new(fault.field, fault.description);
             details.set_bad_request(faults.into_iter().map(violation).collect::<Vec<_>>());
             metadata.insert(FAULTS.into(), fault_count.to_string());
         }
-        if !constraint.is_empty() {
-            metadata.insert(CONSTRAINT.into(), constraint);
+        for (key, value) in [(CONSTRAINT, constraint), (CAUSE, cause)] {
+            if !value.is_empty() {
+                metadata.insert(key.into(), value);
+            }
         }
         if matches!(code, Code::ResourceExhausted | Code::Unavailable) {
             details.set_retry_info(Some(Duration::from_secs(1)));
@@ -187,6 +191,7 @@ impl From<&Status> for pb::ErrorReport {
             faults: violations.map(|one| pb::Fault { field: one.field, description: one.description }).collect(),
             fault_count: metadata.get(FAULTS).and_then(|count| count.parse().ok()).unwrap_or(0),
             constraint: metadata.remove(CONSTRAINT).unwrap_or_default(),
+            cause: metadata.remove(CAUSE).unwrap_or_default(),
         }
     }
 }

@@ -1,21 +1,40 @@
 //! The default method: which failure sets to weigh at each stage, and for how long to search.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::{Objective, Options};
 use crate::engine::Control;
+use crate::engine::cut_search::min_cut_size;
 use crate::engine::random::subseed;
 use crate::error::{Error, Result, in_time};
-use crate::network::Risks;
-use crate::routing::{Escape, Layout, Scorer, Search, Universe};
+use crate::network::{FailureModel, Risks};
+use crate::routing::{Escape, FailureSets, Layout, Scorer, Search};
 
 /// Sets times links: up to here a size is weighed just to break ties, and up to the second, searched on.
 const POLISH_WORK: f64 = 3e7;
 const SEARCH_WORK: f64 = 8e6;
 /// The nanoseconds of kicks at the min cut, for each chain.
 const EFFORT: f64 = 3e8;
+/// On a small network kicks are so cheap that this many find all that there is to find, well within that effort.
+const MOST_KICKS: usize = 2_000;
+/// A search by cuts kicks at about this many sizes. One by unreliability has one stage, which gets the effort of all.
+const STAGES: f64 = 3.0;
+/// The fruitless rounds of kicks before a larger min cut is given up.
+const TRIES_FOR_MIN_CUT: usize = 6;
+/// When time has run out, undoing useless moves may take this much more.
+const TIME_TO_TIDY: Duration = Duration::from_millis(300);
+/// The likeliest states that are weighed. The fewest hold every pair of 240 risks, and the most take about 200 MB.
+const FEWEST_STATES: f64 = 3e4;
+const MOST_STATES: f64 = 3e6;
+/// Between those, states times lightpaths stay within this, so that a pass takes milliseconds. Each state costs as much
+/// as some more lightpaths would.
+const STATE_WORK: f64 = 2.5e8;
+const STATE_OVERHEAD: usize = 20;
+/// The nanoseconds spent on the min cut, which only guides that number.
+const MIN_CUT_EFFORT: f64 = 1e9;
 
-pub(super) struct Climb<'a> {
+pub(super) struct Optimiser<'a> {
     pub search: Search<'a>,
     options: &'a Options,
     /// The largest sets weighed, when the objective is the cut vector.
@@ -25,33 +44,25 @@ pub(super) struct Climb<'a> {
     stages: u64,
 }
 
-impl<'a> Climb<'a> {
+impl<'a> Optimiser<'a> {
     pub fn new(layout: Layout<'a>, options: &'a Options, control: &'a Control) -> Result<Self> {
-        let (network, patient) = (layout.network, control.without_time_budget());
-        let (universe, depth) = match options.model_in_use().filter(|_| options.objective == Objective::Unreliability) {
-            None => (Universe::lexicographic(network.fibres().len(), layout.links.len(), 0, &patient)?, Some(0)),
-            Some(model) => {
-                let risks = Risks::all(network, &model)?;
-                // Enough to see past the min cut, where that can be afforded.
-                let cut = crate::engine::cut_search::min_cut_size(
-                    &layout.fabric.system().with_terminals(&layout.router_sites()),
-                    1e9,
-                    &patient,
-                );
-                let wanted = Universe::count(network.fibres().len(), cut.ok().flatten().unwrap_or(2)) * 1.5;
-                let count = wanted.clamp(3e4, (2.5e8 / (20 + layout.links.len()) as f64).max(3e4)).min(3e6) as usize;
-                (
-                    Universe::likeliest(network, &risks, &risks.probabilities(network, &model)?, count, &[], &patient)?,
-                    None,
-                )
-            }
+        let patient = control.without_time_budget();
+        let (failure_sets, depth) = match (options.objective, options.model_in_use()) {
+            (Objective::Unreliability, Some(model)) => (likeliest_states(&layout, &model, &patient)?, None),
+            _ => (FailureSets::lexicographic(layout.fabric.ends.len(), layout.paths.len(), 0, &patient)?, Some(0)),
         };
-        Ok(Self { search: Search::new(layout, Arc::new(universe), control), options, depth, limit: None, stages: 0 })
+        Ok(Self {
+            search: Search::new(layout, Arc::new(failure_sets), control),
+            options,
+            depth,
+            limit: None,
+            stages: 0,
+        })
     }
 
     /// Scores the layout afresh, after links have been added, removed or given other ends.
     pub fn replace(&mut self, layout: Layout<'a>) {
-        self.search = Search::new(layout, self.search.scorer.universe.clone(), self.search.control);
+        self.search = Search::new(layout, self.search.scorer.failure_sets.clone(), self.search.control);
     }
 
     /// Weighs all sets of up to `depth` fibres from now on. Says whether that is possible.
@@ -61,9 +72,10 @@ impl<'a> Climb<'a> {
             return Ok(false);
         }
         if self.depth != Some(depth) {
-            match Universe::lexicographic(layout.fabric.ends.len(), layout.links.len(), depth, control) {
-                Ok(universe) => {
-                    (self.search, self.depth) = (Search::new(layout.clone(), Arc::new(universe), control), Some(depth))
+            match FailureSets::lexicographic(layout.fabric.ends.len(), layout.paths.len(), depth, control) {
+                Ok(failure_sets) => {
+                    (self.search, self.depth) =
+                        (Search::new(layout.clone(), Arc::new(failure_sets), control), Some(depth))
                 }
                 Err(Error::TooLarge(why)) => {
                     self.limit = Some(format!("cuts of {depth} fibres were not weighed: {why}"));
@@ -79,7 +91,7 @@ impl<'a> Climb<'a> {
     pub fn reach_min_cut(&mut self) -> Result<Option<usize>> {
         while let Some(depth) = self.depth {
             let (cuts, mut counts) = (self.search.scorer.cuts(), vec![0; depth + 1]);
-            Scorer::numbers(&cuts).for_each(|set| counts[self.search.scorer.universe.set(set).1.len()] += 1);
+            Scorer::numbers(&cuts).for_each(|set| counts[self.search.scorer.failure_sets.set(set).1.len()] += 1);
             let min_cut = counts.iter().position(|&count| count > 0);
             self.search.control.report_with(|progress| progress.cut_counts = counts);
             if min_cut.is_some() {
@@ -96,7 +108,7 @@ impl<'a> Climb<'a> {
     fn deepen_within(&mut self, work: f64) -> Result<bool> {
         let layout = &self.search.layout;
         let affordable =
-            |depth: &usize| Universe::count(layout.fabric.ends.len(), depth + 1) * layout.links.len() as f64 <= work;
+            |depth: &usize| FailureSets::count(layout.fabric.ends.len(), depth + 1) * layout.paths.len() as f64 <= work;
         let (limit, deeper) =
             (self.limit.clone(), self.depth.filter(affordable).map_or(Ok(false), |depth| self.set_depth(depth + 1)));
         self.limit = limit;
@@ -133,7 +145,7 @@ impl<'a> Climb<'a> {
     /// Kicks for `share` of the usual effort.
     fn escape(&mut self, share: f64) -> Result<()> {
         self.stages += 1;
-        let (effort, kicks) = self.options.kicks.map_or((share * EFFORT, 2_000), |kicks| (f64::INFINITY, kicks));
+        let (effort, kicks) = self.options.kicks.map_or((share * EFFORT, MOST_KICKS), |kicks| (f64::INFINITY, kicks));
         let seed = subseed(self.options.accuracy.seed().unwrap_or(0), self.stages);
         let floor = self.search.floor();
         self.search.escape(Escape { effort, kicks, floor, seed })
@@ -143,7 +155,7 @@ impl<'a> Climb<'a> {
     /// nothing can be gained. Says whether it ended by itself.
     pub fn run(&mut self) -> Result<bool> {
         let finished = in_time(self.stages())?;
-        let patient = self.search.control.without_time_budget().with_time_budget(std::time::Duration::from_millis(300));
+        let patient = self.search.control.without_time_budget().with_time_budget(TIME_TO_TIDY);
         if !finished {
             let mut search =
                 Search { control: &patient, layout: self.search.layout.clone(), scorer: self.search.scorer.clone() };
@@ -168,11 +180,13 @@ impl<'a> Climb<'a> {
             if before.is_some_and(|min_cut| min_cut < ceiling) {
                 self.see_past_min_cut()?;
             }
-            self.escape(if self.depth.is_some() { 1.0 } else { 3.0 })?;
+            self.escape(if self.depth.is_some() { 1.0 } else { STAGES })?;
             self.descend()?;
             let after = self.reach_min_cut()?;
             tries = if after == before { tries + 1 } else { 0 };
-            if !open_ended && tries >= if after.is_some_and(|min_cut| min_cut < ceiling) { 6 } else { 1 } {
+            if !open_ended
+                && tries >= if after.is_some_and(|min_cut| min_cut < ceiling) { TRIES_FOR_MIN_CUT } else { 1 }
+            {
                 break;
             }
         }
@@ -191,4 +205,16 @@ impl<'a> Climb<'a> {
     fn ceiling(&self) -> Result<usize> {
         Ok(super::plan::min_cut_ceiling(&self.search.layout, self.search.control)?.unwrap_or(0))
     }
+}
+
+/// Enough of the likeliest states to see past the min cut of the fibres, where that can be afforded.
+pub(super) fn likeliest_states(layout: &Layout, model: &FailureModel, control: &Control) -> Result<FailureSets> {
+    let (network, risks) = (layout.network, Risks::all(layout.network, model)?);
+    let physical = layout.fabric.system().with_terminals(&layout.router_sites());
+    // Most fibre plants are rings and meshes of rings.
+    let min_cut = min_cut_size(&physical, MIN_CUT_EFFORT, control).ok().flatten().unwrap_or(2);
+    let wanted = FailureSets::count(network.fibres().len(), min_cut) * 1.5;
+    let affordable = (STATE_WORK / (STATE_OVERHEAD + layout.paths.len()) as f64).clamp(FEWEST_STATES, MOST_STATES);
+    let count = wanted.clamp(FEWEST_STATES, affordable) as usize;
+    FailureSets::likeliest(network, &risks, &risks.probabilities(network, model)?, count, &[], control)
 }

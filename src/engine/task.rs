@@ -3,33 +3,24 @@
 //! A chunk's result is a list of whole numbers, and the lists are added, so neither the order nor
 //! the grouping of chunks can change the total.
 
+use std::fmt::Debug;
 use std::ops::Range;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Control;
-use super::cover_sampling::CoverSamples;
-use super::enumerate::AllStates;
-use super::subsets::{AllSubsets, RandomSubsets};
+use super::control::Chunked;
+use super::{Control, Work};
 use crate::error::Result;
 
 /// Work of fewer nanoseconds than this stays on the calling thread.
 const WORTH_THREADS: f64 = 2e5;
 
-/// An enumeration or a sampling, complete in itself. Its serialised form is for workers of the same
-/// release only.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Work(Kind);
-
-/// Something that has other machines do chunks.
-pub trait Spreader: Send + Sync {
-    /// The sum of [`Work::tally`] over all chunks, or `None` if the work is better done here.
-    fn spread(&self, work: &Work, control: &Control) -> Option<Result<Vec<u64>>>;
-}
-
-pub(crate) trait Task: Sync + Sized + Into<Work> {
+/// An enumeration or a sampling. To go to other machines, it must be listed in `crate::tasks`.
+pub(crate) trait Task: Debug + Send + Sync + RefUnwindSafe + Sized + 'static {
     const STAGE: &'static str;
 
     fn chunks(&self) -> u64;
@@ -40,47 +31,31 @@ pub(crate) trait Task: Sync + Sized + Into<Work> {
     /// Makes what the chunks share, and returns what does one of them.
     fn prepare<'a>(&'a self, control: &'a Control) -> Result<impl Fn(u64) -> Result<Vec<u64>> + Sync + 'a>;
 
+    fn into_work(self) -> Work {
+        Work(Arc::new(self))
+    }
+
     /// The total over all chunks.
     fn run(self, control: &Control) -> Result<Vec<u64>> {
-        let work: Work = self.into();
+        let work = self.into_work();
         let spread = control.spreader().and_then(|spreader| spreader.spread(&work, control));
         spread.unwrap_or_else(|| work.tally(0..work.chunks(), control))
     }
 }
 
-macro_rules! kinds {
-    ($($task:ident),*) => {
-        #[derive(Clone, Debug, Serialize, Deserialize)]
-        enum Kind {
-            $($task($task)),*
-        }
+impl<T: Task> Chunked for T {
+    fn chunk_count(&self) -> u64 {
+        self.chunks()
+    }
 
-        $(impl From<$task> for Work {
-            fn from(task: $task) -> Self {
-                Self(Kind::$task(task))
-            }
-        })*
+    fn nanoseconds(&self) -> f64 {
+        self.cost()
+    }
 
-        impl Work {
-            /// How many chunks it has.
-            pub fn chunks(&self) -> u64 {
-                match &self.0 { $(Kind::$task(task) => task.chunks()),* }
-            }
-
-            /// A rough guess at the seconds that it takes on one core.
-            pub fn seconds(&self) -> f64 {
-                match &self.0 { $(Kind::$task(task) => task.cost() * 1e-9),* }
-            }
-
-            /// Does some chunks on the current rayon pool, and adds their results entry by entry.
-            pub fn tally(&self, chunks: Range<u64>, control: &Control) -> Result<Vec<u64>> {
-                match &self.0 { $(Kind::$task(task) => tally(task, chunks, control)),* }
-            }
-        }
-    };
+    fn tally(&self, chunks: Range<u64>, control: &Control) -> Result<Vec<u64>> {
+        tally(self, chunks, control)
+    }
 }
-
-kinds!(AllStates, AllSubsets, RandomSubsets, CoverSamples);
 
 fn tally<T: Task>(task: &T, chunks: Range<u64>, control: &Control) -> Result<Vec<u64>> {
     let do_chunk = task.prepare(control)?;

@@ -1,9 +1,10 @@
-//! The default method, with the paper's best heuristic as a second starting point.
+//! Keeps the default method from ending worse than Shortest_100: again and again, make the best move among each link's
+//! 100 shortest paths (Lee, Lee and Modiano, "Maximizing Reliability in WDM Networks through Lightpath Routing").
 //!
-//! Best move first ends in other local optima than one link after another does, and now and then in one
-//! that kicks do not find. So where Shortest_100 is cheap, its result is a floor under the default's.
+//! Best move first ends in other local optima than one link after another does, and now and then in one that kicks do
+//! not find. So where it is cheap, it runs too, and the better result is kept.
 
-use super::climb::Climb;
+use super::optimiser::Optimiser;
 use super::paper_moves::PaperRouter;
 use super::{MoveMethod, Objective, Options};
 use crate::engine::subsets::AllSubsets;
@@ -18,22 +19,22 @@ const MAX_FIBRES: usize = 200;
 /// The nanoseconds that counting the cuts of one size may take, to break a tie.
 const MAX_COUNT_COST: f64 = 5e8;
 
-/// Runs `climb`, to a result that Shortest_100 does not beat if that is cheap to know. Says whether it
+/// Runs `optimiser`, to a result that Shortest_100 does not beat if that is cheap to know. Says whether it
 /// ended by itself.
-pub(super) fn outdo_the_paper(climb: &mut Climb, options: &Options) -> Result<bool> {
-    let (start, control) = (climb.search.layout.clone(), climb.search.control);
-    let (links, fibres) = (start.links.len(), start.fabric.ends.len());
+pub(super) fn run_with_baseline(optimiser: &mut Optimiser, options: &Options) -> Result<bool> {
+    let (start, control) = (optimiser.search.layout.clone(), optimiser.search.control);
+    let (links, fibres) = (start.paths.len(), start.fabric.ends.len());
     let is_cheap = fibres <= MAX_FIBRES && links.saturating_pow(2).saturating_mul(fibres) <= MAX_WORK;
     if options.objective != Objective::CutVector || options.kicks == Some(0) || !is_cheap {
-        return climb.run();
+        return optimiser.run();
     }
     // This descent takes milliseconds, so a short time budget goes to it first.
-    in_time(climb.descend())?;
-    let rival = shortest_100(start, options, control)?;
-    keep_the_better(&mut climb.search, &rival)?;
-    let finished = climb.run()?;
+    in_time(optimiser.descend())?;
+    let baseline = shortest_100(start, options, control)?;
+    keep_the_better(&mut optimiser.search, &baseline)?;
+    let finished = optimiser.run()?;
     // The search is blind to the sizes that it does not weigh.
-    keep_the_better(&mut climb.search, &rival)?;
+    keep_the_better(&mut optimiser.search, &baseline)?;
     Ok(finished)
 }
 
@@ -41,21 +42,24 @@ fn shortest_100<'a>(start: Layout<'a>, options: &Options, control: &Control) -> 
     let quiet = control.quiet();
     let mut router = PaperRouter::new(MoveMethod::ShortestPaths { k: 100 }, options.solver, start.fabric, &quiet);
     let mut moves = Vec::new();
-    in_time(router.descend(&mut Climb::new(start.clone(), options, &quiet)?, &mut moves))?;
+    in_time(router.descend(&mut Optimiser::new(start.clone(), options, &quiet)?, &mut moves))?;
     let mut end = start;
     moves.into_iter().for_each(|(link, route)| _ = end.set(link, route));
     Ok(end)
 }
 
-fn keep_the_better(search: &mut Search, rival: &Layout) -> Result<()> {
-    let (systems, patient) =
-        ([rival, &search.layout].map(Layout::system), search.control.without_time_budget().quiet());
+fn keep_the_better(search: &mut Search, baseline: &Layout) -> Result<()> {
+    let systems = [baseline.system()?, search.layout.system()?];
+    if systems[0] == systems[1] {
+        return Ok(());
+    }
+    let patient = search.control.without_time_budget().quiet();
     let is_cheap = |size: &usize| AllSubsets::cost_of(&systems[0], *size) <= MAX_COUNT_COST;
-    for size in (0..=systems[0].risks).filter(|_| systems[0] != systems[1]).take_while(is_cheap) {
+    for size in (0..=systems[0].risks).take_while(is_cheap) {
         let [theirs, ours] = systems.each_ref().map(|system| AllSubsets::new(system, size).run(&patient));
         match theirs?.cmp(&ours?) {
             std::cmp::Ordering::Equal => continue,
-            std::cmp::Ordering::Less => search.adopt(rival),
+            std::cmp::Ordering::Less => search.adopt(baseline),
             std::cmp::Ordering::Greater => {}
         }
         break;

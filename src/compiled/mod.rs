@@ -1,0 +1,69 @@
+//! A network as risks, routes and links: the one place that says when a link is up.
+//!
+//! ```text
+//! risks -> routes -> links -> bundles
+//!   a route is up if none of the risks on it has failed, in either direction;
+//!   a link is up if one of its routes is, or if it is restorable and fibres still join its sites;
+//!   a bundle with too few links up takes them all down.
+//! ```
+//!
+//! [`Compiled::system`] puts these rules as a graph, for the engines that ask whether routers stay joined. [`Rules`]
+//! applies them to one state at a time, for every other question.
+
+mod bundles;
+mod rules;
+mod system;
+
+pub(crate) use rules::{LinkState, Rules, State};
+
+use crate::engine::System;
+use crate::error::{Result, both};
+use crate::network::{FailureModel, LinkId, Network, Risks, RouterId};
+
+/// A network, with the risks that a question takes into account.
+pub(crate) struct Compiled<'a> {
+    pub network: &'a Network,
+    pub risks: Risks,
+}
+
+/// What the engines need to find the probability of a cut.
+pub(crate) struct Question<'a> {
+    pub compiled: Compiled<'a>,
+    pub system: System,
+    /// By risk.
+    pub probabilities: Vec<f64>,
+}
+
+impl<'a> Compiled<'a> {
+    /// With the fibres as the only risks: what the cut vector counts.
+    pub fn fibres(network: &'a Network) -> Self {
+        Self { network, risks: Risks::fibres(network) }
+    }
+
+    /// With everything that can fail under `model`.
+    pub fn all(network: &'a Network, model: &FailureModel) -> Result<Self> {
+        Ok(Self { network, risks: Risks::all(network, model)? })
+    }
+
+    /// Whether `terminals` (none for all) stay joined under `model`; or all that is wrong with asking that.
+    pub fn ask(self, model: &FailureModel, terminals: &[RouterId]) -> Result<Question<'a>> {
+        let (system, probabilities) = both(self.system(terminals), self.risks.probabilities(self.network, model))?;
+        Ok(Question { compiled: self, system, probabilities })
+    }
+
+    /// The risks on each of a link's routes, the working one first.
+    pub fn routes(&self, link: LinkId) -> impl Iterator<Item = Vec<usize>> {
+        let (own, recovery) = (&self.network[link], self.network.recovery(link));
+        let start = self.network.ends(own).0;
+        let backups = recovery.backup_routes.iter().map(|backup| (&backup.fibres, &backup.return_fibres));
+        let routes = std::iter::once((&own.route, &recovery.return_route)).chain(backups);
+        routes.map(move |(there, back)| self.risks.on_route(start, there.iter().chain(back)))
+    }
+}
+
+impl<'a> Question<'a> {
+    /// With everything that can fail under `model`.
+    pub fn new(network: &'a Network, model: &FailureModel, terminals: &[RouterId]) -> Result<Self> {
+        Compiled::all(network, model)?.ask(model, terminals)
+    }
+}

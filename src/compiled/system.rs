@@ -1,0 +1,171 @@
+//! The rules as a graph whose edges fail with risks, which is all that the engines know.
+//!
+//! - Each route of a link is an edge of its own.
+//! - A bundle has an edge for each way in which enough of its links can be up.
+//! - A restorable link is up just when fibres join its sites, so it is a copy of the fibre plant between its routers.
+//! - Restorable links between terminals need only one copy among them. Routers that are joined stand at sites that are,
+//!   so if the terminals are joined at all, all those links are up. They become edges that cannot fail, and their sites
+//!   become terminals in the copy.
+//!
+//! The routers keep their numbers as nodes, and the copies follow. An edge's number is no link's.
+
+use std::collections::BTreeMap;
+
+use super::Compiled;
+use super::bundles::{MAX_STEPS, MAX_WAYS, ways_to_be_up};
+use crate::engine::{Edge, System};
+use crate::error::{Error, Result, quoted};
+use crate::network::{Bundle, FibreId, LinkId, RouterId, SiteId};
+
+/// The most edges, and risks on them, in all copies of the fibre plant: about 100 MB.
+const MAX_COPIED: usize = 3_000_000;
+
+/// The pairs of routers that restoration joins, by their names, so that copies come in one order however the network is
+/// listed. The routing hash depends on that.
+type Restored<'a> = BTreeMap<(&'a str, &'a str), (RouterId, RouterId)>;
+
+impl Compiled<'_> {
+    /// The system that is cut just when `terminals` (none for all) are parted.
+    pub fn system(&self, terminals: &[RouterId]) -> Result<System> {
+        let network = self.network;
+        network.require_routes()?;
+        let (nodes, risks) = (network.routers().len(), self.risks.list().len());
+        let edges = Vec::with_capacity(network.links().len());
+        let mut system = System { nodes, risks, edges, terminals: self.terminal_nodes(terminals)? };
+
+        let (mut restored, mut steps_left) = (Restored::new(), MAX_STEPS);
+        let quorums = || network.bundles().iter().filter(|bundle| bundle.min_links > 1);
+        let mut in_quorum: Vec<LinkId> = quorums().flat_map(|bundle| &bundle.links).copied().collect();
+        in_quorum.sort_unstable();
+        for link in (0..network.links().len()).map(LinkId).filter(|link| in_quorum.binary_search(link).is_err()) {
+            if network.recovery(link).restorable {
+                self.add_restored(link, &mut system, &mut restored);
+            } else {
+                system.edges.extend(self.routes(link).map(|risks| self.edge(link, risks)));
+            }
+        }
+        for bundle in quorums() {
+            self.add_bundle(bundle, &mut system, &mut restored, &mut steps_left)?;
+        }
+        if !restored.is_empty() {
+            self.add_copies(&restored, &mut system)?;
+        }
+        Ok(system)
+    }
+
+    /// The system that is cut just when one link is down, whatever its bundle does.
+    pub fn system_of_link(&self, link: LinkId) -> System {
+        let (from, to) = self.network.ends(&self.network[link]);
+        let risks = self.risks.list().len();
+        let parallel = |routes: Vec<Vec<usize>>| {
+            let edges = routes.into_iter().map(|risks| Edge { a: 0, b: 1, risks }).collect();
+            System { nodes: 2, risks, edges, terminals: vec![0, 1] }
+        };
+        match self.network.recovery(link).restorable {
+            false => parallel(self.routes(link).collect()),
+            true if from == to => parallel(vec![self.risks.on_route(from, [])]),
+            true => {
+                let edges = self.fibre_edges(|site| site.0).collect();
+                System { nodes: self.network.sites().len(), risks, edges, terminals: vec![from.0, to.0] }
+            }
+        }
+    }
+
+    fn terminal_nodes(&self, terminals: &[RouterId]) -> Result<Vec<usize>> {
+        let routers = self.network.routers().len();
+        let mut chosen: Vec<usize> = terminals.iter().map(|router| router.0).collect();
+        chosen.sort_unstable();
+        chosen.dedup();
+        if chosen.len() == 1 || chosen.last().is_some_and(|&last| last >= routers) {
+            return Err(Error::invalid("terminals", "name at least two different logical nodes, or none for all"));
+        }
+        Ok(if chosen.is_empty() { (0..routers).collect() } else { chosen })
+    }
+
+    fn edge(&self, link: LinkId, risks: Vec<usize>) -> Edge {
+        Edge { a: self.network[link].a.0, b: self.network[link].b.0, risks }
+    }
+
+    fn add_restored<'s>(&'s self, link: LinkId, system: &mut System, restored: &mut Restored<'s>) {
+        let own = &self.network[link];
+        let (from, to) = self.network.ends(own);
+        if from == to {
+            system.edges.push(self.edge(link, self.risks.on_route(from, [])));
+            return;
+        }
+        let mut ends = [own.a, own.b].map(|router| (self.network[router].id.as_str(), router));
+        ends.sort_unstable();
+        restored.insert((ends[0].0, ends[1].0), (ends[0].1, ends[1].1));
+    }
+
+    /// While any member is up, fibres join the sites, and so every restorable member is up too.
+    fn add_bundle<'s>(
+        &'s self,
+        bundle: &Bundle,
+        system: &mut System,
+        restored: &mut Restored<'s>,
+        steps_left: &mut usize,
+    ) -> Result<()> {
+        let (restorable, others): (Vec<LinkId>, Vec<LinkId>) =
+            bundle.links.iter().partition(|&&link| self.network.recovery(link).restorable);
+        if restorable.len() >= bundle.min_links {
+            self.add_restored(restorable[0], system, restored);
+            return Ok(());
+        }
+        let members: Vec<Vec<Vec<usize>>> = others.iter().map(|&link| self.routes(link).collect()).collect();
+        let ways = ways_to_be_up(&members, bundle.min_links - restorable.len(), steps_left).ok_or_else(|| {
+            Error::TooLarge(format!(
+                "bundle {} has too many different routes: enough of its links can be up in at most {MAX_WAYS} ways",
+                quoted(&bundle.id)
+            ))
+        })?;
+        system.edges.extend(ways.into_iter().map(|risks| self.edge(others[0], risks)));
+        Ok(())
+    }
+
+    fn add_copies(&self, restored: &Restored<'_>, system: &mut System) -> Result<()> {
+        let is_terminal = |router: RouterId| system.terminals.binary_search(&router.0).is_ok();
+        let (shared, own): (Vec<_>, Vec<_>) = restored.values().partition(|&&(a, b)| is_terminal(a) && is_terminal(b));
+        let exposures = (0..self.network.fibres().len()).map(|fibre| 1 + self.risks.on_fibre(FibreId(fibre)).len());
+        let each = self.network.sites().len() + exposures.sum::<usize>();
+        if own.len() * each > MAX_COPIED {
+            return Err(Error::TooLarge(format!(
+                "{} restorable links that end outside the terminals are too many for a fibre plant of this size: \
+                 ask about all routers",
+                own.len()
+            )));
+        }
+        let mut by_name: Vec<usize> = (0..self.network.sites().len()).collect();
+        by_name.sort_unstable_by_key(|&site| &self.network.sites()[site].id);
+        let mut places = vec![0; by_name.len()];
+        by_name.into_iter().enumerate().for_each(|(place, site)| places[site] = place);
+        let node = |first: usize, router: RouterId| first + places[self.network[router].site.0];
+        let add_copy = |system: &mut System| {
+            let first = system.nodes;
+            system.nodes += places.len();
+            system.edges.extend(self.fibre_edges(|site| first + places[site.0]));
+            first
+        };
+        for (a, b) in own {
+            let first = add_copy(system);
+            system.edges.extend([a, b].map(|end: RouterId| Edge::new(end.0, node(first, end), [])));
+        }
+        if let Some(&(anchor, _)) = shared.first() {
+            let first = add_copy(system);
+            system.edges.push(Edge::new(anchor.0, node(first, anchor), []));
+            for (a, b) in shared {
+                system.edges.push(Edge::new(a.0, b.0, []));
+                system.terminals.extend([node(first, a), node(first, b)]);
+            }
+            system.terminals.sort_unstable();
+            system.terminals.dedup();
+        }
+        Ok(())
+    }
+
+    fn fibre_edges(&self, node: impl Fn(SiteId) -> usize) -> impl Iterator<Item = Edge> {
+        self.network.fibres().iter().enumerate().map(move |(at, fibre)| {
+            Edge::new(node(fibre.a), node(fibre.b), self.risks.on_fibre(FibreId(at)).iter().copied())
+        })
+    }
+}

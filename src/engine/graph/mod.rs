@@ -1,0 +1,9 @@
+//! Searches, shortest paths and flows on multigraphs whose nodes and edges are known by number.
+
+mod adjacency;
+mod flows;
+mod paths;
+
+pub(crate) use adjacency::{Adjacency, Entry, UNREACHED};
+pub(crate) use flows::Flows;
+pub(crate) use paths::{Ordered, PathFinder};

@@ -1,0 +1,203 @@
+//! The columns of a table of logical links that hold backup routes, restoration and bundles.
+
+use std::collections::HashMap;
+
+use super::columns::Table;
+use super::plant::Plant;
+use super::routes::{is_blank, route};
+use crate::error::quoted;
+use crate::formats::grid::Row;
+use crate::formats::log::{Log, Place};
+use crate::formats::spelling::caseless;
+use crate::formats::values::{Meaning, names_no_number, squeezed, truth};
+use crate::network::{BackupRoute, Bundle, LinkSpec, Recovery};
+
+/// Where those columns are in the grid.
+pub struct Columns {
+    backups: Vec<(usize, Meaning)>,
+    return_route: Option<usize>,
+    restorable: Option<usize>,
+    protection: Option<usize>,
+    bundle: Option<usize>,
+    min_links: Option<usize>,
+}
+
+/// What one row says.
+#[derive(Default)]
+pub struct Entry {
+    pub recovery: Recovery<String>,
+    /// The name of its bundle; empty for none.
+    pub bundle: String,
+    pub min_links: Option<usize>,
+}
+
+/// What a word for a kind of recovery promises.
+struct Scheme {
+    has_backup: bool,
+    is_restorable: bool,
+}
+
+impl Scheme {
+    fn named(text: &str) -> Option<Self> {
+        let (has_backup, is_restorable) = match squeezed(text).as_str() {
+            "" | "none" | "unprotected" | "noprotection" | "10" => (false, false),
+            "11" | "protected" | "protection" | "dedicated" | "11protection" | "sncp" | "olp" | "och11" | "aps" => {
+                (true, false)
+            }
+            "restoration" | "restorable" | "restored" | "rerouting" | "dynamic" | "1r" | "ason" | "wson" | "gmpls" => {
+                (false, true)
+            }
+            "11r" | "11restoration" | "protectionrestoration" | "protectionandrestoration" | "prc" => (true, true),
+            _ => (truth(text)?, false),
+        };
+        Some(Self { has_backup, is_restorable })
+    }
+}
+
+impl Columns {
+    pub fn claim(table: &mut Table<'_>, log: &mut Log) -> Self {
+        let mut backups = Vec::new();
+        for index in table.free(&[Meaning::Backup, Meaning::BackupFibres, Meaning::BackupSites]) {
+            let kind = table.columns[index].meaning.unwrap_or(Meaning::Backup);
+            backups.push((table.take(index, "backup route"), kind));
+        }
+        let mut claim = |meaning: Meaning, role: &'static str| table.claim(&[meaning], role, log);
+        Self {
+            backups,
+            return_route: claim(Meaning::ReturnRoute, "return route"),
+            restorable: claim(Meaning::Restorable, "restorable"),
+            protection: claim(Meaning::Protection, "kind of protection"),
+            bundle: claim(Meaning::Bundle, "bundle"),
+            min_links: claim(Meaning::MinLinks, "links needed"),
+        }
+    }
+
+    /// Reads a row whose link runs between the sites `ends`.
+    pub fn read<'a>(
+        &self,
+        row: &Row<'_>,
+        place: &Place,
+        ends: (&'a str, &'a str),
+        plant: &Plant<'a>,
+        log: &mut Log,
+    ) -> Entry {
+        let mut entry = Entry::default();
+        let is_given = |cell: &str| !is_blank(cell) && !cell.eq_ignore_ascii_case("none");
+        let read_route = |cell: &str, kind: Meaning, ends, what: &str, log: &mut Log| -> Option<Vec<String>> {
+            let found = route(cell, kind, ends, plant, log);
+            let found = found.map_err(|problem| log.fault(place, format!("in the {what} {}, {problem}", quoted(cell))));
+            Some(found.ok()?.into_iter().map(String::from).collect())
+        };
+        for (cell, kind) in self.backups.iter().map(|&(at, kind)| (row.text(at), kind)).filter(|cell| is_given(cell.0))
+        {
+            entry
+                .recovery
+                .backup_routes
+                .extend(read_route(cell, kind, ends, "backup route", log).map(BackupRoute::over));
+        }
+        let back = row.text(self.return_route);
+        if is_given(back) {
+            entry.recovery.return_route =
+                read_route(back, Meaning::Route, (ends.1, ends.0), "return route", log).unwrap_or_default();
+        }
+        self.read_words(
+            row,
+            place,
+            &mut entry.recovery,
+            |cell, log| route(cell, Meaning::Route, ends, plant, log).ok(),
+            log,
+        );
+        let (bundle, min_links) = (row.text(self.bundle), row.text(self.min_links));
+        if truth(bundle) == Some(true) && !bundle.starts_with('1') {
+            log.fault(place, format!("{} names no bundle: give its links one name", quoted(bundle)));
+        } else if is_given(bundle) && (truth(bundle) != Some(false) || bundle.starts_with('0')) {
+            entry.bundle = bundle.into();
+        }
+        if !min_links.is_empty() && !names_no_number(min_links) {
+            entry.min_links = min_links.trim_end_matches(".0").parse().ok();
+            if entry.min_links.is_none() {
+                log.fault(place, format!("{} is no number of links", quoted(min_links)));
+            }
+        }
+        entry
+    }
+
+    /// Reads the columns that say in a word how a link recovers. Under "Protection" there may be a route instead.
+    fn read_words<'a>(
+        &self,
+        row: &Row<'_>,
+        place: &Place,
+        recovery: &mut Recovery<String>,
+        as_route: impl Fn(&str, &Log) -> Option<Vec<&'a str>>,
+        log: &mut Log,
+    ) {
+        let (restorable, protection) = (row.text(self.restorable), row.text(self.protection));
+        if !is_blank(restorable) {
+            match truth(restorable)
+                .or_else(|| Some(Scheme::named(restorable).filter(|scheme| !scheme.has_backup)?.is_restorable))
+            {
+                Some(is_restorable) => recovery.restorable = is_restorable,
+                None => log.fault(
+                    place,
+                    format!("{} does not say whether the link is restorable: write yes or no", quoted(restorable)),
+                ),
+            }
+        }
+        if is_blank(protection) {
+            return;
+        }
+        match (Scheme::named(protection), as_route(protection, log)) {
+            (Some(Scheme { has_backup, is_restorable }), _) => {
+                recovery.restorable |= is_restorable;
+                if has_backup && recovery.backup_routes.is_empty() {
+                    log.warn_at("links that are said to be protected have no backup route, and count as unprotected", place);
+                } else if !has_backup && !is_restorable && !recovery.backup_routes.is_empty() {
+                    log.warn_at("links that are said to be unprotected were given no backup, though they list one", place);
+                    recovery.backup_routes.clear();
+                }
+            }
+            (None, Some(fibres)) => recovery.backup_routes.push(BackupRoute::over(fibres.into_iter().map(String::from).collect())),
+            (None, None) => log.fault(place, format!(
+                "{} is neither a route nor a known kind of protection: write none, 1+1, restoration or 1+1+R, or leave the \
+                 column out with --ignore-column",
+                quoted(protection)
+            )),
+        }
+    }
+}
+
+/// The bundles that the entries of `links` name. Routers number their own, so a name holds for one pair of them.
+pub fn bundles(links: &[LinkSpec], entries: &[(Entry, Place)], log: &mut Log) -> Vec<Bundle<String>> {
+    // Each with its first link, and the number of links that its rows say it needs.
+    let mut found: Vec<(Bundle<String>, &LinkSpec, Option<usize>)> = Vec::new();
+    let (mut positions, mut pairs_named) = (HashMap::new(), HashMap::<String, usize>::new());
+    for (link, (entry, place)) in links.iter().zip(entries) {
+        if entry.bundle.is_empty() {
+            if entry.min_links > Some(1) {
+                log.fault(place, "the link needs others to be up, but names no bundle");
+            }
+            continue;
+        }
+        let key = (caseless(&entry.bundle), (&link.a).min(&link.b), (&link.a).max(&link.b));
+        let at = *positions.entry(key).or_insert(found.len());
+        if at == found.len() {
+            *pairs_named.entry(caseless(&entry.bundle)).or_default() += 1;
+            found.push((Bundle::new(&entry.bundle, Vec::new(), 1), link, None));
+        }
+        let (bundle, _, needed) = &mut found[at];
+        bundle.links.push(link.id.clone());
+        if needed.zip(entry.min_links).is_some_and(|(earlier, own)| earlier != own) {
+            log.fault(place, format!("the rows of bundle {} differ in the links that it needs", quoted(&bundle.id)));
+        }
+        *needed = needed.or(entry.min_links);
+    }
+    let finish = |(mut bundle, link, needed): (Bundle<String>, &LinkSpec, Option<usize>)| {
+        if pairs_named[&caseless(&bundle.id)] > 1 {
+            log.remark_of("bundles of one name between different routers were kept apart", &bundle.id);
+            bundle.id = format!("{} {}-{}", bundle.id, link.a, link.b);
+        }
+        // Routers take 0 for no minimum.
+        Bundle { min_links: needed.unwrap_or(1).max(1), ..bundle }
+    };
+    found.into_iter().map(finish).collect()
+}

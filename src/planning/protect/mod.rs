@@ -1,0 +1,183 @@
+//! Chooses links to give a backup route, and audits the backups that there are.
+
+mod audit;
+mod offers;
+mod selection;
+
+use rayon::prelude::*;
+
+pub use audit::Finding;
+use offers::{Backups, Offer};
+
+use super::plan::unreliability;
+use super::{Objective, Options};
+use crate::digits::upper_bound;
+use crate::engine::Control;
+use crate::error::{Error, Result};
+use crate::network::{LinkId, Network, Probability, Risk, Route};
+use crate::reliability::{Effort, Estimate, Method, physical_bound};
+use crate::routing::{Diversity, Fabric, Layout};
+
+/// When to stop. With none, every link is protected that saves any downtime.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ProtectionLimits {
+    /// The most links to protect. With 0 there is only the audit.
+    pub max_links: Option<usize>,
+    /// The most km that all routes together may grow by.
+    pub max_km: Option<f64>,
+    /// Stop once this availability is surely met.
+    pub target: Option<Probability>,
+}
+
+/// Backup routes to add, in order, and what is amiss with those that there are.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Protection {
+    /// The network after all steps.
+    pub network: Network,
+    /// The links to protect.
+    pub steps: Vec<ProtectionStep>,
+    /// The unreliability before the first step.
+    pub before: Estimate,
+    /// The same after the last.
+    pub after: Estimate,
+    /// That of the fibres between the routers' sites: no protection does better.
+    pub bound: Estimate,
+    /// The links of the given network whose routes are not diverse, the likeliest to fail together first.
+    pub audit: Vec<Finding>,
+    /// Whether the search ended by itself, and not for want of time.
+    pub finished: bool,
+    /// What else the planner should know.
+    pub warnings: Vec<String>,
+}
+
+/// One link protected.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProtectionStep {
+    /// The link.
+    pub link: LinkId,
+    /// Its new backup route.
+    pub backup_route: Route,
+    /// Its new working route, if that has to move for a backup to be diverse.
+    pub new_route: Option<Route>,
+    /// What still takes down both routes, besides the link's two ends.
+    pub shared: Vec<Risk>,
+    /// The km that the routes grow by, if every fibre has a length.
+    pub added_km: Option<f64>,
+    /// The unreliability after this step.
+    pub after: Estimate,
+}
+
+/// Which links to give a backup route, and on which routes, for the most downtime saved.
+///
+/// The objective is always the unreliability. The constraints hold for the new routes; other routes stay as they are. When
+/// the time budget runs out, the answer has the links found so far.
+pub fn protect(
+    network: &Network,
+    limits: &ProtectionLimits,
+    options: &Options,
+    control: &Control,
+) -> Result<Protection> {
+    check(network, limits)?;
+    let model = options.model.unwrap_or_default();
+    // The search for a target stops at the first figure that meets it, so all of its figures share δ.
+    let looks = if limits.target.is_some() { selection::MAX_LOOKS } else { 1.0 };
+    let accuracy = options.accuracy.shared_by(looks);
+    let options = &Options { objective: Objective::Unreliability, model: Some(model), accuracy, ..options.clone() };
+    let judge = Judge { options, control };
+    let before = judge.unreliability(network, Effort::CAREFUL)?;
+    let (fabric, diversity) = (Fabric::new(network, &options.constraints)?, Diversity::under(network, &model)?);
+    let start = Layout::new(network, &fabric, &options.constraints)?;
+    let backups = Backups { start: &start, diversity: &diversity };
+
+    let bound = judge.physical_bound(network)?;
+    let (audit, is_audited) = audit::audit(&backups, before, &judge, &control.with_share_of_time(0.3))?;
+    let chosen = selection::select(&backups, limits, &judge)?;
+    let after_steps = |count: usize| backups.with(&chosen.offers[..count]).to_network();
+    let protected = if chosen.offers.is_empty() { network.clone() } else { after_steps(chosen.offers.len()) };
+    let after = if chosen.offers.is_empty() { before } else { judge.unreliability(&protected, Effort::CAREFUL)? };
+    let mut warnings = Vec::new();
+    if limits.target.is_some_and(|target| after.upper > target.allowed_unreliability()) {
+        let reached = format!(
+            "{} backup routes bring the unreliability only to {}",
+            chosen.offers.len(),
+            upper_bound(after.upper)
+        );
+        if chosen.finished {
+            return Err(Error::infeasible(binding(limits, chosen.offers.len(), bound), reached));
+        }
+        warnings.push(format!("time ran out short of the target: {reached}"));
+    }
+    let step = |(at, offer): (usize, &Offer)| {
+        let is_last = at + 1 == chosen.offers.len();
+        let after = if is_last { after } else { judge.unreliability(&after_steps(at + 1), Effort::BRIEF)? };
+        Ok(describe(&backups, offer, after))
+    };
+    let steps = chosen.offers.par_iter().enumerate().map(step).collect::<Result<_>>()?;
+    Ok(Protection {
+        network: protected,
+        steps,
+        before,
+        after,
+        bound,
+        audit,
+        finished: chosen.finished && is_audited,
+        warnings,
+    })
+}
+
+fn check(network: &Network, limits: &ProtectionLimits) -> Result<()> {
+    match limits.max_km {
+        Some(km) if km.is_nan() || km < 0.0 => {
+            Err(Error::invalid("max_km", format!("{km} is not a length of 0 or more")))
+        }
+        Some(_) => Fabric::require_lengths(network, "a limit in km"),
+        None => Ok(()),
+    }
+}
+
+/// What stands in the way of the target.
+fn binding(limits: &ProtectionLimits, protected: usize, bound: Estimate) -> &'static str {
+    if limits.target.is_some_and(|target| bound.lower > target.allowed_unreliability()) {
+        "physical"
+    } else if limits.max_links == Some(protected) {
+        "max_links"
+    } else if limits.max_km.is_some() {
+        "max_km"
+    } else {
+        "logical"
+    }
+}
+
+fn describe(backups: &Backups, offer: &Offer, after: Estimate) -> ProtectionStep {
+    let has_lengths = backups.start.network.fibres().iter().all(|fibre| fibre.length_km.is_some());
+    ProtectionStep {
+        link: offer.link,
+        backup_route: offer.backup.clone(),
+        new_route: offer.working.clone(),
+        shared: backups.shared_by(offer).into_iter().map(|risk| backups.diversity.risk(risk)).collect(),
+        added_km: has_lengths.then(|| backups.added_length(offer)),
+        after,
+    }
+}
+
+/// Finds true unreliabilities, which have the last word on what a search finds.
+struct Judge<'a> {
+    options: &'a Options,
+    control: &'a Control,
+}
+
+impl Judge<'_> {
+    fn unreliability(&self, network: &Network, effort: Effort) -> Result<Estimate> {
+        let found = unreliability(network, &[], self.options, effort, self.control)?;
+        found.ok_or_else(|| Error::Failed("protection was planned without a failure model".into()))
+    }
+
+    fn physical_bound(&self, network: &Network) -> Result<Estimate> {
+        let never = Estimate::exact(0.0, Method::ClosedForm);
+        let Some((physical, sites)) = physical_bound(network, &[]) else { return Ok(never) };
+        Ok(unreliability(&physical, &sites, self.options, Effort::CAREFUL, self.control)?.unwrap_or(never))
+    }
+}

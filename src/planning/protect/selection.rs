@@ -1,0 +1,211 @@
+//! Chooses which links to protect.
+//!
+//! Links are taken greedily, by the likely cuts that each mends. Where one failure parts the network in three, no one
+//! backup mends anything, so a second run gives credit for joining any two parts. Each link of a short list is then
+//! offered in exchange for a better one, and the best list wins.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::offers::{Backups, Candidate, Offer};
+use super::{Judge, ProtectionLimits};
+use crate::engine::Control;
+use crate::error::{Result, in_time};
+use crate::network::LinkId;
+use crate::planning::optimiser::likeliest_states;
+use crate::reliability::Effort;
+use crate::routing::{FailureSets, Layout, Parting, Scorer, Weight};
+
+/// The figures that a search for a target may look at: a bisection over 100,000 links for each of four lists.
+pub(super) const MAX_LOOKS: f64 = 4.0 * 19.0;
+/// Longer lists gain little from exchanges, each of which costs a greedy step.
+const MAX_EXCHANGED: usize = 16;
+/// Rounds of exchanges. The second seldom finds any.
+const EXCHANGE_ROUNDS: usize = 3;
+
+pub(super) struct Chosen {
+    pub offers: Vec<Offer>,
+    pub finished: bool,
+}
+
+/// How a greedy step ranks the offers.
+#[derive(Clone, Copy)]
+struct Ranking {
+    credit: Parting,
+    is_per_km: bool,
+}
+
+pub(super) fn select(backups: &Backups, limits: &ProtectionLimits, judge: &Judge) -> Result<Chosen> {
+    let (network, control) = (backups.start.network, judge.control);
+    let mut candidates = Vec::new();
+    let is_open =
+        |&link: &LinkId| network.recovery(link).backup_routes.is_empty() && !network.recovery(link).restorable;
+    if limits.max_links == Some(0) {
+        return Ok(Chosen { offers: Vec::new(), finished: true });
+    }
+    let mut links = (0..network.links().len()).map(LinkId).filter(is_open);
+    if !in_time(links.try_for_each(|link| backups.candidate(link, control).map(|found| candidates.extend(found))))? {
+        return Ok(Chosen { offers: Vec::new(), finished: false });
+    }
+    let model = judge.options.model.unwrap_or_default();
+    let states = Arc::new(likeliest_states(backups.start, &model, &control.without_time_budget())?);
+    let greedy = Greedy { backups, candidates: &candidates, states, limits, control };
+
+    let per_km: &[bool] = if limits.max_km.is_some() { &[false, true] } else { &[false] };
+    let rankings = per_km
+        .iter()
+        .flat_map(|&is_per_km| [Parting::InTwo, Parting::AtAll].map(|credit| Ranking { credit, is_per_km }));
+    let run = |ranking: Ranking| {
+        let mut offers = Vec::new();
+        let finished = in_time(greedy.run(&mut offers, ranking))?;
+        let is_met = shorten_to_target(&mut offers, backups, limits, judge)?;
+        // With a target that is met, fewer links are better. Otherwise less downtime is.
+        let score = greedy.score(&offers);
+        Ok(((!is_met, if is_met { offers.len() } else { 0 }, score, offers.len()), Chosen { offers, finished }))
+    };
+    let runs = rankings.collect::<Vec<_>>().into_par_iter().map(run).collect::<Result<Vec<_>>>()?;
+    let finished = runs.iter().all(|(_, chosen)| chosen.finished);
+    let offers = runs.into_iter().min_by_key(|run| run.0).map(|(_, chosen)| chosen.offers).unwrap_or_default();
+    Ok(Chosen { offers, finished })
+}
+
+/// Keeps only as many offers as it takes to meet the target, if there is one. Says whether it is met.
+fn shorten_to_target(
+    offers: &mut Vec<Offer>,
+    backups: &Backups,
+    limits: &ProtectionLimits,
+    judge: &Judge,
+) -> Result<bool> {
+    let Some(target) = limits.target else { return Ok(false) };
+    let meets = |count: usize| -> Result<bool> {
+        let reached = judge.unreliability(&backups.with(&offers[..count]).to_network(), Effort::CAREFUL)?;
+        Ok(reached.upper <= target.allowed_unreliability())
+    };
+    if !meets(offers.len())? {
+        return Ok(false);
+    }
+    let (mut fewest, mut enough) = (0, offers.len());
+    while fewest < enough {
+        let middle = usize::midpoint(fewest, enough);
+        if meets(middle)? { enough = middle } else { fewest = middle + 1 }
+    }
+    offers.truncate(enough);
+    Ok(true)
+}
+
+struct Greedy<'a> {
+    backups: &'a Backups<'a>,
+    candidates: &'a [Candidate],
+    states: Arc<FailureSets>,
+    limits: &'a ProtectionLimits,
+    control: &'a Control,
+}
+
+impl Greedy<'_> {
+    fn scorer(&self, layout: &Layout) -> Scorer {
+        Scorer::new(layout, self.states.clone(), self.control.instruction_set())
+    }
+
+    /// The weight of the likely cuts that are left with these offers.
+    fn score(&self, offers: &[Offer]) -> Weight {
+        self.scorer(&self.backups.with(offers)).score()
+    }
+
+    /// Whenever it returns, `offers` keep within the limits.
+    fn run(&self, offers: &mut Vec<Offer>, ranking: Ranking) -> Result<()> {
+        self.fill(offers, ranking)?;
+        let is_rationed = self.limits.max_links.is_some() || self.limits.max_km.is_some();
+        if is_rationed && offers.len() <= MAX_EXCHANGED {
+            self.exchange(offers, Ranking { credit: Parting::InTwo, ..ranking })?;
+        }
+        // Credit for a first half of a repair may have gone to a link whose second half never came.
+        let score = self.score(offers);
+        for at in (0..offers.len()).rev() {
+            self.control.check()?;
+            let others = [&offers[..at], &offers[at + 1..]].concat();
+            if offers[at].working.is_none() && self.score(&others) <= score {
+                *offers = others;
+            }
+        }
+        Ok(())
+    }
+
+    fn fill(&self, offers: &mut Vec<Offer>, ranking: Ranking) -> Result<()> {
+        let most = self.limits.max_links.unwrap_or(usize::MAX).min(self.candidates.len());
+        while offers.len() < most {
+            self.control.report("choosing links", offers.len() as f64 / most as f64);
+            let mut best = self.best(offers, ranking)?;
+            if best.is_none() && ranking.credit == Parting::InTwo {
+                best = self.best(offers, Ranking { credit: Parting::AtAll, ..ranking })?;
+            }
+            let Some(best) = best else { break };
+            offers.push(best);
+        }
+        Ok(())
+    }
+
+    fn exchange(&self, offers: &mut Vec<Offer>, ranking: Ranking) -> Result<()> {
+        let mut score = self.score(offers);
+        for _ in 0..EXCHANGE_ROUNDS {
+            let before = score;
+            for link in offers.iter().map(|offer| offer.link).collect::<Vec<_>>() {
+                // Later offers may rest on the room that a moved working route left.
+                let stays = |offer: &&Offer| {
+                    offer.link != link || offer.working.is_some() && self.backups.start.fabric.max_load.is_some()
+                };
+                let mut trial: Vec<Offer> = offers.iter().filter(stays).cloned().collect();
+                self.fill(&mut trial, ranking)?;
+                let reached = self.score(&trial);
+                if reached < score {
+                    (*offers, score) = (trial, reached);
+                }
+            }
+            if score == before {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The offer that gains most on top of `taken`, if any gains.
+    fn best(&self, taken: &[Offer], ranking: Ranking) -> Result<Option<Offer>> {
+        let layout = self.backups.with(taken);
+        let mut cuts = self.scorer(&layout).on_cuts(&layout);
+        let (all, score) = (cuts.all.clone(), cuts.score());
+        let spent: f64 = taken.iter().map(|offer| self.backups.added_length(offer)).sum();
+        let km_left = self.limits.max_km.map_or(f64::INFINITY, |most| most - spent);
+        // A gain is at most the cuts that part the link's ends, so most links need no route.
+        let mut prospects = Vec::new();
+        for candidate in
+            self.candidates.iter().filter(|candidate| taken.iter().all(|offer| offer.link != candidate.in_place.link))
+        {
+            self.control.check()?;
+            let link = candidate.in_place.link.0;
+            let routers = (layout.paths[link].a, layout.paths[link].b);
+            let sets = cuts.parting(routers, ranking.credit, Some(link), Some(layout.ends(link)), &all);
+            prospects.push((cuts.weigh(&sets), sets, candidate));
+        }
+        prospects.sort_by_key(|prospect| std::cmp::Reverse(prospect.0));
+
+        let (mut best, mut to_beat) = (None, (0.0, 0.0));
+        for (at_most, sets, candidate) in prospects {
+            if at_most == 0 || !ranking.is_per_km && (at_most as f64) < to_beat.0 {
+                break;
+            }
+            let hazards = cuts.hazards(&sets);
+            let safest = self.backups.safest(&layout, &candidate.in_place, &hazards, self.control)?;
+            for offer in safest.iter().chain([&candidate.in_place]).chain(&candidate.pair) {
+                let (gain, km) = (self.backups.gain(offer, &hazards) as f64, self.backups.added_length(offer));
+                let merit = (if ranking.is_per_km { gain / km.max(f64::EPSILON) } else { gain }, -km);
+                // A working route that moves meets failures that were no cuts before.
+                let is_harmless =
+                    || offer.working.is_none() || self.score(&[taken, std::slice::from_ref(offer)].concat()) <= score;
+                if gain > 0.0 && merit > to_beat && km <= km_left && offer.fits(&layout) && is_harmless() {
+                    (best, to_beat) = (Some(offer.clone()), merit);
+                }
+            }
+        }
+        Ok(best)
+    }
+}

@@ -1,0 +1,205 @@
+//! Chooses between exact methods and sampling, and among the exact methods.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::{Accuracy, Estimate, Evaluation, Method};
+use crate::engine::dense::{self, Parts};
+use crate::engine::rare::{self, Wanted};
+use crate::engine::reduce::Reduced;
+use crate::engine::sweep::Sweep;
+use crate::engine::{Control, System, enumerate};
+use crate::error::{Error, Result};
+
+/// The most distinct risks that enumeration with unequal probabilities takes on.
+const MAX_WEIGHED_RISKS: usize = 34;
+/// Up to this many nodes, going through the sets of nodes is quicker than planning a sweep.
+const FEW_NODES: usize = 15;
+
+/// Which engine answers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engine {
+    /// Exact if that takes about a second or less; otherwise sampled.
+    #[default]
+    Auto,
+    /// Exact, or refused.
+    Exact,
+    /// Exact by trying every state, or refused.
+    Enumerate,
+    /// The guaranteed estimator.
+    Sample,
+}
+
+/// The states that a single-layer sweep may visit; a two-layer state counts as three.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) struct Effort(pub f64);
+
+impl Effort {
+    /// For one of many evaluations in a larger answer.
+    pub const BRIEF: Self = Self(1e6);
+    /// For the networks that a plan starts and ends with.
+    pub const CAREFUL: Self = Self(1e7);
+    pub const AUTO: Self = Self(5e7);
+    pub const FULL: Self = Self(2e10);
+
+    /// Whether it pays for going through every set of `nodes`: 18 for [`Self::AUTO`], and 22 for [`Self::FULL`].
+    fn allows_parts(self, nodes: usize) -> bool {
+        Parts::steps(nodes) <= (2.0 * self.0).min(1e10)
+    }
+
+    pub fn sweep<'a>(self, reduced: &'a Reduced, control: &Control) -> Result<Sweep<'a>> {
+        Sweep::new(reduced, if reduced.system.is_single_layer() { self.0 } else { self.0 / 3.0 }, control)
+    }
+}
+
+/// Answers as an [`Engine`] says. One that is kept for several questions about one graph remembers that the graph is too
+/// wide to sweep.
+#[derive(Debug)]
+pub(crate) struct Chooser {
+    pub engine: Engine,
+    /// What `Auto` may spend on being exact.
+    pub effort: Effort,
+    /// What going through the sets of nodes may take, if that is more.
+    parts_effort: Effort,
+    tries_sweep: AtomicBool,
+}
+
+impl Chooser {
+    pub fn new(engine: Engine, effort: Effort) -> Self {
+        Self { engine, effort, parts_effort: effort, tries_sweep: AtomicBool::new(true) }
+    }
+
+    /// For a dense graph of `nodes` with one p, where the sets of nodes are a better bet than the sweep.
+    pub fn for_dense_graph(engine: Engine, sweep_effort: Effort, nodes: usize) -> Self {
+        let tries_sweep = AtomicBool::new(nodes > FEW_NODES);
+        Self { engine, effort: sweep_effort, parts_effort: Effort::AUTO, tries_sweep }
+    }
+
+    /// Whether an attempt with `effort` may go through every set of `nodes`.
+    pub fn allows_parts(&self, effort: Effort, nodes: usize) -> bool {
+        self.engine != Engine::Enumerate && (effort.allows_parts(nodes) || self.parts_effort.allows_parts(nodes))
+    }
+
+    /// The answer of an `exact` method, or `None` if it is for sampling to answer.
+    pub fn attempt<T>(
+        &self,
+        exact: impl FnOnce(Effort, &Control) -> Result<T>,
+        control: &Control,
+    ) -> Result<Option<T>> {
+        match self.engine {
+            Engine::Sample => Ok(None),
+            Engine::Exact | Engine::Enumerate => match exact(Effort::FULL, control) {
+                Err(Error::TooLarge(why)) => Err(Error::TooLarge(format!("{why}: use method `auto` or `sample`"))),
+                answer => answer.map(Some),
+            },
+            Engine::Auto => match exact(self.effort, &control.with_share_of_time(0.5)) {
+                Err(Error::TooLarge(_) | Error::OutOfTime) => Ok(None),
+                answer => answer.map(Some),
+            },
+        }
+    }
+
+    /// The probability of a cut, exact or sampled.
+    pub fn evaluate(
+        &self,
+        system: &System,
+        probabilities: &[f64],
+        accuracy: Accuracy,
+        control: &Control,
+    ) -> Result<Evaluation> {
+        let is_certain = |risk: usize| probabilities[risk] == 0.0 || probabilities[risk] == 1.0;
+        let open = system.given(|risk| is_certain(risk).then(|| probabilities[risk] == 1.0));
+        let reduced = Reduced::new(&open, control.instruction_set());
+        if let Some(cut) = reduced.constant() {
+            return Ok(Evaluation::certain(f64::from(u8::from(cut))));
+        }
+        let exact = |effort, control: &Control| self.exactly(system, &reduced, probabilities, effort, control);
+        if let Some(found) = self.attempt(exact, control)? {
+            return Ok(found);
+        }
+        let downs: Vec<f64> = reduced.chances(probabilities).iter().map(|chance| chance.down).collect();
+        sample_cuts(&reduced.system, &downs, accuracy, control)
+    }
+
+    /// By the first exact method that is within `effort`. The system must be neither always cut nor never.
+    pub fn exactly(
+        &self,
+        system: &System,
+        reduced: &Reduced,
+        probabilities: &[f64],
+        effort: Effort,
+        control: &Control,
+    ) -> Result<Evaluation> {
+        if let Some(found) = self.if_complete(system, probabilities, control)? {
+            return Ok(found);
+        }
+        let why = match self.sweep(reduced, probabilities, effort, control) {
+            Err(Error::TooLarge(why)) if self.engine != Engine::Enumerate => why,
+            swept => return swept,
+        };
+        if let Some(p) = dense::common_probability(system, probabilities)
+            && self.allows_parts(effort, system.nodes)
+        {
+            let chance = Parts::new(system, p, control)?.chance(&system.terminals);
+            return Ok(Evaluation::of_chance(chance, Method::Enumeration));
+        }
+        let risks = reduced.groups.len();
+        if risks <= MAX_WEIGHED_RISKS && effort.0.log2() > risks as f64 {
+            return every_state(reduced, probabilities, control);
+        }
+        Err(Error::TooLarge(why))
+    }
+
+    /// By the closed form, if the system is a complete graph with one p and the engine allows that.
+    pub fn if_complete(&self, system: &System, probabilities: &[f64], control: &Control) -> Result<Option<Evaluation>> {
+        if !matches!(self.engine, Engine::Auto | Engine::Exact) {
+            return Ok(None);
+        }
+        let Some(p) = dense::common_probability(system, probabilities) else { return Ok(None) };
+        let Some(links) = dense::complete_multiplicity(system) else { return Ok(None) };
+        let chance = dense::complete(system.nodes, links, system.terminals.len(), p, &control.without_time_budget())?;
+        Ok(Some(Evaluation::of_chance(chance, Method::ClosedForm)))
+    }
+
+    /// By the sweep, or by every state if the engine is `Enumerate`.
+    pub fn sweep(
+        &self,
+        reduced: &Reduced,
+        probabilities: &[f64],
+        effort: Effort,
+        control: &Control,
+    ) -> Result<Evaluation> {
+        if self.engine == Engine::Enumerate {
+            return every_state(reduced, probabilities, control);
+        }
+        if !self.tries_sweep.load(Relaxed) {
+            return Err(Error::TooLarge("the graph is too wide for an exact answer".into()));
+        }
+        let swept = effort.sweep(reduced, control).and_then(|sweep| sweep.probability(probabilities, control));
+        if matches!(swept, Err(Error::TooLarge(_) | Error::OutOfTime)) {
+            self.tries_sweep.store(false, Relaxed);
+        }
+        Ok(Evaluation::exact(swept?, Method::Sweep))
+    }
+}
+
+fn every_state(reduced: &Reduced, probabilities: &[f64], control: &Control) -> Result<Evaluation> {
+    let chances = reduced.chances(probabilities);
+    if chances.len() > MAX_WEIGHED_RISKS {
+        let count = chances.len();
+        let why = format!("{count} distinct risks are too many to enumerate (the limit is {MAX_WEIGHED_RISKS})");
+        return Err(Error::TooLarge(why));
+    }
+    Ok(Evaluation::exact(enumerate::weigh_cuts(&reduced.system, &chances, control)?, Method::Enumeration))
+}
+
+/// The guaranteed estimate of the probability of a cut.
+pub(crate) fn sample_cuts(
+    system: &System,
+    probabilities: &[f64],
+    accuracy: Accuracy,
+    control: &Control,
+) -> Result<Evaluation> {
+    let sampled = rare::estimate(system, probabilities, accuracy.goal(), Wanted::Unreliability, control)?;
+    let unreliability = Estimate::bounded(sampled.interval, 1.0 - accuracy.delta(), Method::Sampling);
+    Ok(Evaluation::new(unreliability, unreliability.complement(), sampled.samples))
+}

@@ -1,0 +1,59 @@
+//! The frame of the page.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::{Findings, curve, map, notes, reroutes, tables, verdict};
+
+pub fn page(findings: &Findings) -> Markup {
+    let body = body(findings);
+    // No name can hold the hash of the text that holds it.
+    let nonce = blake3::hash(body.0.as_bytes()).to_hex().to_string();
+    let policy = format!(
+        "default-src 'none'; style-src 'nonce-{nonce}'; script-src 'nonce-{nonce}'; base-uri 'none'; form-action 'none'"
+    );
+    html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta http-equiv="Content-Security-Policy" content=(policy);
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (findings.title) ": reliability report" }
+                style nonce=(nonce) { (PreEscaped(include_str!("page.css"))) }
+            }
+            body {
+                (body)
+                script nonce=(nonce) { (PreEscaped(include_str!("page.js"))) }
+            }
+        }
+        "\n"
+    }
+}
+
+fn body(findings: &Findings) -> Markup {
+    let card = |id: &str, heading: &str, content: Markup| html! { section id=(id) class="card" { h2 { (heading) } (content) } "\n" };
+    html! {
+        header {
+            p class="kicker" { "Reliability report" }
+            h1 { (findings.title) }
+            p class="quiet" { (verdict::summary(findings)) }
+        }
+        main {
+            section id="verdict" aria-label="Verdict" { (verdict::cards(findings)) }
+            div class="beside" {
+                section id="plant" class="card" aria-label="Map" { (map::figure(findings)) }
+                div class="stack" {
+                    (card("reroutes", "Recommended reroutes", reroutes::section(findings)))
+                    (card("cuts", "Likeliest cuts", tables::cuts(findings)))
+                    (card("risks", "Worst risks", tables::risks(findings)))
+                    (card("links", "Logical links", tables::links(findings)))
+                }
+            }
+            div class="beside" {
+                (card("curve", "If every fibre were equally likely to fail", curve::section(findings)))
+                (card("notes", "What these figures rest on", notes::section(findings)))
+            }
+        }
+        footer class="quiet" { "Made by crosscut " (env!("CARGO_PKG_VERSION")) }
+    }
+}

@@ -1,0 +1,182 @@
+//! Which of a mesh's links are down as its risks fail, for the walker and the sampler to go through.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Mesh;
+use crate::compiled::{Compiled, LinkState, Rules};
+use crate::engine::Control;
+use crate::engine::reduce::Chance;
+use crate::engine::walker::{self, Judge, Reach, Verdict, Walked};
+use crate::error::{Error, Result};
+use crate::network::FailureModel;
+
+/// Independent risks, each with the parts of the mesh that it takes down. With no recovery, the parts are the links.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Exposure {
+    pub rules: Rules,
+    pub risks: Vec<(Chance, Vec<usize>)>,
+}
+
+/// Keeps track of which links are down, and sorts that into numbered classes.
+pub(super) trait LinkJudge {
+    fn classes(&self) -> usize;
+
+    fn set(&mut self, link: usize, is_up: bool);
+
+    fn judge(&mut self) -> Verdict;
+}
+
+impl Exposure {
+    pub fn new(mesh: &Mesh, model: &FailureModel) -> Result<Self> {
+        let compiled = Compiled::all(mesh.network(), model)?;
+        let probabilities = compiled.risks.probabilities(mesh.network(), model)?;
+        let (rules, parts_by_risk) = compiled.rules();
+        let risks = probabilities.into_iter().zip(parts_by_risk).filter(|(p, parts)| *p > 0.0 && !parts.is_empty());
+        Ok(Self { rules, risks: risks.map(|(p, parts)| (Chance::of_any([p]), parts)).collect() })
+    }
+
+    /// Links that fail independently, each with its chance.
+    pub fn of_links(chances: Vec<Chance>) -> Self {
+        let rules = Rules::plain(chances.len());
+        let risks = chances.into_iter().zip(0..).filter(|(chance, _)| chance.down > 0.0);
+        Self { rules, risks: risks.map(|(chance, link)| (chance, vec![link])).collect() }
+    }
+
+    /// For each part, the chance that one of its risks that `counts` fails.
+    pub fn by_part(&self, counts: impl Fn(&[usize]) -> bool) -> Vec<Chance> {
+        let mut chances = vec![Chance::of_any([]); self.rules.parts()];
+        for (chance, parts) in self.risks.iter().filter(|(_, parts)| counts(parts)) {
+            parts.iter().for_each(|&part| chances[part] = chances[part].or(*chance));
+        }
+        chances
+    }
+
+    /// Risks with the same parts as one, and those with many parts first, which leaves more of the
+    /// later ones with nothing to add.
+    pub fn merged(&self) -> Self {
+        let mut alike = BTreeMap::<_, Chance>::new();
+        for (chance, parts) in &self.risks {
+            let key = (std::cmp::Reverse(parts.len()), parts);
+            alike.entry(key).and_modify(|sum| *sum = sum.or(*chance)).or_insert(*chance);
+        }
+        let risks = alike.into_iter().map(|((_, parts), chance)| (chance, parts.clone())).collect();
+        Self { rules: self.rules.clone(), risks }
+    }
+
+    /// Shows `judge` every state whose branch is likelier than `threshold`. Gives up with [`Error::TooLarge`] when
+    /// `visits_left` runs out.
+    pub fn walk(
+        &self,
+        judge: impl LinkJudge,
+        threshold: f64,
+        visits_left: &mut usize,
+        control: &Control,
+    ) -> Result<Walked> {
+        let (chances, classes): (Vec<Chance>, _) = (self.risks.iter().map(|risk| risk.0).collect(), judge.classes());
+        walker::walk(&chances, classes, &mut Walk { state: Tracker::new(self, judge), threshold, visits_left, control })
+    }
+}
+
+/// Turns failed risks into links that are down, for a judge.
+pub(super) struct Tracker<'a, J> {
+    exposure: &'a Exposure,
+    judge: J,
+    /// By part: how many of its risks have failed.
+    failures: Vec<u32>,
+    /// By link, where the parts are not the links.
+    states: Vec<LinkState>,
+}
+
+impl<'a, J: LinkJudge> Tracker<'a, J> {
+    pub fn new(exposure: &'a Exposure, judge: J) -> Self {
+        Self { exposure, judge, failures: vec![0; exposure.rules.parts()], states: Vec::new() }
+    }
+
+    /// A risk fails, with a `change` of 1, or is repaired, with −1.
+    pub fn count(&mut self, risk: usize, change: i32) {
+        let is_plain = self.exposure.rules.is_plain();
+        for &part in &self.exposure.risks[risk].1 {
+            self.failures[part] = self.failures[part].saturating_add_signed(change);
+            if is_plain {
+                self.judge.set(part, self.failures[part] == 0);
+            }
+        }
+    }
+
+    pub fn judge(&mut self) -> Verdict {
+        if !self.exposure.rules.is_plain() {
+            self.exposure.rules.apply(|part| self.failures[part] == 0, &mut self.states);
+            for (link, state) in self.states.iter().enumerate() {
+                self.judge.set(link, *state != LinkState::Down);
+            }
+        }
+        self.judge.judge()
+    }
+}
+
+struct Walk<'a, J> {
+    state: Tracker<'a, J>,
+    threshold: f64,
+    visits_left: &'a mut usize,
+    control: &'a Control,
+}
+
+impl<J: LinkJudge> Judge for Walk<'_, J> {
+    fn reach(&self, risk: usize, mass: f64) -> Reach {
+        if self.state.exposure.risks[risk].1.iter().all(|&part| self.state.failures[part] > 0) {
+            Reach::Irrelevant
+        } else if mass > self.threshold {
+            Reach::Enter
+        } else {
+            Reach::Skip
+        }
+    }
+
+    fn turn(&mut self, risk: usize) {
+        self.state.count(risk, 1);
+    }
+
+    fn turn_back(&mut self, risk: usize) {
+        self.state.count(risk, -1);
+    }
+
+    fn judge(&mut self) -> Result<Verdict> {
+        *self.visits_left =
+            self.visits_left.checked_sub(1).ok_or_else(|| Error::TooLarge("there are too many states".into()))?;
+        if self.visits_left.is_multiple_of(16) {
+            self.control.check()?;
+        }
+        Ok(self.state.judge())
+    }
+}
+
+/// Counts the links that are down. Its class is that number, up to `most`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Census {
+    is_up: Vec<bool>,
+    down: usize,
+    most: usize,
+}
+
+impl Census {
+    pub fn new(links: usize, most: usize) -> Self {
+        Self { is_up: vec![true; links], down: 0, most }
+    }
+}
+
+impl LinkJudge for Census {
+    fn classes(&self) -> usize {
+        self.most + 1
+    }
+
+    fn set(&mut self, link: usize, is_up: bool) {
+        self.down = self.down + usize::from(self.is_up[link]) - usize::from(is_up);
+        self.is_up[link] = is_up;
+    }
+
+    fn judge(&mut self) -> Verdict {
+        if self.down >= self.most { Verdict::Branch(self.most) } else { Verdict::State(self.down) }
+    }
+}

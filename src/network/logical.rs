@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::model::NOWHERE;
-use super::validate::{index, members};
+use super::names::{index, members};
 use super::{
     BackupRoute, Bundle, Details, FibreId, Link, LinkId, LinkSpec, LogicalSpec, Network, Recovery, Route, Router,
     RouterId, SiteId,

@@ -1,11 +1,11 @@
 //! From names to indices, collecting every fault on the way.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::failure::is_amount;
 use super::logical::logical_layer;
 use super::model::{NOWHERE, Physical};
+use super::names::{MAX_ID_BYTES, index, members};
 use super::{Details, Fibre, FibreId, LogicalSpec, Network, NetworkSpec, RiskGroup, SiteId};
 use crate::error::{Error, Faults, Result, quoted};
 
@@ -13,8 +13,6 @@ use crate::error::{Error, Faults, Result, quoted};
 pub const MAX_ITEMS: usize = 100_000;
 /// The most fibres in all routes and risk groups together.
 pub const MAX_ROUTE_FIBRES: usize = 2_000_000;
-/// The longest id or name, in bytes.
-pub const MAX_ID_BYTES: usize = 256;
 
 impl Network {
     /// Checks a network. The error lists every fault, each with its field path.
@@ -92,28 +90,6 @@ fn check_logical_size(logical: &LogicalSpec, details: &Details) -> Result<()> {
     at_most("fibres in routes", working + others, MAX_ROUTE_FIBRES)
 }
 
-/// Maps each id of the list at `path` to its first position.
-pub(super) fn index<'a, T>(
-    path: &str,
-    ids: impl Iterator<Item = &'a String>,
-    wrap: impl Fn(usize) -> T,
-    faults: &mut Faults,
-) -> HashMap<String, T> {
-    let mut positions = HashMap::with_capacity(ids.size_hint().0);
-    for (at, id) in ids.enumerate() {
-        let mut fault = |message: String| faults.add(format!("{path}[{at}].id"), message);
-        if id.is_empty() {
-            fault("the id is missing".into());
-        } else if id.len() > MAX_ID_BYTES || id.contains(char::is_control) {
-            fault(format!("{} is no id: an id has at most {MAX_ID_BYTES} bytes and no control characters", quoted(id)));
-        } else if positions.contains_key(id) {
-            fault(format!("duplicate id {}", quoted(id)));
-        }
-        positions.entry(id.clone()).or_insert(wrap(at));
-    }
-    positions
-}
-
 fn physical_layer(spec: &NetworkSpec, faults: &mut Faults) -> Physical {
     if spec.sites.is_empty() {
         faults.add("physical.nodes", "a network needs at least one node");
@@ -166,15 +142,4 @@ fn physical_layer(spec: &NetworkSpec, faults: &mut Faults) -> Physical {
         groups.push(RiskGroup { id: group.id.clone(), fibres, sites, failure: group.failure });
     }
     Physical { sites: spec.sites.clone(), fibres, groups, site_ids, fibre_ids }
-}
-
-pub(super) fn members<T: Copy>(names: &[String], known: &HashMap<String, T>, mut unknown: impl FnMut(&str)) -> Vec<T> {
-    let mut found = Vec::with_capacity(names.len());
-    for name in names {
-        match known.get(name) {
-            Some(&member) => found.push(member),
-            None => unknown(name),
-        }
-    }
-    found
 }

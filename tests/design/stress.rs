@@ -174,3 +174,20 @@ fn a_wide_graph_is_refused_an_exact_answer_and_stops_at_its_time_budget_with_hon
     assert!(!all.is_within(EPSILON) && all.upper < 1e-20 && all.confidence == 1.0);
     assert!(!pair.is_within(EPSILON) && 0.0 < pair.lower && pair.lower < pair.upper);
 }
+
+#[test]
+fn sampling_under_stress_gives_the_same_answer_on_other_workers() {
+    let network = crate::support::networks::build(&crate::support::networks::grid(3, 3));
+    let options = crosscut::design::StressOptions {
+        probabilities: [0.5, 0.9].map(|p| crosscut::network::Probability::new("p", p).unwrap()).into(),
+        engine: crosscut::reliability::Engine::Sample,
+        accuracy: crosscut::reliability::Accuracy::new(0.05, 0.01, Some(1)).unwrap(),
+        ..Default::default()
+    };
+    let elsewhere = std::sync::Arc::new(crate::support::spreading::Elsewhere::default());
+    let [here, there] = [Default::default(), elsewhere.control()]
+        .map(|control| crosscut::design::stress(&network, &options, &control).unwrap());
+    assert_eq!(here, there);
+    let kinds = elsewhere.kinds.lock().unwrap();
+    assert!(["PlainTrials", "RootedTrials", "WalkTrials"].iter().all(|kind| kinds.contains(*kind)), "{kinds:?}");
+}

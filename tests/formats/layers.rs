@@ -28,8 +28,10 @@ fn net2plan_links_pair_with_the_direction_that_shares_their_route() {
     assert_eq!(lengths(&imported.network), [Some(30.0), Some(40.0), Some(50.0)]);
     assert_eq!(routes(&imported.network), ["A-B B-C", "A-C"]);
     assert_eq!(imported.network.routers().len(), 2);
-    assert_warns(&imported, &["backup routes", "pixels"]);
-    assert!(!imported.warnings.concat().contains("different routes"));
+    assert_warns(&imported, &["pixels"]);
+    let recovery = imported.network.recovery(crosscut::network::LinkId(0));
+    // Only one direction has the backup, so the other still needs the working route.
+    assert!(recovery.return_route.is_empty() && recovery.backup_routes[0].return_fibres.len() == 2);
 }
 
 #[test]

@@ -68,7 +68,7 @@ fn a_table_gives_backup_routes_and_restoration() {
 
 #[test]
 fn a_bundles_name_holds_for_one_pair_of_routers() {
-    let table = "id,a,b,route,LAG,Min-links\nl1,A,C,ac,ae0,2\nl2,C,A,C-B-A,AE0,\nl3,A,B,ab,ae0,0\nl4,C,D,cd,,\n";
+    let table = "id,a,b,route,LAG,Min-links\nl1,A,C,ac,ae0,2E+00\nl2,C,A,C-B-A,AE0,\nl3,A,B,ab,ae0,0\nl4,C,D,cd,,\n";
     let (_, details) = on(RING, table).unwrap().network.describe();
     let bundles: Vec<_> =
         details.bundles.iter().map(|bundle| (&*bundle.id, bundle.links.join(" "), bundle.min_links)).collect();

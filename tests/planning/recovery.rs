@@ -144,7 +144,7 @@ fn a_backup_route_moves_and_obeys_the_constraints() {
 }
 
 #[test]
-fn a_mesh_that_fails_often_is_sampled_alike_on_any_threads() {
+fn a_mesh_that_fails_often_is_sampled_alike_on_any_threads_and_workers() {
     let spec = crate::support::networks::grid(8, 8);
     let (network, control) = (Network::new(&spec).unwrap(), Control::default());
     let sites: Vec<_> = [0, 7, 11, 21, 26, 37, 41, 52, 56, 63].map(crosscut::network::SiteId).into();
@@ -154,5 +154,10 @@ fn a_mesh_that_fails_often_is_sampled_alike_on_any_threads() {
     let find = || vlb::unavailability(&mesh, &model, &Sizing::Uniform(1.0), &accuracy, &control).unwrap();
     let found = crate::support::on_threads(1, find);
     assert!(found.method == crosscut::reliability::Method::Sampling && found.is_within(0.02), "{found:?}");
-    assert_eq!(found, crate::support::on_threads(3, find));
+    let elsewhere = std::sync::Arc::new(crate::support::spreading::Elsewhere::default());
+    assert_eq!(
+        found,
+        vlb::unavailability(&mesh, &model, &Sizing::Uniform(1.0), &accuracy, &elsewhere.control()).unwrap()
+    );
+    assert!(elsewhere.kinds.lock().unwrap().contains("MeshSamples"));
 }

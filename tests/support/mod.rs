@@ -4,6 +4,7 @@
 pub mod networks;
 pub mod oracle;
 pub mod recovery;
+pub mod spreading;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -90,6 +90,22 @@ pub fn layered(seed: u64, sites: usize, fibres: usize, routers: usize, links: us
     with_layer(&mut random, spec, routers, links)
 }
 
+/// Makes up to two sites fail, and adds up to two risk groups.
+pub fn add_sites_and_groups(random: &mut Random, spec: &mut NetworkSpec) {
+    let sites = spec.sites.len();
+    for _ in 0..random.random_range(0..3) {
+        spec.sites[random.random_range(0..sites)].failure = FailureData::unavailable(0.02 * random.random::<f64>());
+    }
+    for at in 0..random.random_range(0..3) {
+        spec.risk_groups.push(RiskGroupSpec {
+            id: format!("g{at}"),
+            fibres: spec.fibres.iter().filter(|_| random.random_bool(0.25)).map(|f| f.id.clone()).collect(),
+            sites: spec.sites.iter().filter(|_| random.random_bool(0.08)).map(|s| s.id.clone()).collect(),
+            failure: FailureData::unavailable(0.05 * random.random::<f64>()),
+        });
+    }
+}
+
 /// A network of at most 15 risks, with anything that the model allows: one layer or two, failing
 /// sites, risk groups, two routers at a site, certain risks, a layer that is cut already.
 pub fn anything(seed: u64) -> NetworkSpec {
@@ -107,17 +123,7 @@ pub fn anything(seed: u64) -> NetworkSpec {
             logical.links.extend(random.random_bool(0.8).then(|| LinkSpec::between("patch", "r0", "twin")));
         }
     }
-    for _ in 0..random.random_range(0..3) {
-        spec.sites[random.random_range(0..sites)].failure = FailureData::unavailable(0.02 * random.random::<f64>());
-    }
-    for at in 0..random.random_range(0..3) {
-        spec.risk_groups.push(RiskGroupSpec {
-            id: format!("g{at}"),
-            fibres: spec.fibres.iter().filter(|_| random.random_bool(0.25)).map(|f| f.id.clone()).collect(),
-            sites: spec.sites.iter().filter(|_| random.random_bool(0.08)).map(|s| s.id.clone()).collect(),
-            failure: FailureData::unavailable(0.05 * random.random::<f64>()),
-        });
-    }
+    add_sites_and_groups(&mut random, &mut spec);
     if random.random_bool(0.2) {
         spec.fibres[0].failure = FailureData::unavailable(f64::from(random.random_range(0..2)));
     }

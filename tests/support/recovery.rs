@@ -1,12 +1,10 @@
 //! Seeded random networks with backup routes, restoration and bundles.
 
-use crosscut::network::{
-    BackupRoute, Bundle, Details, FailureData, LinkSpec, Network, NetworkSpec, RiskGroupSpec, RouterSpec,
-};
+use crosscut::network::{BackupRoute, Bundle, Details, LinkSpec, Network, NetworkSpec, RouterSpec};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::networks::{Random, physical, random, wander, with_layer};
+use super::networks::{Random, add_sites_and_groups, physical, random, wander, with_layer};
 use super::oracle::{Oracle, site_of};
 
 /// A random route, which now and then passes a site twice.
@@ -72,17 +70,7 @@ pub fn recovering(seed: u64) -> (NetworkSpec, Details) {
         bundles.push(Bundle::new(format!("lag {}", first.id), members, needed));
     }
     spec.logical = Some(logical);
-    for _ in 0..random.random_range(0..3) {
-        spec.sites[random.random_range(0..sites)].failure = FailureData::unavailable(0.02 * random.random::<f64>());
-    }
-    for at in 0..random.random_range(0..3) {
-        spec.risk_groups.push(RiskGroupSpec {
-            id: format!("g{at}"),
-            fibres: spec.fibres.iter().filter(|_| random.random_bool(0.25)).map(|f| f.id.clone()).collect(),
-            sites: spec.sites.iter().filter(|_| random.random_bool(0.08)).map(|s| s.id.clone()).collect(),
-            failure: FailureData::unavailable(0.05 * random.random::<f64>()),
-        });
-    }
+    add_sites_and_groups(&mut random, &mut spec);
     let mut details = with_routes(&mut random, &spec);
     details.bundles = bundles;
     (spec, details)

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::layers::check_circle;
+use super::layer::check_circle;
 use super::paths::{MAX_PATHS, Step, in_order, separate_paths};
 use super::{Built, Layer, Support};
 use crate::error::Result;

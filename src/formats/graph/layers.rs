@@ -1,33 +1,16 @@
 //! Picks two layers from a file that has several, and puts one on the other.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use super::carriage::{Carriage, Tracer, routes_of_link};
-use super::{Built, Draft};
+use super::layer::check_circle;
+use super::{Built, Layer, Support};
 use crate::error::{Error, Result, quoted};
 use crate::formats::Choices;
-use crate::formats::limits::{Meter, check_depth};
+use crate::formats::limits::Meter;
 use crate::formats::log::Log;
 use crate::formats::values::Service;
 use crate::network::{Details, LinkSpec, LogicalSpec, RouterSpec};
-
-/// A node or an edge, as the position of its layer and its position there.
-pub type Support = (usize, usize);
-
-/// One layer and what it rests on.
-#[derive(Default)]
-pub struct Layer {
-    pub name: String,
-    pub draft: Draft,
-    /// The layers that the file says are under it.
-    pub rests_on: HashSet<usize>,
-    /// For each node, those that hold it. One with none stands at the site of the same key.
-    pub under_node: HashMap<usize, Vec<Support>>,
-    /// For each edge, those that carry it: one list for each route that the file tells apart, the working one first.
-    pub under_edge: HashMap<usize, Vec<Vec<Support>>>,
-    /// The edges that are restored when all their routes fail.
-    pub restorable: HashSet<usize>,
-}
 
 /// All the layers of a file.
 pub struct Stack(pub Vec<Layer>);
@@ -202,14 +185,4 @@ impl Stack {
         let mut supports = self.0[node.0].under_node.get(&node.1).into_iter().flatten();
         supports.try_for_each(|&support| self.descend(support, physical, found, meter, depth + 1))
     }
-}
-
-/// Refuses supports that go deeper than any stack of layers.
-pub(super) fn check_circle(layer: &Layer, depth: usize) -> Result<()> {
-    check_depth(depth).map_err(|_| {
-        Error::invalid(
-            "",
-            format!("the supporting nodes or links of layer {} go round in a circle", quoted(&layer.name)),
-        )
-    })
 }

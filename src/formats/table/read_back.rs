@@ -6,7 +6,7 @@ use super::columns::Table;
 use super::records::{split, unguard};
 use crate::error::{Result, quoted};
 use crate::formats::log::{Log, Place};
-use crate::formats::values::{Figures, Meaning, Quantity, truth};
+use crate::formats::values::{Figures, Meaning, Quantity, truth, whole_number};
 use crate::network::{
     BackupRoute, Bundle, Details, FailureData, FibreSpec, LinkSpec, NetworkSpec, Recovery, RiskGroupSpec, RouterSpec,
     Site,
@@ -100,8 +100,8 @@ fn is_yes(cell: &str, place: &Place, log: &mut Log) -> bool {
 }
 
 fn count(cell: &str, place: &Place, log: &mut Log) -> usize {
-    let count = cell.trim_end_matches(".0").parse();
-    if !cell.is_empty() && count.is_err() {
+    let count = whole_number(cell);
+    if !cell.is_empty() && count.is_none() {
         log.fault(place, format!("{} is no number of links", quoted(cell)));
     }
     count.unwrap_or(1)

@@ -8,8 +8,8 @@ use super::routes::{is_blank, route};
 use crate::error::quoted;
 use crate::formats::grid::Row;
 use crate::formats::log::{Log, Place};
-use crate::formats::spelling::caseless;
-use crate::formats::values::{Meaning, names_no_number, squeezed, truth};
+use crate::formats::spelling::loose;
+use crate::formats::values::{Meaning, names_no_number, squeezed, truth, whole_number};
 use crate::network::{BackupRoute, Bundle, LinkSpec, Recovery};
 
 /// Where those columns are in the grid.
@@ -114,7 +114,7 @@ impl Columns {
             entry.bundle = bundle.into();
         }
         if !min_links.is_empty() && !names_no_number(min_links) {
-            entry.min_links = min_links.trim_end_matches(".0").parse().ok();
+            entry.min_links = whole_number(min_links);
             if entry.min_links.is_none() {
                 log.fault(place, format!("{} is no number of links", quoted(min_links)));
             }
@@ -178,10 +178,10 @@ pub fn bundles(links: &[LinkSpec], entries: &[(Entry, Place)], log: &mut Log) ->
             }
             continue;
         }
-        let key = (caseless(&entry.bundle), (&link.a).min(&link.b), (&link.a).max(&link.b));
+        let key = (loose(&entry.bundle), (&link.a).min(&link.b), (&link.a).max(&link.b));
         let at = *positions.entry(key).or_insert(found.len());
         if at == found.len() {
-            *pairs_named.entry(caseless(&entry.bundle)).or_default() += 1;
+            *pairs_named.entry(loose(&entry.bundle)).or_default() += 1;
             found.push((Bundle::new(&entry.bundle, Vec::new(), 1), link, None));
         }
         let (bundle, _, needed) = &mut found[at];
@@ -192,7 +192,7 @@ pub fn bundles(links: &[LinkSpec], entries: &[(Entry, Place)], log: &mut Log) ->
         *needed = needed.or(entry.min_links);
     }
     let finish = |(mut bundle, link, needed): (Bundle<String>, &LinkSpec, Option<usize>)| {
-        if pairs_named[&caseless(&bundle.id)] > 1 {
+        if pairs_named[&loose(&bundle.id)] > 1 {
             log.remark_of("bundles of one name between different routers were kept apart", &bundle.id);
             bundle.id = format!("{} {}-{}", bundle.id, link.a, link.b);
         }

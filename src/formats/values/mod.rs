@@ -14,4 +14,6 @@ pub(super) use figures::{Figure, Figures};
 pub(super) use service::Service;
 pub(super) use units::{Measure, Quantity, Unit};
 pub(super) use vocabulary::{Meaning, Polarity, may_matter, meaning, squeezed, surely_names_groups};
-pub(super) use words::{is_date, is_description, is_number, is_placeholder, names_no_number, names_nothing, truth};
+pub(super) use words::{
+    is_date, is_description, is_number, is_placeholder, names_no_number, names_nothing, truth, whole_number,
+};

@@ -45,6 +45,12 @@ pub fn is_number(text: &str) -> bool {
     may_be && [Mark::Point, Mark::Comma].into_iter().any(|mark| Decimal::parse(text, mark).is_some())
 }
 
+/// The count in a cell, however a spreadsheet has written it: `2`, `2.0`, `2,00` or `2E+00`.
+pub fn whole_number(text: &str) -> Option<usize> {
+    let number: f64 = text.replace(',', ".").parse().ok()?;
+    (number >= 0.0 && number.fract() == 0.0).then_some(number as usize)
+}
+
 /// What a yes or a no says.
 pub fn truth(text: &str) -> Option<bool> {
     if is_one_of(text, &["yes", "y", "true", "1", "1.0", "x", "✓", "✔", "ja", "oui"]) {

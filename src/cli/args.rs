@@ -5,7 +5,7 @@ use super::{Result, Session};
 use crate::api as pb;
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "CallError data")]
+#[command(next_help_heading = "Failure data")]
 pub(super) struct Failures {
     /// Give every fibre this unavailability, in place of its own
     #[arg(short, value_name = "P", allow_negative_numbers = true)]

@@ -1,4 +1,4 @@
-//! CallError polynomials, and comparing two of them.
+//! Failure polynomials, and comparing two of them.
 
 use std::sync::Arc;
 

@@ -21,6 +21,7 @@ pub mod slice;
 pub mod solver;
 pub mod store;
 mod tasks;
+pub mod traffic;
 pub mod vlb;
 
 pub use engine::Control;

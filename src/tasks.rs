@@ -10,6 +10,7 @@ use crate::engine::cover_sampling::CoverSamples;
 use crate::engine::enumerate::AllStates;
 use crate::engine::subsets::{AllSubsets, RandomSubsets};
 use crate::engine::{Task, Work};
+use crate::traffic::TrafficSamples;
 use crate::vlb::MeshSamples;
 
 macro_rules! tasks {
@@ -44,4 +45,14 @@ macro_rules! tasks {
     };
 }
 
-tasks!(AllStates, AllSubsets, RandomSubsets, CoverSamples, PlainTrials, RootedTrials, WalkTrials, MeshSamples);
+tasks!(
+    AllStates,
+    AllSubsets,
+    RandomSubsets,
+    CoverSamples,
+    PlainTrials,
+    RootedTrials,
+    WalkTrials,
+    MeshSamples,
+    TrafficSamples
+);

@@ -14,16 +14,21 @@ mod server;
 mod slices;
 #[path = "../support/mod.rs"]
 mod support;
+mod traffic;
+mod traffic_baseline;
 mod vlb;
 
 fn main() {
-    let sections: [(&str, fn()); 13] = [
+    let sections: [(&str, fn()); 16] = [
         ("enumeration", kernel::enumeration),
         ("sampling", kernel::sampling),
         ("graphillion", scale::against_graphillion),
         ("counting", scale::counting),
         ("estimator", scale::estimator),
         ("recovery", recovery::against_monte_carlo),
+        ("traffic-kernel", traffic::kernel),
+        ("traffic-answer", traffic::answer),
+        ("traffic-scale", traffic::scale),
         ("study", planning::study),
         ("programmes", planning::programmes),
         ("descent", planning::descent),

@@ -53,6 +53,19 @@ fn describe(response: &pb::ImportNetworkResponse, network: &Network) -> String {
         let bundles = text::counted(network.bundles().len(), "bundle");
         facts.fact("Recovery", format!("{protected} with backup routes, {restorable} restorable, {bundles}"));
     }
+    let rated = network.ratings().iter().filter(|rating| rating.capacity.is_some()).count();
+    if rated > 0 || !network.demands().is_empty() {
+        let (demands, rate) =
+            (text::counted(network.demands().len(), "demand"), network.demands().iter().map(|it| it.rate).sum::<f64>());
+        facts.fact(
+            "Traffic",
+            format!(
+                "{demands} of {} in all, {} with a capacity",
+                text::number(rate.abs()),
+                text::counted(rated, "link")
+            ),
+        );
+    }
     let measured = network.fibres().iter().filter(|fibre| fibre.length_km.is_some()).count();
     let km: f64 = network.fibres().iter().filter_map(|fibre| fibre.length_km).sum();
     facts.fact("With a length", format!("{}, {} km in all", text::counted(measured, "fibre"), text::number(km.abs())));

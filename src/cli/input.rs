@@ -8,10 +8,10 @@ use clap::builder::PossibleValuesParser;
 use super::{Result, Session, Stop};
 use crate::Error;
 use crate::api as pb;
-use crate::api::network_ref::Source;
+use crate::api::network_ref::{Source, Traffic};
 use crate::formats::{self, FileFormat, MAX_FILE_BYTES};
 use crate::network::Network;
-use crate::service::{decode_choices, encode_network, encode_notices, import, is_id};
+use crate::service::{decode_choices, decode_network, encode_network, encode_notices, import, is_id};
 use crate::store::Layer;
 
 #[derive(clap::Args)]
@@ -32,6 +32,21 @@ pub(super) struct Reading {
     /// Add the risk groups in this file
     #[arg(long, value_name = "FILE")]
     risk_groups: Option<PathBuf>,
+    /// Take the demands from this file, such as a list or a square matrix, or from a stored matrix's id
+    #[arg(long, value_name = "FILE")]
+    demands: Option<PathBuf>,
+    /// Whether each listed demand stands for one direction or for both [default: told from the file]
+    #[arg(long, hide_short_help = true, value_enum, value_name = "WAY")]
+    demands_are: Option<DemandDirection>,
+    /// The unit of the capacities and rates that state none, such as Mb/s
+    #[arg(long, hide_short_help = true, value_name = "UNIT")]
+    rate_unit: Option<String>,
+    /// The sheet or section that holds the demands
+    #[arg(long, hide_short_help = true, value_name = "NAME")]
+    demand_sheet: Option<String>,
+    /// Refuse a file whose capacities, metrics or demands cannot be read, as `traffic` does
+    #[arg(long, hide_short_help = true)]
+    pub require_traffic: bool,
     /// Refuse a file that gives any warning that can change the answer
     #[arg(long)]
     strict: bool,
@@ -77,6 +92,13 @@ enum Sameness {
     Different = pb::Sameness::Different as isize,
 }
 
+/// Numbered as in the proto.
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum DemandDirection {
+    OneWay = pb::DemandDirection::OneWay as isize,
+    BothWays = pb::DemandDirection::BothWays as isize,
+}
+
 fn column_role(text: &str) -> std::result::Result<pb::ColumnRole, &'static str> {
     let (role, header) = text.split_once('=').ok_or("give a role, an equals sign and a header, such as a=Origin")?;
     Ok(pb::ColumnRole { role: role.into(), header: header.into() })
@@ -89,24 +111,44 @@ impl Input {
     }
 }
 
-pub(super) fn inline(network: pb::Network) -> Option<pb::NetworkRef> {
-    Some(pb::NetworkRef { source: Some(Source::Inline(network)) })
-}
-
 impl Reading {
     pub fn network(&self, file: &Path, session: &Session) -> Result<Option<pb::NetworkRef>> {
         let name = file.to_string_lossy().into_owned();
+        let mut traffic = self.stored_demands().map(Traffic::TrafficId);
         let source = if is_id(Layer::Routing, &name) {
             Source::RoutingId(name)
         } else if is_id(Layer::Topology, &name) {
             Source::TopologyId(name)
         } else {
-            return Ok(inline(encode_network(&self.read(file, session)?.network)));
+            let source = Some(Source::Inline(encode_network(&self.read(file, session)?.network)));
+            return Ok(Some(pb::NetworkRef { source, traffic }));
         };
         if self.logical.is_some() || self.risk_groups.is_some() {
             return Err(Stop::Failed("--logical and --risk-groups go with a file, not with a stored id".into()));
         }
-        Ok(Some(pb::NetworkRef { source: Some(source) }))
+        if let (Some(path), None) = (&self.demands, &traffic) {
+            // The file's names are matched to the network's, which takes the network.
+            let stored = Some(pb::NetworkRef { source: Some(source.clone()), traffic: None });
+            let fetch = || tokio::runtime::Handle::current().block_on(session.fetch(stored));
+            let base = decode_network(&tokio::task::block_in_place(fetch)?)?;
+            traffic = Some(Traffic::InlineTraffic(self.matrix(&base, path, session)?));
+        }
+        Ok(Some(pb::NetworkRef { source: Some(source), traffic }))
+    }
+
+    /// The id that `--demands` gives, if it names no file.
+    fn stored_demands(&self) -> Option<String> {
+        let name = self.demands.as_ref()?.to_string_lossy();
+        is_id(Layer::Traffic, &name).then(|| name.into())
+    }
+
+    /// The demands in a further file, checked against `base`.
+    fn matrix(&self, base: &Network, path: &Path, session: &Session) -> Result<pb::TrafficMatrix> {
+        let choices = decode_choices(&self.choices())?.for_second_file();
+        let reading = formats::import_demands(base, &contents(path)?, &choices, &session.control());
+        let reading = reading.map_err(|error| blame(path, &error))?;
+        session.notify(encode_notices(&reading.notices));
+        Ok(pb::TrafficMatrix { demands: encode_network(&reading.network).demands, ..Default::default() })
     }
 
     /// Reads a file here, and passes on what the readers have to say.
@@ -125,7 +167,11 @@ impl Reading {
     ) -> Result<formats::Reading> {
         import(request, &session.control()).map_err(|error| {
             let Error::Invalid(faults) = &error else { return blame(file, &error) };
-            for (field, path) in [("logical_content", &self.logical), ("risk_group_content", &self.risk_groups)] {
+            for (field, path) in [
+                ("logical_content", &self.logical),
+                ("risk_group_content", &self.risk_groups),
+                ("demand_content", &self.demands),
+            ] {
                 if let Some((path, inner)) = path.as_ref().zip(faults.inside(field)) {
                     return blame(path, &inner);
                 }
@@ -140,6 +186,7 @@ impl Reading {
             content: contents(file)?,
             logical_content: second(&self.logical)?,
             risk_group_content: second(&self.risk_groups)?,
+            demand_content: if self.stored_demands().is_some() { Vec::new() } else { second(&self.demands)? },
             ..self.choices()
         })
     }
@@ -159,6 +206,10 @@ impl Reading {
             in_service: self.in_service.clone(),
             keep_inactive: self.keep_inactive,
             strict: self.strict,
+            require_traffic: self.require_traffic,
+            demands_are: self.demands_are.map_or(0, |choice| choice as i32),
+            rate_unit: self.rate_unit.clone().unwrap_or_default(),
+            demand_sheet: self.demand_sheet.clone().unwrap_or_default(),
             ..Default::default()
         }
     }

@@ -19,6 +19,8 @@ mod session;
 mod slice;
 mod stop;
 mod text;
+mod traffic;
+mod traffic_tables;
 mod vlb;
 
 use std::process::ExitCode;
@@ -47,6 +49,8 @@ enum Command {
     Planning(planning::Command),
     /// Which links to give a backup route, and which backups are not really diverse
     Protect(protect::Command),
+    /// Each service's availability under real capacities, and each link's load
+    Traffic(traffic::Command),
     /// How well a slice survives, whether it meets a target, and its best mapping
     Slice(slice::Command),
     /// The capacity and availability of a Valiant load-balanced mesh
@@ -102,6 +106,7 @@ async fn run(cli: Cli) -> Result {
         Command::Polynomial(command) => command.run(&session).await,
         Command::Planning(command) => command.run(&session).await,
         Command::Protect(command) => command.run(&session).await,
+        Command::Traffic(command) => command.run(&session).await,
         Command::Slice(command) => command.run(&session).await,
         Command::Vlb(command) => command.run(&session).await,
         Command::Design(command) => command.run(&session).await,

@@ -18,7 +18,7 @@ pub(super) enum Command {
         #[command(flatten)]
         destination: Destination,
         #[command(flatten)]
-        input: Input,
+        input: Box<Input>,
     },
     /// Store, list and delete networks (needs --server or --database)
     #[command(
@@ -31,7 +31,7 @@ pub(super) enum Command {
 #[derive(clap::Subcommand)]
 pub(super) enum Stored {
     /// Store a file's network, and print its ids
-    Add(Input),
+    Add(Box<Input>),
     /// List the topologies
     Topologies,
     /// List the routings
@@ -40,7 +40,9 @@ pub(super) enum Stored {
         #[arg(long, value_name = "ID")]
         topology: Option<String>,
     },
-    /// Delete a topology or a routing
+    /// List the traffic matrices
+    Matrices,
+    /// Delete a topology, a routing or a traffic matrix
     Delete {
         /// Its id
         id: String,
@@ -65,7 +67,13 @@ impl Stored {
             Self::Add(input) => {
                 session.require_storage()?;
                 let stored = import(session, &input, true).await?.stored.unwrap_or_default();
-                session.show(&stored, |ids| format!("{}\n{}", ids.topology_id, ids.routing_id))
+                // Scripts take the routing from the second line, so the matrix never stands there.
+                session.show(&stored, |ids| {
+                    if !ids.traffic_id.is_empty() {
+                        super::output::note("traffic", &ids.traffic_id);
+                    }
+                    format!("{}\n{}", ids.topology_id, ids.routing_id)
+                })
             }
             Self::Topologies => {
                 let page = async |page_size, page_token| {
@@ -95,6 +103,21 @@ impl Stored {
                 let (routings, next_page_token) = pages(u32::MAX, page).await?;
                 session.show(&pb::ListRoutingsResponse { routings, next_page_token }, |all| describe(&all.routings))
             }
+            Self::Matrices => {
+                let page = async |page_size, page_token| {
+                    let request = pb::ListTrafficMatricesRequest { page_size, page_token };
+                    let page = session.networks().await?.list_traffic_matrices(request).await?.into_inner();
+                    Ok((page.traffic_matrices, page.next_page_token))
+                };
+                let (traffic_matrices, next_page_token) = pages(u32::MAX, page).await?;
+                let all = pb::ListTrafficMatricesResponse { traffic_matrices, next_page_token };
+                session.show(&all, |all| describe_matrices(&all.traffic_matrices))
+            }
+            Self::Delete { id, .. } if is_id(Layer::Traffic, &id) => {
+                let response =
+                    session.networks().await?.delete_traffic_matrix(pb::DeleteTrafficMatrixRequest { id }).await?;
+                session.show(response.get_ref(), |_| "deleted".into())
+            }
             Self::Delete { id, force } if is_id(Layer::Topology, &id) => {
                 let response =
                     session.networks().await?.delete_topology(pb::DeleteTopologyRequest { id, force }).await?;
@@ -120,5 +143,13 @@ fn describe(entries: &[pb::Summary]) -> String {
             &entry.topology_id,
         ]);
     }
+    table.to_string()
+}
+
+fn describe_matrices(entries: &[pb::Summary]) -> String {
+    let mut table = Table::with_header(["Id", "Demands", "Created", "Name"]);
+    entries
+        .iter()
+        .for_each(|entry| table.row([&entry.id, &entry.demands, &text::time(entry.create_time), &entry.name]));
     table.to_string()
 }

@@ -39,13 +39,22 @@ impl Destination {
     /// Writes the network, if a file was named, and says where it was stored, if it was.
     pub fn deliver(&self, network: &Option<pb::Network>, stored: &Option<pb::StoredIds>) -> Result {
         if let Some(ids) = stored {
-            note("stored", format!("{} {}", ids.topology_id, ids.routing_id).trim_end());
+            note("stored", &stored_ids(ids).join(" "));
         }
         let (Some(path), Some(network)) = (&self.out, network) else { return Ok(()) };
         let written = formats::write(&decode_network(network)?, format_of(path)?)?;
         warn(&written.warnings);
         write_file(path, &written.bytes)
     }
+}
+
+/// Those of the ids that there are.
+pub(super) fn stored_ids(ids: &pb::StoredIds) -> Vec<&str> {
+    [&ids.topology_id, &ids.routing_id, &ids.traffic_id]
+        .into_iter()
+        .map(String::as_str)
+        .filter(|id| !id.is_empty())
+        .collect()
 }
 
 fn format_of(path: &Path) -> Result<Format> {

@@ -5,6 +5,8 @@ use super::input::Input;
 use super::names::{Names, risk_name};
 use super::output;
 use super::text::{self, Table};
+use super::traffic::Judging;
+use super::traffic_tables::describe_window;
 use super::{Result, Session};
 use crate::api as pb;
 
@@ -51,6 +53,8 @@ pub(super) enum Command {
         fail: Vec<String>,
         #[command(flatten)]
         question: Question,
+        #[command(flatten)]
+        traffic: Box<Judging>,
     },
 }
 
@@ -99,12 +103,19 @@ impl Command {
                 let response = session.compute(pb::RankRisksRequest { network, failure_model, options }).await?;
                 session.show(&response, |response| describe_risks(response, top))
             }
-            Self::WhatIf { fail, question } => {
+            Self::WhatIf { fail, mut question, traffic } => {
+                question.input.reading.require_traffic |= traffic.is_given();
                 let pb::EvaluateReliabilityRequest { network, failure_model, options } =
                     question.request(session).await?;
                 let failed = Names::of(session, &network, &[&fail]).await?.risks(&fail);
-                let request = pb::WhatIfRequest { network, failure_model, options, failed };
-                session.show(&session.compute(request).await?, describe_scenario)
+                let asked = if traffic.is_given() { Some(traffic.options(session, &network).await?) } else { None };
+                let response = session
+                    .compute(pb::WhatIfRequest { network, failure_model, options, failed, traffic: asked })
+                    .await?;
+                super::output::warn(&response.warnings);
+                response.traffic.iter().for_each(|traffic| super::output::warn(&traffic.warnings));
+                session
+                    .show(&response, |response| describe_scenario(response) + &describe_window(response, traffic.top()))
             }
         }
     }

@@ -70,13 +70,16 @@ impl Command {
     pub async fn run(self, session: &Session) -> Result {
         let (store, network) = (self.destination.store(session)?, self.input.network(session)?);
         let (failure_model, time_budget_seconds) = (self.failures.model(), self.budget.time_budget);
+        let base = crate::service::decode_network(&session.fetch(network.clone()).await?);
+        // Protecting trees cannot honour recovery, and nobody has asked for them.
+        let has_recovery = base.as_ref().is_ok_and(|base| base.has_recovery());
         let options = Some(pb::SliceOptions {
             failure_model,
             target_availability: self.target,
             accuracy: self.sampling.accuracy(),
             time_budget_seconds,
             skip_true_probability: self.skip_true_probability,
-            include_base_trees: self.candidate.is_empty(),
+            include_base_trees: self.candidate.is_empty() && !has_recovery,
             include_best_tree: self.best_tree,
         });
         if self.optimize {
@@ -109,7 +112,7 @@ impl Command {
                 format!("{}\n{}", evaluation(response), describe_best_tree(&response.best_tree))
             })
         } else {
-            let base = crate::service::decode_network(&session.fetch(network.clone()).await?)?;
+            let base = base?;
             let candidate = |path: &PathBuf| {
                 Ok(pb::Candidate {
                     id: path.display().to_string(),

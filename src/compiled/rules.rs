@@ -167,6 +167,11 @@ impl Rules {
         self.parts
     }
 
+    /// The part that a fibre is, if any link can be restored over fibres.
+    pub fn part_of_fibre(&self, fibre: FibreId) -> usize {
+        self.parts - self.fibres.len() + fibre.0
+    }
+
     /// Whether the parts are just the links.
     pub fn is_plain(&self) -> bool {
         self.parts == self.links && self.quorums.is_empty()

@@ -112,7 +112,7 @@ impl Not for Block {
 #[derive(Clone, Copy)]
 pub struct InstructionSet {
     name: &'static str,
-    pub(super) level: Level,
+    pub(crate) level: Level,
 }
 
 impl InstructionSet {

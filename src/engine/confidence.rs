@@ -5,15 +5,20 @@
 /// They are the rates whose Kullback-Leibler divergence from the observed one is at most
 /// ln(2 / delta) / trials: Chernoff's bound, with no normal approximation.
 pub(crate) fn rate_bounds(hits: u64, trials: u64, delta: f64) -> (f64, f64) {
-    if trials == 0 {
-        return (0.0, 1.0);
-    }
-    let rate = hits as f64 / trials as f64;
+    if trials == 0 { (0.0, 1.0) } else { mean_bounds(hits as f64 / trials as f64, trials, delta) }
+}
+
+/// The same for the mean `rate` of some trials that each give a number from 0 to 1. Theorem 1 of Hoeffding,
+/// "Probability inequalities for sums of bounded random variables", JASA 58 (1963), 13-30.
+pub(crate) fn mean_bounds(rate: f64, trials: u64, delta: f64) -> (f64, f64) {
     let allowed = (2.0 / delta).ln() / trials as f64;
     let edge = |mut outside: f64| {
         let mut inside = rate;
         for _ in 0..100 {
             let middle = f64::midpoint(inside, outside);
+            if middle == inside || middle == outside {
+                break;
+            }
             if divergence(rate, middle) > allowed { outside = middle } else { inside = middle }
         }
         outside

@@ -8,6 +8,7 @@
 //!   events that can be sampled ([`rare`]).
 //!
 //! A question that a further failure can turn for the better goes to the [`walker`], which tries the likeliest states.
+//! [`likely`] keeps such a walk, and draws states from what it left unseen.
 //! Whatever samples does so through [`sampling`].
 //!
 //! Single-layer graphs with one p that are too wide for the sweep may still be exact by [`dense`].
@@ -24,6 +25,7 @@ pub(crate) mod dense;
 pub(crate) mod enumerate;
 pub(crate) mod graph;
 pub(crate) mod kernel;
+pub(crate) mod likely;
 mod memory;
 pub(crate) mod random;
 pub(crate) mod rare;

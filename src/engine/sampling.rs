@@ -5,7 +5,7 @@
 //! reason, and report what they say together.
 
 use super::confidence::Interval;
-use crate::error::{Error, Result};
+use crate::error::{Result, in_time};
 
 /// How close an estimate must be, how surely, and from which random numbers.
 #[derive(Clone, Copy, Debug)]
@@ -50,26 +50,59 @@ pub(crate) trait Sampler {
     fn hits(&mut self, look: Look, number: u64) -> Result<u64>;
 }
 
-/// Narrows what is `known` of a probability. Out of time, it returns the interval reached.
-pub(crate) fn sample_until_narrow(sampler: &mut impl Sampler, known: Interval) -> Result<Sampled> {
-    let mut so_far = Sampled { interval: known, looks: 0, samples: 0, last: (0, 0), is_narrow: false };
-    match take_looks(sampler, &mut so_far) {
-        Ok(()) | Err(Error::OutOfTime) => Ok(so_far),
-        Err(error) => Err(error),
-    }
+/// Anything that is narrowed look by look: one probability, or all the figures of a network's traffic.
+pub(crate) trait Narrowing {
+    type Look;
+
+    /// The next look, or `None` if what is known is narrow enough, or no more is worth taking.
+    fn plan(&mut self) -> Result<Option<Self::Look>>;
+
+    /// Draws a look, and narrows what is known by it.
+    fn take(&mut self, look: Self::Look) -> Result<()>;
 }
 
-fn take_looks(sampler: &mut impl Sampler, so_far: &mut Sampled) -> Result<()> {
-    loop {
+/// Takes looks while there are any to take. Out of time, it leaves what has been reached.
+pub(crate) fn take_looks(narrowing: &mut impl Narrowing) -> Result<()> {
+    let mut take_all = || {
+        while let Some(look) = narrowing.plan()? {
+            narrowing.take(look)?;
+        }
+        Ok(())
+    };
+    in_time(take_all()).map(drop)
+}
+
+/// Narrows what is `known` of a probability. Out of time, it returns the interval reached.
+pub(crate) fn sample_until_narrow(sampler: &mut impl Sampler, known: Interval) -> Result<Sampled> {
+    let so_far = Sampled { interval: known, looks: 0, samples: 0, last: (0, 0), is_narrow: false };
+    let mut one = OneProbability { sampler, so_far };
+    take_looks(&mut one).map(|()| one.so_far)
+}
+
+struct OneProbability<'a, S> {
+    sampler: &'a mut S,
+    so_far: Sampled,
+}
+
+impl<S: Sampler> Narrowing for OneProbability<'_, S> {
+    type Look = Look;
+
+    fn plan(&mut self) -> Result<Option<Look>> {
+        let Self { sampler, so_far } = self;
         if let Some(narrow) = sampler.tolerance(so_far).and_then(|epsilon| so_far.interval.within(epsilon)) {
             (so_far.interval, so_far.is_narrow) = (narrow, true);
-            return Ok(());
+            return Ok(None);
         }
-        let Some(look) = sampler.next_look(so_far)? else { return Ok(()) };
+        sampler.next_look(so_far)
+    }
+
+    fn take(&mut self, look: Look) -> Result<()> {
+        let Self { sampler, so_far } = self;
         let hits = sampler.hits(look, so_far.looks)?;
         so_far.interval = so_far.interval.narrowed_by(Interval::from_hits(hits, look.trials, look.delta, look.scale));
         so_far.looks += 1;
         so_far.samples += look.trials;
         so_far.last = (hits, look.trials);
+        Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! What a user can settle about files that do not say it themselves.
 
 use super::FileFormat;
-use super::values::{Meaning, Quantity, Service, meaning};
+use super::values::{Meaning, Quantity, Service, Unit, meaning, rate_unit};
 use crate::error::{Faults, Result, quoted};
 
 /// The most columns that can be given a role or ignored: as many as a table may have.
@@ -15,6 +15,16 @@ pub enum Sameness {
     Same,
     /// They are two.
     Different,
+}
+
+/// What a listed demand stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DemandDirection {
+    /// Its rate from its source to its target.
+    OneWay,
+    /// That, and the same rate back.
+    BothWays,
 }
 
 /// How to read files. By default everything is told from their content, and what cannot be is refused.
@@ -49,6 +59,15 @@ pub struct Choices {
     pub keep_inactive: bool,
     /// Refuse a file that gives any warning that can change the answer.
     pub strict: bool,
+    /// Refuse another tool's file if its capacities, metrics or demands cannot be read. Without this, and without a file
+    /// of demands, they are left out with a remark.
+    pub require_traffic: bool,
+    /// What a listed demand stands for.
+    pub demands_are: Option<DemandDirection>,
+    /// The unit of the capacities and rates that state none, such as `Mb/s`.
+    pub rate_unit: Option<String>,
+    /// The sheet or section that holds the demands.
+    pub demand_sheet: Option<String>,
 }
 
 impl Choices {
@@ -59,10 +78,15 @@ impl Choices {
             faults.add("columns", format!("at most {MAX_CHOSEN_COLUMNS} columns and statuses can be named"));
             return faults.finish();
         }
+        if let Some(unit) = self.rate_unit.as_ref().filter(|_| self.unit_of_rates().is_none()) {
+            faults
+                .add("rate_unit", format!("{} is no unit of rates: give b/s, kb/s, Mb/s, Gb/s or Tb/s", quoted(unit)));
+        }
         for (role, header) in &self.columns {
             if meaning(role).is_none_or(|meaning| meaning == Meaning::Record) {
                 let roles = "a, b, id, length_km, length_m, availability, unavailability, mtbf_hours, mttr_hours, \
-                             srlg, status, route, backup_route, restorable, bundle, min_links, site, longitude or latitude";
+                             srlg, status, route, backup_route, restorable, bundle, min_links, capacity, \
+ metric, rate, rate_mbps, max_delay_ms, site, longitude or latitude";
                 faults.add("columns", format!("{} is no role: give one such as {roles}", quoted(role)));
             }
             if self.chosen_headers().filter(|other| is_same_header(other, header)).count() > 1 {
@@ -84,8 +108,16 @@ impl Choices {
 
     /// The role that `header` is given.
     pub(super) fn role_of(&self, header: &str) -> Option<Meaning> {
-        let (role, _) = self.columns.iter().find(|(_, chosen)| is_same_header(chosen, header))?;
-        meaning(role)
+        meaning(self.role_named_for(header)?)
+    }
+
+    /// That role as it was written, which may state a unit.
+    pub(super) fn role_named_for(&self, header: &str) -> Option<&str> {
+        self.columns.iter().find(|(_, chosen)| is_same_header(chosen, header)).map(|(role, _)| role.as_str())
+    }
+
+    pub(super) fn unit_of_rates(&self) -> Option<Unit> {
+        rate_unit(self.rate_unit.as_ref()?)
     }
 
     pub(super) fn ignores(&self, header: &str) -> bool {

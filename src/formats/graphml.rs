@@ -15,9 +15,9 @@ use super::values::{Meaning, Service};
 use super::xml::Element;
 use super::{Choices, FileFormat, Written, second};
 use crate::error::{Error, Result, quoted};
-use crate::network::{Details, FailureData, NetworkSpec};
+use crate::network::{Details, FailureData, NetworkSpec, Rating};
 
-/// The graph attribute that holds the name, the risk groups and the logical layer.
+/// The graph attribute that holds the name, the risk groups, the logical layer and the demands.
 const OURS: &str = "crosscut";
 const FAILURE_KEYS: [&str; 3] = ["unavailability", "mtbf_hours", "mttr_hours"];
 
@@ -46,25 +46,38 @@ pub(super) fn read(root: &Element<'_>, choices: &Choices, log: &mut Log) -> Resu
             Error::Invalid(_) => graph.place().error(format!("in the {OURS} attribute, {error}")),
             other => other,
         })?;
-        let (rest, details) = json::read(&rest, log)?;
-        return Ok(with_our_attribute(draft, rest, choices, log)?.with_details(details));
+        let (rest, details) = json::read(&rest, choices, log)?;
+        return with_our_attribute(draft, rest, details, choices, log);
     }
     draft.name = ["label", "name", "Network"].into_iter().find_map(get).unwrap_or_default().into();
-    Ok(Parsed::foreign(FileFormat::GraphMl, draft.build(choices, log)?.spec))
+    let built = draft.build_with_demands(choices, log)?;
+    Ok(Parsed::foreign(FileFormat::GraphMl, built.spec).with_details(built.details))
 }
 
 /// A file that we wrote. A tool that has added an edge, a status or a risk group to it, or has turned it directed,
 /// leaves one that needs the usual care.
-fn with_our_attribute(draft: Draft, mut rest: NetworkSpec, choices: &Choices, log: &mut Log) -> Result<Parsed> {
+fn with_our_attribute(
+    draft: Draft,
+    mut rest: NetworkSpec,
+    mut details: Details,
+    choices: &Choices,
+    log: &mut Log,
+) -> Result<Parsed> {
     let is_untouched = draft.nodes.iter().all(|node| node.groups.is_empty() && node.service == Service::Live)
         && draft.edges.iter().all(|edge| {
             let is_plain = edge.groups.is_empty() && edge.service == Service::Live;
             is_plain && !edge.id.is_empty() && edge.direction == Direction::Unstated
         });
-    let drawn = if is_untouched { draft.verbatim() } else { draft.build(choices, log)?.spec };
+    let drawn;
+    (details.traffic.fibres, drawn) = if is_untouched {
+        (draft.edges.iter().map(|edge| edge.rating).collect(), draft.verbatim())
+    } else {
+        let built = draft.build(choices, log)?;
+        (built.details.traffic.fibres, built.spec)
+    };
     (rest.sites, rest.fibres) = (drawn.sites, drawn.fibres);
     second::add_groups(&mut rest, drawn.risk_groups, log);
-    Ok(Parsed::ours(FileFormat::GraphMl, rest))
+    Ok(Parsed::ours(FileFormat::GraphMl, rest).with_details(details))
 }
 
 struct Reader<'e> {
@@ -127,8 +140,11 @@ impl<'e> Keys<'e> {
         let name = |key: &'e Element<'_>| key.get_any(&["attr.name", "yfiles.type", "id"]);
         let default = |key: &'e Element<'_>| Some((key.get("for"), name(key), key.child("default")?.text.as_ref()));
         let is_read = |&(_, name, _): &(_, &str, _)| {
-            use Meaning::{Figure, Group, Status, UnitOf};
-            matches!(choices.meaning_of(name), Some(Figure(_) | Group | Status(_) | UnitOf(_)))
+            use Meaning::{Capacity, Figure, Group, Metric, Status, Traffic, UnitOf};
+            matches!(
+                choices.meaning_of(name),
+                Some(Figure(_) | Group | Status(_) | UnitOf(_) | Capacity | Metric | Traffic)
+            )
         };
         Self {
             names: root.all("key").map(|key| (key.get("id"), name(key))).collect(),
@@ -172,6 +188,9 @@ pub(super) fn write(spec: &NetworkSpec, details: &Details) -> Written {
     declare("node", "double", &FAILURE_KEYS);
     declare("edge", "double", &["length_km"]);
     declare("edge", "double", &FAILURE_KEYS);
+    if !details.traffic.fibres.is_empty() {
+        declare("edge", "double", &["capacity", "metric"]);
+    }
 
     let NetworkSpec { name, risk_groups, logical, .. } = spec;
     let rest = NetworkSpec {
@@ -188,9 +207,14 @@ pub(super) fn write(spec: &NetworkSpec, details: &Details) -> Written {
         let data = data("node", &[("longitude", site.longitude), ("latitude", site.latitude)], &site.failure);
         text += &format!("    <node id=\"{}\">{data}</node>\n", escape(&site.id));
     }
-    for fibre in &spec.fibres {
+    for (at, fibre) in spec.fibres.iter().enumerate() {
+        let Rating { capacity, metric } = Rating::at(&details.traffic.fibres, at);
         let [id, a, b] = [&fibre.id, &fibre.a, &fibre.b].map(escape);
-        let data = data("edge", &[("length_km", fibre.length_km)], &fibre.failure);
+        let data = data(
+            "edge",
+            &[("length_km", fibre.length_km), ("capacity", capacity), ("metric", metric.map(f64::from))],
+            &fibre.failure,
+        );
         text += &format!("    <edge id=\"{id}\" source=\"{a}\" target=\"{b}\">{data}</edge>\n");
     }
     text += "  </graph>\n</graphml>\n";

@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 
 use super::choices::is_same_header;
-use super::log::Log;
+use super::log::{Account, Log};
 use super::parse::parse;
 use super::parsed::{Parsed, Wanted};
+use super::traffic::{self, Needs, own_units};
 use super::{Choices, FileFormat, Notice, Reading, graph, second};
 use crate::engine::Control;
 use crate::error::{Error, Result, quoted};
-use crate::network::{Details, Network, NetworkSpec, RiskGroup};
+use crate::network::{Details, Network, NetworkSpec, Rating, RiskGroup, Traffic};
 use crate::reliability::unjoined_routers;
 
 /// The contents of the files that make up one network.
@@ -23,6 +24,9 @@ pub struct Files<'a> {
     pub logical: Option<&'a [u8]>,
     /// Risk groups to add. One that the network already has takes what this file gives for it.
     pub risk_groups: Option<&'a [u8]>,
+    /// Demands, in place of any that the network has: a list, a square matrix, a graph whose edges have rates, or any
+    /// network file that has them.
+    pub demands: Option<&'a [u8]>,
 }
 
 impl<'a> Files<'a> {
@@ -34,7 +38,7 @@ impl<'a> Files<'a> {
 
 /// Reads a network from its files, within the time and memory that `control` allows.
 ///
-/// A fault of a second file is placed under `logical_content` or `risk_group_content`.
+/// A fault of a second file is placed under `logical_content`, `risk_group_content` or `demand_content`.
 ///
 /// ```
 /// use crosscut::Control;
@@ -55,12 +59,18 @@ pub fn import(files: Files<'_>, choices: &Choices, control: &Control) -> Result<
     if let Some(bytes) = files.risk_groups {
         import.add_groups(bytes, &choices_for_second).map_err(|error| error.under("risk_group_content"))?;
     }
+    if let Some(bytes) = files.demands {
+        import.set_demands(bytes, &choices_for_second).map_err(|error| error.under("demand_content"))?;
+    }
     import.finish(choices)
 }
 
 /// A network that is being put together. It is valid after each file.
 pub(super) struct Import {
+    /// With no traffic, which is kept apart until the end.
     network: Network,
+    traffic: Traffic,
+    needs: Needs,
     /// The format of the first file that was read.
     format: Option<FileFormat>,
     /// The risk groups with a probability and no members that a network which we wrote, or were given, had already.
@@ -71,40 +81,96 @@ pub(super) struct Import {
 
 impl Import {
     pub fn on(network: &Network, control: &Control) -> Self {
-        let (accepted_groups, log) = (empty_groups(network).cloned().collect(), Log::new(control));
-        Self { network: network.clone(), format: None, accepted_groups, notices: Vec::new(), log }
+        let (accepted_groups, mut log) = (empty_groups(network).cloned().collect(), Log::new(control));
+        log.ratings.units.has_own = has_capacities(&network.ratings());
+        let (traffic, needs) =
+            (network.describe().1.traffic, Needs { is_asked_for: false, must_be_sound: false, has_exact_names: true });
+        let network = network.with_traffic(&Traffic::default()).unwrap_or_else(|_| network.clone());
+        Self { network, traffic, needs, format: None, accepted_groups, notices: Vec::new(), log }
     }
 
     pub fn of_file(bytes: &[u8], choices: &Choices, control: &Control) -> Result<Self> {
         choices.check()?;
         let mut log = Log::new(control);
-        let Parsed { format, mut spec, details, is_ours } = parse(bytes, Wanted::Network, choices, &mut log)?;
+        let Parsed { format, mut spec, mut details, is_ours } = parse(bytes, Wanted::Network, choices, &mut log)?;
+        let mut traffic = std::mem::take(&mut details.traffic);
+        let needs = Needs {
+            is_asked_for: choices.require_traffic,
+            must_be_sound: choices.require_traffic || is_ours,
+            has_exact_names: is_ours,
+        };
         if is_ours {
             graph::warn_of_similar_names(&spec.sites, &mut log);
+            log.ratings.units = own_units(
+                has_capacities(if spec.logical.is_some() { &traffic.links } else { &traffic.fibres }),
+                choices,
+            );
+            log.demands.units = own_units(!traffic.demands.is_empty(), choices);
         } else {
+            if spec.logical.is_some() {
+                // Under a logical layer, the capacity of a fibre is likely a count of wavelengths.
+                traffic.fibres.clear();
+            }
             graph::fill_lengths(&mut spec, &mut log);
         }
         let network = validate(&spec, &details, &mut log)?;
         let accepted_groups = if is_ours { empty_groups(&network).cloned().collect() } else { HashSet::new() };
-        Ok(Self { network, format: Some(format), accepted_groups, notices: log.take_notices(), log })
+        Ok(Self { network, traffic, needs, format: Some(format), accepted_groups, notices: log.take_notices(), log })
     }
 
     pub fn set_logical(&mut self, bytes: &[u8], choices: &Choices) -> Result<()> {
         let (mut whole, _replaced) = self.network.describe();
-        let Parsed { format, spec, details, .. } = parse(bytes, Wanted::Logical(&whole), choices, &mut self.log)?;
+        // What was found of the old layer's capacities goes with it, and the new file's demands are not read.
+        self.log.ratings = Account::default();
+        let of_demands = std::mem::take(&mut self.log.demands);
+        let Parsed { format, spec, mut details, is_ours } =
+            parse(bytes, Wanted::Logical(&whole), choices, &mut self.log)?;
+        self.log.demands = of_demands;
+        let Traffic { fibres, links, .. } = std::mem::take(&mut details.traffic);
+        self.traffic.links = if spec.logical.is_some() { links } else { fibres };
+        if is_ours {
+            self.log.ratings.units = own_units(has_capacities(&self.traffic.links), choices);
+        }
+        if !self.needs.has_exact_names {
+            self.traffic.fibres.clear();
+        }
+        self.needs.must_be_sound = self.needs.is_asked_for;
         second::set_logical(&mut whole, spec, &mut self.log);
         self.adopt(&whole, &details, format)
     }
 
     pub fn add_groups(&mut self, bytes: &[u8], choices: &Choices) -> Result<()> {
         let (mut whole, details) = self.network.describe();
+        let accounts = (std::mem::take(&mut self.log.ratings), std::mem::take(&mut self.log.demands));
         let Parsed { format, spec, .. } = parse(bytes, Wanted::Groups(&whole), choices, &mut self.log)?;
+        (self.log.ratings, self.log.demands) = accounts;
         if spec.risk_groups.is_empty() {
             self.log.faults.add("risk_groups", "the file has no risk groups");
         }
         second::add_groups(&mut whole, spec.risk_groups, &mut self.log);
         self.adopt(&whole, &details, format)?;
         self.refuse_empty_groups()
+    }
+
+    pub fn set_demands(&mut self, bytes: &[u8], choices: &Choices) -> Result<()> {
+        self.log.demands = Account::default();
+        let (of_ratings, left_out) = (std::mem::take(&mut self.log.ratings), self.log.left_out.clone());
+        self.log.edges_are_demands = true;
+        let Parsed { details, is_ours, .. } = parse(bytes, Wanted::Demands, choices, &mut self.log)?;
+        (self.log.ratings, self.log.left_out, self.log.edges_are_demands) = (of_ratings, left_out, false);
+        self.log.checkpoint()?;
+        std::mem::take(&mut self.log.demands.faults).finish()?;
+        // What a network file's reader says of its links is beside the point.
+        self.log.take_notices();
+        if details.traffic.demands.is_empty() {
+            return Err(Error::invalid("", "the file has no demands"));
+        }
+        if is_ours {
+            self.log.demands.units = own_units(true, choices);
+        }
+        self.traffic.demands = details.traffic.demands;
+        self.needs = Needs { is_asked_for: true, must_be_sound: true, has_exact_names: is_ours };
+        Ok(())
     }
 
     fn adopt(&mut self, whole: &NetworkSpec, details: &Details, format: FileFormat) -> Result<()> {
@@ -135,7 +201,9 @@ impl Import {
             }
         }
         self.refuse_empty_groups()?;
-        let Self { network, format, mut notices, mut log, .. } = self;
+        let Self { network, traffic, needs, format, mut notices, mut log, .. } = self;
+        let (network, of_traffic) = traffic::finish(network, traffic, needs, &mut log)?;
+        notices.extend(of_traffic);
         for group in network.groups() {
             if !group.failure.is_given() {
                 let advice = "risk groups have no failure data: give it with --risk-groups, or if they are no risks, \
@@ -157,6 +225,10 @@ impl Import {
         let format = format.unwrap_or(FileFormat::Json);
         Ok(Reading { network, format, notices, tables: log.tables, left_out_links: log.left_out.links })
     }
+}
+
+fn has_capacities(ratings: &[Rating]) -> bool {
+    ratings.iter().any(|rating| rating.capacity.is_some())
 }
 
 /// The ids of the risk groups that have a probability and no members.

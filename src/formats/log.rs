@@ -59,7 +59,39 @@ pub(super) struct Log {
     pub sites_by_uid: HashMap<String, String>,
     /// The fibre that each row of a table of fibres became, if any, for routes that are given by index.
     pub fibres_by_row: Vec<Option<String>>,
+    /// Set while a graph is read for demands, which its edges then are.
+    pub edges_are_demands: bool,
+    /// How the capacities or rates at hand state their units.
+    pub units: RateUnits,
+    pub ratings: Account,
+    pub demands: Account,
     entries: Vec<Entry>,
+}
+
+/// A part of a file's traffic. A second file can replace either.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Topic {
+    /// Capacities and metrics.
+    Ratings,
+    Demands,
+}
+
+/// What has been found of one topic.
+#[derive(Default)]
+pub(super) struct Account {
+    pub faults: Faults,
+    pub units: RateUnits,
+    entries: Vec<Entry>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct RateUnits {
+    /// Whether any number had a unit, and so became Gb/s.
+    pub has_stated: bool,
+    /// Whether any had none, in another tool's file.
+    pub has_bare: bool,
+    /// The same in a file of our own.
+    pub has_own: bool,
 }
 
 /// What was planned or out of service. Another table may still name it.
@@ -156,17 +188,36 @@ impl Log {
         units.filter(|unit| **unit == "km").for_each(|unit| *unit = "m");
     }
 
-    /// Takes out the notices so far.
+    /// Takes out the notices so far, but for those of traffic.
     pub fn take_notices(&mut self) -> Vec<Notice> {
-        let spell = |Entry { text, can_change_answer, count, examples }| {
-            let message = match count - examples.len() {
-                _ if count == 0 => text.to_string(),
-                0 => format!("{text}: {}", examples.join(", ")),
-                more => format!("{text}: {} and {more} more", examples.join(", ")),
-            };
-            Notice { message, can_change_answer }
+        self.entries.drain(..).map(Entry::spell).collect()
+    }
+
+    /// Reads some traffic. What is found meanwhile goes to its own account, an error included, so that a file whose
+    /// traffic is unsound still serves every other question.
+    pub fn about<T>(&mut self, topic: Topic, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+        self.swap_with(topic);
+        let result = match read(self) {
+            invalid @ Err(Error::Invalid(_)) => Ok(self.faults.gather(invalid)),
+            other => other.map(Some),
         };
-        self.entries.drain(..).map(spell).collect()
+        self.swap_with(topic);
+        result
+    }
+
+    /// The same for what cannot end the reading.
+    pub fn aside<T>(&mut self, topic: Topic, read: impl FnOnce(&mut Self) -> T) -> T {
+        self.swap_with(topic);
+        let result = read(self);
+        self.swap_with(topic);
+        result
+    }
+
+    fn swap_with(&mut self, topic: Topic) {
+        let account = if topic == Topic::Ratings { &mut self.ratings } else { &mut self.demands };
+        std::mem::swap(&mut self.faults, &mut account.faults);
+        std::mem::swap(&mut self.entries, &mut account.entries);
+        std::mem::swap(&mut self.units, &mut account.units);
     }
 
     fn entry(&mut self, text: &'static str, can_change_answer: bool) -> &mut Entry {
@@ -176,5 +227,23 @@ impl Log {
             self.entries.len() - 1
         });
         &mut self.entries[at]
+    }
+}
+
+impl Account {
+    pub fn take_notices(&mut self) -> Vec<Notice> {
+        self.entries.drain(..).map(Entry::spell).collect()
+    }
+}
+
+impl Entry {
+    fn spell(self) -> Notice {
+        let Self { text, can_change_answer, count, examples } = self;
+        let message = match count - examples.len() {
+            _ if count == 0 => text.to_string(),
+            0 => format!("{text}: {}", examples.join(", ")),
+            more => format!("{text}: {} and {more} more", examples.join(", ")),
+        };
+        Notice { message, can_change_answer }
     }
 }

@@ -7,6 +7,7 @@
 
 mod choices;
 mod cytoscape;
+mod demands;
 mod format;
 mod gml;
 mod gnpy;
@@ -30,17 +31,18 @@ mod sndlib;
 mod spelling;
 mod table;
 mod text;
+mod traffic;
 mod unread;
 mod values;
 mod workbook;
 mod xml;
 
-pub use choices::{Choices, Sameness};
+pub use choices::{Choices, DemandDirection, Sameness};
 pub use format::{FileFormat, Format};
 pub use import::{Files, import};
 pub use limits::{MAX_DEPTH, MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MAX_VALUES};
-pub(crate) use one_file::import_logical;
 pub use one_file::{Imported, ReadOptions, read, read_logical, read_risk_groups};
+pub(crate) use one_file::{import_demands, import_logical};
 pub use reading::{ColumnReading, Notice, Reading, TableReading};
 
 use crate::error::{Error, Result};
@@ -58,10 +60,19 @@ pub struct Written {
 /// Writes a network as JSON, GraphML or CSV, so that [`read`] gives it back exactly.
 pub fn write(network: &Network, format: Format) -> Result<Written> {
     let (spec, details) = network.describe();
-    match format {
-        Format::Json => Ok(Written { bytes: json::write(&spec, &details).into_bytes(), warnings: Vec::new() }),
-        Format::GraphMl => Ok(graphml::write(&spec, &details)),
-        Format::Csv => table::write(&spec, &details),
-        other => Err(Error::invalid("format", format!("{} is only read: write JSON, GraphML or CSV", other.name()))),
+    let written = match format {
+        Format::Json => Written { bytes: json::write(&spec, &details).into_bytes(), warnings: Vec::new() },
+        Format::GraphMl => graphml::write(&spec, &details),
+        Format::Csv => table::write(&spec, &details)?,
+        other => {
+            return Err(Error::invalid("format", format!("{} is only read: write JSON, GraphML or CSV", other.name())));
+        }
+    };
+    if written.bytes.len() > MAX_FILE_BYTES && !network.demands().is_empty() {
+        return Err(Error::TooLarge(format!(
+            "with its {} demands the file would be too large to read back: keep them in a table of their own",
+            network.demands().len()
+        )));
     }
+    Ok(written)
 }

@@ -3,12 +3,14 @@
 use std::collections::HashSet;
 
 use super::Choices;
+use super::demands::{Convention, read_rate};
 use super::graph::{Coordinates, Direction, Draft, Edge, Node};
 use super::grid::Origin;
 use super::json::Json;
-use super::log::{Log, Place};
+use super::log::{Log, Place, Topic};
 use super::table::Attributes;
 use crate::error::{Error, Result};
+use crate::network::Demand;
 
 pub(super) fn read(root: &Json<'_>, choices: &Choices, log: &mut Log) -> Result<Draft> {
     let list = match (root.has("edges"), root.has("links")) {
@@ -49,7 +51,29 @@ pub(super) fn read(root: &Json<'_>, choices: &Choices, log: &mut Log) -> Result<
     if matches!(root.get("multigraph"), Json::Bool(false)) {
         read_as_simple_graph(&mut draft.edges, log);
     }
+    add_topohub_demands(root.get("graph").get("demands"), &mut draft, choices, log)?;
     Ok(draft)
+}
+
+/// TopoHub keeps SNDlib's demands by source and then by target.
+fn add_topohub_demands(demands: &Json<'_>, draft: &mut Draft, choices: &Choices, log: &mut Log) -> Result<()> {
+    if matches!(demands, Json::List(items) if !items.is_empty()) {
+        log.aside(Topic::Demands, |log| log.faults.add("graph.demands", "expected rates by source and then by target"));
+    }
+    for (source, targets) in demands.entries() {
+        draft.convention = Convention::EachPairOnce;
+        for (target, rate) in targets.entries() {
+            let place = Place::Named("the demands from", source.to_string());
+            if let Some(rate) = log.aside(Topic::Demands, |log| read_rate(&rate.text(), None, choices, &place, log)) {
+                draft.add_demand(
+                    Demand::new("", source.to_string(), target.to_string(), rate),
+                    place,
+                    &mut log.meter,
+                )?;
+            }
+        }
+    }
+    Ok(())
 }
 
 /// A simple graph has one link between two nodes, so an opposite edge is its other direction. NetworkX would read a

@@ -60,6 +60,13 @@ pub(crate) fn import_logical(base: &Network, bytes: &[u8], choices: &Choices, co
     import.finish(&Choices { strict: choices.strict, ..Choices::default() })
 }
 
+/// Puts the demands of a second file on `base`, in place of any that it has.
+pub(crate) fn import_demands(base: &Network, bytes: &[u8], choices: &Choices, control: &Control) -> Result<Reading> {
+    let mut import = Import::on(base, control);
+    import.set_demands(bytes, choices)?;
+    import.finish(choices)
+}
+
 /// Adds the risk groups of a second file to `base`. One that `base` already has takes what the file gives for it.
 pub fn read_risk_groups(base: &Network, bytes: &[u8], options: &ReadOptions) -> Result<Imported> {
     let (choices, mut import) = (options.choices(), Import::on(base, &Control::default()));

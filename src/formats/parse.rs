@@ -41,7 +41,7 @@ pub(super) fn parse(bytes: &[u8], wanted: Wanted<'_>, choices: &Choices, log: &m
             from_json(&Json::parse(&text, &mut log.meter)?, wanted, choices, log)
         }
         Syntax::Xml => from_xml(&Element::parse(text, &mut log.meter)?, choices, log),
-        Syntax::Sndlib => build(FileFormat::SndlibNative, sndlib::read_native(text, log)?, choices, log),
+        Syntax::Sndlib => build(FileFormat::SndlibNative, sndlib::read_native(text, choices, log)?, choices, log),
         Syntax::Gml => build(FileFormat::Gml, gml::read(text, choices, log)?, choices, log),
         Syntax::Table | Syntax::Workbook => {
             let (grid, format) = table::read_text(text, wanted, choices, &mut log.meter)?;
@@ -92,7 +92,8 @@ fn is_json_under_a_comment(text: &str) -> bool {
 }
 
 fn build(format: FileFormat, draft: Draft, choices: &Choices, log: &mut Log) -> Result<Parsed> {
-    Ok(Parsed::foreign(format, draft.build(choices, log)?.spec))
+    let built = draft.build_with_demands(choices, log)?;
+    Ok(Parsed::foreign(format, built.spec).with_details(built.details))
 }
 
 fn from_json(root: &Json<'_>, wanted: Wanted<'_>, choices: &Choices, log: &mut Log) -> Result<Parsed> {
@@ -102,7 +103,7 @@ fn from_json(root: &Json<'_>, wanted: Wanted<'_>, choices: &Choices, log: &mut L
     }
     let format = choices.format.map_or_else(|| recognise_json(root), Ok)?;
     if format == FileFormat::Json {
-        let (spec, details) = json::read(root, log)?;
+        let (spec, details) = json::read(root, choices, log)?;
         return Ok(Parsed::ours(format, spec).with_details(details));
     }
     root.require_distinct_keys()?;
@@ -140,7 +141,7 @@ fn from_xml(root: &Element<'_>, choices: &Choices, log: &mut Log) -> Result<Pars
     match (format, root.child("networkStructure")) {
         (FileFormat::GraphMl, _) => graphml::read(root, choices, log),
         (FileFormat::Net2Plan, _) => net2plan::read(root, choices, log),
-        (_, Some(structure)) => build(format, sndlib::read_xml(structure, log)?, choices, log),
+        (_, Some(structure)) => build(format, sndlib::read_xml(root, structure, choices, log)?, choices, log),
         (_, None) => Err(root.place().error("this XML has no networkStructure, as SNDlib's has")),
     }
 }

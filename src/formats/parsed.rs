@@ -12,12 +12,17 @@ pub(super) enum Wanted<'a> {
     Logical(&'a NetworkSpec),
     /// Risk groups of this network.
     Groups(&'a NetworkSpec),
+    Demands,
 }
 
 impl Wanted<'_> {
     /// The most rows in a table. Risk groups can take a row for each member, so only their cells are limited.
+    /// Demands are counted as they are read.
     pub fn max_rows(self) -> usize {
-        if matches!(self, Self::Groups(_)) { usize::MAX } else { MAX_RECORDS }
+        match self {
+            Self::Groups(_) | Self::Demands => usize::MAX,
+            Self::Network | Self::Logical(_) => MAX_RECORDS,
+        }
     }
 }
 

@@ -23,7 +23,7 @@ pub(super) fn set_logical(whole: &mut NetworkSpec, mut second: NetworkSpec, log:
 }
 
 fn as_logical(graph: &NetworkSpec, plant: &Plant<'_>, log: &mut Log) -> LogicalSpec {
-    log.remark("the links of the second file became logical links with no route yet, and their figures were ignored");
+    log.remark("the links of the second file became logical links with no route yet, and their lengths and failure data were ignored");
     let router = |node: &Site| {
         let site = plant.require_site(&node.id, log).map(String::from);
         // Validation names a site that is not there.

@@ -1,11 +1,14 @@
 //! SNDlib's native text and its XML.
 
+use super::Choices;
+use super::demands::{Convention, read_rate};
 use super::graph::{Coordinates, Draft, Edge, Node};
-use super::log::{Log, Place};
+use super::log::{Log, Place, Topic};
 use super::xml::Element;
-use crate::error::Result;
+use crate::error::{Result, quoted};
+use crate::network::{Demand, Rating};
 
-const UNUSED: &str = "SNDlib's capacities, costs and demands were ignored";
+const UNUSED: &str = "SNDlib's costs, further modules and admissible paths were ignored";
 
 /// Whether `text` starts with SNDlib's signature, or with its section of nodes.
 pub(super) fn is_native(text: &str) -> bool {
@@ -13,7 +16,7 @@ pub(super) fn is_native(text: &str) -> bool {
     first.starts_with("?SNDlib") || words(first).eq(["NODES", "("])
 }
 
-pub(super) fn read_native(text: &str, log: &mut Log) -> Result<Draft> {
+pub(super) fn read_native(text: &str, choices: &Choices, log: &mut Log) -> Result<Draft> {
     let mut draft = Draft { coordinates: Coordinates::UsuallyDegrees, ..Draft::default() };
     let (mut section, mut depth) = (("", 0), 0_usize);
     let mut has_links = false;
@@ -25,7 +28,7 @@ pub(super) fn read_native(text: &str, log: &mut Log) -> Result<Draft> {
             draft.name = name.into();
         }
         let place = Place::Line(number);
-        let start: Vec<&str> = words(content).take(6).collect();
+        let start: Vec<&str> = words(content).take(8).collect();
         match (depth, section.0, start.as_slice()) {
             (_, _, []) => {}
             (0, _, [first, ..]) if first.starts_with('?') => {}
@@ -38,8 +41,17 @@ pub(super) fn read_native(text: &str, log: &mut Log) -> Result<Draft> {
             (1, "NODES", [id] | [id, "(", ")"]) => draft.add_node(Node::new(*id, place), &mut log.meter)?,
             (1, "NODES", [id, "(", x, y, ")"]) => draft.add_node(node(id, x, y, place, log), &mut log.meter)?,
             (_, "NODES", _) => return Err(place.error("a node is written: name ( longitude latitude )")),
-            (1, "LINKS", [id, "(", a, b, ")", ..]) => {
-                draft.add_edge(Edge { id: (*id).into(), ..Edge::new(*a, *b, place) }, &mut log.meter)?;
+            (1, "LINKS", [id, "(", a, b, ")", figures @ ..]) => {
+                let rating = installed(figures.first().copied().unwrap_or_default(), choices, &place, log);
+                draft.add_edge(Edge { id: (*id).into(), rating, ..Edge::new(*a, *b, place) }, &mut log.meter)?;
+            }
+            (1, "DEMANDS", [id, "(", a, b, ")", unit, value, longest @ ..]) => {
+                let longest = longest.first().copied().unwrap_or_default();
+                add_demand(&mut draft, [id, a, b, unit, value, longest], place, choices, log)?;
+            }
+            (_, "DEMANDS", _) => {
+                let form = "a demand is written on one line: id ( source target ) unit value length";
+                log.aside(Topic::Demands, |log| log.fault(&place, form));
             }
             (_, "LINKS", _) => return Err(place.error("a link is written on one line: id ( source target ) ...")),
             _ => {}
@@ -53,12 +65,11 @@ pub(super) fn read_native(text: &str, log: &mut Log) -> Result<Draft> {
     if !has_links {
         return Err(Place::Line(1).error("this SNDlib file has no LINKS section"));
     }
-    log.remark(UNUSED);
-    Ok(draft)
+    Ok(finish(draft, log))
 }
 
-/// Reads the `networkStructure` element.
-pub(super) fn read_xml(structure: &Element<'_>, log: &mut Log) -> Result<Draft> {
+/// Reads the root, with its `networkStructure` element.
+pub(super) fn read_xml(root: &Element<'_>, structure: &Element<'_>, choices: &Choices, log: &mut Log) -> Result<Draft> {
     let mut draft = Draft::default();
     for nodes in structure.all("nodes") {
         draft.coordinates = match nodes.get("coordinatesType") {
@@ -73,10 +84,51 @@ pub(super) fn read_xml(structure: &Element<'_>, log: &mut Log) -> Result<Draft> 
     }
     for link in structure.all("links").flat_map(|links| links.all("link")) {
         let edge = Edge::new(link.child_text("source"), link.child_text("target"), link.place());
-        draft.add_edge(Edge { id: link.get("id").into(), ..edge }, &mut log.meter)?;
+        let capacity = link.child("preInstalledModule").map_or("", |module| module.child_text("capacity"));
+        let rating = installed(capacity, choices, &link.place(), log);
+        draft.add_edge(Edge { id: link.get("id").into(), rating, ..edge }, &mut log.meter)?;
     }
+    for demand in root.all("demands").flat_map(|demands| demands.all("demand")) {
+        let [a, b, unit, value, longest] =
+            ["source", "target", "routingUnit", "demandValue", "maxPathLength"].map(|name| demand.child_text(name));
+        add_demand(&mut draft, [demand.get("id"), a, b, unit, value, longest], demand.place(), choices, log)?;
+    }
+    Ok(finish(draft, log))
+}
+
+/// The capacity that a link has before any module is added.
+fn installed(text: &str, choices: &Choices, place: &Place, log: &mut Log) -> Rating {
+    let text = if text.is_empty() { "0" } else { text };
+    Rating::new(log.aside(Topic::Ratings, |log| read_rate(text, None, choices, place, log)), None)
+}
+
+/// A demand's value counts routing units.
+fn add_demand(draft: &mut Draft, fields: [&str; 6], place: Place, choices: &Choices, log: &mut Log) -> Result<()> {
+    let [id, source, target, unit, value, longest] = fields;
+    let rate = log.aside(Topic::Demands, |log| {
+        if !matches!(longest, "" | "UNLIMITED") {
+            log.warn_of("SNDlib's limits on the hops of demands were ignored", id);
+        }
+        let units = if unit.is_empty() { Some(1.0) } else { unit.parse::<f64>().ok() };
+        match units {
+            None => log.fault(&place, format!("the routing unit {} is not a number", quoted(unit))),
+            Some(1.0) => {}
+            Some(_) => log.warn_of("the values of demands were multiplied by their routing units", id),
+        }
+        Some(units? * read_rate(value, None, choices, &place, log)?)
+    });
+    rate.map_or(Ok(()), |rate| {
+        draft.add_demand(Demand::new(id, source.into(), target.into(), rate), place, &mut log.meter)
+    })
+}
+
+/// Most of SNDlib's networks are yet to be built, and have no capacity anywhere.
+fn finish(mut draft: Draft, log: &mut Log) -> Draft {
     log.remark(UNUSED);
-    Ok(draft)
+    if draft.edges.iter().all(|edge| edge.rating.capacity == Some(0.0)) {
+        draft.edges.iter_mut().for_each(|edge| edge.rating = Rating::default());
+    }
+    Draft { convention: Convention::EachPairOnce, ..draft }
 }
 
 fn node(id: &str, x: &str, y: &str, place: Place, log: &mut Log) -> Node {

@@ -1,14 +1,15 @@
 //! From indices back to names.
 
+use super::demands::Carried;
 use super::{
-    Bundle, Details, Fibre, FibreSpec, Link, LinkId, LinkSpec, LogicalSpec, Network, NetworkSpec, RiskGroup,
-    RiskGroupSpec, Router, RouterSpec, SiteId,
+    Bundle, Demand, Details, Fibre, FibreSpec, Link, LinkId, LinkSpec, LogicalSpec, Network, NetworkSpec, RiskGroup,
+    RiskGroupSpec, Router, RouterId, RouterSpec, SiteId, Traffic,
 };
 
 impl Network {
     /// The whole network by name, as [`Self::with_details`] takes it.
     pub fn describe(&self) -> (NetworkSpec, Details) {
-        let Self { name, physical: _, routers, links, recovery, bundles, layered } = self;
+        let Self { name, physical: _, routers, links, recovery, bundles, traffic, layered } = self;
         let site = |site: &SiteId| self[*site].id.clone();
         let fibre = |Fibre { id, a, b, length_km, failure }: &Fibre| FibreSpec {
             length_km: *length_km,
@@ -38,14 +39,23 @@ impl Network {
             risk_groups: self.groups().iter().map(group).collect(),
             logical: layered.then(logical),
         };
+        let Carried { fibres, links, demands } = traffic;
+        let demand = |demand: &Demand| {
+            demand.map(|router: &RouterId| self[*router].id.clone(), |link: &LinkId| self[*link].id.clone())
+        };
         let details = Details {
+            traffic: Traffic {
+                fibres: fibres.clone(),
+                links: links.clone(),
+                demands: demands.iter().map(demand).collect(),
+            },
             links: recovery.iter().map(|recovery| recovery.map(|route| self.fibre_names(route))).collect(),
             bundles: bundles.iter().map(bundle).collect(),
         };
         (spec, details)
     }
 
-    /// The network by name, without its [`Details`]: backup routes, restoration and bundles are left out.
+    /// The network by name, without its [`Details`]: recovery, bundles and traffic are left out.
     /// [`Self::describe`] gives all of it.
     pub fn to_spec(&self) -> NetworkSpec {
         self.describe().0

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Index;
 use std::sync::Arc;
 
+use super::demands::Carried;
 use super::{Bundle, FailureData, FibreId, GroupId, LinkId, Recovery, Risk, RouterId, Site, SiteId};
 use crate::error::{Error, Faults, Result, quoted};
 
@@ -25,6 +26,7 @@ pub struct Network {
     /// By link, up to the last that has any.
     pub(super) recovery: Vec<Recovery>,
     pub(super) bundles: Vec<Bundle>,
+    pub(super) traffic: Carried,
     pub(super) layered: bool,
 }
 
@@ -253,10 +255,14 @@ impl Network {
         fibres.iter().map(|&fibre| Risk::Fibre(fibre).name(self).into()).collect()
     }
 
-    /// The physical layer alone, each fibre its own logical link.
+    /// The physical layer alone, each fibre its own logical link, with no demands.
     #[must_use]
     pub fn physical_layer(&self) -> Self {
-        Self::single_layer(self.name.clone(), self.physical.clone())
+        Self { traffic: self.fibre_ratings_alone(), ..Self::single_layer(self.name.clone(), self.physical.clone()) }
+    }
+
+    fn fibre_ratings_alone(&self) -> Carried {
+        Carried { fibres: self.traffic.fibres.clone(), ..Carried::default() }
     }
 
     pub(super) fn single_layer(name: String, physical: Arc<Physical>) -> Self {
@@ -269,13 +275,14 @@ impl Network {
         };
         let routers = physical.sites.iter().enumerate().map(router).collect();
         let links = physical.fibres.iter().enumerate().map(link).collect();
-        Self { name, physical, routers, links, recovery: Vec::new(), bundles: Vec::new(), layered: false }
+        let (recovery, bundles, traffic) = Default::default();
+        Self { name, physical, routers, links, recovery, bundles, traffic, layered: false }
     }
 
-    /// The same physical layer under another logical one, with no recovery. The caller vouches for its routes.
+    /// The same physical layer under another logical one, with no recovery or traffic. The caller vouches for its routes.
     pub(crate) fn with_layer(&self, routers: Vec<Router>, links: Vec<Link>) -> Self {
-        let (name, physical) = (self.name.clone(), self.physical.clone());
-        Self { name, physical, routers, links, recovery: Vec::new(), bundles: Vec::new(), layered: true }
+        let (name, physical, traffic) = (self.name.clone(), self.physical.clone(), self.fibre_ratings_alone());
+        Self { name, physical, routers, links, recovery: Vec::new(), bundles: Vec::new(), traffic, layered: true }
     }
 
     /// The same network with this recovery, by link, and these bundles. The caller vouches for them.
@@ -288,7 +295,7 @@ impl Network {
 
     /// The same routers and links with other sites or working routes, which the caller vouches for.
     pub(crate) fn remapped(&self, routers: Vec<Router>, links: Vec<Link>) -> Self {
-        self.with_layer(routers, links).with_recovery(self.recovery.clone(), self.bundles.clone())
+        self.with_layer(routers, links).with_recovery(self.recovery.clone(), self.bundles.clone()).with_traffic_of(self)
     }
 
     /// The same network, in which no site or risk group can fail.

@@ -2,7 +2,7 @@
 //!
 //! The types name fibres and links by id in a checked network, and by `String` in its [`Details`].
 
-use super::{FibreId, LinkId};
+use super::{FibreId, LinkId, Traffic};
 
 /// All that a link has besides its working route. By default, nothing.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,13 +56,15 @@ pub struct Bundle<L = LinkId> {
 /// assert_eq!(crosscut::reliability::min_cut(&network, &[], &Default::default())?, Some(2));
 /// # Ok::<(), crosscut::Error>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Details {
     /// By logical link, in the order of the spec. It may stop short.
     pub links: Vec<Recovery<String>>,
     /// The bundles.
     pub bundles: Vec<Bundle<String>>,
+    /// Capacities, metrics and demands.
+    pub traffic: Traffic,
 }
 
 impl<F> Default for Recovery<F> {

@@ -20,7 +20,7 @@ impl Network {
         Self::with_details(spec, &Details::default())
     }
 
-    /// Checks a network that has backup routes, restoration or bundles.
+    /// Checks a network that has backup routes, restoration, bundles or traffic.
     pub fn with_details(spec: &NetworkSpec, details: &Details) -> Result<Self> {
         check_size(spec)?;
         check_logical_size(spec.logical.as_ref().unwrap_or(&LogicalSpec::default()), details)?;
@@ -29,10 +29,12 @@ impl Network {
         let physical = Arc::new(physical_layer(spec, &mut faults));
         let network = Self::single_layer(spec.name.clone(), physical);
         let layered = spec.logical.as_ref().map(|logical| logical_layer(&network, logical, details, &mut faults));
-        if layered.is_none() && *details != Details::default() {
+        if layered.is_none() && !(details.links.is_empty() && details.bundles.is_empty()) {
             faults.add("logical", "backup routes, restoration and bundles need a logical layer");
         }
-        faults.finish().map(|()| layered.unwrap_or(network))
+        faults.finish()?;
+        let network = layered.unwrap_or(network);
+        if details.traffic.is_empty() { Ok(network) } else { network.with_traffic(&details.traffic) }
     }
 
     /// The same network under another name.
@@ -45,16 +47,17 @@ impl Network {
         self.with_logical_details(logical, &Details::default())
     }
 
-    /// The same for a layer that has backup routes, restoration or bundles.
+    /// The same for a layer that has backup routes, restoration, bundles or traffic. The fibres keep their ratings.
     pub fn with_logical_details(&self, logical: &LogicalSpec, details: &Details) -> Result<Self> {
         check_logical_size(logical, details)?;
         let mut faults = Faults::default();
         let network = logical_layer(self, logical, details, &mut faults);
-        faults.finish().map(|()| network)
+        faults.finish()?;
+        network.with_ratings(&details.traffic.links)?.with_demands(&details.traffic.demands)
     }
 }
 
-fn check_name(name: &str) -> Result<()> {
+pub(crate) fn check_name(name: &str) -> Result<()> {
     if name.len() > MAX_ID_BYTES || name.contains(char::is_control) {
         return Err(Error::invalid(
             "name",
@@ -64,7 +67,7 @@ fn check_name(name: &str) -> Result<()> {
     Ok(())
 }
 
-fn at_most(what: &str, count: usize, limit: usize) -> Result<()> {
+pub(super) fn at_most(what: &str, count: usize, limit: usize) -> Result<()> {
     if count > limit {
         return Err(Error::TooLarge(format!("the network has {count} {what}; the limit is {limit}")));
     }

@@ -61,7 +61,11 @@ pub fn what_if(
 }
 
 /// The network under the `usual` risks and those that have `failed`, and by risk whether it has.
-fn with_failed<'a>(network: &'a Network, usual: &[Risk], failed: &[Risk]) -> Result<(Compiled<'a>, Vec<bool>)> {
+pub(crate) fn with_failed<'a>(
+    network: &'a Network,
+    usual: &[Risk],
+    failed: &[Risk],
+) -> Result<(Compiled<'a>, Vec<bool>)> {
     network.require_ids("failed", failed.iter().copied())?;
     let mut listed = HashSet::new();
     let others =
@@ -105,6 +109,16 @@ fn switches(compiled: &Compiled, state: &State, is_failed: &[bool], control: &Co
 pub(crate) fn links_dropped_by(network: &Network, failed: &[Risk]) -> Result<Vec<LinkId>> {
     let (compiled, is_failed) = with_failed(network, &[], failed)?;
     Ok(judge(&compiled, &is_failed).dropped())
+}
+
+/// By link: the fibres that it runs on while `failed` are down, or would if it were up.
+pub(crate) fn routes_in_use(network: &Network, failed: &[Risk], control: &Control) -> Result<Vec<Route>> {
+    let (compiled, is_failed) = with_failed(network, &[], failed)?;
+    let mut routes: Vec<Route> = network.links().iter().map(|link| link.route.clone()).collect();
+    for switch in switches(&compiled, &judge(&compiled, &is_failed), &is_failed, control)? {
+        routes[switch.link.0] = switch.route;
+    }
+    Ok(routes)
 }
 
 /// The routers that no links join to the largest part of the network, whatever their routes.

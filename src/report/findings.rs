@@ -1,5 +1,6 @@
 //! The answers that a page is made from.
 
+use super::traffic_inquiry::Services;
 use crate::formats::Notice;
 use crate::network::{FailureModel, FibreId, LinkId, Network, Risk, RouterId};
 use crate::planning::Plan;
@@ -26,6 +27,8 @@ pub(super) struct Findings {
     pub cuts: Part<Cuts>,
     pub plan: Part<Plan>,
     pub curves: Vec<Series>,
+    /// If the network has demands.
+    pub traffic: Option<Part<Services>>,
 }
 
 pub(super) struct Cuts {

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::findings::Cuts;
+use super::traffic_inquiry::Services;
 use super::{Findings, Options, Part, Series, Subject};
 use crate::engine::Control;
 use crate::error::{Error, Result};
@@ -36,6 +37,11 @@ pub(super) fn inquire(given: &Network, options: &Options, control: &Control) -> 
         Ok(Cuts { min_cut: Some(0), .. }) => Err("no reroute joins a network that is cut already".into()),
         _ => inquiry.reroute(&network)?,
     };
+    let mut traffic = None;
+    if !network.demands().is_empty() {
+        let asked = crate::traffic::Options { model: *model, accuracy: options.accuracy, ..Default::default() };
+        traffic = Some(inquiry.part(options.time_budget, |control| Services::find(&network, &asked, control))?);
+    }
     let may_be_cut = evaluation.unreliability.upper >= 1.0;
     let findings = Findings {
         title: if network.name().is_empty() { &options.title } else { network.name() }.into(),
@@ -49,6 +55,7 @@ pub(super) fn inquire(given: &Network, options: &Options, control: &Control) -> 
         cuts,
         curves: inquiry.curves(&network, &plan)?,
         plan,
+        traffic,
         network,
     };
     Ok((findings, inquiry.warnings))

@@ -20,15 +20,11 @@ pub fn figure(findings: &Findings) -> Markup {
     let mut ranked = vec![None; network.fibres().len()];
     findings.ranked_fibres().for_each(|(fibre, importance)| ranked[fibre.0] = Some(importance));
     let scale = Scale::new(ranked.iter().flatten().map(|fibre| minutes(fibre.saving.value)));
-    let [_, [width, height]] = bounds(&placement.points);
-    let (frame_width, frame_height) = (width.max(SIDE) + 140.0, height.max(SIDE / 2.0) + 90.0);
-    let (left, top) = ((width - frame_width) / 2.0, (height - frame_height) / 2.0);
-    let frame = format!("{left:.0} {top:.0} {frame_width:.0} {frame_height:.0}");
     let density = if network.sites().len() > MAX_SPARSE_SITES { "dense" } else { "sparse" };
     let guessed = placement.located.iter().filter(|&&located| !located).count();
     html! {
         div class="frame" {
-            svg id="map" class=(density) viewBox=(frame) tabindex="0" role="img" aria-label=(DESCRIPTION) {
+            svg id="map" class=(density) viewBox=(frame(&placement.points)) tabindex="0" role="img" aria-label=(DESCRIPTION) {
                 "\n"
                 (fibres(network, &placement.points, &ranked, &scale))
                 @if network.is_layered() { (links(network, &placement.points)) }
@@ -56,6 +52,14 @@ pub fn figure(findings: &Findings) -> Markup {
             (remark(&format!("Dashed rings mark guessed positions: {} without coordinates.", counted(guessed, "site"))))
         }
     }
+}
+
+/// The view box around some points, with room for their labels.
+pub fn frame(points: &[Point]) -> String {
+    let [_, [width, height]] = bounds(points);
+    let (frame_width, frame_height) = (width.max(SIDE) + 140.0, height.max(SIDE / 2.0) + 90.0);
+    let (left, top) = ((width - frame_width) / 2.0, (height - frame_height) / 2.0);
+    format!("{left:.0} {top:.0} {frame_width:.0} {frame_height:.0}")
 }
 
 /// The minutes a year at which the colours change, highest first. It has none if no fibre causes any.
@@ -89,7 +93,7 @@ impl Scale {
 }
 
 /// A curve whose middle lies `bow` to one side of the straight line, and that middle.
-fn arc(a: Point, b: Point, bow: impl Fn(f64) -> f64) -> (String, Point) {
+pub fn arc(a: Point, b: Point, bow: impl Fn(f64) -> f64) -> (String, Point) {
     let (dx, dy) = (b[0] - a[0], b[1] - a[1]);
     let length = dx.hypot(dy).max(1e-9);
     let aside = |by: f64| [a[0].midpoint(b[0]) - dy / length * by, a[1].midpoint(b[1]) + dx / length * by];

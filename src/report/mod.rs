@@ -14,6 +14,8 @@ mod page;
 mod placement;
 mod reroutes;
 mod tables;
+mod traffic;
+mod traffic_inquiry;
 mod verdict;
 pub(crate) mod words;
 

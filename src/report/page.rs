@@ -2,7 +2,7 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::{Findings, curve, map, notes, reroutes, tables, verdict};
+use super::{Findings, curve, map, notes, reroutes, tables, traffic, verdict};
 
 pub fn page(findings: &Findings) -> Markup {
     let body = body(findings);
@@ -43,12 +43,14 @@ fn body(findings: &Findings) -> Markup {
             div class="beside" {
                 section id="plant" class="card" aria-label="Map" { (map::figure(findings)) }
                 div class="stack" {
+                    @if let Some(found) = &findings.traffic { (card("services", "Services", traffic::services(findings, found))) }
                     (card("reroutes", "Recommended reroutes", reroutes::section(findings)))
                     (card("cuts", "Likeliest cuts", tables::cuts(findings)))
                     (card("risks", "Worst risks", tables::risks(findings)))
                     (card("links", "Logical links", tables::links(findings)))
                 }
             }
+            @if let Some(loads) = traffic::loads(findings) { (loads) }
             div class="beside" {
                 (card("curve", "If every fibre were equally likely to fail", curve::section(findings)))
                 (card("notes", "What these figures rest on", notes::section(findings)))

@@ -80,6 +80,11 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// A utilisation in whole percent, rounded up but for a load that is only a rounding error above a step.
+pub(crate) fn percent_up(share: f64) -> String {
+    if share.is_finite() { format!("{:.0}%", (100.0 * share * (1.0 - 1e-9)).ceil()) } else { "no capacity".into() }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -269,7 +269,9 @@ impl<'a> Layout<'a> {
             ..bundle.clone()
         };
         let bundles = network.bundles().iter().map(bundle).collect();
-        network.with_layer(network.routers().to_vec(), links).with_recovery(recovery, bundles)
+        let result = network.with_layer(network.routers().to_vec(), links).with_recovery(recovery, bundles);
+        // A network with absent links is only a step on the way to an answer.
+        if new_id.contains(&None) { result } else { result.with_traffic_of(network) }
     }
 }
 

@@ -15,7 +15,7 @@ use super::{CallError, decode_network, encode_network};
 use crate::api as pb;
 use crate::engine::MemoryBudget;
 use crate::error::Result;
-use crate::network::{Network, RouterId};
+use crate::network::{DemandSpec, Network, RouterId};
 use crate::reliability::{Structure, Variables};
 use crate::store::{Deletion, Entry, Layer, Store, timed_out};
 
@@ -53,6 +53,12 @@ impl Loaded {
 
     fn stored(network: Network, topology_id: String) -> Arc<Self> {
         Arc::new(Self { network, topology_id, structure: OnceLock::new() })
+    }
+
+    /// The same network with these demands.
+    pub fn with_demands(&self, demands: &[DemandSpec]) -> Result<Arc<Self>> {
+        let (topology_id, structure) = (self.topology_id.clone(), self.structure.clone());
+        Ok(Arc::new(Self { network: self.network.with_demands(demands)?, topology_id, structure }))
     }
 
     pub fn topology_id(&self) -> &str {
@@ -94,29 +100,43 @@ pub(crate) fn is_id(layer: Layer, id: &str) -> bool {
 }
 
 fn prefix(layer: Layer) -> &'static str {
-    if layer == Layer::Topology { "tp-" } else { "rt-" }
+    layer.pick("tp-", "rt-", "tm-")
 }
 
 pub(super) fn not_found(layer: Layer, id: &str) -> CallError {
     CallError::NotFound { kind: layer.name(), id: id.into() }
 }
 
-fn decode<M: Message + Default>(layer: Layer, id: &str, body: &[u8]) -> Result<M, CallError> {
+pub(super) fn decode<M: Message + Default>(layer: Layer, id: &str, body: &[u8]) -> Result<M, CallError> {
     M::decode(body).map_err(|_| CallError::Damaged { kind: layer.name(), id: id.into() })
 }
 
 impl Prepared {
     pub fn topology(network: &Network) -> Self {
         let network = network.physical_layer();
-        let pb::Network { name, physical, risk_groups, logical: _ } = encode_network(&network);
+        let pb::Network { name, physical, risk_groups, logical: _, demands: _ } = encode_network(&network);
         let body = pb::Topology { id: String::new(), name, physical, risk_groups }.encode_to_vec();
         Self::new(Layer::Topology, "", &network, body)
     }
 
     pub fn routing(topology_id: &str, network: &Network) -> Self {
-        let pb::Network { name, logical, physical: _, risk_groups: _ } = encode_network(network);
+        let pb::Network { name, logical, physical: _, risk_groups: _, demands: _ } =
+            encode_network(&network.with_trusted_demands([]));
         let body = pb::Routing { id: String::new(), name, topology_id: topology_id.into(), logical }.encode_to_vec();
         Self::new(Layer::Routing, topology_id, network, body)
+    }
+
+    /// The demands must have been checked.
+    pub fn traffic(name: &str, demands: Vec<pb::Demand>) -> Self {
+        let count = demands.len() as i64;
+        let body = pb::TrafficMatrix { id: String::new(), name: name.into(), demands }.encode_to_vec();
+        let entry = Entry {
+            id: hashed_id(prefix(Layer::Traffic), &body),
+            name: name.into(),
+            demands: count,
+            ..Entry::default()
+        };
+        Self { layer: Layer::Traffic, entry, body }
     }
 
     fn new(layer: Layer, topology_id: &str, network: &Network, body: Vec<u8>) -> Self {
@@ -140,7 +160,7 @@ impl Prepared {
     }
 }
 
-/// The `Topology` or `Routing` of a stored body. The id is the first field of both.
+/// The `Topology`, `Routing` or `TrafficMatrix` of a stored body. The id is the first field of each.
 pub(super) fn with_id(id: String, body: Vec<u8>, memory: &MemoryBudget) -> Result<Encoded> {
     Ok(Encoded::of(&pb::Topology { id, ..Default::default() }, memory)?.and(Encoded::from_bytes(body, memory)?))
 }
@@ -163,10 +183,14 @@ impl Catalogue {
         }
         let turn = tokio::time::timeout(self.store.longest_wait(), self.loads.acquire()).await;
         let _turn = turn.map_err(|_| timed_out())?;
-        match layer {
-            Layer::Topology => self.load_topology(id).await,
-            Layer::Routing => self.load_routing(id).await,
-        }
+        if layer == Layer::Topology { self.load_topology(id).await } else { self.load_routing(id).await }
+    }
+
+    /// The body of a traffic matrix. It is decoded on a compute thread, and not kept.
+    pub async fn load_traffic(&self, id: &str) -> Result<Vec<u8>, CallError> {
+        let turn = tokio::time::timeout(self.store.longest_wait(), self.loads.acquire()).await;
+        let _turn = turn.map_err(|_| timed_out())?;
+        self.read(Layer::Traffic, id).await
     }
 
     async fn load_topology(&self, id: &str) -> Result<Arc<Loaded>, CallError> {
@@ -176,7 +200,10 @@ impl Catalogue {
         let (body, own_id) = (self.read(Layer::Topology, id).await?, id.to_owned());
         let network = by_size(body.len(), move || {
             let pb::Topology { name, physical, risk_groups, id: _ } = decode(Layer::Topology, &own_id, &body)?;
-            Ok(Loaded::stored(decode_network(&pb::Network { name, physical, risk_groups, logical: None })?, own_id))
+            Ok(Loaded::stored(
+                decode_network(&pb::Network { name, physical, risk_groups, ..Default::default() })?,
+                own_id,
+            ))
         });
         network.await.inspect(|network| self.decoded.insert(id.into(), network.clone()))
     }

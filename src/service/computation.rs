@@ -186,4 +186,5 @@ computations! {
     22 EvaluateDependence: EvaluateDependenceRequest -> EvaluateDependenceResponse [network],
     23 Protect: ProtectRequest -> ProtectResponse [network],
     24 WriteReport: WriteReportRequest -> WriteReportResponse [network],
+    25 EvaluateTraffic: EvaluateTrafficRequest -> EvaluateTrafficResponse [network],
 }

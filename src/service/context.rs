@@ -6,21 +6,24 @@ use std::time::Duration;
 
 use tokio::sync::watch;
 
-use super::catalogue::{Loaded, Prepared};
+use super::catalogue::{Loaded, Prepared, decode};
 use super::computation::Task;
 use super::cut_vectors::Known;
 use super::encoded::Charge;
-use super::{Access, CallError, Service, decode_network};
+use super::network_codec::decode_demands;
+use super::{Access, CallError, Service, decode_network, encode_network};
 use crate::api as pb;
-use crate::api::network_ref::Source;
+use crate::api::network_ref::{Source, Traffic};
 use crate::engine::Control;
 use crate::error::{Error, Result};
-use crate::network::Network;
+use crate::network::{DemandSpec, Network};
 use crate::reliability::{Polynomial, Structure};
 use crate::store::Layer;
 
 /// How often a waiting compute thread asks whether its work is still wanted.
 const CHECK_EVERY: Duration = Duration::from_millis(20);
+/// A demand of about 30 stored bytes is held as a message, by name, in an index and by position: 700 in all.
+const MATRIX_GROWTH: usize = 24;
 
 /// Its methods wait for the database, so they belong on a compute thread, never on tokio's.
 pub(crate) struct Context {
@@ -28,6 +31,7 @@ pub(crate) struct Context {
     pub(super) control: Control,
     pub(super) access: Access,
     stored: Arc<[Fetched]>,
+    matrices: Arc<[FetchedMatrix]>,
     /// Those of the networks that the computation has asked for.
     assumptions: Mutex<BTreeSet<String>>,
     /// Whether it is computing, and not waiting for its thread or for the database.
@@ -38,6 +42,13 @@ pub(crate) struct Context {
 struct Fetched {
     id: String,
     network: Arc<Loaded>,
+    _charge: Charge,
+}
+
+/// A stored traffic matrix that a task names.
+struct FetchedMatrix {
+    id: String,
+    body: Vec<u8>,
     _charge: Charge,
 }
 
@@ -65,12 +76,21 @@ impl Context {
             let _charge = Charge::new(service.memory(), "network", network.bytes())?;
             stored.push(Fetched { id: id.into(), network, _charge });
         }
+        let mut matrices = Vec::new();
+        for reference in task.networks() {
+            if let Some(Traffic::TrafficId(id)) = traffic(reference) {
+                let body = service.0.catalogue.load_traffic(id).await?;
+                let _charge = Charge::new(service.memory(), "traffic matrix", MATRIX_GROWTH * body.len())?;
+                matrices.push(FetchedMatrix { id: id.clone(), body, _charge });
+            }
+        }
         let (service, control) = (service.clone(), control.clone());
         Ok(Self {
             service,
             control,
             access,
             stored: stored.into(),
+            matrices: matrices.into(),
             assumptions: Mutex::default(),
             is_busy: watch::Sender::new(false),
         })
@@ -83,6 +103,7 @@ impl Context {
             control: control.clone(),
             access: self.access,
             stored,
+            matrices: self.matrices.clone(),
             assumptions: Mutex::default(),
             is_busy: watch::Sender::new(false),
         }
@@ -104,7 +125,10 @@ impl Context {
 
     /// The network in the request's field `field`.
     pub(super) fn network(&self, field: &str, reference: &Option<pb::NetworkRef>) -> Result<Arc<Loaded>, CallError> {
-        let network = self.find_network(field, reference)?;
+        let mut network = self.find_network(field, reference)?;
+        if let Some((part, demands)) = self.find_demands(reference)? {
+            network = network.with_demands(&demands).map_err(|error| error.under(&format!("{field}.{part}")))?;
+        }
         self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).extend(network.assumptions());
         Ok(network)
     }
@@ -124,6 +148,20 @@ impl Context {
             }
             None => Err(Error::invalid(field, "give a routing_id, a topology_id or an inline network").into()),
         }
+    }
+
+    /// The demands that stand in for the network's own, if any do, with the name of their field.
+    fn find_demands(&self, reference: &Option<pb::NetworkRef>) -> Result<Option<(&str, Vec<DemandSpec>)>, CallError> {
+        Ok(match traffic(reference) {
+            None => None,
+            Some(Traffic::InlineTraffic(matrix)) => Some(("inline_traffic", decode_demands(&matrix.demands))),
+            Some(Traffic::TrafficId(id)) => {
+                let fetched = self.matrices.iter().find(|fetched| fetched.id == *id);
+                let fetched = fetched.ok_or_else(|| CallError::Internal("a traffic matrix was not fetched".into()))?;
+                let matrix: pb::TrafficMatrix = decode(Layer::Traffic, id, &fetched.body)?;
+                Some(("traffic_id", decode_demands(&matrix.demands)))
+            }
+        })
     }
 
     /// The network in the field `network` and other decoded fields, or the faults of both at once.
@@ -148,7 +186,7 @@ impl Context {
         self.access.require_write()?;
         let catalogue = &self.service.0.catalogue;
         let topology_id = match stored_id(origin) {
-            Some(_) => self.network("network", origin)?.topology_id().into(),
+            Some(_) => self.find_network("network", origin)?.topology_id().into(),
             None => {
                 let topology = Prepared::topology(network);
                 self.wait(catalogue.put(&topology))??;
@@ -161,7 +199,13 @@ impl Context {
             self.wait(catalogue.put(&routing))??;
             routing_id = routing.id().into();
         }
-        Ok(Some(pb::StoredIds { topology_id, routing_id }))
+        let mut traffic_id = String::new();
+        if !network.demands().is_empty() {
+            let matrix = Prepared::traffic(network.name(), encode_network(network).demands);
+            self.wait(catalogue.put(&matrix))??;
+            traffic_id = matrix.id().into();
+        }
+        Ok(Some(pb::StoredIds { topology_id, routing_id, traffic_id }))
     }
 
     pub(super) fn cached_polynomial(
@@ -206,7 +250,7 @@ impl Service {
 
     /// A stored network, if it is at hand without the database.
     pub(super) fn network_at_hand(&self, reference: &Option<pb::NetworkRef>) -> Option<Arc<Loaded>> {
-        let (layer, id) = stored_id(reference)?;
+        let (layer, id) = stored_id(reference).filter(|_| traffic(reference).is_none())?;
         // An answer about recovery has assumptions to state, which only the full way of computing adds.
         self.0.catalogue.at_hand(layer, id).filter(|network| !network.has_recovery())
     }
@@ -222,4 +266,8 @@ fn stored_id(reference: &Option<pb::NetworkRef>) -> Option<(Layer, &str)> {
 
 fn source(reference: &Option<pb::NetworkRef>) -> Option<&Source> {
     reference.as_ref()?.source.as_ref()
+}
+
+fn traffic(reference: &Option<pb::NetworkRef>) -> Option<&Traffic> {
+    reference.as_ref()?.traffic.as_ref()
 }

@@ -86,7 +86,7 @@ impl Encoded {
     }
 
     /// A message that has this one as its field `number`.
-    pub(super) fn as_field(self, number: u32) -> Self {
+    pub(super) fn into_field(self, number: u32) -> Self {
         let mut head = Vec::new();
         encode_key(number, WireType::LengthDelimited, &mut head);
         encode_varint(self.len() as u64, &mut head);
@@ -144,7 +144,7 @@ mod tests {
         let memory = MemoryBudget::new(1 << 20);
         let topology = pb::Topology { name: "n".repeat(600_000), ..Default::default() };
         let id = Encoded::of(&pb::Topology { id: "tp".into(), ..Default::default() }, &memory).unwrap();
-        let first = id.and(Encoded::of(&topology, &memory).unwrap()).as_field(1);
+        let first = id.and(Encoded::of(&topology, &memory).unwrap()).into_field(1);
         let mut callers = [first.clone(), first];
         let whole = pb::GetTopologyResponse { topology: Some(pb::Topology { id: "tp".into(), ..topology.clone() }) };
         for caller in &mut callers {

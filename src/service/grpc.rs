@@ -55,6 +55,7 @@ impl Service {
         "crosscut.v1.VlbService",
         "crosscut.v1.SlicesService",
         "crosscut.v1.DesignService",
+        "crosscut.v1.TrafficService",
     ];
 
     /// Its gRPC services, for a server or for a client in the same process.
@@ -142,6 +143,10 @@ impl Service {
             "GetRouting" => self.get_routing(request.message()?).await?,
             "ListRoutings" => self.encode(&self.list_routings(request.message()?).await?)?,
             "DeleteRouting" => self.encode(&self.delete_routing(request.message()?, &caller).await?)?,
+            "CreateTrafficMatrix" => self.create_traffic_matrix(request, &caller).await?,
+            "GetTrafficMatrix" => self.get_traffic_matrix(request.message()?).await?,
+            "ListTrafficMatrices" => self.encode(&self.list_traffic_matrices(request.message()?).await?)?,
+            "DeleteTrafficMatrix" => self.encode(&self.delete_traffic_matrix(request.message()?, &caller).await?)?,
             _ => return Err(CallError::Internal(format!("the method {method} has no handler"))),
         };
         Ok(stream::iter([Ok(answer)]).boxed())
@@ -161,7 +166,7 @@ impl Service {
         let events = stream::unfold(Some((self.clone(), running)), move |state| async move {
             let (service, running) = state?;
             if let Ok(answer) = tokio::time::timeout(PROGRESS_EVERY, running.answer()).await {
-                return Some((answer.map(|answer| answer.as_field(field).as_field(RUN_OUTCOME)), None));
+                return Some((answer.map(|answer| answer.into_field(field).into_field(RUN_OUTCOME)), None));
             }
             let event = Some(pb::run_response::Event::Progress(running.progress()));
             Some((service.encode(&pb::RunResponse { event }).map_err(CallError::from), Some((service, running))))

@@ -4,12 +4,13 @@ use super::{CallError, Computation, Context, codec, encode_network};
 use crate::api as pb;
 use crate::engine::Control;
 use crate::error::Result;
-use crate::formats::{self, Choices, FileFormat, Files, Notice, Reading, Sameness, TableReading};
+use crate::formats::{self, Choices, DemandDirection, FileFormat, Files, Notice, Reading, Sameness, TableReading};
 
 pub(crate) fn import(request: &pb::ImportNetworkRequest, control: &Control) -> Result<Reading> {
     let mut files = Files::new(&request.content);
     files.logical = Some(&request.logical_content[..]).filter(|content| !content.is_empty());
     files.risk_groups = Some(&request.risk_group_content[..]).filter(|content| !content.is_empty());
+    files.demands = Some(&request.demand_content[..]).filter(|content| !content.is_empty());
     formats::import(files, &decode_choices(request)?, control)
 }
 
@@ -35,6 +36,14 @@ pub(crate) fn decode_choices(request: &pb::ImportNetworkRequest) -> Result<Choic
         in_service: request.in_service.clone(),
         keep_inactive: request.keep_inactive,
         strict: request.strict,
+        require_traffic: request.require_traffic,
+        demands_are: match codec::choice("demands_are", request.demands_are)? {
+            pb::DemandDirection::Unspecified => None,
+            pb::DemandDirection::OneWay => Some(DemandDirection::OneWay),
+            pb::DemandDirection::BothWays => Some(DemandDirection::BothWays),
+        },
+        rate_unit: given(&request.rate_unit),
+        demand_sheet: given(&request.demand_sheet),
     })
 }
 

@@ -36,6 +36,8 @@ mod sharing;
 mod slices;
 mod statistics;
 mod trace;
+mod traffic;
+mod traffic_codec;
 mod vlb;
 
 use std::sync::Arc;

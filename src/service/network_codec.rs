@@ -6,23 +6,26 @@
 use crate::api as pb;
 use crate::error::Result;
 use crate::network::{
-    BackupRoute, Bundle, Details, FailureData, FibreSpec, LinkSpec, LogicalSpec, Network, NetworkSpec, Recovery,
-    RiskGroupSpec, RouterSpec, Site,
+    BackupRoute, Bundle, Demand, DemandSpec, Details, FailureData, FibreSpec, LinkSpec, LogicalSpec, Network,
+    NetworkSpec, Rating, Recovery, RiskGroupSpec, RouterSpec, Site, Traffic,
 };
 
 pub(crate) fn decode_network(network: &pb::Network) -> Result<Network> {
-    let pb::Network { name, physical, risk_groups, logical } = network;
+    let pb::Network { name, physical, risk_groups, logical, demands } = network;
     let nothing = pb::PhysicalLayer::default();
     let pb::PhysicalLayer { nodes, links } = physical.as_ref().unwrap_or(&nothing);
     let (logical, details) = logical.as_ref().map(decode_logical).unzip();
+    let (fibres, ratings) = links.iter().cloned().map(decode_fibre).unzip();
+    let mut details: Details = details.unwrap_or_default();
+    (details.traffic.fibres, details.traffic.demands) = (ratings, decode_demands(demands));
     let spec = NetworkSpec {
         name: name.clone(),
         sites: nodes.iter().cloned().map(decode_site).collect(),
-        fibres: links.iter().cloned().map(decode_fibre).collect(),
+        fibres,
         risk_groups: risk_groups.iter().cloned().map(decode_group).collect(),
         logical,
     };
-    Network::with_details(&spec, &details.unwrap_or_default())
+    Network::with_details(&spec, &details)
 }
 
 /// Puts a logical layer on the fibres of `topology`.
@@ -36,9 +39,18 @@ fn decode_site(site: pb::Site) -> Site {
     Site { id, longitude, latitude, failure: FailureData { unavailability, mtbf_hours, mttr_hours } }
 }
 
-fn decode_fibre(fibre: pb::Fibre) -> FibreSpec {
-    let pb::Fibre { id, a, b, length_km, unavailability, mtbf_hours, mttr_hours } = fibre;
-    FibreSpec { id, a, b, length_km, failure: FailureData { unavailability, mtbf_hours, mttr_hours } }
+pub(super) fn decode_demands(demands: &[pb::Demand]) -> Vec<DemandSpec> {
+    let decode = |pb::Demand { id, source, target, rate, max_delay_ms, availability, paths, other_targets }| {
+        let paths = paths.into_iter().map(|pb::Path { links }| links).collect();
+        Demand { id, source, target, other_targets, rate, max_delay_ms, availability, paths }
+    };
+    demands.iter().cloned().map(decode).collect()
+}
+
+fn decode_fibre(fibre: pb::Fibre) -> (FibreSpec, Rating) {
+    let pb::Fibre { id, a, b, length_km, unavailability, mtbf_hours, mttr_hours, capacity, metric } = fibre;
+    let failure = FailureData { unavailability, mtbf_hours, mttr_hours };
+    (FibreSpec { id, a, b, length_km, failure }, Rating { capacity, metric })
 }
 
 fn decode_group(group: pb::RiskGroup) -> RiskGroupSpec {
@@ -49,29 +61,47 @@ fn decode_group(group: pb::RiskGroup) -> RiskGroupSpec {
 fn decode_logical(layer: &pb::LogicalLayer) -> (LogicalSpec, Details) {
     let pb::LogicalLayer { nodes, links, bundles } = layer.clone();
     let routers = nodes.into_iter().map(|pb::Router { id, site }| RouterSpec { id, site }).collect();
-    let (links, recovery) = links.into_iter().map(decode_link).unzip();
+    let (links, recovery, ratings) = links.into_iter().map(decode_link).collect();
+    let traffic = Traffic { links: ratings, ..Traffic::default() };
     let bundle = |pb::Bundle { id, links, min_links }| Bundle { id, links, min_links: min_links.unwrap_or(1) as usize };
-    (LogicalSpec { routers, links }, Details { links: recovery, bundles: bundles.into_iter().map(bundle).collect() })
+    (
+        LogicalSpec { routers, links },
+        Details { links: recovery, bundles: bundles.into_iter().map(bundle).collect(), traffic },
+    )
 }
 
-fn decode_link(link: pb::LogicalLink) -> (LinkSpec, Recovery<String>) {
-    let pb::LogicalLink { id, a, b, route, backup_routes, restorable, return_route } = link;
+fn decode_link(link: pb::LogicalLink) -> (LinkSpec, Recovery<String>, Rating) {
+    let pb::LogicalLink { id, a, b, route, backup_routes, restorable, return_route, capacity, metric } = link;
     let backup = |pb::BackupRoute { fibres, return_fibres }| BackupRoute { fibres, return_fibres };
     let backup_routes = backup_routes.into_iter().map(backup).collect();
-    (LinkSpec { id, a, b, route }, Recovery { return_route, backup_routes, restorable })
+    (LinkSpec { id, a, b, route }, Recovery { return_route, backup_routes, restorable }, Rating { capacity, metric })
 }
 
 pub(crate) fn encode_network(network: &Network) -> pb::Network {
     let (NetworkSpec { name, sites, fibres, risk_groups, logical }, details) = network.describe();
+    let Details { links: recovery, bundles, traffic: Traffic { fibres: of_fibres, links: of_links, demands } } =
+        details;
     pb::Network {
         name,
         physical: Some(pb::PhysicalLayer {
             nodes: sites.into_iter().map(encode_site).collect(),
-            links: fibres.into_iter().map(encode_fibre).collect(),
+            links: fibres.into_iter().zip(padded(of_fibres)).map(encode_fibre).collect(),
         }),
         risk_groups: risk_groups.into_iter().map(encode_group).collect(),
-        logical: logical.map(|logical| encode_logical(logical, details)),
+        logical: logical.map(|logical| encode_logical(logical, recovery, of_links, bundles)),
+        demands: demands.into_iter().map(encode_demand).collect(),
     }
+}
+
+/// A list that may stop short, without end.
+fn padded<T: Default>(list: Vec<T>) -> impl Iterator<Item = T> {
+    list.into_iter().chain(std::iter::repeat_with(T::default))
+}
+
+fn encode_demand(demand: DemandSpec) -> pb::Demand {
+    let Demand { id, source, target, other_targets, rate, max_delay_ms, availability, paths } = demand;
+    let paths = paths.into_iter().map(|links| pb::Path { links }).collect();
+    pb::Demand { id, source, target, rate, max_delay_ms, availability, paths, other_targets }
 }
 
 fn encode_site(site: Site) -> pb::Site {
@@ -79,9 +109,9 @@ fn encode_site(site: Site) -> pb::Site {
     pb::Site { id, longitude, latitude, unavailability, mtbf_hours, mttr_hours }
 }
 
-fn encode_fibre(fibre: FibreSpec) -> pb::Fibre {
+fn encode_fibre((fibre, Rating { capacity, metric }): (FibreSpec, Rating)) -> pb::Fibre {
     let FibreSpec { id, a, b, length_km, failure: FailureData { unavailability, mtbf_hours, mttr_hours } } = fibre;
-    pb::Fibre { id, a, b, length_km, unavailability, mtbf_hours, mttr_hours }
+    pb::Fibre { id, a, b, length_km, unavailability, mtbf_hours, mttr_hours, capacity, metric }
 }
 
 fn encode_group(group: RiskGroupSpec) -> pb::RiskGroup {
@@ -89,9 +119,12 @@ fn encode_group(group: RiskGroupSpec) -> pb::RiskGroup {
     pb::RiskGroup { id, links: fibres, nodes: sites, unavailability, mtbf_hours, mttr_hours }
 }
 
-fn encode_logical(LogicalSpec { routers, links }: LogicalSpec, details: Details) -> pb::LogicalLayer {
-    let Details { links: recovery, bundles } = details;
-    let recovery = recovery.into_iter().chain(std::iter::repeat_with(Recovery::default));
+fn encode_logical(
+    LogicalSpec { routers, links }: LogicalSpec,
+    recovery: Vec<Recovery<String>>,
+    ratings: Vec<Rating>,
+    bundles: Vec<Bundle<String>>,
+) -> pb::LogicalLayer {
     // The default is left out, so that spelling it out does not change an id.
     let bundle = |Bundle { id, links, min_links }| pb::Bundle {
         id,
@@ -100,14 +133,16 @@ fn encode_logical(LogicalSpec { routers, links }: LogicalSpec, details: Details)
     };
     pb::LogicalLayer {
         nodes: routers.into_iter().map(|RouterSpec { id, site }| pb::Router { id, site }).collect(),
-        links: links.into_iter().zip(recovery).map(encode_link).collect(),
+        links: links.into_iter().zip(padded(recovery)).zip(padded(ratings)).map(encode_link).collect(),
         bundles: bundles.into_iter().map(bundle).collect(),
     }
 }
 
-fn encode_link((link, recovery): (LinkSpec, Recovery<String>)) -> pb::LogicalLink {
+fn encode_link(
+    ((link, recovery), Rating { capacity, metric }): ((LinkSpec, Recovery<String>), Rating),
+) -> pb::LogicalLink {
     let (LinkSpec { id, a, b, route }, Recovery { return_route, backup_routes, restorable }) = (link, recovery);
     let backup = |BackupRoute { fibres, return_fibres }| pb::BackupRoute { fibres, return_fibres };
     let backup_routes = backup_routes.into_iter().map(backup).collect();
-    pb::LogicalLink { id, a, b, route, backup_routes, restorable, return_route }
+    pb::LogicalLink { id, a, b, route, backup_routes, restorable, return_route, capacity, metric }
 }

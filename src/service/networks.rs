@@ -4,13 +4,15 @@ use super::caller::Caller;
 use super::catalogue::{Prepared, is_id, not_found, with_id};
 use super::encoded::{Encoded, by_size};
 use super::listing::{self, bad_token, timestamp};
-use super::network_codec::decode_layer;
+use super::network_codec::{decode_demands, decode_layer};
 use super::receive::Received;
 use super::{CallError, Service, decode_network};
 use crate::api as pb;
+use crate::error::{Error, both};
+use crate::network::{check_demands, check_name};
 use crate::store::{Entry, Layer};
 
-/// The number of the one field in the responses that hold a topology or a routing.
+/// The number of the one field in the responses that hold a topology, a routing or a traffic matrix.
 const NETWORK_FIELD: u32 = 1;
 
 impl Service {
@@ -19,7 +21,7 @@ impl Service {
         self.create(caller, move || {
             let topology = request.message::<pb::CreateTopologyRequest>()?.topology.unwrap_or_default();
             let pb::Topology { name, physical, risk_groups, id: _ } = topology;
-            let network = decode_network(&pb::Network { name, physical, risk_groups, logical: None });
+            let network = decode_network(&pb::Network { name, physical, risk_groups, ..Default::default() });
             Ok(Prepared::topology(&network.map_err(|error| error.under("topology"))?))
         })
         .await
@@ -40,17 +42,42 @@ impl Service {
         .await
     }
 
-    /// Validates and encodes off tokio's threads, and then stores.
+    pub(super) async fn create_traffic_matrix(&self, request: Received, caller: &Caller) -> Result<Encoded, CallError> {
+        caller.access.require_write()?;
+        let prepared = self.prepare(caller, move || {
+            let matrix = request.message::<pb::CreateTrafficMatrixRequest>()?.traffic_matrix.unwrap_or_default();
+            let is_empty =
+                if matrix.demands.is_empty() { Err(Error::invalid("demands", "give at least one")) } else { Ok(()) };
+            let checked =
+                both(both(check_name(&matrix.name), is_empty), check_demands(&decode_demands(&matrix.demands)));
+            checked.map_err(|error| error.under("traffic_matrix"))?;
+            Ok(Prepared::traffic(&matrix.name, matrix.demands))
+        });
+        let prepared = prepared.await?;
+        self.0.catalogue.put(&prepared).await?;
+        Ok(self.encode(&pb::CreateTrafficMatrixResponse { id: prepared.id().into() })?)
+    }
+
+    /// Validates and encodes off tokio's threads.
+    async fn prepare(
+        &self,
+        caller: &Caller,
+        prepare: impl FnOnce() -> Result<Prepared, CallError> + Send + 'static,
+    ) -> Result<Prepared, CallError> {
+        let slot = self.0.pools.quick.enter_for(caller.share.as_deref().map(|share| &share.quick)).await?;
+        slot.run(prepare).await
+    }
+
+    /// Prepares and stores a topology or a routing, and answers with it.
     async fn create(
         &self,
         caller: &Caller,
         prepare: impl FnOnce() -> Result<Prepared, CallError> + Send + 'static,
     ) -> Result<Encoded, CallError> {
-        let slot = self.0.pools.quick.enter_for(caller.share.as_deref().map(|share| &share.quick)).await?;
-        let prepared = slot.run(prepare).await?;
+        let prepared = self.prepare(caller, prepare).await?;
         let answer = prepared.message(self.memory())?;
         self.0.catalogue.put(&prepared).await?;
-        Ok(answer.as_field(NETWORK_FIELD))
+        Ok(answer.into_field(NETWORK_FIELD))
     }
 
     pub(super) async fn get_topology(&self, request: pb::GetTopologyRequest) -> Result<Encoded, CallError> {
@@ -61,9 +88,13 @@ impl Service {
         self.get(Layer::Routing, request.id).await
     }
 
+    pub(super) async fn get_traffic_matrix(&self, request: pb::GetTrafficMatrixRequest) -> Result<Encoded, CallError> {
+        self.get(Layer::Traffic, request.id).await
+    }
+
     async fn get(&self, layer: Layer, id: String) -> Result<Encoded, CallError> {
         let body = self.0.catalogue.read(layer, &id).await?;
-        Ok(with_id(id, body, self.memory())?.as_field(NETWORK_FIELD))
+        Ok(with_id(id, body, self.memory())?.into_field(NETWORK_FIELD))
     }
 
     pub(super) async fn delete_topology(
@@ -84,6 +115,25 @@ impl Service {
         caller.access.require_write()?;
         self.0.catalogue.delete(Layer::Routing, &request.id, false).await?;
         Ok(pb::DeleteRoutingResponse {})
+    }
+
+    pub(super) async fn delete_traffic_matrix(
+        &self,
+        request: pb::DeleteTrafficMatrixRequest,
+        caller: &Caller,
+    ) -> Result<pb::DeleteTrafficMatrixResponse, CallError> {
+        caller.access.require_write()?;
+        self.0.catalogue.delete(Layer::Traffic, &request.id, false).await?;
+        Ok(pb::DeleteTrafficMatrixResponse {})
+    }
+
+    pub(super) async fn list_traffic_matrices(
+        &self,
+        request: pb::ListTrafficMatricesRequest,
+    ) -> Result<pb::ListTrafficMatricesResponse, CallError> {
+        let (traffic_matrices, next_page_token) =
+            self.page(Layer::Traffic, "", request.page_size, &request.page_token).await?;
+        Ok(pb::ListTrafficMatricesResponse { traffic_matrices, next_page_token })
     }
 
     pub(super) async fn list_topologies(
@@ -120,9 +170,17 @@ impl Service {
         }
         let read = |limit| self.store().list(layer, topology_id, token, limit);
         let (entries, next) = listing::page(size, read, |last| last.id.clone()).await?;
-        let summary = |Entry { id, topology_id, name, nodes, links, created_at }| {
+        let summary = |Entry { id, topology_id, name, nodes, links, demands, created_at }| {
             let create_time = Some(timestamp(created_at));
-            pb::Summary { id, name, topology_id, nodes: nodes as u32, links: links as u32, create_time }
+            pb::Summary {
+                id,
+                name,
+                topology_id,
+                nodes: nodes as u32,
+                links: links as u32,
+                demands: demands as u32,
+                create_time,
+            }
         };
         Ok((entries.into_iter().map(summary).collect(), next))
     }

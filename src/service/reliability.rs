@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::catalogue::Loaded;
 use super::polynomial::TERMS_AT_ONCE;
+use super::traffic::window;
 use super::{CallError, Computation, Context, Service, codec};
 use crate::api as pb;
 use crate::engine::Control;
@@ -12,6 +13,7 @@ use crate::network::{FailureModel, Network, Probability};
 use crate::reliability::{
     self, Engine, Estimate, Evaluation, Options, Polynomial, PolynomialMethod, Terminals, Variables,
 };
+use crate::traffic;
 
 /// The three fields that most questions about a probability share, decoded.
 struct Question {
@@ -158,7 +160,15 @@ impl Computation for pb::WhatIfRequest {
         let Question { network, model, options, control } =
             Question::decode(context, &self.network, &self.failure_model, &self.options)?;
         let failed = codec::risks(&network, "failed", &self.failed)?;
-        let scenario = reliability::what_if(&network, &model, &failed, &options, &control)?;
+        let has_traffic = self.traffic.is_some() || !network.demands().is_empty();
+        // The cut, the traffic and the programme share the time.
+        let own_time = control.with_share_of_time(if has_traffic { 1.0 / 3.0 } else { 1.0 });
+        let scenario = reliability::what_if(&network, &model, &failed, &options, &own_time)?;
+        let mut response = pb::WhatIfResponse::default();
+        if has_traffic {
+            let asked = traffic::Options { model, accuracy: options.accuracy, failed, ..Default::default() };
+            response = window(&network, asked, &self.traffic, &control)?;
+        }
         let switch = |switch: &reliability::Switch| pb::Switch {
             link: network[switch.link].id.clone(),
             backup: switch.backup.map(|number| number as u32),
@@ -170,7 +180,7 @@ impl Computation for pb::WhatIfRequest {
             cut_off_nodes: codec::router_names(&network, &scenario.cut_off),
             unreliability: Some(scenario.evaluation.unreliability.into()),
             worst_pair: codec::pair(&network, scenario.evaluation.worst_pair),
-            assumptions: Vec::new(),
+            ..response
         })
     }
 }

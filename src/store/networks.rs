@@ -1,23 +1,26 @@
-//! Topologies and routings.
+//! Topologies, routings and traffic matrices.
 
 use super::{Store, now_millis, on_pool};
 
-/// Which of the two tables.
+/// Which of the three tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layer {
     Topology,
     Routing,
+    Traffic,
 }
 
 /// A row without its body.
 #[derive(Clone, Debug, Default, sqlx::FromRow)]
 pub(crate) struct Entry {
     pub id: String,
-    /// Empty for a topology.
+    /// Empty but for a routing.
     pub topology_id: String,
     pub name: String,
     pub nodes: i64,
     pub links: i64,
+    #[sqlx(default)]
+    pub demands: i64,
     pub created_at: i64,
 }
 
@@ -30,12 +33,16 @@ pub(crate) enum Deletion {
 }
 
 impl Layer {
-    fn pick(self, topology: &'static str, routing: &'static str) -> &'static str {
-        if self == Self::Topology { topology } else { routing }
+    pub fn pick(self, topology: &'static str, routing: &'static str, traffic: &'static str) -> &'static str {
+        match self {
+            Self::Topology => topology,
+            Self::Routing => routing,
+            Self::Traffic => traffic,
+        }
     }
 
     pub fn name(self) -> &'static str {
-        self.pick("topology", "routing")
+        self.pick("topology", "routing", "traffic matrix")
     }
 }
 
@@ -55,9 +62,16 @@ impl Store {
              ON CONFLICT (id) DO UPDATE SET body = $6 WHERE topologies.body <> $6",
             "INSERT INTO routings (id, name, nodes, links, created_at, body, topology_id)
              VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (id) DO UPDATE SET body = $6 WHERE routings.body <> $6",
+            "INSERT INTO traffic_matrices (id, name, demands, created_at, body) VALUES ($1, $2, $3, $4, $5)
+             ON CONFLICT (id) DO UPDATE SET body = $5 WHERE traffic_matrices.body <> $5",
         );
         on_pool!(self, BulkWrite, |pool| {
-            let query = sqlx::query(sql).bind(&entry.id).bind(&entry.name).bind(entry.nodes).bind(entry.links);
+            let query = sqlx::query(sql).bind(&entry.id).bind(&entry.name);
+            let query = if layer == Layer::Traffic {
+                query.bind(entry.demands)
+            } else {
+                query.bind(entry.nodes).bind(entry.links)
+            };
             let mut query = query.bind(now_millis()).bind(body);
             if layer == Layer::Routing {
                 query = query.bind(&entry.topology_id);
@@ -67,7 +81,11 @@ impl Store {
     }
 
     pub(crate) async fn get(&self, layer: Layer, id: &str) -> sqlx::Result<Option<Vec<u8>>> {
-        let sql = layer.pick("SELECT body FROM topologies WHERE id = $1", "SELECT body FROM routings WHERE id = $1");
+        let sql = layer.pick(
+            "SELECT body FROM topologies WHERE id = $1",
+            "SELECT body FROM routings WHERE id = $1",
+            "SELECT body FROM traffic_matrices WHERE id = $1",
+        );
         on_pool!(self, BulkRead, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
     }
 
@@ -84,13 +102,19 @@ impl Store {
              WHERE $1 = '' AND id > $2 ORDER BY id LIMIT $3",
             "SELECT id, topology_id, name, nodes, links, created_at FROM routings
              WHERE ($1 = '' OR topology_id = $1) AND id > $2 ORDER BY id LIMIT $3",
+            "SELECT id, '' AS topology_id, name, CAST(0 AS BIGINT) AS nodes, CAST(0 AS BIGINT) AS links, demands, created_at
+             FROM traffic_matrices WHERE $1 = '' AND id > $2 ORDER BY id LIMIT $3",
         );
         on_pool!(self, Read, |pool| sqlx::query_as(sql).bind(topology_id).bind(after).bind(limit).fetch_all(pool).await)
     }
 
     /// Deletes a row. With `force`, a topology's routings go with it, all or nothing.
     pub(crate) async fn delete(&self, layer: Layer, id: &str, force: bool) -> sqlx::Result<Deletion> {
-        let sql = layer.pick("DELETE FROM topologies WHERE id = $1", "DELETE FROM routings WHERE id = $1");
+        let sql = layer.pick(
+            "DELETE FROM topologies WHERE id = $1",
+            "DELETE FROM routings WHERE id = $1",
+            "DELETE FROM traffic_matrices WHERE id = $1",
+        );
         let delete = || async {
             on_pool!(self, BulkWrite, |pool| {
                 let mut all = pool.begin().await?;

@@ -27,7 +27,7 @@ impl Mesh {
             let link = |(a, b)| Link { id: String::new(), a: RouterId(a), b: RouterId(b), route: Vec::new() };
             let mut links: Vec<Link> = pairs(routers.len()).map(link).collect();
             network.name_links(&mut links);
-            return Self::new(&network.with_layer(routers.to_vec(), links), control);
+            return Self::new(&network.with_layer(routers.to_vec(), links).with_traffic_of(network), control);
         }
         let mut between = vec![0; routers.len() * routers.len()];
         network

@@ -93,3 +93,23 @@ fn the_page_fits_a_phone_and_prints_every_link() {
     browser.call("Emulation.setEmulatedMedia", json!({"media": "print"}));
     assert_eq!(browser.evaluate(hidden), false);
 }
+
+#[test]
+#[ignore = "needs chromium on PATH"]
+fn choosing_a_failure_under_a_service_shows_its_paths_before_and_after() {
+    let mut network = triangle(HOSTILE);
+    let [a, b] = ["a", "b"].map(|router| format!("{HOSTILE}{router}"));
+    network["logical"]["links"][2]["route"] = json!([format!("{HOSTILE}ca")]);
+    (0..3).for_each(|link| network["logical"]["links"][link]["capacity"] = json!([10, 4, 10][link]));
+    network["demands"] = json!([{"id": HOSTILE, "source": a, "target": b, "rate": 6, "availability": 0.999}]);
+    let desk = Desk::with(&[("n.json", &network.to_string())]);
+    desk.report(&["n.json", "-p", "0.01"]);
+    let mut browser = Chromium::open(&desk.page());
+    browser.click("#services button");
+    assert_eq!(marked(&mut browser, "route"), json!(["fibre0"]));
+    browser.click("#services .failure button");
+    assert_eq!(marked(&mut browser, "old"), json!(["fibre0"]));
+    assert_eq!(marked(&mut browser, "route"), json!(["fibre1", "fibre2"]));
+    assert_eq!(style(&mut browser, "#loads path:last-of-type", "stroke"), "rgb(165, 15, 38)");
+    assert_eq!(browser.evaluate("document.querySelectorAll('img').length"), 0);
+}

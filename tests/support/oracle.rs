@@ -27,7 +27,7 @@ pub struct Recovery {
     /// By link, if it is restorable: its sites, and the risks on the first.
     restorable: Vec<Option<(usize, usize, u128)>>,
     /// Sites, and the risks that take the fibre out of use.
-    fibres: Vec<(usize, usize, u128)>,
+    pub fibres: Vec<(usize, usize, u128)>,
     bundles: Vec<(Vec<usize>, usize)>,
 }
 

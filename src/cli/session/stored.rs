@@ -12,7 +12,7 @@ impl Session {
         Ok(NetworksServiceClient::new(self.transport().await?).max_decoding_message_size(usize::MAX))
     }
 
-    /// The whole network behind a reference.
+    /// The network behind a reference, without any demands that the reference puts on it.
     pub async fn fetch(&self, reference: Option<pb::NetworkRef>) -> Result<pb::Network> {
         use pb::network_ref::Source;
         let (id, routing) = match reference.and_then(|reference| reference.source) {
@@ -28,6 +28,6 @@ impl Session {
         let topology = self.networks().await?.get_topology(pb::GetTopologyRequest { id }).await?.into_inner().topology;
         let pb::Topology { name, physical, risk_groups, .. } = topology.unwrap_or_default();
         let (name, logical) = routing.map_or((name, None), |routing| (routing.name, routing.logical));
-        Ok(pb::Network { name, physical, risk_groups, logical })
+        Ok(pb::Network { name, physical, risk_groups, logical, demands: Vec::new() })
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::draft::{fibre, site};
 use super::naming::{Names, node_ids, tidy};
-use super::{Direction, Draft, Edge, geography, pairing, spellings};
+use super::{Direction, Draft, Edge, geography, pairing, spellings, traffic};
 use crate::error::{Result, quoted};
 use crate::formats::Choices;
 use crate::formats::log::Log;
@@ -180,7 +180,7 @@ impl Draft {
 
     fn add_fibre(&self, link: &Link, (a, b): (usize, usize), built: &mut Built, log: &mut Log) -> Result<()> {
         let edge = &self.edges[link.edge];
-        let mut figures = edge.figures;
+        let (mut figures, mut rating) = (edge.figures, edge.rating);
         built.fibre_of_edge[link.edge] = Some(built.spec.fibres.len());
         if let Some(back) = link.back {
             built.fibre_of_edge[back] = Some(built.spec.fibres.len());
@@ -189,6 +189,7 @@ impl Draft {
                 log.warn_at("the two directions of a link differ, and the worse figures were kept", &edge.place);
             }
             figures = worse(figures, self.edges[back].figures);
+            rating = traffic::both_ways(edge, &self.edges[back], log);
         } else if edge.direction != Direction::Unstated {
             log.warn_at("one-way links with no opposite were read as two-way", &edge.place);
         }
@@ -196,6 +197,7 @@ impl Draft {
         // A short key in the file can stand for a long label, which each fibre then holds.
         log.meter.hold(4 * (a.len() + b.len()))?;
         built.spec.fibres.push(fibre(tidy(&edge.id, log).into(), a, b, figures));
+        built.details.traffic.fibres.push(rating);
         Ok(())
     }
 

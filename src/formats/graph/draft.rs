@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 
 use crate::error::Result;
+use crate::formats::demands::Convention;
 use crate::formats::limits::{Meter, check_records};
 use crate::formats::log::{Log, Place};
 use crate::formats::values::{Figure, Figures, Quantity, Service};
-use crate::network::{FibreSpec, NetworkSpec, Site};
+use crate::network::{DemandSpec, FibreSpec, NetworkSpec, Rating, Site};
 
 /// Nodes and edges under the file's own keys.
 #[derive(Default)]
@@ -17,6 +18,9 @@ pub struct Draft {
     pub coordinates: Coordinates,
     /// Whether the file lists no nodes, so that they are just the names that its links end at.
     pub nodes_are_implied: bool,
+    /// Between the keys of nodes, with what the format means by them.
+    pub demands: Vec<(DemandSpec, Place)>,
+    pub convention: Convention,
 }
 
 /// What a file says of its coordinates.
@@ -67,6 +71,7 @@ pub struct Edge {
     pub a: String,
     pub b: String,
     pub figures: Figures,
+    pub rating: Rating,
     /// The risk groups that it is in.
     pub groups: Vec<String>,
     pub service: Service,
@@ -110,6 +115,7 @@ impl Edge {
             key: String::new(),
             a: a.into(),
             b: b.into(),
+            rating: Rating::default(),
             figures: Figures::default(),
             groups: Vec::new(),
             service: Service::Live,
@@ -135,6 +141,12 @@ impl Draft {
         check_records(self.edges.len() + 1, "links")?;
         meter.record(edge.id.len() + edge.a.len() + edge.b.len())?;
         self.edges.push(edge);
+        Ok(())
+    }
+
+    pub fn add_demand(&mut self, demand: DemandSpec, place: Place, meter: &mut Meter) -> Result<()> {
+        meter.spend(3)?;
+        self.demands.push((demand, place));
         Ok(())
     }
 

@@ -57,6 +57,9 @@ impl Stack {
         if let Some(logical) = logical {
             let (layer, details) = self.logical((physical, logical), &built, choices, log)?;
             (built.spec.logical, built.details) = (Some(layer), details);
+        } else {
+            let draft = &self.0[physical].draft;
+            built.details.traffic.demands = draft.demands_between(&built.spec, &built.site_of_node, choices, log)?;
         }
         Ok(built)
     }
@@ -130,6 +133,9 @@ impl Stack {
             links.push(LinkSpec { route, ..LinkSpec::between(&link.id, &link.a, &link.b) });
             details.links.push(recovery);
         }
+        details.traffic.demands =
+            self.0[logical].draft.demands_between(&upper.spec, &upper.site_of_node, choices, log)?;
+        details.traffic.links = upper.details.traffic.fibres;
         Ok((LogicalSpec { routers, links }, details))
     }
 

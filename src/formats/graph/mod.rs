@@ -10,6 +10,7 @@ mod naming;
 mod pairing;
 mod paths;
 mod spellings;
+mod traffic;
 
 pub(super) use build::Built;
 pub(super) use draft::{Coordinates, Direction, Draft, Edge, Node};

@@ -2,15 +2,17 @@
 
 use super::Json;
 use crate::error::{Faults, Result, quoted};
+use crate::formats::Choices;
 use crate::formats::log::Log;
 use crate::formats::spelling::nearest;
+use crate::formats::traffic::apply_chosen_unit;
 use crate::network::{
-    BackupRoute, Bundle, Details, FailureData, FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, Recovery, RiskGroupSpec,
-    RouterSpec, Site,
+    BackupRoute, Bundle, DemandSpec, Details, FailureData, FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, Rating,
+    Recovery, RiskGroupSpec, RouterSpec, Site, Traffic,
 };
 
 /// Reads as much as can be read, so that validation can add its faults to those of the syntax.
-pub fn read(root: &Json<'_>, log: &mut Log) -> Result<(NetworkSpec, Details)> {
+pub fn read(root: &Json<'_>, choices: &Choices, log: &mut Log) -> Result<(NetworkSpec, Details)> {
     let layers = [root.get("physical"), root.get("logical")];
     let lists = layers
         .iter()
@@ -19,20 +21,23 @@ pub fn read(root: &Json<'_>, log: &mut Log) -> Result<(NetworkSpec, Details)> {
     for record in lists.flat_map(Json::items) {
         log.meter.record(record.get("id").text().len())?;
     }
+    // A demand has no route, and is in fewer indices than a link.
+    log.meter.hold(500 * root.get("demands").items().len())?;
     let mut reader = Reader { faults: &mut log.faults };
     let root = Field { value: root, parent: None, step: Step::Key("") };
-    let [name, physical, risk_groups, logical] = reader.object(&root, ["name", "physical", "risk_groups", "logical"]);
+    let [name, physical, risk_groups, logical, demands] =
+        reader.object(&root, ["name", "physical", "risk_groups", "logical", "demands"]);
     let [nodes, links] = reader.object(&physical, ["nodes", "links"]);
-    let mut spec = NetworkSpec {
-        name: reader.text(&name),
-        sites: reader.list(&nodes, Reader::site),
-        fibres: reader.list(&links, Reader::fibre),
-        risk_groups: reader.list(&risk_groups, Reader::group),
-        logical: None,
-    };
+    let (name, sites) = (reader.text(&name), reader.list(&nodes, Reader::site));
+    let (fibres, ratings) = reader.list(&links, Reader::fibre).into_iter().unzip();
+    let mut spec =
+        NetworkSpec { name, sites, fibres, risk_groups: reader.list(&risk_groups, Reader::group), logical: None };
     let details;
     (spec.logical, details) = reader.logical(&logical).unzip();
-    Ok((spec, details.unwrap_or_default()))
+    let mut details: Details = details.unwrap_or_default();
+    (details.traffic.fibres, details.traffic.demands) = (ratings, reader.list(&demands, Reader::demand));
+    apply_chosen_unit(&mut details.traffic, choices);
+    Ok((spec, details))
 }
 
 /// A value and the way to it. The path is spelt out only for a fault.
@@ -80,15 +85,42 @@ impl Reader<'_> {
         }
     }
 
-    fn fibre(&mut self, field: &Field<'_>) -> FibreSpec {
-        let [id, a, b, length_km, failure @ ..] =
-            self.object(field, ["id", "a", "b", "length_km", "unavailability", "mtbf_hours", "mttr_hours"]);
-        FibreSpec {
+    fn fibre(&mut self, field: &Field<'_>) -> (FibreSpec, Rating) {
+        let [id, a, b, length_km, capacity, metric, failure @ ..] = self.object(
+            field,
+            ["id", "a", "b", "length_km", "capacity", "metric", "unavailability", "mtbf_hours", "mttr_hours"],
+        );
+        let fibre = FibreSpec {
             id: self.text(&id),
             a: self.text(&a),
             b: self.text(&b),
             length_km: self.number(&length_km),
             failure: self.failure(&failure),
+        };
+        (fibre, self.rating(&capacity, &metric))
+    }
+
+    fn rating(&mut self, capacity: &Field<'_>, metric: &Field<'_>) -> Rating {
+        Rating { capacity: self.number(capacity), metric: self.whole_number(metric).map(|metric| metric as u32) }
+    }
+
+    fn demand(&mut self, field: &Field<'_>) -> DemandSpec {
+        let keys = ["id", "source", "target", "other_targets", "rate", "max_delay_ms", "availability", "paths"];
+        let [id, source, target, other_targets, rate, max_delay_ms, availability, paths] = self.object(field, keys);
+        let path = |reader: &mut Self, field: &Field<'_>| {
+            let [links] = reader.object(field, ["links"]);
+            reader.list(&links, Self::text)
+        };
+        DemandSpec {
+            id: self.text(&id),
+            source: self.text(&source),
+            target: self.text(&target),
+            other_targets: self.list(&other_targets, Self::text),
+            // Proto JSON leaves out a rate of 0.
+            rate: self.number(&rate).unwrap_or(0.0),
+            max_delay_ms: self.number(&max_delay_ms),
+            availability: self.number(&availability),
+            paths: self.list(&paths, path),
         }
     }
 
@@ -109,8 +141,12 @@ impl Reader<'_> {
             return None;
         }
         let routers = self.list(&nodes, Self::router);
-        let (links, recovery) = self.list(&links, Self::link).into_iter().unzip();
-        Some((LogicalSpec { routers, links }, Details { links: recovery, bundles: self.list(&bundles, Self::bundle) }))
+        let (links, recovery, ratings) = self.list(&links, Self::link).into_iter().collect();
+        let traffic = Traffic { links: ratings, ..Traffic::default() };
+        Some((
+            LogicalSpec { routers, links },
+            Details { links: recovery, bundles: self.list(&bundles, Self::bundle), traffic },
+        ))
     }
 
     fn router(&mut self, field: &Field<'_>) -> RouterSpec {
@@ -118,9 +154,11 @@ impl Reader<'_> {
         RouterSpec { id: self.text(&id), site: self.text(&site) }
     }
 
-    fn link(&mut self, field: &Field<'_>) -> (LinkSpec, Recovery<String>) {
-        let [id, a, b, route, backup_routes, restorable, return_route] =
-            self.object(field, ["id", "a", "b", "route", "backup_routes", "restorable", "return_route"]);
+    fn link(&mut self, field: &Field<'_>) -> (LinkSpec, Recovery<String>, Rating) {
+        let [id, a, b, route, backup_routes, restorable, return_route, capacity, metric] = self.object(
+            field,
+            ["id", "a", "b", "route", "backup_routes", "restorable", "return_route", "capacity", "metric"],
+        );
         let link =
             LinkSpec { id: self.text(&id), a: self.text(&a), b: self.text(&b), route: self.list(&route, Self::text) };
         let recovery = Recovery {
@@ -128,7 +166,7 @@ impl Reader<'_> {
             restorable: self.truth(&restorable),
             return_route: self.list(&return_route, Self::text),
         };
-        (link, recovery)
+        (link, recovery, self.rating(&capacity, &metric))
     }
 
     fn backup(&mut self, field: &Field<'_>) -> BackupRoute<String> {
@@ -138,11 +176,16 @@ impl Reader<'_> {
 
     fn bundle(&mut self, field: &Field<'_>) -> Bundle<String> {
         let [id, links, min_links] = self.object(field, ["id", "links", "min_links"]);
-        let count = self.number(&min_links).unwrap_or(1.0);
-        if count.fract() != 0.0 || count < 0.0 {
-            self.wrong_type(&min_links, "a whole number");
+        let min_links = self.whole_number(&min_links).map_or(1, |count| count as usize);
+        Bundle { id: self.text(&id), links: self.list(&links, Self::text), min_links }
+    }
+
+    fn whole_number(&mut self, field: &Field<'_>) -> Option<f64> {
+        let number = self.number(field)?;
+        if number.fract() != 0.0 || number < 0.0 {
+            self.wrong_type(field, "a whole number");
         }
-        Bundle { id: self.text(&id), links: self.list(&links, Self::text), min_links: count.abs().ceil() as usize }
+        Some(number.abs().ceil())
     }
 
     fn truth(&mut self, field: &Field<'_>) -> bool {
@@ -229,8 +272,10 @@ impl Reader<'_> {
     }
 }
 
-fn is_camel_case_of(key: &str, snake_case: &str) -> bool {
-    let Some((first, second)) = snake_case.split_once('_') else { return false };
-    let capitalised = second.chars().take(1).map(|letter| letter.to_ascii_uppercase()).chain(second.chars().skip(1));
-    key.strip_prefix(first).is_some_and(|rest| rest.chars().eq(capitalised))
+fn is_camel_case_of(key: &str, snake_case: &'static str) -> bool {
+    let mut words = snake_case.split('_');
+    let first = words.next().unwrap_or_default().chars();
+    let capitalised =
+        |word: &'static str| word.chars().take(1).map(|letter| letter.to_ascii_uppercase()).chain(word.chars().skip(1));
+    key.chars().eq(first.chain(words.flat_map(capitalised)))
 }

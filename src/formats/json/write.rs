@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::network::{
-    BackupRoute, Bundle, Details, FailureData, FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, Recovery, RiskGroupSpec,
-    RouterSpec, Site,
+    BackupRoute, Bundle, DemandSpec, Details, FailureData, FibreSpec, LinkSpec, LogicalSpec, NetworkSpec, Rating,
+    Recovery, RiskGroupSpec, RouterSpec, Site, Traffic,
 };
 
 /// The text of the file.
@@ -18,8 +18,9 @@ pub fn to_value(spec: &NetworkSpec, details: &Details) -> Value {
     let sites = sites.iter().map(|Site { id, longitude, latitude, failure }| {
         failing(json!({"id": id, "longitude": longitude, "latitude": latitude}), failure)
     });
-    let fibres = fibres.iter().map(|FibreSpec { id, a, b, length_km, failure }| {
-        failing(json!({"id": id, "a": a, "b": b, "length_km": length_km}), failure)
+    let Traffic { fibres: ratings, links: _, demands } = &details.traffic;
+    let fibres = fibres.iter().enumerate().map(|(at, FibreSpec { id, a, b, length_km, failure })| {
+        rated(failing(json!({"id": id, "a": a, "b": b, "length_km": length_km}), failure), Rating::at(ratings, at))
     });
     let groups = risk_groups.iter().map(|RiskGroupSpec { id, fibres, sites, failure }| {
         failing(json!({"id": id, "links": fibres, "nodes": sites}), failure)
@@ -30,27 +31,46 @@ pub fn to_value(spec: &NetworkSpec, details: &Details) -> Value {
         "physical": {"nodes": Value::from_iter(sites), "links": Value::from_iter(fibres)},
         "risk_groups": Value::from_iter(groups),
         "logical": logical,
+        "demands": Value::from_iter(demands.iter().map(demand)),
     });
     prune(&mut root);
     root
 }
 
 fn layer(LogicalSpec { routers, links }: &LogicalSpec, details: &Details) -> Value {
-    let Details { links: _, bundles } = details;
+    let Details { links: _, bundles, traffic } = details;
     let routers = routers.iter().map(|RouterSpec { id, site }| json!({"id": id, "site": site}));
     let links = links.iter().enumerate().map(|(at, LinkSpec { id, a, b, route })| {
         let Recovery { return_route, backup_routes, restorable } = details.link(at);
         let backups = backup_routes
             .iter()
             .map(|BackupRoute { fibres, return_fibres }| json!({"fibres": fibres, "return_fibres": return_fibres}));
-        json!({
+        let link = json!({
             "id": id, "a": a, "b": b, "route": route, "return_route": return_route,
             "backup_routes": Value::from_iter(backups), "restorable": restorable.then_some(true),
-        })
+        });
+        rated(link, Rating::at(&traffic.links, at))
     });
     let bundles =
         bundles.iter().map(|Bundle { id, links, min_links }| json!({"id": id, "links": links, "min_links": min_links}));
     json!({"nodes": Value::from_iter(routers), "links": Value::from_iter(links), "bundles": Value::from_iter(bundles)})
+}
+
+fn demand(demand: &DemandSpec) -> Value {
+    let DemandSpec { id, source, target, other_targets, rate, max_delay_ms, availability, paths } = demand;
+    json!({
+        "id": id, "source": source, "target": target, "other_targets": other_targets, "rate": rate,
+        "max_delay_ms": max_delay_ms, "availability": availability,
+        "paths": Value::from_iter(paths.iter().map(|links| json!({"links": links}))),
+    })
+}
+
+fn rated(mut object: Value, rating: Rating) -> Value {
+    if rating != Rating::default() {
+        let Rating { capacity, metric } = rating;
+        (object["capacity"], object["metric"]) = (capacity.into(), metric.into());
+    }
+    object
 }
 
 fn failing(mut object: Value, failure: &FailureData) -> Value {

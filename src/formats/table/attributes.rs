@@ -7,10 +7,11 @@ use std::collections::HashMap;
 use super::columns::{Column, MAX_COLUMNS, Table};
 use crate::error::{Error, Result};
 use crate::formats::Choices;
-use crate::formats::graph::{Coordinates, Draft};
+use crate::formats::demands::Convention;
+use crate::formats::graph::{Coordinates, Direction, Draft};
 use crate::formats::grid::{Cell, Grid, Kind, Origin, Row, trim};
 use crate::formats::limits::Meter;
-use crate::formats::log::Log;
+use crate::formats::log::{Log, Topic};
 use crate::formats::values::{Meaning, Quantity, Service, is_number, squeezed, surely_names_groups};
 
 /// The attributes of all the nodes, or all the edges, of a draft: a row for each, in its order.
@@ -122,12 +123,17 @@ impl<'a> Attributes<'a> {
     /// Gives the edges of `draft` their ids, figures, statuses and risk groups.
     pub fn describe_edges(&self, draft: &mut Draft, choices: &Choices, log: &mut Log) -> Result<()> {
         let mut table = self.table(choices, |name| !squeezed(name).starts_with("group"));
+        if log.edges_are_demands && log.about(Topic::Demands, |log| add_demands(&mut table, draft, log))? != Some(false)
+        {
+            return Ok(());
+        }
         table.claim_figures(&[Quantity::Length], log);
         let mut ids = table.free(&[Meaning::Id]);
         // The others are reported as ignored.
         ids.sort_by_key(|&at| squeezed(&table.columns[at].header) != "id");
         let id = ids.first().map(|&at| table.take(at, "id"));
         let (statuses, groups) = (table.claim_statuses(), table.claim_groups());
+        let ratings = table.claim_ratings(log);
         table.report_columns("links", log);
 
         for (edge, row) in draft.edges.iter_mut().zip(table.body) {
@@ -139,9 +145,31 @@ impl<'a> Attributes<'a> {
             edge.groups = table.groups(row, &groups, log);
             log.meter.spend(edge.groups.len())?;
             if edge.service == Service::Live {
-                edge.figures = table.figures(row, log);
+                (edge.figures, edge.rating) = (table.figures(row, log), table.rating(row, ratings, log));
             }
         }
         Ok(())
     }
+}
+
+/// Makes a demand of each edge, if they have rates. Says whether they have.
+fn add_demands(table: &mut Table<'_>, draft: &mut Draft, log: &mut Log) -> Result<bool> {
+    if !table.has(&[Meaning::Traffic]) {
+        return Ok(false);
+    }
+    table.know_as_demands();
+    let columns = table.claim_demands(log);
+    table.report_columns("demands", log);
+    if draft.edges.iter().all(|edge| edge.direction == Direction::Unstated) {
+        draft.convention = Convention::BothWays;
+    }
+    for (edge, row) in std::mem::take(&mut draft.edges).into_iter().zip(table.body) {
+        if let Some(mut demand) = table.demand(row, [edge.a, edge.b], &columns, log) {
+            if demand.id.is_empty() {
+                demand.id = edge.id;
+            }
+            draft.add_demand(demand, edge.place, &mut log.meter)?;
+        }
+    }
+    Ok(true)
 }

@@ -9,6 +9,8 @@ use crate::formats::log::{Log, Place};
 use crate::formats::values::{End, Mark, Meaning, Measure, Quantity, is_date, is_number, names_nothing, squeezed};
 
 pub const MAX_COLUMNS: usize = 1024;
+/// The roles of columns that only traffic needs. What they hold never refuses a row.
+pub const RATING_ROLES: [&str; 3] = ["capacity", "metric", "unit of rates"];
 /// The rows whose values show what kind of thing a column holds.
 const ROWS_SAMPLED: usize = 2000;
 
@@ -95,6 +97,11 @@ impl<'g> Column<'g> {
 
     pub fn is_free(&self, meanings: &[Meaning]) -> bool {
         self.role.is_none() && self.meaning.is_some_and(|meaning| meanings.contains(&meaning))
+    }
+
+    /// Whether it is read for more than traffic.
+    pub fn is_essential(&self) -> bool {
+        self.role.is_some_and(|role| !RATING_ROLES.contains(&role))
     }
 
     pub fn pass_over(&mut self, reason: Reason) {

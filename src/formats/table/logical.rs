@@ -11,9 +11,9 @@ use crate::error::{Result, quoted};
 use crate::formats::Choices;
 use crate::formats::graph::{Draft, Edge, Node};
 use crate::formats::limits::check_records;
-use crate::formats::log::{Log, Place};
+use crate::formats::log::{Account, Log, Place};
 use crate::formats::values::{Meaning, Service};
-use crate::network::{Details, LinkSpec, LogicalSpec, RouterSpec};
+use crate::network::{Details, LinkSpec, LogicalSpec, Rating, RouterSpec, Traffic};
 
 /// The columns that can hold a route.
 const ROUTES: [Meaning; 6] =
@@ -42,6 +42,9 @@ pub fn read(
     let route_column = table.claim_route(log);
     let id = table.claim_id(&[Meaning::Id, Meaning::Fibres, Meaning::Label], ends);
     let (statuses, recovery_columns) = (table.claim_statuses(), Columns::claim(&mut table, log));
+    // What was found of the fibres' capacities no longer matters.
+    log.ratings = Account::default();
+    let ratings = table.claim_ratings(log);
 
     let mut rows = Vec::new();
     for row in table.rows("logical links", &ends, log)? {
@@ -59,16 +62,19 @@ pub fn read(
         let a = found.add(row.text(ends[0]), row.text(sites[0]), &place, log)?;
         let b = found.add(row.text(ends[1]), row.text(sites[1]), &place, log)?;
         let Some(((a, from), (b, to))) = a.zip(b) else { continue };
-        let (mut cell, mut entry) = ("", Entry::default());
+        let (mut cell, mut entry, mut rating) = ("", Entry::default(), Rating::default());
         if service == Service::Live {
             cell = route_column.map_or("", |(column, _)| row.text(column));
+            rating = table.rating(row, ratings, log);
             entry = recovery_columns.read(row, &place, (from, to), plant, log);
             log.meter.spend(entry.recovery.fibres().map(|id| 2 + id.len() / 32).sum())?;
             if is_blank(cell) && from != to {
                 log.remark_at("logical links have no route yet", &place);
             }
         }
-        found.draft.add_edge(Edge { id: row.text(id).into(), service, ..Edge::new(a, b, place) }, &mut log.meter)?;
+        found
+            .draft
+            .add_edge(Edge { id: row.text(id).into(), service, rating, ..Edge::new(a, b, place) }, &mut log.meter)?;
         rows.push(LinkRow { cell, ends: (from, to), entry });
     }
     let routes = read_routes(&rows, route_column.map_or(Meaning::Route, |column| column.1), &mut found, log)?;
@@ -174,7 +180,9 @@ fn assemble(
         }
     }
     let bundles = bundles(&links, &entries, log);
-    let mut details = Details { links: entries.into_iter().map(|(entry, _)| entry.recovery).collect(), bundles };
+    let traffic = Traffic { links: built.details.traffic.fibres, ..Traffic::default() };
+    let mut details =
+        Details { links: entries.into_iter().map(|(entry, _)| entry.recovery).collect(), bundles, traffic };
     for (link, recovery) in links.iter().zip(&mut details.links) {
         if link.route.iter().eq(recovery.return_route.iter().rev()) {
             recovery.return_route.clear();

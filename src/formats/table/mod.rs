@@ -4,9 +4,11 @@
 //! a meaning by its header and its values. The reader of fibres, logical links or risk groups then claims the columns
 //! that it needs, and goes through the `rows`.
 
+mod amounts;
 mod attributes;
 mod columns;
 mod delimited;
+mod demands;
 mod details;
 mod ends;
 mod gnpy;
@@ -28,6 +30,6 @@ mod sheets;
 
 pub(super) use attributes::Attributes;
 pub(super) use delimited::read as read_text;
-pub(super) use plant::Plant;
+pub(super) use plant::{Plant, readings};
 pub(super) use records::write;
 pub(super) use sheets::read;

@@ -13,10 +13,15 @@ use crate::formats::limits::check_records;
 use crate::formats::log::Log;
 use crate::formats::spelling::{loose, spaced};
 use crate::formats::values::{Figures, Meaning, Quantity, Service, is_number, names_nothing, squeezed};
-use crate::network::NetworkSpec;
+use crate::network::{Details, NetworkSpec};
 
 /// Reads the physical layer. In a GNPy workbook a row has a length each way, and some nodes are only amplifiers.
-pub fn read(links: Table<'_>, nodes: Option<Table<'_>>, is_gnpy: bool, log: &mut Log) -> Result<NetworkSpec> {
+pub fn read(
+    links: Table<'_>,
+    nodes: Option<Table<'_>>,
+    is_gnpy: bool,
+    log: &mut Log,
+) -> Result<(NetworkSpec, Details)> {
     let (mut draft, choices) = (Draft::default(), links.choices);
     read_links(links, is_gnpy, &mut draft, log)?;
     match nodes {
@@ -34,7 +39,7 @@ pub fn read(links: Table<'_>, nodes: Option<Table<'_>>, is_gnpy: bool, log: &mut
         let id = |fibre: &Option<usize>| fibre.map(|fibre| built.spec.fibres[fibre].id.clone());
         log.fibres_by_row = built.fibre_of_edge.iter().map(id).collect();
     }
-    Ok(built.spec)
+    Ok((built.spec, built.details))
 }
 
 fn read_links(mut table: Table<'_>, is_gnpy: bool, draft: &mut Draft, log: &mut Log) -> Result<()> {
@@ -44,6 +49,7 @@ fn read_links(mut table: Table<'_>, is_gnpy: bool, draft: &mut Draft, log: &mut 
     let ends = table.claim_ends()?;
     let id = table.claim_id(&[Meaning::Id, Meaning::Fibres, Meaning::Label], ends);
     let (statuses, groups) = (table.claim_statuses(), table.claim_groups());
+    let ratings = table.claim_ratings(log);
     require_one_layer(&table, id)?;
 
     for row in table.rows("fibres", &ends, log)? {
@@ -60,7 +66,7 @@ fn read_links(mut table: Table<'_>, is_gnpy: bool, draft: &mut Draft, log: &mut 
         (edge.groups, edge.service) = (its_groups, table.service(row, &statuses, log));
         // A planned link's figures are often yet to be known.
         if edge.service == Service::Live {
-            edge.figures = table.figures(row, log);
+            (edge.figures, edge.rating) = (table.figures(row, log), table.rating(row, ratings, log));
         }
         if let Some(cell) = way_back.and_then(|at| row.cell(at)) {
             let mut back = Figures::default();
@@ -115,7 +121,7 @@ fn require_one_layer(table: &Table<'_>, id: Option<usize>) -> Result<()> {
 
 /// Whether all that is read of a row, but for its risk groups, is merged with the row above.
 pub fn continues_the_link(table: &Table<'_>, row: &Row<'_>, groups: &[usize]) -> bool {
-    let is_read = |at: usize| table.column(at).is_some_and(|column| column.role.is_some()) && !groups.contains(&at);
+    let is_read = |at: usize| table.column(at).is_some_and(|column| column.is_essential()) && !groups.contains(&at);
     row.cells.iter().all(|cell| cell.is_copy || !is_read(cell.column))
 }
 

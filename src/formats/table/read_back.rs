@@ -6,13 +6,13 @@ use super::columns::Table;
 use super::records::{split, unguard};
 use crate::error::{Result, quoted};
 use crate::formats::log::{Log, Place};
-use crate::formats::values::{Figures, Meaning, Quantity, truth, whole_number};
+use crate::formats::values::{Amount, Figures, Meaning, Quantity, truth, whole_number};
 use crate::network::{
-    BackupRoute, Bundle, Details, FailureData, FibreSpec, LinkSpec, NetworkSpec, Recovery, RiskGroupSpec, RouterSpec,
-    Site,
+    BackupRoute, Bundle, DemandSpec, Details, FailureData, FibreSpec, LinkSpec, NetworkSpec, Rating, Recovery,
+    RiskGroupSpec, RouterSpec, Site,
 };
 
-const ROLES: [(Meaning, &str); 11] = [
+const ROLES: [(Meaning, &str); 12] = [
     (Meaning::Record, "kind of record"),
     (Meaning::Id, "id"),
     (Meaning::A, "end a"),
@@ -24,6 +24,7 @@ const ROLES: [(Meaning, &str); 11] = [
     (Meaning::Restorable, "restorable"),
     (Meaning::Bundle, "bundle"),
     (Meaning::MinLinks, "links needed"),
+    (Meaning::Route, "path"),
 ];
 
 /// The rows that refer to others, which sorting may have put after them.
@@ -33,29 +34,42 @@ struct References {
     backups: Vec<(String, BackupRoute<String>, Place)>,
     /// The id of a link, and that of its bundle.
     members: Vec<(String, String, Place)>,
+    /// Each with the id of its demand.
+    paths: Vec<(String, Vec<String>, Place)>,
 }
 
 pub fn read(mut table: Table<'_>, log: &mut Log) -> Result<(NetworkSpec, Details)> {
-    let [kind, id, a, b, site, fibres, nodes, back, restorable, bundle, min_links] =
+    let [kind, id, a, b, site, fibres, nodes, back, restorable, bundle, min_links, path] =
         ROLES.map(|(meaning, role)| table.claim(&[meaning], role, log));
     table.claim_figures(&[Quantity::Length, Quantity::Longitude, Quantity::Latitude], log);
+    let ratings = table.claim_ratings(log);
+    let rate = table.claim_amounts(&[Meaning::Traffic], Amount::Rate, "rate", log);
+    let delay = table.claim_amounts(&[Meaning::Delay], Amount::Delay, "delay limit", log);
+    let promise = table.headed(&["promisedavailability"]).map(|index| table.take(index, "promised availability"));
     let (mut spec, mut details, mut references) = (NetworkSpec::default(), Details::default(), References::default());
     for row in table.rows("records", &kind.into_iter().chain(id).collect::<Vec<_>>(), log)? {
         let place = table.grid.place(row.number);
         log.meter.record(row.texts().map(str::len).sum())?;
-        log.meter.spend([fibres, nodes, back].iter().map(|&at| row.text(at).matches(['|', ',']).count()).sum())?;
+        log.meter
+            .spend([fibres, nodes, back, path].iter().map(|&at| row.text(at).matches(['|', ',']).count()).sum())?;
         let [id, a, b, site, bundle] = [id, a, b, site, bundle].map(|column| unguard(row.text(column)).to_string());
-        let [fibres, sites, back] = [fibres, nodes, back].map(|column| split(row.text(column)));
+        let [fibres, sites, back, path] = [fibres, nodes, back, path].map(|column| split(row.text(column)));
+        let (rating, rate, max_delay_ms) =
+            (table.rating(row, ratings, log), table.amount(row, rate, log), table.amount(row, delay, log));
+        let availability = promised(row.text(promise), &place, log);
         let Figures { length_km, longitude, latitude, failure } = table.figures(row, log);
         let (kind, restorable, min_links) = (row.text(kind).to_lowercase(), row.text(restorable), row.text(min_links));
-        let owners: [(_, _, &[&str]); 11] = [
-            ("ends", !a.is_empty() || !b.is_empty(), &["fibre", "logical_link"]),
+        let owners: [(_, _, &[&str]); 14] = [
+            ("ends", !a.is_empty() || !b.is_empty(), &["fibre", "logical_link", "demand"]),
+            ("a capacity or a metric", rating != Rating::default(), &["fibre", "logical_link"]),
+            ("a rate, a delay or a promise", rate.or(max_delay_ms).or(availability).is_some(), &["demand"]),
+            ("a path", !path.is_empty(), &["demand_path"]),
             ("a length", length_km.is_some(), &["fibre"]),
             ("coordinates", longitude.or(latitude).is_some(), &["node"]),
             ("failure data", failure != FailureData::default(), &["node", "fibre", "risk_group"]),
             ("a site", !site.is_empty(), &["router"]),
             ("fibres", !fibres.is_empty(), &["risk_group", "logical_link", "backup_route"]),
-            ("nodes", !sites.is_empty(), &["risk_group"]),
+            ("nodes", !sites.is_empty(), &["risk_group", "demand"]),
             ("return fibres", !back.is_empty(), &["logical_link", "backup_route"]),
             ("restoration", !restorable.is_empty(), &["logical_link"]),
             ("a bundle", !bundle.is_empty(), &["logical_link"]),
@@ -65,13 +79,25 @@ pub fn read(mut table: Table<'_>, log: &mut Log) -> Result<(NetworkSpec, Details
         match kind.as_str() {
             "network" => spec.name = id,
             "node" => spec.sites.push(Site { id, longitude, latitude, failure }),
-            "fibre" => spec.fibres.push(FibreSpec { id, a, b, length_km, failure }),
+            "fibre" => {
+                spec.fibres.push(FibreSpec { id, a, b, length_km, failure });
+                details.traffic.fibres.push(rating);
+            }
+            "demand" => {
+                if rate.is_none() {
+                    log.fault(&place, "the demand has no rate");
+                }
+                let demand = DemandSpec::new(id, a, b, rate.unwrap_or_default());
+                details.traffic.demands.push(DemandSpec { other_targets: sites, max_delay_ms, availability, ..demand });
+            }
+            "demand_path" => references.paths.push((id, path, place.clone())),
             "risk_group" => spec.risk_groups.push(RiskGroupSpec { id, fibres, sites, failure }),
             "router" => spec.logical.get_or_insert_default().routers.push(RouterSpec { id, site }),
             "logical_link" => {
                 if !bundle.is_empty() {
                     references.members.push((id.clone(), bundle, place.clone()));
                 }
+                details.traffic.links.push(rating);
                 let restorable = is_yes(restorable, &place, log);
                 details.links.push(Recovery { return_route: back, backup_routes: Vec::new(), restorable });
                 spec.logical.get_or_insert_default().links.push(LinkSpec { id, a, b, route: fibres });
@@ -79,7 +105,7 @@ pub fn read(mut table: Table<'_>, log: &mut Log) -> Result<(NetworkSpec, Details
             "backup_route" => references.backups.push((id, BackupRoute { fibres, return_fibres: back }, place.clone())),
             "bundle" => details.bundles.push(Bundle::new(id, Vec::new(), count(min_links, &place, log))),
             other => {
-                let kinds = "network, node, fibre, risk_group, router, logical_link, backup_route or bundle";
+                let kinds = "network, node, fibre, risk_group, router, logical_link, backup_route, bundle, demand or demand_path";
                 log.fault(&place, format!("{} is no kind of record: write {kinds}", quoted(other)));
                 continue;
             }
@@ -99,6 +125,14 @@ fn is_yes(cell: &str, place: &Place, log: &mut Log) -> bool {
     truth(cell) == Some(true)
 }
 
+fn promised(cell: &str, place: &Place, log: &mut Log) -> Option<f64> {
+    let promise = cell.replace(',', ".").parse().ok();
+    if !cell.is_empty() && promise.is_none() {
+        log.fault(place, format!("{} is no availability such as 0.9999", quoted(cell)));
+    }
+    promise
+}
+
 fn count(cell: &str, place: &Place, log: &mut Log) -> usize {
     let count = whole_number(cell);
     if !cell.is_empty() && count.is_none() {
@@ -115,6 +149,14 @@ impl References {
             match links.get(&link) {
                 Some(&at) => details.links[at].backup_routes.push(backup),
                 None => log.fault(&place, format!("there is no logical link {} for this backup route", quoted(&link))),
+            }
+        }
+        let demands: HashMap<String, usize> =
+            details.traffic.demands.iter().map(|demand| demand.id.clone()).zip(0..).collect();
+        for (demand, path, place) in self.paths {
+            match demands.get(&demand) {
+                Some(&at) => details.traffic.demands[at].paths.push(path),
+                None => log.fault(&place, format!("there is no demand {} for this path", quoted(&demand))),
             }
         }
         let bundles: HashMap<String, usize> = details.bundles.iter().map(|bundle| bundle.id.clone()).zip(0..).collect();

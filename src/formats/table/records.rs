@@ -10,9 +10,11 @@ use crate::error::{Error, Result};
 use crate::formats::Written;
 use crate::formats::grid::trim;
 use crate::formats::values::Figures;
-use crate::network::{BackupRoute, Bundle, Details, FailureData, LinkSpec, NetworkSpec, Recovery, RouterSpec};
+use crate::network::{
+    BackupRoute, Bundle, DemandSpec, Details, FailureData, LinkSpec, NetworkSpec, Rating, Recovery, RouterSpec,
+};
 
-const HEADER: [&str; 17] = [
+const HEADER: [&str; 23] = [
     "crosscut_record",
     "id",
     "a",
@@ -30,6 +32,12 @@ const HEADER: [&str; 17] = [
     "restorable",
     "bundle",
     "min_links",
+    "capacity",
+    "metric",
+    "rate",
+    "max_delay_ms",
+    "promised_availability",
+    "path",
 ];
 
 /// One row, of any kind.
@@ -47,6 +55,10 @@ struct Record<'a> {
     restorable: bool,
     bundle: &'a str,
     min_links: Option<usize>,
+    rating: Rating,
+    /// The rate, the limit on delay and the promise of a demand.
+    service: [Option<f64>; 3],
+    path: &'a [String],
 }
 
 /// Writes the file. Columns that would be empty are left out.
@@ -79,8 +91,9 @@ fn records<'a>(spec: &'a NetworkSpec, details: &'a Details) -> Vec<Record<'a>> {
         (record.figures.longitude, record.figures.latitude) = (site.longitude, site.latitude);
         records.push(record);
     }
-    for fibre in &spec.fibres {
-        let mut record = Record { a: &fibre.a, b: &fibre.b, ..new("fibre", &fibre.id, fibre.failure) };
+    for (at, fibre) in spec.fibres.iter().enumerate() {
+        let rating = Rating::at(&details.traffic.fibres, at);
+        let mut record = Record { a: &fibre.a, b: &fibre.b, rating, ..new("fibre", &fibre.id, fibre.failure) };
         record.figures.length_km = fibre.length_km;
         records.push(record);
     }
@@ -96,6 +109,21 @@ fn records<'a>(spec: &'a NetworkSpec, details: &'a Details) -> Vec<Record<'a>> {
             records.push(Record { kind: "router", id, site, ..Record::default() });
         }
         add_links(&logical.links, details, &mut records);
+    }
+    for DemandSpec { id, source, target, other_targets, rate, max_delay_ms, availability, paths } in
+        &details.traffic.demands
+    {
+        let service = [Some(*rate), *max_delay_ms, *availability];
+        records.push(Record {
+            kind: "demand",
+            id,
+            a: source,
+            b: target,
+            nodes: other_targets,
+            service,
+            ..Record::default()
+        });
+        records.extend(paths.iter().map(|path| Record { kind: "demand_path", id, path, ..Record::default() }));
     }
     records
 }
@@ -117,6 +145,7 @@ fn add_links<'a>(links: &'a [LinkSpec], details: &'a Details, records: &mut Vec<
             fibres: route,
             return_fibres: return_route,
             restorable: *restorable,
+            rating: Rating::at(&details.traffic.links, at),
             bundle: bundle_of.get(id).copied().unwrap_or_default(),
             ..Record::default()
         });
@@ -127,8 +156,9 @@ fn add_links<'a>(links: &'a [LinkSpec], details: &'a Details, records: &mut Vec<
 }
 
 impl Record<'_> {
-    fn cells(&self) -> [String; 17] {
+    fn cells(&self) -> [String; 23] {
         let Figures { length_km, longitude, latitude, failure } = self.figures;
+        let Rating { capacity, metric } = self.rating;
         let number = |value: Option<f64>| value.map(|value| format!("{value:?}")).unwrap_or_default();
         [
             self.kind.into(),
@@ -148,6 +178,12 @@ impl Record<'_> {
             if self.restorable { "yes" } else { "" }.into(),
             guard(self.bundle),
             self.min_links.map(|count| count.to_string()).unwrap_or_default(),
+            number(capacity),
+            metric.map(|metric| metric.to_string()).unwrap_or_default(),
+            number(self.service[0]),
+            number(self.service[1]),
+            number(self.service[2]),
+            join(self.path),
         ]
     }
 }

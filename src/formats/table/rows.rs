@@ -104,7 +104,7 @@ impl<'g> Table<'g> {
 
     /// Why a row cannot be read, if it cannot.
     fn problem(&self, row: &Row<'_>, required: &[usize]) -> Option<String> {
-        let claimed = |cell: &Cell<'_>| self.column(cell.column).filter(|column| column.role.is_some());
+        let claimed = |cell: &Cell<'_>| self.column(cell.column).filter(|column| column.is_essential());
         for (cell, column) in row.cells.iter().filter_map(|cell| Some((cell, claimed(cell)?))) {
             let header = || quoted(&column.header);
             match cell.kind {
@@ -167,7 +167,7 @@ impl<'g> Table<'g> {
                 && pair[1].column == pair[0].column + 1
                 && fraction.bytes().all(|byte| byte.is_ascii_digit())
                 && self.column(pair[0].column).is_some_and(is_probability)
-                && self.column(pair[1].column).is_none_or(|column| column.role.is_none())
+                && self.column(pair[1].column).is_none_or(|column| !column.is_essential())
         };
         self.grid.origin == Origin::Delimited(',') && row.cells.windows(2).any(splits)
     }

@@ -4,16 +4,16 @@ use super::columns::Table;
 use super::header::{NEEDS_ENDS, ROWS_SEARCHED};
 use super::matrix::Matrix;
 use super::plant::Plant;
-use super::roles::Role;
-use super::{gnpy, groups, logical, physical, read_back, sections};
+use super::roles::{Role, names_demands};
+use super::{demands, gnpy, groups, logical, physical, read_back, sections};
 use crate::error::{Error, Result, quoted};
 use crate::formats::grid::Grid;
-use crate::formats::log::Log;
+use crate::formats::log::{Log, Topic};
 use crate::formats::parsed::{Parsed, Wanted};
 use crate::formats::spelling::caseless;
 use crate::formats::values::is_number;
 use crate::formats::{Choices, FileFormat, second};
-use crate::network::{Details, NetworkSpec};
+use crate::network::{DemandSpec, Details, NetworkSpec};
 
 /// Reads the tables of a text file, or of the sheets of a workbook.
 pub fn read(
@@ -32,6 +32,14 @@ pub fn read(
         log.warn("hidden rows, such as those that a filter leaves out, were read like any other");
     }
     let (mut spec, mut details) = (NetworkSpec::default(), Details::default());
+    if let Wanted::Demands = wanted {
+        if sheets.tables.is_empty() && sheets.matrices.is_empty() {
+            return Err(no_header(grids));
+        }
+        details.traffic.demands =
+            log.about(Topic::Demands, |log| sheets.take_demands(true, choices, log))?.unwrap_or_default();
+        return Ok(Parsed::foreign(format, spec).with_details(details));
+    }
     let matrix = sheets.take_matrix(wanted);
     if let Some(matrix) = matrix {
         spec = matrix.read(log)?.build(choices, log)?.spec;
@@ -42,7 +50,7 @@ pub fn read(
         let nodes = sheets.take(Role::Nodes, None)?;
         let looks_like_gnpy = || nodes.as_ref().is_some_and(|nodes| gnpy::is_gnpy(&links, nodes));
         let is_gnpy = choices.format.map_or_else(looks_like_gnpy, |chosen| chosen == FileFormat::GnpyWorkbook);
-        spec = physical::read(links, nodes, is_gnpy, log)?;
+        (spec, details) = physical::read(links, nodes, is_gnpy, log)?;
         if is_gnpy {
             format = FileFormat::GnpyWorkbook;
             // GNPy's other sheets pair nodes too, but for equipment and requests.
@@ -54,7 +62,12 @@ pub fn read(
         }
     }
     match wanted {
-        Wanted::Network => details = upper_layers(&mut sheets, &mut spec, choices, log)?,
+        Wanted::Network => {
+            upper_layers(&mut sheets, &mut spec, &mut details, choices, log)?;
+            details.traffic.demands =
+                log.about(Topic::Demands, |log| sheets.take_demands(false, choices, log))?.unwrap_or_default();
+        }
+        Wanted::Demands => {}
         Wanted::Logical(_) if !spec.sites.is_empty() => {}
         Wanted::Logical(base) => {
             let links = sheets.require(Role::LogicalLinks, choices.logical_layer.as_deref())?;
@@ -92,19 +105,24 @@ fn label(table: &Table<'_>) -> String {
     if table.name.is_empty() { table.place().to_string() } else { table.name.clone() }
 }
 
-fn upper_layers(sheets: &mut Sheets<'_>, spec: &mut NetworkSpec, choices: &Choices, log: &mut Log) -> Result<Details> {
-    let mut details = Details::default();
+fn upper_layers(
+    sheets: &mut Sheets<'_>,
+    spec: &mut NetworkSpec,
+    details: &mut Details,
+    choices: &Choices,
+    log: &mut Log,
+) -> Result<()> {
     if let Some(links) = sheets.take(Role::LogicalLinks, choices.logical_layer.as_deref())? {
         let plant = Plant::new(spec, &log.left_out);
         let (layer, its_details) = logical::read(links, sheets.take(Role::Routers, None)?, &plant, log)?;
-        (spec.logical, details) = (Some(layer), its_details);
+        (spec.logical, *details) = (Some(layer), its_details);
     }
     // Ducts and SRLGs may each have a sheet.
     for table in sheets.tables.extract_if(.., |table| table.role() == Some(Role::Groups)) {
         let groups = groups::read(table, &Plant::new(spec, &log.left_out), log)?;
         second::add_groups(spec, groups, log);
     }
-    Ok(details)
+    Ok(())
 }
 
 /// The tables that have no role yet.
@@ -143,6 +161,42 @@ impl<'g> Sheets<'g> {
     fn take_matrix(&mut self, wanted: Wanted<'_>) -> Option<Matrix<'g>> {
         let is_needed = !matches!(wanted, Wanted::Groups(_)) && !self.tables.iter().any(Table::has_ends);
         (is_needed && self.matrices.len() == 1).then(|| self.matrices.remove(0).0)
+    }
+
+    /// Reads the one list or matrix of demands, if there is any. In a file that `is_for_demands`, it need not say so.
+    fn take_demands(&mut self, is_for_demands: bool, choices: &Choices, log: &mut Log) -> Result<Vec<DemandSpec>> {
+        let is_chosen = |name: &str| choices.demand_sheet.as_ref().map(|chosen| caseless(chosen) == caseless(name));
+        let says_so =
+            |table: &Table<'_>| table.role() == Some(Role::Demands) && !table.name.to_lowercase().contains("lsp");
+        let mut lists: Vec<usize> = (0..self.tables.len()).filter(|&at| self.tables[at].has_ends()).collect();
+        let mut matrices: Vec<usize> = (0..self.matrices.len()).collect();
+        let is_any_named =
+            self.tables.iter().any(says_so) || self.matrices.iter().any(|matrix| names_demands(matrix.1));
+        let takes_any = is_for_demands && !is_any_named;
+        lists.retain(|&at| is_chosen(&self.tables[at].name).unwrap_or(takes_any || says_so(&self.tables[at])));
+        matrices
+            .retain(|&at| is_chosen(self.matrices[at].1).unwrap_or(takes_any || names_demands(self.matrices[at].1)));
+        if self.tables.iter().any(|table| table.name.to_lowercase().contains("lsp") && !table.body.is_empty()) {
+            log.warn("RSVP LSPs were not read: demands take shortest paths");
+        }
+        match (&lists[..], &matrices[..]) {
+            ([only], []) => {
+                let mut table = self.tables.remove(*only);
+                table.know_as_demands();
+                demands::read(table, log)
+            }
+            ([], [only]) => self.matrices.remove(*only).0.read_demands(choices, log),
+            ([], []) if choices.demand_sheet.is_none() && !is_for_demands => Ok(Vec::new()),
+            ([], []) if choices.demand_sheet.is_none() => Err(Error::invalid("line 1", NEEDS_ENDS)),
+            _ => {
+                let names = self.tables.iter().map(label).chain(self.matrices.iter().map(|matrix| matrix.1.into()));
+                let names = names.take(20).map(|name| quoted(&name)).collect::<Vec<_>>().join(", ");
+                Err(Error::invalid(
+                    "demand_sheet",
+                    format!("which of {names} holds the demands? Choose one with --demand-sheet"),
+                ))
+            }
+        }
     }
 
     /// As [`Self::take`], but the only table of a file, or its only one of links, has the role whatever it looks

@@ -3,6 +3,7 @@
 mod decimal;
 mod ends;
 mod figures;
+mod rates;
 mod service;
 mod units;
 mod vocabulary;
@@ -11,6 +12,7 @@ mod words;
 pub(super) use decimal::Mark;
 pub(super) use ends::End;
 pub(super) use figures::{Figure, Figures};
+pub(super) use rates::{Amount, rate_unit};
 pub(super) use service::Service;
 pub(super) use units::{Measure, Quantity, Unit};
 pub(super) use vocabulary::{Meaning, Polarity, may_matter, meaning, squeezed, surely_names_groups};

@@ -24,6 +24,8 @@ const TRAFFIC: [&str; 14] = [
     "rate",
     "flow",
 ];
+const CAPACITY: [&str; 9] =
+    ["capacity", "linkcapacity", "speed", "linkspeed", "portspeed", "linerate", "bandwidth", "linkbandwidth", "bw"];
 
 /// The meaning of a column or an attribute.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,6 +71,10 @@ pub enum Meaning {
     Traffic,
     /// What a link can carry.
     Capacity,
+    /// A link's IGP metric.
+    Metric,
+    /// The most that a demand may be delayed.
+    Delay,
     /// The kind of each row in the CSV that we write.
     Record,
     Figure(Measure),
@@ -214,7 +220,10 @@ fn text_meaning(name: &str) -> Option<Meaning> {
         | "inactive" | "deleted" | "isdeleted" | "removed" => Meaning::Status(Polarity::YesIsOut),
         "type" => Meaning::Type,
         "crosscutrecord" => Meaning::Record,
-        _ if is_rate(name, &["capacity", "linkcapacity", "speed", "linkspeed", "linerate"]) => Meaning::Capacity,
+        "metric" | "linkmetric" | "igpmetric" | "igpcost" | "igpweight" | "ospfcost" | "ospfmetric" | "ospfweight"
+        | "isismetric" | "isiscost" => Meaning::Metric,
+        "maxdelay" | "maxdelayms" | "maxlatency" | "maxlatencyms" | "delaylimit" | "delaylimitms" => Meaning::Delay,
+        _ if is_rate(name, &CAPACITY) => Meaning::Capacity,
         _ if is_rate(name, &TRAFFIC) => Meaning::Traffic,
         _ => return None,
     })
@@ -258,9 +267,9 @@ fn recovery(name: &str) -> Option<Meaning> {
 
 /// Whether `name` is one of `words`, with or without the unit of a rate after it.
 fn is_rate(name: &str, words: &[&str]) -> bool {
-    let units = ["mbps", "gbps", "tbps", "mbs", "gbs", "tbs", "mbits", "gbits", "tbits"];
+    let units = ["mbps", "gbps", "tbps", "mbs", "gbs", "tbs", "mbits", "gbits", "tbits", "kbps", "kbs", "kbits", "bps"];
     let word = units.iter().find_map(|unit| name.strip_suffix(unit)).unwrap_or(name);
-    words.contains(&word) && !name.is_empty()
+    words.contains(&word.strip_suffix("in").unwrap_or(word)) && !name.is_empty()
 }
 
 /// A table can have several columns of risk groups: "SRLG 1", "srlg_b", "Duct ID".

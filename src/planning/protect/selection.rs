@@ -124,11 +124,16 @@ impl Greedy<'_> {
         for at in (0..offers.len()).rev() {
             self.control.check()?;
             let others = [&offers[..at], &offers[at + 1..]].concat();
-            if offers[at].working.is_none() && self.score(&others) <= score {
+            if self.can_be_withdrawn(&offers[at]) && self.score(&others) <= score {
                 *offers = others;
             }
         }
         Ok(())
+    }
+
+    /// Later offers may rest on the room that a moved working route left.
+    fn can_be_withdrawn(&self, offer: &Offer) -> bool {
+        offer.working.is_none() || self.backups.start.fabric.max_load.is_none()
     }
 
     fn fill(&self, offers: &mut Vec<Offer>, ranking: Ranking) -> Result<()> {
@@ -150,10 +155,7 @@ impl Greedy<'_> {
         for _ in 0..EXCHANGE_ROUNDS {
             let before = score;
             for link in offers.iter().map(|offer| offer.link).collect::<Vec<_>>() {
-                // Later offers may rest on the room that a moved working route left.
-                let stays = |offer: &&Offer| {
-                    offer.link != link || offer.working.is_some() && self.backups.start.fabric.max_load.is_some()
-                };
+                let stays = |offer: &&Offer| offer.link != link || !self.can_be_withdrawn(offer);
                 let mut trial: Vec<Offer> = offers.iter().filter(stays).cloned().collect();
                 self.fill(&mut trial, ranking)?;
                 let reached = self.score(&trial);

@@ -110,9 +110,9 @@ impl Service {
     async fn job_response(&self, record: JobRecord) -> Result<Encoded, CallError> {
         let mut outcome = Encoded::default();
         if record.state == pb::JobState::Succeeded as i64 {
-            outcome = self.outcome_of(&record).await?.as_field(OUTCOME_FIELD);
+            outcome = self.outcome_of(&record).await?.into_field(OUTCOME_FIELD);
         }
-        Ok(self.encode(&encode_job(record)?)?.and(outcome).as_field(JOB_FIELD))
+        Ok(self.encode(&encode_job(record)?)?.and(outcome).into_field(JOB_FIELD))
     }
 }
 

@@ -145,7 +145,7 @@ impl Service {
         let context = Context::prepare(self, &task, control, Access::ReadWrite).await?;
         let work = move || {
             context.control.report("starting", 0.0);
-            let mut outcome = task.compute(&context)?.as_field(task.field);
+            let mut outcome = task.compute(&context)?.into_field(task.field);
             if outcome.len() > MAX_OUTCOME_BYTES {
                 let limit = MAX_OUTCOME_BYTES >> 20;
                 return Err(Error::TooLarge(format!("a job's answer has at most {limit} MiB: ask for less")).into());

@@ -1,5 +1,7 @@
 //! Net2Plan designs. An upper link is coupled to a demand of the layer below, whose routes list the links there.
 
+mod traffic;
+
 use std::collections::{HashMap, HashSet};
 
 use super::graph::{Built, Coordinates, Direction, Edge, Layer, Names, Node, Stack, Support};
@@ -22,6 +24,10 @@ pub(super) fn read(root: &Element<'_>, choices: &Choices, log: &mut Log) -> Resu
     couple(root, &elements, &ids, &mut stack, log)?;
 
     let (physical, logical) = stack.choose(choices, log)?;
+    let upper = logical.unwrap_or(physical);
+    // The oldest version keeps its demands beside its one layer.
+    let demands = root.all("demandSet").flat_map(|set| set.all("demandEntry")).chain(elements[upper].all("demand"));
+    traffic::read(elements[upper], demands, &mut stack.0[upper].draft, choices, log)?;
     let draft = &mut stack.0[physical].draft;
     for (at, element) in nodes.iter().enumerate() {
         let mut node = node(element, at, choices);

@@ -1,0 +1,170 @@
+//! The traffic kernel and whole answers, against the scalar baseline and NetGraph.
+
+use crosscut::Control;
+use crosscut::engine::InstructionSet;
+use crosscut::formats;
+use crosscut::network::{Demand, FailureData, FibreId, LinkSpec, LogicalSpec, Network, NetworkSpec, Rating, Risk};
+use crosscut::reliability::Accuracy;
+use crosscut::traffic::{self, Options};
+use rand::RngExt;
+use rand::seq::index::sample;
+
+use crate::support::networks::{build, grid, random};
+use crate::support::{fastest, pool, python, timed, with_peak_memory};
+use crate::traffic_baseline::Scalar;
+
+/// 0.003 cuts per km and year, and 12 hours to repair, roughly.
+const UNAVAILABILITY_PER_KM: f64 = 4e-6;
+
+fn asking(epsilon: f64, resolution: f64) -> Options {
+    let mut options = Options::default();
+    (options.accuracy, options.resolution) = (Accuracy::new(epsilon, 0.01, None).unwrap(), resolution);
+    options
+}
+
+/// The network with the capacity that survives any single failure, in modules of 10.
+fn sized(network: &Network) -> Network {
+    let control = Control::default().with_time_budget(std::time::Duration::from_secs(600));
+    let links = traffic::evaluate(network, &asking(0.5, 1.0), &control).unwrap().links;
+    let capacity = |load: f64| (load / 10.0).ceil().max(1.0) * 10.0;
+    let ratings: Vec<Rating> =
+        links.iter().map(|link| Rating::new(Some(capacity(link.worst_load.unwrap())), None)).collect();
+    network.with_ratings(&ratings).unwrap()
+}
+
+/// SNDlib's germany50, with its 662 demands both ways.
+fn germany50() -> Network {
+    let text = python("netgraph_baseline.py", &["map"]);
+    let (mut spec, details) = formats::read(text.as_bytes(), &Default::default()).unwrap().network.describe();
+    for fibre in &mut spec.fibres {
+        fibre.failure = FailureData::unavailable(UNAVAILABILITY_PER_KM * fibre.length_km.unwrap());
+    }
+    sized(&Network::with_details(&spec, &details).unwrap())
+}
+
+pub fn kernel() {
+    let (network, mut random) = (germany50(), random(1));
+    let states: Vec<Vec<usize>> =
+        (0..12_800).map(|at| sample(&mut random, network.links().len(), 2 + at % 2).into_vec()).collect();
+    let risks: Vec<Vec<Risk>> =
+        states.iter().map(|down| down.iter().map(|&at| Risk::Fibre(FibreId(at))).collect()).collect();
+    let mut scalar = Scalar::new(&network);
+    let (unserved, seconds) = fastest(|| {
+        let mut unserved = 0;
+        states.iter().for_each(|down| scalar.judge(down, |_| unserved += 1));
+        unserved
+    });
+    let baseline = states.len() as f64 / seconds;
+    println!("germany50 with {} demands and two or three fibres down, on one core", network.demands().len());
+    println!("| Method | States a second | Times the baseline |\n|---|---|---|");
+    let row = |name: &str, rate: f64| println!("| {name} | {rate:.0} | {:.4} |", rate / baseline);
+    row("NetGraph", python("netgraph_baseline.py", &["time"]).trim().parse().unwrap());
+    row("Scalar baseline", baseline);
+    for instructions in InstructionSet::available() {
+        let control = Control::default().with_instruction_set(instructions);
+        let judge = || traffic::outcomes(&network, &Options::default(), &risks, &control).unwrap();
+        let (outcomes, seconds) = pool(1).install(|| fastest(judge));
+        assert_eq!(outcomes.iter().map(|outcome| outcome.unserved.len()).sum::<usize>(), unserved);
+        row(instructions.name(), states.len() as f64 / seconds);
+    }
+}
+
+pub fn answer() {
+    let (network, (epsilon, resolution)) = (germany50(), (0.01, 1e-7));
+    let chances: Vec<f64> = network.fibres().iter().map(|fibre| fibre.failure.unavailability.unwrap()).collect();
+    let ((states, lower, unseen), baseline) =
+        timed(|| Scalar::new(&network).likeliest_first(&chances, epsilon, resolution));
+    println!("Every demand of germany50 within {epsilon} or {resolution:e}");
+    println!("| Method | States | Samples | Seconds | Times sooner |\n|---|---|---|---|---|");
+    println!("| Baseline, likeliest first | {states} | | {baseline:.2} | |");
+    for threads in [1, 2] {
+        let evaluate = || traffic::evaluate(&network, &asking(epsilon, resolution), &Control::default()).unwrap();
+        let (found, seconds) =
+            pool(threads).install(|| (0..4).map(|_| fastest(evaluate)).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap());
+        let agrees = |(demand, lower): &(&traffic::DemandAvailability, &f64)| {
+            demand.unavailability.upper >= **lower && demand.unavailability.lower <= **lower + unseen
+        };
+        assert!(
+            found.is_accuracy_met && 100 * found.demands.iter().zip(&lower).filter(agrees).count() >= 99 * lower.len()
+        );
+        println!(
+            "| crosscut, {threads} cores | {} | {} | {seconds:.3} | {:.1} |",
+            found.states_judged,
+            found.samples,
+            baseline / seconds
+        );
+    }
+}
+
+/// Routers at random sites of a grid of fibres, each linked to its four nearest, with a demand between every two or so.
+fn backbone(routers: usize, fibres: usize, demands: usize) -> Network {
+    let (side, mut random) = ((fibres as f64 / 2.0).sqrt().ceil() as usize, random(5));
+    let mut spec: NetworkSpec = grid(side, side);
+    for fibre in &mut spec.fibres {
+        fibre.length_km = Some(random.random_range(80.0..420.0));
+        fibre.failure = FailureData::unavailable(UNAVAILABILITY_PER_KM * fibre.length_km.unwrap());
+    }
+    let sites = sample(&mut random, side * side, routers).into_vec();
+    let apart = |a: usize, b: usize| (a / side).abs_diff(b / side) + (a % side).abs_diff(b % side);
+    let mut pairs = std::collections::BTreeSet::new();
+    for (at, &site) in sites.iter().enumerate() {
+        let mut others = sites.clone();
+        others.sort_by_key(|&other| apart(site, other));
+        // A link to the nearest earlier router keeps them all joined.
+        let earlier = sites[..at].iter().min_by_key(|&&other| apart(site, other));
+        pairs.extend(others[1..4].iter().chain(earlier).map(|&other| (site.min(other), site.max(other))));
+    }
+    let fibre: std::collections::HashMap<[&String; 2], &String> =
+        spec.fibres.iter().map(|it| ([&it.a, &it.b], &it.id)).collect();
+    let name = |site: usize| &spec.sites[site].id;
+    let link = |&(a, b): &(usize, usize)| {
+        let (mut at, mut route) = (a, Vec::new());
+        while at != b {
+            let goes_down = at / side < b / side && (at % side == b % side || random.random_bool(0.5));
+            let next = if goes_down {
+                at + side
+            } else if at % side < b % side {
+                at + 1
+            } else {
+                at - 1
+            };
+            route.push(fibre[&[name(at.min(next)), name(at.max(next))]].clone());
+            at = next;
+        }
+        LinkSpec { route, ..LinkSpec::between(format!("{a}-{b}"), name(a), name(b)) }
+    };
+    let links = pairs.iter().map(link).collect();
+    let demand = |at: usize| {
+        let (from, step) =
+            (at % routers, 1 + (at / routers * (routers - 1) / demands.div_ceil(routers)) % (routers - 1));
+        Demand::new(
+            format!("d{at}"),
+            name(sites[from]).clone(),
+            name(sites[(from + step) % routers]).clone(),
+            random.random_range(0.5..8.0),
+        )
+    };
+    let demands: Vec<_> = (0..demands).map(demand).collect();
+    let network = build(&spec).with_logical(&LogicalSpec { routers: Vec::new(), links }).unwrap();
+    sized(&network.with_demands(&demands).unwrap())
+}
+
+pub fn scale() {
+    println!("Asked for 5% or 1e-6, with no time budget, on two cores");
+    println!(
+        "| Routers | Fibres | Links | Demands | Seconds | Peak MB | Met | Median half-width |\n|---|---|---|---|---|---|---|---|"
+    );
+    for (routers, fibres, demands) in [(60, 340, 3_540), (600, 3_400, 35_400), (1_000, 3_400, 1_000_000)] {
+        let network = backbone(routers, fibres, demands);
+        let evaluate = || traffic::evaluate(&network, &asking(0.05, 1e-6), &Control::default()).unwrap();
+        let ((found, seconds), peak) = with_peak_memory(|| pool(2).install(|| timed(evaluate)));
+        let mut widths: Vec<f64> =
+            found.demands.iter().map(|it| (it.unavailability.upper - it.unavailability.lower) / 2.0).collect();
+        widths.sort_by(f64::total_cmp);
+        let (fibres, links, median) = (network.fibres().len(), network.links().len(), widths[demands / 2]);
+        println!(
+            "| {routers} | {fibres} | {links} | {demands} | {seconds:.1} | {peak:.0} | {} | {median:.1e} |",
+            found.is_accuracy_met
+        );
+    }
+}

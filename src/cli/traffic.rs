@@ -1,0 +1,118 @@
+//! `traffic`, and the options that `what-if` shares with it.
+
+use super::args::{Budget, Failures, Sampling};
+use super::input::Input;
+use super::names::Names;
+use super::traffic_tables::describe;
+use super::{Result, Session, output};
+use crate::api as pb;
+
+/// The rows of each table.
+const USUAL_TOP: usize = 10;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  crosscut traffic examples/nsfnet-traffic.json\n  crosscut traffic network.json --demands matrix.csv --default-capacity 400 --metrics km --target 0.9999\n  crosscut traffic examples/coronet.json --gateways Chicago,Dallas"
+)]
+pub(super) struct Command {
+    #[command(flatten)]
+    budget: Budget,
+    #[command(flatten)]
+    judging: Judging,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    failures: Failures,
+    #[command(flatten)]
+    sampling: Sampling,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "Traffic")]
+pub(super) struct Judging {
+    /// Multiply every rate by this
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
+    scale: Option<f64>,
+    /// The capacity of each link that has none, in the unit of the rates
+    #[arg(long, value_name = "RATE", allow_negative_numbers = true)]
+    default_capacity: Option<f64>,
+    /// Give every link a metric by this rule, in place of its own
+    #[arg(long, value_enum, value_name = "RULE")]
+    metrics: Option<Metrics>,
+    /// Count a link as overloaded above this share of its capacity, such as 0.8 [default: 1]
+    #[arg(long, alias = "max-utilization", value_name = "SHARE", allow_negative_numbers = true)]
+    max_utilisation: Option<f64>,
+    /// The availability promised to each demand that has no promise of its own, such as 0.9999
+    #[arg(long, value_name = "AVAILABILITY", allow_negative_numbers = true)]
+    target: Option<f64>,
+    /// Ask only whether each pair of routers is joined
+    #[arg(long, conflicts_with = "gateways")]
+    all_pairs: bool,
+    /// Ask only whether each other router reaches any of these
+    #[arg(long, value_name = "A,B")]
+    gateways: Vec<String>,
+    /// The routers that need a gateway [default: all others]
+    #[arg(long, value_name = "A,B", requires = "gateways")]
+    customers: Vec<String>,
+    /// A figure is narrow enough when its bounds are within this of it, whatever --epsilon says [default: 1e-6]
+    #[arg(long, value_name = "PROBABILITY", allow_negative_numbers = true)]
+    resolution: Option<f64>,
+    /// The rows of each table; --json lists everything [default: 10]
+    #[arg(long, value_name = "N")]
+    top: Option<u32>,
+}
+
+/// Numbered as in the proto.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Metrics {
+    /// 1 for every link
+    Hops = pb::Metrics::Hops as isize,
+    /// The km of its working route
+    Km = pb::Metrics::Km as isize,
+    /// The largest capacity over its own
+    InverseCapacity = pb::Metrics::InverseCapacity as isize,
+}
+
+impl Judging {
+    pub fn is_given(&self) -> bool {
+        *self != Self::default()
+    }
+
+    pub fn top(&self) -> usize {
+        self.top.map_or(USUAL_TOP, |top| top as usize)
+    }
+
+    pub async fn options(&self, session: &Session, network: &Option<pb::NetworkRef>) -> Result<pb::TrafficOptions> {
+        let names = Names::of(session, network, &[&self.gateways, &self.customers]).await?;
+        Ok(pb::TrafficOptions {
+            resolution: self.resolution,
+            max_utilisation: self.max_utilisation,
+            scale: self.scale,
+            default_capacity: self.default_capacity,
+            metrics: self.metrics.map_or(0, |rule| rule as i32),
+            default_availability: self.target,
+            all_pairs: self.all_pairs,
+            gateways: names.routers(&self.gateways),
+            customers: names.routers(&self.customers),
+            max_demands: if session.prints_json() { None } else { Some(self.top() as u32) },
+        })
+    }
+}
+
+impl Command {
+    pub async fn run(mut self, session: &Session) -> Result {
+        // A question about paths alone needs none of the file's traffic.
+        self.input.reading.require_traffic |= !self.judging.all_pairs && self.judging.gateways.is_empty();
+        let network = self.input.network(session)?;
+        let request = pb::EvaluateTrafficRequest {
+            options: Some(self.judging.options(session, &network).await?),
+            network,
+            failure_model: self.failures.model(),
+            accuracy: self.sampling.accuracy(),
+            time_budget_seconds: self.budget.time_budget,
+        };
+        let response = session.compute(request).await?;
+        output::warn(&response.warnings);
+        session.show(&response, |response| describe(response, self.judging.top()))
+    }
+}

@@ -1,0 +1,273 @@
+//! The likeliest failure states as a list, and a way to draw from all the others.
+//!
+//! The [`walker`](super::walker) finds the states whose *weight* reaches a threshold. A weight is the product of the odds
+//! of the risks that are down, and so is in proportion to the state's probability. What is left falls into one event for
+//! each listed state: the risks before some place are as in that state, and at least one from there on is down. Those
+//! events are disjoint, so a draw picks one by its probability, and then finishes it.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::random::Stream;
+use super::reduce::Chance;
+use super::walker::{Judge, Reach, Verdict, walk};
+use crate::error::{Error, Result};
+
+/// A further failure at least halves a weight, so that no walk is more than about 1,000 deep.
+const HIGHEST_ODDS: f64 = 0.5;
+/// Odds are lowered by up to this share along the list, so that a threshold can fall between states that are equally
+/// likely.
+const TIE_BREAK: f64 = 0.01;
+/// A list may be this many times shorter or longer than was asked for.
+const SLACK: f64 = 1.2;
+/// Enough to halve the span of a double's exponent down to a millionth of [`TIE_BREAK`].
+const MAX_TRIES: usize = 48;
+/// What each listed state takes.
+pub(crate) const STATE_BYTES: usize = size_of::<Listed>() + size_of::<f64>();
+
+/// Independent risks, the likeliest first. Each is sometimes up and sometimes down.
+pub(crate) struct Odds {
+    chances: Vec<Chance>,
+    weights: Vec<f64>,
+    ln_odds: Vec<f64>,
+    /// By place: −ln of the chance that every risk from there on is up.
+    hazard_from: Vec<f64>,
+    /// The same for the risks before it.
+    hazard_before: Vec<f64>,
+}
+
+struct Listed {
+    /// The state with one risk fewer, and that risk. The first state has neither.
+    parent: u32,
+    risk: u32,
+    /// The first risk that no listed state adds to this one.
+    first_unseen: u32,
+    weight: f64,
+    ln_odds: f64,
+}
+
+/// The states whose weight is at least a threshold. Each comes after those of its subsets that it was reached from.
+pub(crate) struct Likely {
+    odds: Arc<Odds>,
+    pub threshold: f64,
+    states: Vec<Listed>,
+    /// By state: the probability of its unseen event and of those before it.
+    unseen_up_to: Vec<f64>,
+}
+
+impl Odds {
+    pub fn new(chances: Vec<Chance>) -> Self {
+        let hazard = |chance: &Chance| if chance.down < 0.5 { -(-chance.down).ln_1p() } else { -chance.up.ln() };
+        let count = chances.len();
+        let (mut hazard_from, mut hazard_before) = (vec![0.0; count + 1], vec![0.0; count + 1]);
+        for at in 0..count {
+            hazard_before[at + 1] = hazard_before[at] + hazard(&chances[at]);
+            hazard_from[count - 1 - at] = hazard_from[count - at] + hazard(&chances[count - 1 - at]);
+        }
+        let weight = |(at, chance): (usize, &Chance)| {
+            (chance.down / chance.up).min(HIGHEST_ODDS) * (1.0 - TIE_BREAK * (at as f64 / count as f64).sqrt())
+        };
+        Self {
+            weights: chances.iter().enumerate().map(weight).collect(),
+            ln_odds: chances.iter().map(|chance| chance.down.ln() + hazard(chance)).collect(),
+            hazard_from,
+            hazard_before,
+            chances,
+        }
+    }
+
+    pub fn risks(&self) -> usize {
+        self.chances.len()
+    }
+
+    /// The states down to `threshold`, or `None` if they are more than `most`.
+    pub fn down_to(self: &Arc<Self>, threshold: f64, most: usize) -> Option<Likely> {
+        let states = self.list(threshold, most)?;
+        let mut sum = 0.0;
+        let add_unseen = |state: &Listed| {
+            let first = state.first_unseen as usize;
+            sum += (state.ln_odds - self.hazard_before[first]).exp() * -(-self.hazard_from[first]).exp_m1();
+            sum
+        };
+        Some(Likely { odds: self.clone(), threshold, unseen_up_to: states.iter().map(add_unseen).collect(), states })
+    }
+
+    /// About `wanted` states, among them all of `known`; or `None` if no longer list is near that.
+    pub fn extend(self: &Arc<Self>, known: &Likely, wanted: usize) -> Option<Likely> {
+        let most = (wanted as f64 * SLACK) as usize;
+        let (mut too_high, mut too_low, mut best) = (known.threshold, None, None);
+        let mut step = 2.0;
+        for _ in 0..MAX_TRIES {
+            let threshold = match too_low {
+                Some(too_low) => too_high.sqrt() * f64::sqrt(too_low),
+                None => (too_high / step).max(f64::MIN_POSITIVE),
+            };
+            let Some(count) = self.list(threshold, most).map(|states| states.len()) else {
+                too_low = Some(threshold);
+                continue;
+            };
+            (too_high, step) = (threshold, step * step);
+            if count > known.len() {
+                best = Some(threshold);
+            }
+            if count as f64 * SLACK >= wanted as f64 || threshold == f64::MIN_POSITIVE {
+                break;
+            }
+        }
+        self.down_to(best?, most)
+    }
+
+    fn list(&self, threshold: f64, most: usize) -> Option<Vec<Listed>> {
+        let root = Listed { parent: 0, risk: 0, first_unseen: 0, weight: 1.0, ln_odds: 0.0 };
+        let mut lister = Lister { odds: self, threshold, most, states: vec![root], present: 0 };
+        walk(&self.chances, 1, &mut lister).ok().map(|_| lister.states)
+    }
+
+    /// The first risk from `first` on at which the hazards add up to more than `hazard`.
+    fn reached(&self, first: usize, hazard: f64) -> usize {
+        let left = self.hazard_from[first] - hazard;
+        first + self.hazard_from[first + 1..].partition_point(|&later| later >= left)
+    }
+}
+
+struct Lister<'a> {
+    odds: &'a Odds,
+    threshold: f64,
+    most: usize,
+    states: Vec<Listed>,
+    present: usize,
+}
+
+impl Judge for Lister<'_> {
+    fn reach(&self, risk: usize, _: f64) -> Reach {
+        let weight = self.states[self.present].weight * self.odds.weights[risk];
+        if weight >= self.threshold { Reach::Enter } else { Reach::SkipTheRest }
+    }
+
+    fn turn(&mut self, risk: usize) {
+        let (parent, next) = (&mut self.states[self.present], risk as u32 + 1);
+        parent.first_unseen = next;
+        let (weight, ln_odds) = (parent.weight * self.odds.weights[risk], parent.ln_odds + self.odds.ln_odds[risk]);
+        self.states.push(Listed {
+            parent: self.present as u32,
+            risk: risk as u32,
+            first_unseen: next,
+            weight,
+            ln_odds,
+        });
+        self.present = self.states.len() - 1;
+    }
+
+    fn turn_back(&mut self, _: usize) {
+        self.present = self.states[self.present].parent as usize;
+    }
+
+    fn judge(&mut self) -> Result<Verdict> {
+        if self.states.len() > self.most { Err(Error::TooLarge(String::new())) } else { Ok(Verdict::State(0)) }
+    }
+}
+
+impl Likely {
+    pub fn len(&self) -> usize {
+        self.states.len()
+    }
+
+    /// The probability of all the states that are not listed.
+    pub fn unseen(&self) -> f64 {
+        self.unseen_up_to.last().map_or(1.0, |unseen| unseen.min(1.0))
+    }
+
+    /// Whether every state is listed.
+    pub fn is_whole(&self) -> bool {
+        self.odds.risks() < 32 && self.len() == 1 << self.odds.risks()
+    }
+
+    /// The states that a list with the threshold `earlier` lacks.
+    pub fn below(&self, earlier: f64) -> Vec<usize> {
+        (0..self.len()).filter(|&state| self.states[state].weight < earlier).collect()
+    }
+
+    pub fn probability(&self, state: usize) -> f64 {
+        (self.states[state].ln_odds - self.odds.hazard_from[0]).exp()
+    }
+
+    /// The risks that are down in a state, the last first.
+    pub fn down(&self, mut state: usize) -> impl Iterator<Item = usize> {
+        std::iter::from_fn(move || {
+            if state == 0 {
+                return None;
+            }
+            let Listed { parent, risk, .. } = self.states[state];
+            state = parent as usize;
+            Some(risk as usize)
+        })
+    }
+
+    /// Puts in `down` a state that is not listed, drawn by its probability. There must be such a state.
+    pub fn draw(&self, random: &mut Stream, down: &mut Vec<usize>) {
+        let total = self.unseen_up_to[self.len() - 1];
+        let point = (random.random::<f64>() * total).min(total.next_down());
+        let state = self.unseen_up_to.partition_point(|&sum| sum <= point).min(self.len() - 1);
+        down.clear();
+        down.extend(self.down(state));
+        // Risks fail as points fall on a line, on which each has a stretch as long as its hazard. The first point is
+        // drawn given that there is one.
+        let (odds, first) = (&self.odds, self.states[state].first_unseen as usize);
+        let hazard = -(random.random::<f64>() * (-odds.hazard_from[first]).exp_m1()).ln_1p();
+        let mut risk = odds.reached(first, hazard).min(odds.risks() - 1);
+        while risk < odds.risks() {
+            down.push(risk);
+            risk = odds.reached(risk + 1, -(-random.random::<f64>()).ln_1p());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::random::stream;
+
+    const PROBABILITIES: [f64; 7] = [0.9, 0.3, 0.1, 0.1, 0.1, 0.02, 0.01];
+
+    fn chance_of(state: usize) -> f64 {
+        PROBABILITIES.iter().zip(0..).map(|(p, risk)| if state >> risk & 1 == 1 { *p } else { 1.0 - p }).product()
+    }
+
+    #[test]
+    fn listed_states_and_draws_together_follow_the_true_distribution() {
+        let odds = Arc::new(Odds::new(PROBABILITIES.map(|p| Chance::of_any([p])).into()));
+        let root = odds.down_to(1.0, 1).unwrap();
+        for likely in [2, 10, 60].map(|wanted| odds.extend(&root, wanted).unwrap()) {
+            let (mut is_listed, mut drawn) = ([false; 128], [0.0_f64; 128]);
+            for state in 0..likely.len() {
+                let bits: usize = likely.down(state).map(|risk| 1 << risk).sum();
+                assert!((likely.probability(state) / chance_of(bits) - 1.0).abs() < 1e-12);
+                assert!(!std::mem::replace(&mut is_listed[bits], true));
+            }
+            let unseen: f64 = (0..128).filter(|&state| !is_listed[state]).map(chance_of).sum();
+            assert!((likely.unseen() / unseen - 1.0).abs() < 1e-12);
+            let (mut random, mut down, draws) = (stream(1, 0), Vec::new(), 200_000);
+            for _ in 0..draws {
+                likely.draw(&mut random, &mut down);
+                drawn[down.iter().map(|risk| 1 << risk).sum::<usize>()] += 1.0;
+            }
+            for state in 0..128 {
+                let expected = f64::from(draws) * chance_of(state) / unseen;
+                let allowed = if is_listed[state] {
+                    0.0..=0.0
+                } else {
+                    expected - 5.0 * expected.sqrt()..=expected + 5.0 * expected.sqrt() + 2.0
+                };
+                assert!(allowed.contains(&drawn[state]), "{state:b}: {} for {expected}", drawn[state]);
+            }
+        }
+    }
+
+    #[test]
+    fn a_list_can_end_among_states_that_are_equally_likely() {
+        let odds = Arc::new(Odds::new(vec![Chance::of_any([1e-3]); 200]));
+        let listed = odds.extend(&odds.down_to(1.0, 1).unwrap(), 5000).unwrap().len();
+        assert!((4000..=6000).contains(&listed), "{listed}");
+    }
+}

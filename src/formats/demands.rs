@@ -1,0 +1,136 @@
+//! From the demands that another tool's file lists to one-way demands with ids.
+
+use std::collections::HashSet;
+
+use super::graph::Names;
+use super::log::{Log, Place};
+use super::values::{Amount, Mark, Unit};
+use super::{Choices, DemandDirection};
+use crate::error::{Error, Result, quoted};
+use crate::network::{Demand, DemandSpec, MAX_DEMANDS};
+
+/// What a demand takes on its way from the file to the checked network, besides its names.
+const DEMAND_BYTES: usize = 500;
+
+/// What a format means by a demand, where neither its row nor the user says.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Convention {
+    /// The format says so.
+    #[default]
+    OneWay,
+    BothWays,
+    /// As in a list: one way, with a warning if no pair comes both ways.
+    UsuallyOneWay,
+    /// As in SNDlib or a triangle of a matrix: both ways, unless some pair comes both ways.
+    EachPairOnce,
+}
+
+/// The demands of a file so far.
+#[derive(Default)]
+pub(super) struct Listed(Vec<(DemandSpec, Option<DemandDirection>)>);
+
+/// A capacity or a rate that a program wrote.
+pub(super) fn read_rate(
+    text: &str,
+    unit: Option<Unit>,
+    choices: &Choices,
+    place: &Place,
+    log: &mut Log,
+) -> Option<f64> {
+    match Amount::Rate.read(text.trim(), unit.or(choices.unit_of_rates()), Some(Mark::Point)) {
+        Ok((rate, unit)) => {
+            note_unit(rate, unit, log);
+            Some(rate)
+        }
+        Err(problem) => {
+            log.fault(place, format!("the capacity or rate {} {problem}", quoted(text)));
+            None
+        }
+    }
+}
+
+/// Zero is the same in any unit.
+pub(super) fn note_unit(rate: f64, unit: Option<Unit>, log: &mut Log) {
+    log.units.has_stated |= unit.is_some();
+    log.units.has_bare |= unit.is_none() && rate != 0.0;
+}
+
+impl Listed {
+    /// Adds a demand, whose id may be empty. `direction` is what its own row says.
+    pub fn add(
+        &mut self,
+        demand: DemandSpec,
+        direction: Option<DemandDirection>,
+        place: &Place,
+        log: &mut Log,
+    ) -> Result<()> {
+        if self.0.len() >= MAX_DEMANDS {
+            return Err(Error::TooLarge(format!("the file lists more than {MAX_DEMANDS} demands, which is the limit")));
+        }
+        log.meter.step()?;
+        log.meter.hold(DEMAND_BYTES + 4 * (demand.id.len() + demand.source.len() + demand.target.len()))?;
+        if demand.source == demand.target {
+            log.remark_at("demands from a router to itself cross no link, and were dropped", place);
+        } else {
+            self.0.push((demand, direction));
+        }
+        Ok(())
+    }
+
+    /// Gives each an id, and one that stands for both directions a twin.
+    pub fn finish(self, convention: Convention, choices: &Choices, log: &mut Log) -> Result<Vec<DemandSpec>> {
+        let usual = match choices.demands_are {
+            _ if self.0.iter().all(|(_, direction)| direction.is_some()) => DemandDirection::OneWay,
+            Some(chosen) => chosen,
+            None => self.direction_by(convention, log),
+        };
+        let mut names = Names::default();
+        let is_own: Vec<bool> =
+            self.0.iter().map(|(demand, _)| !demand.id.is_empty() && names.claim(&demand.id)).collect();
+        let mut demands = Vec::with_capacity(self.0.len());
+        for ((mut demand, direction), is_own) in self.0.into_iter().zip(is_own) {
+            log.meter.step()?;
+            let is_named = !demand.id.is_empty();
+            if is_named && !is_own {
+                log.warn_of("demands that repeat an id were all kept, and numbered", &demand.id);
+                demand.id = names.fresh(&demand.id);
+            } else if !is_named {
+                demand.id = names.fresh(&format!("{}>{}", demand.source, demand.target));
+            }
+            if direction.unwrap_or(usual) == DemandDirection::OneWay {
+                demands.push(demand);
+                continue;
+            }
+            log.meter.hold(DEMAND_BYTES)?;
+            let (source, target) = (demand.target.clone(), demand.source.clone());
+            let id = names.fresh(&if is_named { format!("{}-back", demand.id) } else { format!("{source}>{target}") });
+            let back = Demand { id, source, target, ..demand.clone() };
+            demands.extend([demand, back]);
+        }
+        Ok(demands)
+    }
+
+    fn direction_by(&self, convention: Convention, log: &mut Log) -> DemandDirection {
+        let pairs: HashSet<_> = self.0.iter().map(|(demand, _)| (&demand.source, &demand.target)).collect();
+        let has_opposites = pairs.iter().any(|&(source, target)| pairs.contains(&(target, source)));
+        let is_in_doubt = match convention {
+            Convention::OneWay | Convention::BothWays => false,
+            Convention::UsuallyOneWay | Convention::EachPairOnce => !has_opposites,
+        };
+        let (direction, text) =
+            if convention == Convention::BothWays || convention == Convention::EachPairOnce && is_in_doubt {
+                (
+                    DemandDirection::BothWays,
+                    "each demand was taken both ways, at its full rate (--demands-are one-way takes it as listed)",
+                )
+            } else {
+                (DemandDirection::OneWay, "demands were taken as one-way (--demands-are both-ways adds the way back)")
+            };
+        if is_in_doubt {
+            log.warn(text)
+        } else {
+            log.remark(text)
+        }
+        direction
+    }
+}

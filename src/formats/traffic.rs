@@ -1,0 +1,212 @@
+//! Puts the traffic of the files on their network, once all are read.
+//!
+//! Most questions need no traffic, and other tools' files hold all sorts of things under "capacity". So unless traffic is
+//! required, what cannot be read is left out, with a remark.
+
+use std::collections::HashMap;
+
+use super::log::{Log, RateUnits, Topic};
+use super::spelling::{Lookup, loose};
+use super::table::readings;
+use super::{Choices, Notice};
+use crate::error::{Error, Faults, Result, quoted};
+use crate::network::{DemandSpec, LinkId, Network, RouterId, Traffic};
+
+/// Gives the numbers of a file of our own the unit that was chosen for those that state none.
+pub(super) fn apply_chosen_unit(traffic: &mut Traffic, choices: &Choices) {
+    let Some(unit) = choices.unit_of_rates() else { return };
+    let (factor, ratings) = (10_f64.powi(unit.power.abs()), traffic.fibres.iter_mut().chain(&mut traffic.links));
+    let rates = traffic.demands.iter_mut().map(|demand| &mut demand.rate);
+    for rate in ratings.filter_map(|rating| rating.capacity.as_mut()).chain(rates) {
+        *rate = if unit.power < 0 { *rate / factor } else { *rate * factor };
+    }
+}
+
+/// The units of a file of our own, in which any number may have none.
+pub(super) fn own_units(has_numbers: bool, choices: &Choices) -> RateUnits {
+    let is_chosen = choices.unit_of_rates().is_some();
+    RateUnits { has_stated: has_numbers && is_chosen, has_bare: false, has_own: has_numbers && !is_chosen }
+}
+
+/// What has to hold of the traffic.
+#[derive(Clone, Copy)]
+pub(super) struct Needs {
+    /// Whether the question is about traffic, so that its warnings can change the answer.
+    pub is_asked_for: bool,
+    /// Whether a fault in it refuses the files.
+    pub must_be_sound: bool,
+    /// Whether the demands name routers and links as the network does.
+    pub has_exact_names: bool,
+}
+
+/// The network with its traffic, and what there is to say of that.
+pub(super) fn finish(
+    network: Network,
+    mut traffic: Traffic,
+    needs: Needs,
+    log: &mut Log,
+) -> Result<(Network, Vec<Notice>)> {
+    if !needs.has_exact_names && !traffic.demands.is_empty() {
+        log.about(Topic::Demands, |log| Namer::new(&network).rename(&mut traffic.demands, log))?;
+    }
+    check_units(log);
+    let mut faults = Faults::default();
+    for account in [&mut log.ratings, &mut log.demands] {
+        faults.gather(std::mem::take(&mut account.faults).finish());
+    }
+    let checked = faults
+        .finish()
+        .and_then(|()| if traffic.is_empty() { Ok(None) } else { network.with_traffic(&traffic).map(Some) });
+    let mut notices = [log.ratings.take_notices(), log.demands.take_notices()].concat();
+    notices.iter_mut().for_each(|notice| notice.can_change_answer &= needs.is_asked_for);
+    match checked {
+        Ok(with_traffic) => Ok((with_traffic.unwrap_or(network), notices)),
+        Err(Error::Invalid(faults)) if !needs.must_be_sound => {
+            let first = faults.listed().first().map(ToString::to_string).unwrap_or_default();
+            let message = format!("capacities, metrics and demands were left out, as they cannot all be read: {first}");
+            Ok((network, vec![Notice { message, can_change_answer: false }]))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// A number with no unit beside one in Gb/s could be wrong by 1,000 times either way.
+fn check_units(log: &mut Log) {
+    let (ratings, demands) = (log.ratings.units, log.demands.units);
+    if !ratings.has_stated && !demands.has_stated {
+        return;
+    }
+    if ratings.has_bare || demands.has_bare {
+        let what = if ratings.has_bare { "capacities" } else { "rates" };
+        let message = format!("some {what} state no unit, and other figures do: say which, as with --rate-unit Mb/s");
+        log.demands.faults.add("rate_unit", message);
+    }
+    log.aside(Topic::Demands, |log| {
+        log.remark("capacities and rates are given in Gb/s");
+        if ratings.has_own || demands.has_own {
+            log.warn("capacities and rates that state no unit were read as Gb/s (--rate-unit gives another)");
+        }
+    });
+}
+
+/// Finds the routers and links that another tool's demands name.
+struct Namer<'a> {
+    network: &'a Network,
+    routers: Lookup<'a, RouterId>,
+    /// The router at each site that has only one.
+    by_site: Lookup<'a, Option<RouterId>>,
+    /// Links and bundles.
+    links: HashMap<&'a str, LinkId>,
+    between: HashMap<(RouterId, RouterId), Vec<LinkId>>,
+}
+
+impl<'a> Namer<'a> {
+    fn new(network: &'a Network) -> Self {
+        let routers = || network.routers().iter().zip((0..).map(RouterId));
+        let mut at_site = vec![Vec::new(); network.sites().len()];
+        routers().for_each(|(router, id)| at_site[router.site.0].push(id));
+        let only = |routers: &Vec<RouterId>| if let [only] = routers[..] { Some(only) } else { None };
+        let links = || network.links().iter().zip((0..).map(LinkId));
+        let mut between: HashMap<_, Vec<LinkId>> = HashMap::new();
+        links().for_each(|(link, id)| between.entry((link.a.min(link.b), link.a.max(link.b))).or_default().push(id));
+        for bundle in network.bundles() {
+            let first = &network[bundle.links[0]];
+            let parallel = between.entry((first.a.min(first.b), first.a.max(first.b))).or_default();
+            parallel.retain(|link| bundle.links[1..].binary_search(link).is_err());
+        }
+        let bundles = network.bundles().iter().map(|bundle| (bundle.id.as_str(), bundle.links[0]));
+        Self {
+            network,
+            routers: Lookup::new(routers().map(|(router, id)| (router.id.as_str(), id)), loose),
+            by_site: Lookup::new(
+                network.sites().iter().map(|site| site.id.as_str()).zip(at_site.iter().map(only)),
+                loose,
+            ),
+            links: bundles.chain(links().map(|(link, id)| (link.id.as_str(), id))).collect(),
+            between,
+        }
+    }
+
+    fn router(&self, name: &str) -> Option<RouterId> {
+        self.routers.get(name).or_else(|| self.by_site.get(name)?)
+    }
+
+    /// Validation refuses the names that are still unknown.
+    fn rename(&self, demands: &mut [DemandSpec], log: &mut Log) -> Result<()> {
+        let mut renamed = HashMap::new();
+        for demand in demands {
+            log.meter.step()?;
+            for name in [&mut demand.source, &mut demand.target] {
+                if !renamed.contains_key(name) {
+                    let found = self.router(name).map(|router| &self.network[router].id).filter(|id| *id != name);
+                    if found.is_some() {
+                        log.remark_of(
+                            "names in demands were matched to routers by their site or in another spelling",
+                            name,
+                        );
+                    }
+                    renamed.insert(name.clone(), found);
+                }
+                if let Some(id) = renamed[name] {
+                    name.clone_from(id);
+                }
+            }
+            for path in &mut demand.paths {
+                if let [cell] = &path[..] {
+                    match self.path(cell, &demand.source, &demand.target) {
+                        Ok(links) => *path = links.into_iter().map(|link| self.network[link].id.clone()).collect(),
+                        Err(problem) => log.faults.add("demands", format!("demand {} {problem}", quoted(&demand.id))),
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The links in a cell that lists links or routers, from either end.
+    fn path(&self, cell: &str, source: &str, target: &str) -> Result<Vec<LinkId>, String> {
+        let (Some(source), Some(target)) = (self.router(source), self.router(target)) else { return Ok(Vec::new()) };
+        let mut found: Vec<Vec<LinkId>> = Vec::new();
+        for names in readings(cell) {
+            let as_links = names.iter().map(|name| self.links.get(name.as_str()).copied()).collect();
+            for mut links in [as_links, self.through_routers(&names, [source, target])].into_iter().flatten() {
+                if !self.leads(&links, source, target) {
+                    links.reverse();
+                }
+                if self.leads(&links, source, target) && !found.contains(&links) {
+                    found.push(links);
+                }
+            }
+        }
+        match found.len() {
+            1 => Ok(found.remove(0)),
+            0 => Err(format!(
+                "has the path {}, which is no list of links between its ends, nor of routers that single links join",
+                quoted(cell)
+            )),
+            _ => Err(format!("has the path {}, which can be read in several ways", quoted(cell))),
+        }
+    }
+
+    /// The links through some routers. The list may leave out the demand's own `ends`.
+    fn through_routers(&self, names: &[String], ends: [RouterId; 2]) -> Option<Vec<LinkId>> {
+        let mut routers: Vec<RouterId> = names.iter().map(|name| self.routers.get(name)).collect::<Option<_>>()?;
+        if !routers.iter().any(|router| ends.contains(router)) {
+            routers = [&ends[..1], &routers, &ends[1..]].concat();
+        }
+        let link = |pair: &[RouterId]| match self.between.get(&(pair[0].min(pair[1]), pair[0].max(pair[1])))?[..] {
+            [only] => Some(only),
+            _ => None,
+        };
+        routers.windows(2).map(link).collect()
+    }
+
+    fn leads(&self, links: &[LinkId], source: RouterId, target: RouterId) -> bool {
+        let cross = |at: RouterId, link: &LinkId| match &self.network[*link] {
+            link if link.a == at => Some(link.b),
+            link if link.b == at => Some(link.a),
+            _ => None,
+        };
+        links.iter().try_fold(source, cross) == Some(target)
+    }
+}

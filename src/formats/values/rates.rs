@@ -1,0 +1,100 @@
+//! Capacities, rates, delays and metrics as people write them.
+
+use super::decimal::{Decimal, Mark, split_unit};
+use super::{Unit, squeezed};
+use crate::network::{MAX_METRIC, MAX_RATE};
+
+/// A number that traffic needs. Rates become Gb/s, and delays ms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Amount {
+    /// Or a capacity.
+    Rate,
+    Delay,
+    Metric,
+}
+
+/// The unit of a rate that `text` names. With a capital B it may count bytes, and is none.
+pub fn rate_unit(text: &str) -> Option<Unit> {
+    if text.contains("B/s") || text.contains("Bps") || text.contains("yte") {
+        return None;
+    }
+    let word = squeezed(text);
+    let word = word.strip_prefix("in").unwrap_or(&word);
+    let endings = ["bitspersecond", "bitpersec", "bitsec", "bits", "bit", "bps", "bs", "be", "b", "e"];
+    let (power, name) = match endings.iter().find_map(|ending| word.strip_suffix(ending)).unwrap_or(word) {
+        "" if word.len() > 1 && word != "be" => (-9, "b/s"),
+        "k" | "kilo" => (-6, "kb/s"),
+        "m" | "mega" => (-3, "Mb/s"),
+        "g" | "gig" | "giga" => (0, "Gb/s"),
+        "t" | "tera" => (3, "Tb/s"),
+        _ => return None,
+    };
+    Some(Unit { times: 1.0, power, name })
+}
+
+impl Amount {
+    pub fn unit(self, text: &str) -> Option<Unit> {
+        let (power, name) = match (self, squeezed(text).as_str()) {
+            (Self::Rate, _) => return rate_unit(text),
+            (Self::Delay, "ms" | "msec" | "milliseconds") => (0, "ms"),
+            (Self::Delay, "us" | "μs" | "usec" | "microseconds") => (-3, "µs"),
+            (Self::Delay, "s" | "sec" | "seconds") => (3, "s"),
+            _ => return None,
+        };
+        Some(Unit { times: 1.0, power, name })
+    }
+
+    /// The unit that a header states in brackets or at its end. One that is stated and not known is an error.
+    pub fn unit_in_header(self, header: &str) -> Result<Option<Unit>, ()> {
+        if self == Self::Metric {
+            return Ok(None);
+        }
+        if let Some((_, bracketed)) = header.split_once(['(', '[']) {
+            return self.unit(bracketed).map(Some).ok_or(());
+        }
+        if header.contains("B/s") || header.contains("Bps") {
+            return Err(());
+        }
+        // "TrafficGbps" has no break before its unit. The longest end that is a unit is the one meant.
+        let name = squeezed(header);
+        let shortest = if self == Self::Rate { 3 } else { 2 };
+        let ends =
+            name.char_indices().map(|(at, _)| &name[at..]).filter(|end| end.len() >= shortest && end.ends_with('s'));
+        Ok(ends.into_iter().find_map(|end| self.unit(end)))
+    }
+
+    /// The unit that a title, a note or a matrix's corner gives, as "Traffic in Mb/s" does.
+    pub fn unit_in_note(self, note: &str) -> Option<Unit> {
+        let words = note.split([' ', ',', ';', ':', '_', '(', '[']).filter(|word| squeezed(word).len() >= 3);
+        words.filter(|word| squeezed(word) != "bit" && squeezed(word) != "bits").find_map(|word| self.unit(word))
+    }
+
+    /// The number in a cell such as `400`, `2,5 Gb/s` or `4x100G`, and its unit, which is `unit` if it states none.
+    /// `mark` is the decimal mark of its column, if that is known.
+    pub fn read(self, text: &str, unit: Option<Unit>, mark: Option<Mark>) -> Result<(f64, Option<Unit>), &'static str> {
+        let counted = text.split_once(['x', '×', '*']).filter(|_| self == Self::Rate);
+        let (copies, text) = match counted.map(|(count, each)| (count.trim().parse::<u32>(), each.trim())) {
+            Some((Ok(copies), each)) => (f64::from(copies), each),
+            _ => (1.0, text),
+        };
+        let (number, suffix) = split_unit(text);
+        let number = match (Decimal::parse(number, Mark::Point), Decimal::parse(number, Mark::Comma), mark) {
+            (Some(point), Some(comma), None) if point.value(0) != comma.value(0) => {
+                return Err("could be thousands or a fraction: write it with no separator, or with a fourth decimal");
+            }
+            (_, Some(comma), Some(Mark::Comma)) => comma,
+            (point, comma, _) => point.or(comma).ok_or("is not a number")?,
+        };
+        let unit =
+            if suffix.is_empty() { unit } else { Some(self.unit(suffix).ok_or("is not a number in a known unit")?) };
+        let value = copies * number.value(unit.map_or(0, |unit| unit.power));
+        match self {
+            _ if value < 0.0 => Err("is negative"),
+            Self::Metric if value.fract() != 0.0 || !(1.0..=f64::from(MAX_METRIC)).contains(&value) => {
+                Err("is no metric: a whole number from 1 to 16777215")
+            }
+            _ if value > MAX_RATE => Err("is too large"),
+            _ => Ok((value, unit)),
+        }
+    }
+}

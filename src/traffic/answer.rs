@@ -1,0 +1,140 @@
+//! The answer to a question about traffic.
+
+use crate::network::{LinkId, Risk};
+use crate::reliability::Estimate;
+
+/// Why a demand is unserved. Only the first that applies counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Cause {
+    /// No path is left.
+    NoPath,
+    /// Some of it crosses a link in an overloaded direction.
+    Congestion,
+    /// Its slowest path takes longer than it may.
+    Delay,
+}
+
+impl Cause {
+    pub(crate) const ALL: [Self; 3] = [Self::NoPath, Self::Congestion, Self::Delay];
+
+    /// Its name, for people.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NoPath => "no path",
+            Self::Congestion => "congestion",
+            Self::Delay => "delay",
+        }
+    }
+}
+
+/// How a demand stands against the availability that it is promised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Even the lower bound on its unavailability is too high.
+    Misses,
+    /// The promise lies between the bounds.
+    Undecided,
+    /// Even the upper bound is low enough.
+    Meets,
+}
+
+/// How the traffic fares. Each figure holds with its confidence on its own.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The probability that any demand is unserved.
+    pub unavailability: Estimate,
+    /// The expected share of all traffic that belongs to unserved demands.
+    pub unserved_share: Estimate,
+    /// By demand.
+    pub demands: Vec<DemandAvailability>,
+    /// By link.
+    pub links: Vec<LinkLoad>,
+    /// The risks that can matter, the costliest first.
+    pub risks: Vec<RiskCost>,
+    /// Whether these two figures, each demand's unavailability and each link's overload are as narrow as was asked.
+    pub is_accuracy_met: bool,
+    /// The likeliest states, which were judged exactly.
+    pub states_judged: u64,
+    /// The states that were drawn from the rest.
+    pub samples: u64,
+}
+
+impl Evaluation {
+    /// The positions of the demands, the worst first: those that are unserved now, that miss their promise, that may, and
+    /// then by unavailability.
+    pub fn worst_first(&self) -> Vec<usize> {
+        let rank =
+            |demand: &DemandAvailability| (demand.unserved_now.is_none(), demand.verdict.unwrap_or(Verdict::Meets));
+        let mut order: Vec<usize> = (0..self.demands.len()).collect();
+        order.sort_by(|&one, &other| {
+            let (one, other) = (&self.demands[one], &self.demands[other]);
+            rank(one).cmp(&rank(other)).then(other.unavailability.value.total_cmp(&one.unavailability.value))
+        });
+        order
+    }
+}
+
+/// How one demand fares.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DemandAvailability {
+    /// The probability that it is unserved.
+    pub unavailability: Estimate,
+    /// The part of that for want of a path.
+    pub no_path: Estimate,
+    /// The part in which it has a path, and crosses an overloaded link.
+    pub congestion: Estimate,
+    /// The part in which it is only too slow.
+    pub delay: Estimate,
+    /// If it is promised an availability.
+    pub verdict: Option<Verdict>,
+    /// Why it is unserved with only the given risks down, if it is.
+    pub unserved_now: Option<Cause>,
+    /// Up to three of the likeliest failures that leave it unserved, of those that were judged exactly.
+    pub outages: Vec<Outage>,
+}
+
+/// Some risks that leave a demand unserved when they, and no others, are down.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outage {
+    /// Each list holds risks that take down the same routes, the likeliest first. Any one of each is down.
+    pub down: Vec<std::sync::Arc<[Risk]>>,
+    /// The probability that they are down together, whatever else is.
+    pub probability: f64,
+    /// What they do to the demand.
+    pub cause: Cause,
+}
+
+/// What one link carries.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LinkLoad {
+    /// The link.
+    pub link: LinkId,
+    /// From its `a` to its `b`, with only the given risks down.
+    pub load_ab: f64,
+    /// The other way.
+    pub load_ba: f64,
+    /// The most in either direction with at most one more risk down; `None` if there was no time to try them all.
+    pub worst_load: Option<f64>,
+    /// That risk, if it takes one.
+    pub worst_risk: Option<Risk>,
+    /// The probability that it is overloaded: 0 if there are no capacities.
+    pub overload: Estimate,
+}
+
+/// What one risk costs.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RiskCost {
+    /// The risk.
+    pub risk: Risk,
+    /// The share of time that it is down.
+    pub unavailability: f64,
+    /// What the unserved share would fall by if it never failed. It is below 0 for a failure that relieves congestion.
+    pub unserved_share: Estimate,
+}

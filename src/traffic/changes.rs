@@ -1,0 +1,161 @@
+//! Changes to a network's traffic that a question can ask for, without another network.
+
+use crate::error::{Error, Faults, Result, quoted};
+use crate::network::{Demand, LinkId, MAX_DEMANDS, MAX_METRIC, MAX_RATE, Network, Rating, RouterId};
+
+/// Where the metrics come from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Metrics {
+    /// The links' own, and 1 for a link that has none.
+    #[default]
+    Given,
+    /// 1 for every link.
+    Hops,
+    /// The km of each working route, rounded, and at least 1. A bundle takes its longest member's.
+    Kilometres,
+    /// The largest capacity over the link's, times 1,000 and rounded. A bundle has the capacity of all its members.
+    InverseCapacity,
+}
+
+/// The metric of the largest link under [`Metrics::InverseCapacity`]. It keeps ratios to three digits.
+const REFERENCE_METRIC: f64 = 1000.0;
+
+/// Changes that are made before a question is answered. By default, none.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Changes {
+    /// Multiplies every rate.
+    pub scale: Option<f64>,
+    /// The capacity of each link that has none.
+    pub default_capacity: Option<f64>,
+    /// Where the metrics come from.
+    pub metrics: Metrics,
+    /// The availability promised to each demand that has no promise of its own.
+    pub default_availability: Option<f64>,
+}
+
+impl Changes {
+    /// The network with these changes made.
+    pub fn apply(&self, network: &Network) -> Result<Network> {
+        let mut faults = Faults::default();
+        let limits = [
+            ("scale", self.scale, MAX_RATE),
+            ("default_capacity", self.default_capacity, MAX_RATE),
+            ("default_availability", self.default_availability, 1.0),
+        ];
+        for (field, value, most) in limits {
+            if let Some(value) = value.filter(|value| !(0.0..=most).contains(value)) {
+                faults.add(field, format!("{value} is not from 0 to {most:e}"));
+            }
+        }
+        faults.finish()?;
+        let mut ratings = network.ratings();
+        ratings.iter_mut().for_each(|rating| rating.capacity = rating.capacity.or(self.default_capacity));
+        self.set_metrics(network, &mut ratings)?;
+        let network = network.with_ratings(&ratings)?;
+        if self.scale.is_none() && self.default_availability.is_none() {
+            return Ok(network);
+        }
+        let mut demands = network.demands().to_vec();
+        for demand in &mut demands {
+            demand.rate *= self.scale.unwrap_or(1.0);
+            demand.availability = demand.availability.or(self.default_availability);
+            if demand.rate > MAX_RATE {
+                return Err(Error::invalid(
+                    "scale",
+                    format!("demand {} would exceed {MAX_RATE:e}", quoted(&demand.id)),
+                ));
+            }
+        }
+        Ok(network.with_trusted_demands(demands))
+    }
+
+    fn set_metrics(&self, network: &Network, ratings: &mut [Rating]) -> Result<()> {
+        let of_each = |need: &str, figure: &dyn Fn(usize) -> Option<f64>| {
+            let (mut faults, mut figures) = (Faults::default(), Vec::new());
+            for (at, link) in network.links().iter().enumerate() {
+                match figure(at) {
+                    Some(figure) => figures.push(figure),
+                    None => {
+                        faults.add("metrics", format!("these metrics need the {need} of link {}", quoted(&link.id)))
+                    }
+                }
+            }
+            faults.finish().map(|()| figures)
+        };
+        let metrics = match self.metrics {
+            Metrics::Given => return Ok(()),
+            Metrics::Hops => vec![1.0; ratings.len()],
+            Metrics::Kilometres => {
+                network.require_routes()?;
+                let km = of_each("length", &|link| network.length_km(&network.links()[link].route))?;
+                by_bundle(network, km, f64::max)
+            }
+            Metrics::InverseCapacity => {
+                let capacities = by_bundle(network, of_each("capacity", &|link| ratings[link].capacity)?, |a, b| a + b);
+                let largest = capacities.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+                capacities.iter().map(|capacity| REFERENCE_METRIC * largest / capacity).collect()
+            }
+        };
+        for (rating, metric) in ratings.iter_mut().zip(metrics) {
+            rating.metric = Some((metric.round() as u32).clamp(1, MAX_METRIC));
+        }
+        Ok(())
+    }
+}
+
+/// Gives every member of a bundle what their figures `combine` to.
+fn by_bundle(network: &Network, mut figures: Vec<f64>, combine: fn(f64, f64) -> f64) -> Vec<f64> {
+    for bundle in network.bundles() {
+        let whole = bundle.links.iter().map(|link: &LinkId| figures[link.0]).fold(0.0, combine);
+        bundle.links.iter().for_each(|link| figures[link.0] = whole);
+    }
+    figures
+}
+
+/// The network with no capacities, and one demand of rate 1 for each pair of routers, named `A>B`.
+pub fn every_pair(network: &Network) -> Result<Network> {
+    let routers = network.routers().len();
+    let pairs = routers * routers.saturating_sub(1) / 2;
+    if pairs > MAX_DEMANDS {
+        return Err(Error::TooLarge(format!(
+            "{routers} routers make {pairs} pairs; the limit is {MAX_DEMANDS} demands"
+        )));
+    }
+    let mut demands = Vec::with_capacity(pairs);
+    for (a, b) in (0..routers).flat_map(|a| (a + 1..routers).map(move |b| (RouterId(a), RouterId(b)))) {
+        demands.push(Demand::new(format!("{}>{}", network[a].id, network[b].id), a, b, 1.0));
+    }
+    asking_for_paths(network, demands)
+}
+
+/// The network with no capacities, and a demand of rate 1 from each of `customers` to any of `gateways`, named after the
+/// customer. With no customers, every other router is one.
+pub fn to_gateways(network: &Network, gateways: &[RouterId], customers: &[RouterId]) -> Result<Network> {
+    network.require_ids("gateways", gateways.iter().copied())?;
+    network.require_ids("customers", customers.iter().copied())?;
+    let Some((&first, others)) = gateways.split_first() else {
+        return Err(Error::invalid("gateways", "name at least one gateway"));
+    };
+    let mut is_customer = vec![customers.is_empty(); network.routers().len()];
+    customers.iter().for_each(|customer| is_customer[customer.0] = true);
+    if let Some(&both) = gateways.iter().find(|gateway| !customers.is_empty() && is_customer[gateway.0]) {
+        return Err(Error::invalid("customers", format!("{} is a gateway too", quoted(&network[both].id))));
+    }
+    gateways.iter().for_each(|gateway| is_customer[gateway.0] = false);
+    let customers: Vec<RouterId> = (0..is_customer.len()).filter(|&at| is_customer[at]).map(RouterId).collect();
+    if customers.len() * gateways.len() > MAX_DEMANDS {
+        return Err(Error::TooLarge(format!("the customers times the gateways are more than {MAX_DEMANDS}")));
+    }
+    let demand = |customer: RouterId| Demand {
+        other_targets: others.to_vec(),
+        ..Demand::new(&network[customer].id, customer, first, 1.0)
+    };
+    asking_for_paths(network, customers.into_iter().map(demand).collect())
+}
+
+fn asking_for_paths(network: &Network, demands: Vec<Demand>) -> Result<Network> {
+    let ratings: Vec<Rating> = network.ratings().iter().map(|rating| Rating::new(None, rating.metric)).collect();
+    Ok(network.with_ratings(&ratings)?.with_trusted_demands(demands))
+}

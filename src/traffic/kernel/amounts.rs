@@ -1,0 +1,93 @@
+//! Loads in single and double precision, and adding them in chosen lanes.
+
+use std::ops::DivAssign;
+
+use fearless_simd::{Select, Simd, SimdBase, SimdFloat, SimdFloatElement, SimdMask};
+
+use super::lanes::{LANES, Lanes, Mask};
+
+/// A float that holds a load.
+pub trait Amount: 'static + SimdFloatElement + Copy + Default + From<f32> + DivAssign {
+    type Vector<S: Simd>: SimdFloat<S, Element = Self>;
+    type Eight<S: Simd>: SimdFloat<S, Element = Self>;
+
+    /// For each byte, its bits as ones and zeros.
+    fn switches() -> &'static [[Self; 8]; 256];
+
+    fn rounded(value: f64) -> Self;
+}
+
+/// A table on cache lines of its own.
+#[repr(align(64))]
+struct Aligned<T>(T);
+
+const fn switches<A: Copy>(zero: A, one: A) -> Aligned<[[A; 8]; 256]> {
+    let (mut table, mut at) = ([[zero; 8]; 256], 0);
+    while at < 256 * 8 {
+        let (byte, bit) = (at / 8, at % 8);
+        if byte >> bit & 1 == 1 {
+            table[byte][bit] = one;
+        }
+        at += 1;
+    }
+    Aligned(table)
+}
+
+impl Amount for f32 {
+    type Vector<S: Simd> = fearless_simd::f32x16<S>;
+    type Eight<S: Simd> = fearless_simd::f32x8<S>;
+
+    #[inline(always)]
+    fn switches() -> &'static [[Self; 8]; 256] {
+        static TABLE: Aligned<[[f32; 8]; 256]> = switches(0.0, 1.0);
+        &TABLE.0
+    }
+
+    #[inline(always)]
+    fn rounded(value: f64) -> Self {
+        value as f32
+    }
+}
+
+impl Amount for f64 {
+    type Vector<S: Simd> = fearless_simd::f64x8<S>;
+    type Eight<S: Simd> = fearless_simd::f64x8<S>;
+
+    #[inline(always)]
+    fn switches() -> &'static [[Self; 8]; 256] {
+        static TABLE: Aligned<[[f64; 8]; 256]> = switches(0.0, 1.0);
+        &TABLE.0
+    }
+
+    #[inline(always)]
+    fn rounded(value: f64) -> Self {
+        value
+    }
+}
+
+/// Adds `amounts` to `sums` in the lanes of `mask`.
+#[inline(always)]
+pub fn add_where<S: Simd, A: Amount>(simd: S, mask: Mask, amounts: &Lanes<A>, sums: &mut Lanes<A>) {
+    if mask == 0 {
+        return;
+    }
+    if S::f32s::LEN < 16 {
+        // Only AVX-512 has masks of bits. Elsewhere, looking up ones and zeros is faster than spreading the bits out.
+        for (part, byte) in mask.to_le_bytes().into_iter().enumerate() {
+            let lanes = 8 * part..8 * part + 8;
+            let switches = A::Eight::<S>::from_slice(simd, &A::switches()[usize::from(byte)]);
+            let amount = A::Eight::<S>::from_slice(simd, &amounts[lanes.clone()]);
+            let sum = A::Eight::<S>::from_slice(simd, &sums[lanes.clone()]);
+            // The product is exact, so the result is the same whether or not the two steps are fused.
+            amount.mul_add(switches, sum).store_slice(&mut sums[lanes]);
+        }
+        return;
+    }
+    let (width, zero) = (A::Vector::<S>::LEN, A::Vector::<S>::splat(simd, A::default()));
+    for part in 0..LANES / width {
+        let lanes = part * width..(part + 1) * width;
+        let chosen = <A::Vector<S> as SimdBase<S>>::Mask::from_bitmask(simd, mask >> lanes.start);
+        let amount = chosen.select(A::Vector::<S>::from_slice(simd, &amounts[lanes.clone()]), zero);
+        (A::Vector::<S>::from_slice(simd, &sums[lanes.clone()]) + amount).store_slice(&mut sums[lanes]);
+    }
+}

@@ -1,0 +1,131 @@
+//! Finds the arcs on shortest paths to one destination, in all lanes at once.
+//!
+//! It is Bellman and Ford's relaxation. Routers are taken in the order of the intact network, which a few failures
+//! hardly change, so a few sweeps are enough.
+
+use fearless_simd::{Select, Simd, SimdBase, SimdInt, SimdIntElement, SimdMask};
+
+use super::graph::{Graph, Sink};
+use super::lanes::{ALL, LANES, Lanes, Mask, lanes_of};
+
+/// A whole number that holds a distance. Its highest value stands for no path.
+pub trait Distance: SimdIntElement + Copy + Default + Into<u32> + TryFrom<u32> {
+    const NO_PATH: Self;
+    const ONE: Self;
+    type Vector<S: Simd>: SimdInt<S, Element = Self>;
+}
+
+impl Distance for u8 {
+    const NO_PATH: Self = Self::MAX;
+    const ONE: Self = 1;
+    type Vector<S: Simd> = fearless_simd::u8x64<S>;
+}
+
+// The masks of wider vectors take an instruction that is very slow on AMD's older processors.
+impl Distance for u16 {
+    const NO_PATH: Self = Self::MAX;
+    const ONE: Self = 1;
+    type Vector<S: Simd> = fearless_simd::u16x16<S>;
+}
+
+impl Distance for u32 {
+    const NO_PATH: Self = Self::MAX;
+    const ONE: Self = 1;
+    type Vector<S: Simd> = fearless_simd::u32x16<S>;
+}
+
+/// The buffers of the search.
+pub struct Distances<D> {
+    /// By hop: its metric, or no path where it is down.
+    metrics: Vec<Lanes<D>>,
+    /// By router.
+    distances: Vec<Lanes<D>>,
+}
+
+/// How each router splits the traffic for one destination.
+pub struct Splits<'a> {
+    /// By arc: the lanes in which it is on a shortest path. Those that leave a target are left as they are: none.
+    pub on_path: &'a mut [Mask],
+    /// By router: its next hops, or 1 if it has none.
+    pub ways: &'a mut [Lanes<f32>],
+}
+
+#[inline(always)]
+fn part<S: Simd, D: Distance>(simd: S, lanes: &Lanes<D>, first: usize) -> D::Vector<S> {
+    D::Vector::<S>::from_slice(simd, &lanes[first..first + D::Vector::<S>::LEN])
+}
+
+impl<D: Distance> Distances<D> {
+    pub fn new(graph: &Graph) -> Self {
+        let (hops, routers) = (graph.arcs_of_hop.len(), graph.routers());
+        Self { metrics: vec![Lanes::default(); hops], distances: vec![Lanes::default(); routers] }
+    }
+
+    /// Takes each hop's metric, and the lanes in which it is up.
+    pub fn set_hops(&mut self, hops: impl Iterator<Item = (u32, Mask)>) {
+        for (lanes, (metric, up)) in self.metrics.iter_mut().zip(hops) {
+            *lanes = Lanes::splat(D::try_from(metric).unwrap_or(D::NO_PATH));
+            lanes_of(ALL ^ up).for_each(|lane| lanes[lane] = D::NO_PATH);
+        }
+    }
+
+    #[inline(always)]
+    pub fn find<S: Simd>(&mut self, simd: S, graph: &Graph, sink: &Sink, splits: &mut Splits<'_>) {
+        self.distances.fill(Lanes::splat(D::NO_PATH));
+        for &target in &sink.targets {
+            self.distances[target as usize] = Lanes::default();
+        }
+        for first in (0..LANES).step_by(D::Vector::<S>::LEN) {
+            while self.relax(simd, graph, &sink.order, first) {}
+        }
+        self.mark(simd, graph, sink, splits);
+    }
+
+    /// One sweep over the lanes from `first` that fill a vector. Says whether any distance fell.
+    #[inline(always)]
+    fn relax<S: Simd>(&mut self, simd: S, graph: &Graph, order: &[u32], first: usize) -> bool {
+        let (distances, metrics) = (&mut self.distances[..], &self.metrics[..]);
+        let zero = D::Vector::<S>::splat(simd, D::default());
+        let mut changes = zero;
+        for &router in order {
+            let router = router as usize;
+            let before = part(simd, &distances[router], first);
+            let mut least = before;
+            for arc in &graph.arcs[graph.leaving(router)] {
+                let beyond = part(simd, &distances[arc.to as usize], first);
+                least = least.min(beyond.saturating_add(part(simd, &metrics[arc.hop as usize], first)));
+            }
+            changes |= least ^ before;
+            least.store_slice(&mut distances[router][first..first + D::Vector::<S>::LEN]);
+        }
+        changes.simd_eq(zero).any_false()
+    }
+
+    #[inline(always)]
+    fn mark<S: Simd>(&self, simd: S, graph: &Graph, sink: &Sink, splits: &mut Splits<'_>) {
+        let (distances, metrics) = (&self.distances[..], &self.metrics[..]);
+        let splat = |value: D| D::Vector::<S>::splat(simd, value);
+        let (zero, one, no_path) = (splat(D::default()), splat(D::ONE), splat(D::NO_PATH));
+        for &router in &sink.order {
+            let (router, mut ways) = (router as usize, Lanes::<D>::default());
+            let places = graph.leaving(router);
+            for first in (0..LANES).step_by(D::Vector::<S>::LEN) {
+                // No sum is 0, so a router with no path gets no next hop.
+                let own = part(simd, &distances[router], first);
+                let (own, mut count) = (own.simd_eq(no_path).select(zero, own), zero);
+                for (arc, on_path) in graph.arcs[places.clone()].iter().zip(&mut splits.on_path[places.clone()]) {
+                    let beyond = part(simd, &distances[arc.to as usize], first);
+                    let is_on = beyond.saturating_add(part(simd, &metrics[arc.hop as usize], first)).simd_eq(own);
+                    count += is_on.select(one, zero);
+                    let bits = is_on.to_bitmask() << first;
+                    *on_path = if first == 0 { bits } else { *on_path | bits };
+                }
+                count.max(one).store_slice(&mut ways[first..first + D::Vector::<S>::LEN]);
+            }
+            let converted = &mut splits.ways[router];
+            for lane in 0..LANES {
+                converted[lane] = ways[lane].into() as i32 as f32;
+            }
+        }
+    }
+}

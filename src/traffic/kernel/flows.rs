@@ -1,0 +1,99 @@
+//! Splits the traffic for one destination over its shortest paths, in all lanes at once.
+//!
+//! A router sends each next hop an equal *share* of its own traffic and of the shares that reach it. Routers are taken
+//! farthest first in the intact network. Where a failure has turned traffic against that order, the shares of the routers
+//! that send it are settled beforehand.
+
+use fearless_simd::Simd;
+
+use super::amounts::{Amount, add_where};
+use super::distances::Splits;
+use super::graph::{Graph, Sink};
+use super::lanes::{ALL, LANES, Lanes, Mask};
+
+pub struct Flows<A> {
+    /// By arc, for all destinations so far.
+    pub loads: Vec<Lanes<A>>,
+    /// By router.
+    shares: Vec<Lanes<A>>,
+    /// By router: the lanes in which its share is out of date.
+    stale: Vec<Mask>,
+    /// By router: the lanes in which some of its traffic is sent against the order, there or further on.
+    turned: Vec<Mask>,
+}
+
+impl<A: Amount> Flows<A> {
+    pub fn new(graph: &Graph) -> Self {
+        let (arcs, routers) = (graph.arcs.len(), graph.routers());
+        Self {
+            loads: vec![Lanes::default(); arcs],
+            shares: vec![Lanes::default(); routers],
+            stale: vec![0; routers],
+            turned: vec![0; routers],
+        }
+    }
+
+    /// Adds the traffic for `sink` to the loads.
+    #[inline(always)]
+    pub fn push<S: Simd>(&mut self, simd: S, graph: &Graph, sink: &Sink, splits: &Splits<'_>) {
+        self.find_turned(graph, sink, splits.on_path);
+        self.settle_turned(simd, graph, sink, splits);
+        for (&router, &rate) in sink.order.iter().zip(&sink.rates).rev() {
+            let router = router as usize;
+            let (places, share) = (graph.leaving(router), self.share(simd, graph, router, rate, splits));
+            for (load, &leaves) in self.loads[places.clone()].iter_mut().zip(&splits.on_path[places]) {
+                add_where(simd, leaves, &share, load);
+            }
+            self.shares[router] = share;
+        }
+    }
+
+    /// Takes the routers that send turned traffic again and again, until nothing new reaches any of them.
+    #[inline(always)]
+    fn settle_turned<S: Simd>(&mut self, simd: S, graph: &Graph, sink: &Sink, splits: &Splits<'_>) {
+        self.stale.copy_from_slice(&self.turned);
+        let mut is_settled = false;
+        while !is_settled {
+            is_settled = true;
+            for (&router, &rate) in sink.order.iter().zip(&sink.rates).rev() {
+                let router = router as usize;
+                let lanes = std::mem::take(&mut self.stale[router]);
+                if lanes == 0 {
+                    continue;
+                }
+                is_settled = false;
+                self.shares[router] = self.share(simd, graph, router, rate, splits);
+                let places = graph.leaving(router);
+                for (arc, &leaves) in graph.arcs[places.clone()].iter().zip(&splits.on_path[places]) {
+                    self.stale[arc.to as usize] |= leaves & lanes & self.turned[arc.to as usize];
+                }
+            }
+        }
+    }
+
+    /// Routers are taken nearest first, so an arc to one that is yet to be taken runs against the order.
+    #[inline(always)]
+    fn find_turned(&mut self, graph: &Graph, sink: &Sink, on_path: &[Mask]) {
+        self.turned.fill(ALL);
+        sink.targets.iter().for_each(|&target| self.turned[target as usize] = 0);
+        for &router in &sink.order {
+            let places = graph.leaving(router as usize);
+            let arcs = graph.arcs[places.clone()].iter().zip(&on_path[places]);
+            self.turned[router as usize] =
+                arcs.fold(0, |lanes, (arc, leaves)| lanes | leaves & self.turned[arc.to as usize]);
+        }
+    }
+
+    /// What a router sends each of its next hops.
+    #[inline(always)]
+    fn share<S: Simd>(&self, simd: S, graph: &Graph, router: usize, rate: f64, splits: &Splits<'_>) -> Lanes<A> {
+        let (mut sum, ways) = (Lanes::splat(A::rounded(rate)), &splits.ways[router]);
+        for arc in &graph.arcs[graph.leaving(router)] {
+            add_where(simd, splits.on_path[arc.back as usize], &self.shares[arc.to as usize], &mut sum);
+        }
+        for lane in 0..LANES {
+            sum[lane] /= A::from(ways[lane]);
+        }
+        sum
+    }
+}

@@ -1,0 +1,52 @@
+//! Each service's availability under real capacities.
+//!
+//! In one failure state, each router splits the traffic for a destination equally over its next hops on shortest paths.
+//! Loads are offered loads: nothing is dropped upstream. A demand is *served* if it has a path, no part of it crosses a
+//! link in an overloaded direction, and it keeps its limit on delay.
+//!
+//! A further failure can relieve a link, so no state can be passed over for holding a cut. The likeliest states are
+//! judged exactly, and the rest are sampled.
+//!
+//! ```
+//! use crosscut::network::{Demand, Details, FailureModel, FibreSpec, Network, NetworkSpec, Probability, Rating, Site};
+//! use crosscut::{Control, traffic};
+//!
+//! let spec = NetworkSpec {
+//!     sites: ["A", "B"].map(Site::named).into(),
+//!     fibres: ["north", "south"].map(|id| FibreSpec::between(id, "A", "B")).into(),
+//!     ..NetworkSpec::default()
+//! };
+//! let mut details = Details::default();
+//! details.traffic.fibres = vec![Rating::new(Some(10.0), None); 2];
+//! details.traffic.demands.push(Demand::new("video", "A".into(), "B".into(), 15.0));
+//! let mut options = traffic::Options::default();
+//! options.model = FailureModel::uniform(Probability::new("p", 0.01)?);
+//! let answer = traffic::evaluate(&Network::with_details(&spec, &details)?, &options, &Control::default())?;
+//! // It needs both fibres.
+//! assert!((answer.demands[0].unavailability.value - 0.0199).abs() < 1e-12);
+//! # Ok::<(), crosscut::Error>(())
+//! ```
+
+mod answer;
+mod blame;
+mod changes;
+mod engineering;
+mod evaluate;
+mod figures;
+mod kernel;
+mod knowledge;
+mod model;
+mod narrowing;
+mod options;
+mod sampling;
+mod states;
+mod walking;
+
+pub use answer::{Cause, DemandAvailability, Evaluation, LinkLoad, Outage, RiskCost, Verdict};
+pub use changes::{Changes, Metrics, every_pair, to_gateways};
+pub use engineering::{Engineering, engineer};
+pub use evaluate::evaluate;
+pub use model::MAX_DESTINATIONS_TIMES_LINKS;
+pub use options::Options;
+pub(crate) use sampling::TrafficSamples;
+pub use states::{Outcome, links_used, outcomes};

@@ -1,0 +1,259 @@
+//! Decides how many states to judge exactly, and how many of the rest to sample.
+//!
+//! The list of likeliest states doubles until the certain bounds are narrow enough, or until sampling the rest is cheaper
+//! than doubling again. A short look after each doubling says how many samples that would take.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::figures::Figures;
+use super::kernel::{Graph, LANES};
+use super::knowledge::{Knowledge, Sample, Width, headlines};
+use super::model::Model;
+use super::sampling::TrafficSamples;
+use super::walking::{Kernels, Seen};
+use crate::engine::confidence::delta_for_look;
+use crate::engine::likely::{Likely, Odds, STATE_BYTES};
+use crate::engine::random::subseed;
+use crate::engine::sampling::{Goal, Narrowing, take_looks};
+use crate::engine::{Control, Lease, Task};
+use crate::error::{Error, Result, unless_too_large};
+
+/// The counted nanoseconds of one core that a call may take if it has no time budget.
+pub const EFFORT: f64 = 1e10;
+/// Every state is judged if that takes no more than this, however soon the bounds are narrow.
+const EXACT_EFFORT: f64 = 2e8;
+/// While doubling the list takes less than this, it is done without a look.
+const SLIGHT_EFFORT: f64 = 1e7;
+/// The longest list, which takes about 160 MB.
+const MAX_LISTED: usize = 4_000_000;
+/// A short look has one trial for this many listed states, and at least four batches.
+const LISTED_PER_TRIAL: usize = 8;
+const FEWEST_TRIALS: f64 = 4.0 * LANES as f64;
+/// The tally of shares stays within 64 bits.
+const MAX_TRIALS: f64 = 2e9;
+/// The shares of δ for the looks that are meant to be the last, and for those that steer.
+const LAST_SHARE: f64 = 0.95;
+const STEERING_SHARE: f64 = 0.05;
+/// A last look that falls short is wasted, so it takes this many times the trials that seem needed.
+const SAFETY: f64 = 1.15;
+/// The share of a time budget that is planned for. A look that is cut short is lost.
+const PLANNED_TIME: f64 = 0.8;
+
+/// All that was found out.
+pub struct Narrowed {
+    pub seen: Seen,
+    pub is_whole: bool,
+    pub sample: Option<Sample>,
+    pub samples: u64,
+}
+
+impl Narrowed {
+    pub fn knowledge(&self, model: &Model) -> Knowledge<'_> {
+        Knowledge::new(model, &self.seen.sums, self.seen.unseen, self.is_whole, self.sample.as_ref())
+    }
+}
+
+/// Narrows every headline figure to `width`, within `effort` counted nanoseconds or the control's time budget.
+pub fn narrow(
+    model: &Arc<Model>,
+    graph: &Arc<Graph>,
+    goal: Goal,
+    width: Width,
+    effort: f64,
+    control: &Control,
+) -> Result<Narrowed> {
+    let odds = Arc::new(Odds::new(model.chances()));
+    let likely = odds.down_to(1.0, 1).ok_or_else(|| Error::Failed("a walk has no first state".into()))?;
+    let mut narrower = Narrower {
+        model,
+        graph,
+        odds,
+        likely,
+        lease: control.memory().lease(0)?,
+        found: Narrowed { seen: Seen::nothing(model), is_whole: false, sample: None, samples: 0 },
+        is_sample_fresh: false,
+        steering_looks: 0,
+        last_looks: 0,
+        goal,
+        width,
+        effort,
+        started: Instant::now(),
+        control,
+    };
+    take_looks(&mut narrower).map(|()| narrower.found)
+}
+
+struct Narrower<'a> {
+    model: &'a Arc<Model>,
+    graph: &'a Arc<Graph>,
+    odds: Arc<Odds>,
+    likely: Likely,
+    /// For the list at hand and the next.
+    lease: Lease,
+    found: Narrowed,
+    /// Whether the sample is of the states that are unseen now.
+    is_sample_fresh: bool,
+    steering_looks: u64,
+    last_looks: u64,
+    goal: Goal,
+    width: Width,
+    effort: f64,
+    started: Instant,
+    control: &'a Control,
+}
+
+struct Look {
+    trials: f64,
+    is_last: bool,
+}
+
+impl Narrowing for Narrower<'_> {
+    type Look = Look;
+
+    fn plan(&mut self) -> Result<Option<Look>> {
+        if self.found.seen.states == 0 {
+            self.start()?;
+        }
+        loop {
+            self.report();
+            let knowledge = self.found.knowledge(self.model);
+            let is_certain = knowledge.certain().is_narrow(self.model, self.width);
+            if is_certain && (self.found.is_whole || self.last_looks == 0) {
+                self.found.sample = None;
+                return Ok(None);
+            }
+            if self.found.seen.unseen == 0.0 || self.last_looks > 0 && knowledge.is_narrow(self.model, self.width) {
+                return Ok(None);
+            }
+            let (listed, allowance) = (self.likely.len() as f64, self.allowance());
+            let is_slight = listed * self.model.state_cost() < SLIGHT_EFFORT || listed < FEWEST_TRIALS;
+            if !is_slight && !self.is_sample_fresh && allowance >= 2.0 * FEWEST_TRIALS {
+                let trials = ((self.likely.len() / LISTED_PER_TRIAL) as f64).clamp(FEWEST_TRIALS, allowance / 2.0);
+                return Ok(Some(Look { trials, is_last: false }));
+            }
+            let needed = self.trials_needed();
+            if let Some(longer) = self.longer_list(allowance)?
+                && (is_slight || self.is_worth_judging(&longer, needed, allowance))
+            {
+                self.judge(longer)?;
+                continue;
+            }
+            let (trials, before) =
+                (needed.min(allowance), self.found.sample.as_ref().map_or(0, |sample| sample.trials));
+            let is_worth_taking =
+                trials >= LANES as f64 && (trials > before as f64 || self.last_looks == 0 && trials == needed);
+            return Ok(is_worth_taking.then_some(Look { trials, is_last: true }));
+        }
+    }
+
+    fn take(&mut self, Look { trials, is_last }: Look) -> Result<()> {
+        let delta = self.delta(is_last);
+        let samples = TrafficSamples {
+            model: self.model.clone(),
+            threshold: self.likely.threshold,
+            listed: self.likely.len(),
+            trials: trials as u64,
+            seed: subseed(self.goal.seed, self.steering_looks + self.last_looks),
+        };
+        let (trials, tally) = (samples.trials, samples.run(self.control)?);
+        *(if is_last { &mut self.last_looks } else { &mut self.steering_looks }) += 1;
+        let Seen { sums, unseen, .. } = &self.found.seen;
+        self.found.sample = Some(Sample { sums: sums.clone(), tally, unseen: *unseen, trials, delta });
+        self.found.samples += trials;
+        self.is_sample_fresh = true;
+        Ok(())
+    }
+}
+
+impl Narrower<'_> {
+    /// Judges every state if they are few, and otherwise one batch of the likeliest.
+    fn start(&mut self) -> Result<()> {
+        let all = (self.odds.risks() as f64).exp2();
+        let are_few = all <= LANES as f64 || all * self.model.state_cost() <= EXACT_EFFORT;
+        let first = match are_few && unless_too_large(self.lease.resize(all as usize * STATE_BYTES))?.is_some() {
+            true => self.odds.down_to(0.0, all as usize),
+            false => self.odds.extend(&self.likely, LANES * 3 / 4),
+        };
+        self.likely = first.or_else(|| self.odds.down_to(1.0, 1)).ok_or(Error::OutOfTime)?;
+        self.judge_below(f64::INFINITY)
+    }
+
+    fn judge(&mut self, longer: Likely) -> Result<()> {
+        let earlier = std::mem::replace(&mut self.likely, longer).threshold;
+        self.judge_below(earlier)
+    }
+
+    fn judge_below(&mut self, earlier: f64) -> Result<()> {
+        self.is_sample_fresh = false;
+        let mut kernels = Kernels::new(self.model, self.graph, self.control)?;
+        self.found.seen.extend(&self.likely, &self.likely.below(earlier), &mut kernels, self.control)?;
+        self.found.is_whole = self.likely.is_whole();
+        Ok(())
+    }
+
+    /// A list twice as long, if there is time and room for it.
+    fn longer_list(&mut self, allowance: f64) -> Result<Option<Likely>> {
+        self.control.check()?;
+        let wanted = 2 * self.likely.len() + LANES;
+        let fits = wanted <= MAX_LISTED && (wanted - self.likely.len()) as f64 <= allowance;
+        // Both lists may be a fifth longer than was asked for, and the sampling makes a copy.
+        let bytes = 2 * wanted * STATE_BYTES;
+        if !fits || bytes > self.control.memory().limit() / 2 {
+            return Ok(None);
+        }
+        self.lease.resize(bytes)?;
+        Ok(self.odds.extend(&self.likely, wanted))
+    }
+
+    /// Whether judging a longer list saves more trials than it costs. The trials needed fall as the square of what is
+    /// unseen.
+    fn is_worth_judging(&self, longer: &Likely, needed: f64, allowance: f64) -> bool {
+        let (fresh, left) = ((longer.len() - self.likely.len()) as f64, longer.unseen() / self.likely.unseen());
+        needed.min(allowance) * (1.0 - left * left) > fresh
+    }
+
+    /// About the trials that would make every headline figure narrow, going by the latest look.
+    fn trials_needed(&self) -> f64 {
+        let Some(sample) = self.found.sample.as_ref().filter(|_| self.is_sample_fresh) else { return MAX_TRIALS };
+        let (figures, surprise) = (Figures::of(self.model), (2.0 / self.delta(true)).ln());
+        let mut most: f64 = 0.0;
+        for which in headlines(self.model) {
+            let mean = sample.mean(figures, which.clone());
+            let value = sample.sums[which].iter().sum::<f64>() + sample.unseen * mean;
+            // Bernstein's inequality, with one hit more than was seen.
+            let variance = (mean * (1.0 - mean) + 1.0 / sample.trials as f64).min(0.25);
+            let error = self.width.around(value) / sample.unseen;
+            most = most.max(surprise * (2.0 * variance / (error * error) + 0.5 / error));
+        }
+        // A last look that fell short is followed by a larger one.
+        let fewest = if self.last_looks > 0 { 1.5 * sample.trials as f64 } else { FEWEST_TRIALS };
+        (SAFETY * most).max(fewest).min(MAX_TRIALS).ceil()
+    }
+
+    fn delta(&self, is_last: bool) -> f64 {
+        match is_last {
+            true => delta_for_look(LAST_SHARE * self.goal.delta, self.last_looks),
+            false => delta_for_look(STEERING_SHARE * self.goal.delta, self.steering_looks),
+        }
+    }
+
+    /// The states that may still be judged.
+    fn allowance(&self) -> f64 {
+        let seen = &self.found.seen;
+        let done = (seen.states + self.found.samples) as f64;
+        if let Some(left) = self.control.time_left() {
+            // The first batches are not full, and so say too little of the speed.
+            let rate = done.max(LANES as f64) / self.started.elapsed().as_secs_f64();
+            return (PLANNED_TIME * left.as_secs_f64() * rate).min(MAX_TRIALS).floor();
+        }
+        // Routing again in double precision takes half as long again as routing did.
+        let rechecking = 1.5 * self.model.routing_cost() * seen.rechecked as f64 / seen.states as f64;
+        (self.effort / (self.model.state_cost() + rechecking) - done).floor()
+    }
+
+    fn report(&self) {
+        let known = self.found.knowledge(self.model).interval(0..1, 1.0);
+        self.control.report_with(|progress| progress.interval = Some((known.lower, known.upper)));
+    }
+}

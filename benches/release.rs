@@ -70,8 +70,8 @@ fn released_program() -> String {
     std::fs::write(there.join("Cargo.toml"), manifest + "\n[[bench]]\nname = \"release\"\nharness = false\n").unwrap();
     let arguments = ["bench", "--locked", "--bench", "release", "--no-run", "--message-format", "json"];
     let messages = run(Command::new(env!("CARGO")).args(arguments).env_remove("CARGO_TARGET_DIR").current_dir(there));
-    let messages = messages.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
-    let built = messages.filter(|message| message["target"]["name"] == "release").last().unwrap();
+    let mut messages = messages.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+    let built = messages.rfind(|message| message["target"]["name"] == "release").unwrap();
     built["executable"].as_str().unwrap().into()
 }
 

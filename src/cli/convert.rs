@@ -12,6 +12,7 @@ use crate::store::Layer;
 
 /// Has the service read the files.
 pub(super) async fn import(session: &Session, input: &Input, store: bool) -> Result<pb::ImportNetworkResponse> {
+    input.reading.require_demands_from_files(false)?;
     let request = pb::ImportNetworkRequest { store, ..input.reading.request(&input.file)? };
     // The service knows the files only as fields, so a failed reading is repeated here to name the file.
     let blame = |stop| input.reading.import(&input.file, &request, session).err().unwrap_or(stop);
@@ -23,6 +24,7 @@ pub(super) async fn import(session: &Session, input: &Input, store: bool) -> Res
 pub(super) async fn convert(session: &Session, destination: &Destination, input: &Input) -> Result {
     let (store, name) = (destination.store(session)?, input.file.to_string_lossy());
     let response = if is_id(Layer::Routing, &name) || is_id(Layer::Topology, &name) {
+        input.reading.require_demands_from_files(true)?;
         let network = Some(session.fetch(input.network(session)?).await?);
         pb::ImportNetworkResponse { network, format: "stored".into(), ..Default::default() }
     } else {

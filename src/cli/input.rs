@@ -136,6 +136,14 @@ impl Reading {
         Ok(Some(pb::NetworkRef { source: Some(source), traffic }))
     }
 
+    /// Refuses demands that reading `file` would not take in.
+    pub fn require_demands_from_files(&self, is_stored: bool) -> Result {
+        if self.stored_demands().is_some() || is_stored && self.demands.is_some() {
+            return Err(Stop::Failed("here --demands takes a file, and goes with a network file".into()));
+        }
+        Ok(())
+    }
+
     /// The id that `--demands` gives, if it names no file.
     fn stored_demands(&self) -> Option<String> {
         let name = self.demands.as_ref()?.to_string_lossy();

@@ -12,7 +12,7 @@ const USUAL_TOP: usize = 10;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  crosscut traffic examples/nsfnet-traffic.json\n  crosscut traffic network.json --demands matrix.csv --default-capacity 400 --metrics km --target 0.9999\n  crosscut traffic examples/coronet.json --gateways Chicago,Dallas"
+    after_help = "Examples:\n  crosscut traffic examples/nsfnet-traffic.json\n  crosscut traffic network.json --demands matrix.csv --default-capacity 400 --metrics km --target 0.9999\n  crosscut traffic examples/coronet.json --gateways Chicago,Houston"
 )]
 pub(super) struct Command {
     #[command(flatten)]

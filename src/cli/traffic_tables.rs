@@ -6,7 +6,12 @@ use crate::api as pb;
 use crate::report::words::{minutes, percent_up};
 
 pub(super) fn describe(response: &pb::EvaluateTrafficResponse, top: usize) -> String {
-    let parts = [facts(response), demands(response, top), links(response, top), risks(response, top)];
+    describe_under(Table::default(), response, top)
+}
+
+/// The same with its facts added to those of `table`.
+fn describe_under(table: Table, response: &pb::EvaluateTrafficResponse, top: usize) -> String {
+    let parts = [facts(table, response), demands(response, top), links(response, top), risks(response, top)];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
@@ -15,7 +20,7 @@ pub(super) fn describe_window(response: &pb::WhatIfResponse, top: usize) -> Stri
     let Some(traffic) = &response.traffic else { return String::new() };
     let mut table = Table::default();
     response.engineering.iter().for_each(|found| table.fact("Ideal engineering", engineering(found)));
-    format!("\nThe traffic while they are down:\n{table}{}", describe(traffic, top))
+    format!("\nThe traffic while they are down:\n{}", describe_under(table, traffic, top))
 }
 
 fn engineering(found: &pb::TrafficEngineering) -> String {
@@ -35,8 +40,8 @@ fn engineering(found: &pb::TrafficEngineering) -> String {
     }
 }
 
-fn facts(response: &pb::EvaluateTrafficResponse) -> String {
-    let (mut table, counts) = (Table::default(), response.counts.unwrap_or_default());
+fn facts(mut table: Table, response: &pb::EvaluateTrafficResponse) -> String {
+    let counts = response.counts.unwrap_or_default();
     table.fact("Demands", format!("{}, of which {} unserved now", counts.all, counts.unserved_now));
     if counts.meets + counts.misses + counts.undecided > 0 {
         table

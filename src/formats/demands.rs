@@ -95,7 +95,11 @@ impl Listed {
                 log.warn_of("demands that repeat an id were all kept, and numbered", &demand.id);
                 demand.id = names.fresh(&demand.id);
             } else if !is_named {
-                demand.id = names.fresh(&format!("{}>{}", demand.source, demand.target));
+                let pair = format!("{}>{}", demand.source, demand.target);
+                demand.id = names.fresh(&pair);
+                if demand.id != pair && demand.id.starts_with(&pair) {
+                    log.warn_of("pairs that come again with no id, or in both directions, are further demands", &pair);
+                }
             }
             if direction.unwrap_or(usual) == DemandDirection::OneWay {
                 demands.push(demand);

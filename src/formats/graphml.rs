@@ -207,8 +207,11 @@ pub(super) fn write(spec: &NetworkSpec, details: &Details) -> Written {
         let data = data("node", &[("longitude", site.longitude), ("latitude", site.latitude)], &site.failure);
         text += &format!("    <node id=\"{}\">{data}</node>\n", escape(&site.id));
     }
+    let has_metrics = details.traffic.fibres.iter().any(|rating| rating.metric.is_some());
     for (at, fibre) in spec.fibres.iter().enumerate() {
         let Rating { capacity, metric } = Rating::at(&details.traffic.fibres, at);
+        // Beside others, a missing metric would look like an oversight.
+        let metric = metric.or(has_metrics.then_some(1));
         let [id, a, b] = [&fibre.id, &fibre.a, &fibre.b].map(escape);
         let data = data(
             "edge",

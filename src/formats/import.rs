@@ -62,7 +62,13 @@ pub fn import(files: Files<'_>, choices: &Choices, control: &Control) -> Result<
     if let Some(bytes) = files.demands {
         import.set_demands(bytes, &choices_for_second).map_err(|error| error.under("demand_content"))?;
     }
-    import.finish(choices)
+    // Its demands are checked only against the whole network.
+    import.finish(choices).map_err(|error| match &error {
+        Error::Invalid(faults) if files.demands.is_some() && faults.inside("demands").is_some() => {
+            error.under("demand_content")
+        }
+        _ => error,
+    })
 }
 
 /// A network that is being put together. It is valid after each file.
@@ -169,6 +175,9 @@ impl Import {
             self.log.demands.units = own_units(true, choices);
         }
         self.traffic.demands = details.traffic.demands;
+        for demand in self.traffic.demands.iter_mut().filter(|demand| demand.id.is_empty()) {
+            demand.id = format!("{}>{}", demand.source, demand.target);
+        }
         self.needs = Needs { is_asked_for: true, must_be_sound: true, has_exact_names: is_ours };
         Ok(())
     }

@@ -4,11 +4,20 @@ use super::Choices;
 use super::demands::{Convention, read_rate};
 use super::graph::{Coordinates, Draft, Edge, Node};
 use super::log::{Log, Place, Topic};
+use super::values::{Unit, rate_unit};
 use super::xml::Element;
 use crate::error::{Result, quoted};
 use crate::network::{Demand, Rating};
 
 const UNUSED: &str = "SNDlib's costs, further modules and admissible paths were ignored";
+
+/// How to read the capacities and rates of a file.
+#[derive(Clone, Copy)]
+struct Rates<'a> {
+    /// The one that it states, such as MBITPERSEC.
+    unit: Option<Unit>,
+    choices: &'a Choices,
+}
 
 /// Whether `text` starts with SNDlib's signature, or with its section of nodes.
 pub(super) fn is_native(text: &str) -> bool {
@@ -19,7 +28,7 @@ pub(super) fn is_native(text: &str) -> bool {
 pub(super) fn read_native(text: &str, choices: &Choices, log: &mut Log) -> Result<Draft> {
     let mut draft = Draft { coordinates: Coordinates::UsuallyDegrees, ..Draft::default() };
     let (mut section, mut depth) = (("", 0), 0_usize);
-    let mut has_links = false;
+    let (mut has_links, mut rates) = (false, Rates { unit: None, choices });
     for (line, number) in lines(text).zip(1..) {
         let (content, comment) = line.split_once('#').unwrap_or((line, ""));
         if draft.name.is_empty()
@@ -38,16 +47,17 @@ pub(super) fn read_native(text: &str, choices: &Choices, log: &mut Log) -> Resul
             }
             (0, ..) => return Err(place.error("a section such as NODES ( belongs here, on a line of its own")),
             (1, _, [")"]) => {}
+            (1, "META", ["unit", "=", name]) => rates.unit = rate_unit(name),
             (1, "NODES", [id] | [id, "(", ")"]) => draft.add_node(Node::new(*id, place), &mut log.meter)?,
             (1, "NODES", [id, "(", x, y, ")"]) => draft.add_node(node(id, x, y, place, log), &mut log.meter)?,
             (_, "NODES", _) => return Err(place.error("a node is written: name ( longitude latitude )")),
             (1, "LINKS", [id, "(", a, b, ")", figures @ ..]) => {
-                let rating = installed(figures.first().copied().unwrap_or_default(), choices, &place, log);
+                let rating = installed(figures.first().copied().unwrap_or_default(), rates, &place, log);
                 draft.add_edge(Edge { id: (*id).into(), rating, ..Edge::new(*a, *b, place) }, &mut log.meter)?;
             }
             (1, "DEMANDS", [id, "(", a, b, ")", unit, value, longest @ ..]) => {
                 let longest = longest.first().copied().unwrap_or_default();
-                add_demand(&mut draft, [id, a, b, unit, value, longest], place, choices, log)?;
+                add_demand(&mut draft, [id, a, b, unit, value, longest], place, rates, log)?;
             }
             (_, "DEMANDS", _) => {
                 let form = "a demand is written on one line: id ( source target ) unit value length";
@@ -71,6 +81,7 @@ pub(super) fn read_native(text: &str, choices: &Choices, log: &mut Log) -> Resul
 /// Reads the root, with its `networkStructure` element.
 pub(super) fn read_xml(root: &Element<'_>, structure: &Element<'_>, choices: &Choices, log: &mut Log) -> Result<Draft> {
     let mut draft = Draft::default();
+    let rates = Rates { unit: root.child("meta").and_then(|meta| rate_unit(meta.child_text("unit"))), choices };
     for nodes in structure.all("nodes") {
         draft.coordinates = match nodes.get("coordinatesType") {
             "geographical" => Coordinates::Degrees,
@@ -85,25 +96,25 @@ pub(super) fn read_xml(root: &Element<'_>, structure: &Element<'_>, choices: &Ch
     for link in structure.all("links").flat_map(|links| links.all("link")) {
         let edge = Edge::new(link.child_text("source"), link.child_text("target"), link.place());
         let capacity = link.child("preInstalledModule").map_or("", |module| module.child_text("capacity"));
-        let rating = installed(capacity, choices, &link.place(), log);
+        let rating = installed(capacity, rates, &link.place(), log);
         draft.add_edge(Edge { id: link.get("id").into(), rating, ..edge }, &mut log.meter)?;
     }
     for demand in root.all("demands").flat_map(|demands| demands.all("demand")) {
         let [a, b, unit, value, longest] =
             ["source", "target", "routingUnit", "demandValue", "maxPathLength"].map(|name| demand.child_text(name));
-        add_demand(&mut draft, [demand.get("id"), a, b, unit, value, longest], demand.place(), choices, log)?;
+        add_demand(&mut draft, [demand.get("id"), a, b, unit, value, longest], demand.place(), rates, log)?;
     }
     Ok(finish(draft, log))
 }
 
 /// The capacity that a link has before any module is added.
-fn installed(text: &str, choices: &Choices, place: &Place, log: &mut Log) -> Rating {
+fn installed(text: &str, rates: Rates<'_>, place: &Place, log: &mut Log) -> Rating {
     let text = if text.is_empty() { "0" } else { text };
-    Rating::new(log.aside(Topic::Ratings, |log| read_rate(text, None, choices, place, log)), None)
+    Rating::new(log.aside(Topic::Ratings, |log| read_rate(text, rates.unit, rates.choices, place, log)), None)
 }
 
 /// A demand's value counts routing units.
-fn add_demand(draft: &mut Draft, fields: [&str; 6], place: Place, choices: &Choices, log: &mut Log) -> Result<()> {
+fn add_demand(draft: &mut Draft, fields: [&str; 6], place: Place, rates: Rates<'_>, log: &mut Log) -> Result<()> {
     let [id, source, target, unit, value, longest] = fields;
     let rate = log.aside(Topic::Demands, |log| {
         if !matches!(longest, "" | "UNLIMITED") {
@@ -115,7 +126,7 @@ fn add_demand(draft: &mut Draft, fields: [&str; 6], place: Place, choices: &Choi
             Some(1.0) => {}
             Some(_) => log.warn_of("the values of demands were multiplied by their routing units", id),
         }
-        Some(units? * read_rate(value, None, choices, &place, log)?)
+        Some(units? * read_rate(value, rates.unit, rates.choices, &place, log)?)
     });
     rate.map_or(Ok(()), |rate| {
         draft.add_demand(Demand::new(id, source.into(), target.into(), rate), place, &mut log.meter)

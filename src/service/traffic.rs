@@ -78,6 +78,10 @@ fn changed(network: &Network, given: &pb::TrafficOptions, warnings: &mut Vec<Str
             if !has_capacities {
                 warnings.push("the links have no capacities, so congestion was not judged".into());
             }
+            let idle = network.demands().iter().filter(|demand| demand.rate == 0.0).count();
+            if has_capacities && idle > 0 {
+                warnings.push(format!("demands with no rate, or a rate of 0, load no link: {idle}"));
+            }
             return changes.apply(network);
         }
     };

@@ -48,6 +48,11 @@ pub struct Sample {
 }
 
 impl Sample {
+    /// What the widths of its intervals are in proportion to, whatever it drew.
+    pub fn spread(&self) -> f64 {
+        self.unseen * ((2.0 / self.delta).ln() / self.trials as f64).sqrt()
+    }
+
     /// The mean over the trials of the sum of some figures, which exclude each other.
     pub fn mean(&self, figures: Figures, which: Range<usize>) -> f64 {
         let steps = if figures.is_share(which.start) { SHARE_STEPS } else { 1.0 };

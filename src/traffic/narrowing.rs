@@ -3,6 +3,7 @@
 //! The list of likeliest states doubles until the certain bounds are narrow enough, or until sampling the rest is cheaper
 //! than doubling again. A short look after each doubling says how many samples that would take.
 
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -44,13 +45,14 @@ const PLANNED_TIME: f64 = 0.8;
 pub struct Narrowed {
     pub seen: Seen,
     pub is_whole: bool,
-    pub sample: Option<Sample>,
+    /// The look that gives the narrowest intervals.
+    pub sample: Option<Rc<Sample>>,
     pub samples: u64,
 }
 
 impl Narrowed {
     pub fn knowledge(&self, model: &Model) -> Knowledge<'_> {
-        Knowledge::new(model, &self.seen.sums, self.seen.unseen, self.is_whole, self.sample.as_ref())
+        Knowledge::new(model, &self.seen.sums, self.seen.unseen, self.is_whole, self.sample.as_deref())
     }
 }
 
@@ -72,7 +74,7 @@ pub fn narrow(
         likely,
         lease: control.memory().lease(0)?,
         found: Narrowed { seen: Seen::nothing(model), is_whole: false, sample: None, samples: 0 },
-        is_sample_fresh: false,
+        latest: None,
         steering_looks: 0,
         last_looks: 0,
         goal,
@@ -92,8 +94,8 @@ struct Narrower<'a> {
     /// For the list at hand and the next.
     lease: Lease,
     found: Narrowed,
-    /// Whether the sample is of the states that are unseen now.
-    is_sample_fresh: bool,
+    /// The latest look, if it is of the states that are unseen now.
+    latest: Option<Rc<Sample>>,
     steering_looks: u64,
     last_looks: u64,
     goal: Goal,
@@ -128,7 +130,7 @@ impl Narrowing for Narrower<'_> {
             }
             let (listed, allowance) = (self.likely.len() as f64, self.allowance());
             let is_slight = listed * self.model.state_cost() < SLIGHT_EFFORT || listed < FEWEST_TRIALS;
-            if !is_slight && !self.is_sample_fresh && allowance >= 2.0 * FEWEST_TRIALS {
+            if !is_slight && self.latest.is_none() && allowance >= 2.0 * FEWEST_TRIALS {
                 let trials = ((self.likely.len() / LISTED_PER_TRIAL) as f64).clamp(FEWEST_TRIALS, allowance / 2.0);
                 return Ok(Some(Look { trials, is_last: false }));
             }
@@ -139,8 +141,7 @@ impl Narrowing for Narrower<'_> {
                 self.judge(longer)?;
                 continue;
             }
-            let (trials, before) =
-                (needed.min(allowance), self.found.sample.as_ref().map_or(0, |sample| sample.trials));
+            let (trials, before) = (needed.min(allowance), self.latest.as_ref().map_or(0, |sample| sample.trials));
             let is_worth_taking =
                 trials >= LANES as f64 && (trials > before as f64 || self.last_looks == 0 && trials == needed);
             return Ok(is_worth_taking.then_some(Look { trials, is_last: true }));
@@ -159,9 +160,12 @@ impl Narrowing for Narrower<'_> {
         let (trials, tally) = (samples.trials, samples.run(self.control)?);
         *(if is_last { &mut self.last_looks } else { &mut self.steering_looks }) += 1;
         let Seen { sums, unseen, .. } = &self.found.seen;
-        self.found.sample = Some(Sample { sums: sums.clone(), tally, unseen: *unseen, trials, delta });
+        let sample = Rc::new(Sample { sums: sums.clone(), tally, unseen: *unseen, trials, delta });
+        if self.found.sample.as_ref().is_none_or(|best| sample.spread() <= best.spread()) {
+            self.found.sample = Some(sample.clone());
+        }
         self.found.samples += trials;
-        self.is_sample_fresh = true;
+        self.latest = Some(sample);
         Ok(())
     }
 }
@@ -185,7 +189,7 @@ impl Narrower<'_> {
     }
 
     fn judge_below(&mut self, earlier: f64) -> Result<()> {
-        self.is_sample_fresh = false;
+        self.latest = None;
         let mut kernels = Kernels::new(self.model, self.graph, self.control)?;
         self.found.seen.extend(&self.likely, &self.likely.below(earlier), &mut kernels, self.control)?;
         self.found.is_whole = self.likely.is_whole();
@@ -215,7 +219,7 @@ impl Narrower<'_> {
 
     /// About the trials that would make every headline figure narrow, going by the latest look.
     fn trials_needed(&self) -> f64 {
-        let Some(sample) = self.found.sample.as_ref().filter(|_| self.is_sample_fresh) else { return MAX_TRIALS };
+        let Some(sample) = &self.latest else { return MAX_TRIALS };
         let (figures, surprise) = (Figures::of(self.model), (2.0 / self.delta(true)).ln());
         let mut most: f64 = 0.0;
         for which in headlines(self.model) {

@@ -150,7 +150,11 @@ proptest! {
         };
         let (own, mut reversed, mut turned) = (of(&spec, &details), spec.clone(), details.clone());
         let logical = reversed.logical.as_mut().unwrap();
-        (reversed.sites.reverse(), reversed.fibres.reverse(), logical.routers.reverse(), logical.links.reverse(), turned.links.reverse());
+        reversed.sites.reverse();
+        reversed.fibres.reverse();
+        logical.routers.reverse();
+        logical.links.reverse();
+        turned.links.reverse();
         prop_assert_eq!(&of(&reversed, &turned), &own);
         for strip in 0..4 {
             let mut less = details.clone();

@@ -105,6 +105,48 @@ fn a_square_matrix_is_one_way_and_a_triangle_goes_both_ways() {
 }
 
 #[test]
+fn a_matrix_may_have_totals_notes_missing_rows_or_its_targets_down_the_side() {
+    for matrix in [
+        ",A,B,Total\nA,0,1,1\nB,4,0,4\nTotal,4,1,5\n",
+        "Sum of rate,Column Labels\nRow Labels,A,B,Grand Total\nA,,1,1\nB,4,,4\nGrand Total,4,1,5\n",
+        ",A,B,C\nA,,1,\nB,4,,\nAll values are for the busy hour\n",
+        "A,B\nA,0,1\nB,4,0\n",
+        "From \\ To,A,B\nA,0,1\nB,4,0\n",
+        "To \\ From,A,B\nB,1,0\nA,0,4\n",
+    ] {
+        assert_eq!(demands(&read(BARE_LINKS, Some(matrix))), ["A>B 1", "B>A 4"], "{matrix}");
+    }
+    assert_eq!(demands(&read(LINKS, Some(",B,C\nA,1000,\nAll values in Mb/s\n"))), ["A>B 1"]);
+    let numbered = "from,to\n1,2\n2,3\n";
+    for file in ["from,to,value\n1,2,5\n", "a,b,value\n1,2,5\n", ",1,2\n1,0,5\n3,0,0\n"] {
+        assert_eq!(demands(&read(numbered, Some(file))), ["1>2 5"], "{file}");
+    }
+}
+
+#[test]
+fn what_may_bear_on_the_traffic_and_is_not_read_gives_a_warning() {
+    let warnings = |network: &str, list: &str| {
+        let found =
+            read_with(network, Some(list), |it| it.demands_are = Some(DemandDirection::OneWay)).unwrap().notices;
+        found.into_iter().filter(|notice| notice.can_change_answer).map(|notice| notice.message).collect::<String>()
+    };
+    let plain = "from,to,rate,customer\nA,B,5,ACME\n";
+    assert_eq!(warnings(BARE_LINKS, plain), "");
+    assert_mentions(&warnings(BARE_LINKS, "from,to,rate,qty,Path 1\nA,B,5,4,ab\n"), &["qty", "Path 1"]);
+    assert_mentions(&warnings(BARE_LINKS, "from,to,rate\nA,B,5\nA,B,6\n"), &["again", "A>B"]);
+    assert_mentions(&warnings("a,b,capacity,metric,Capacity Z-A\nA,B,9,5,1\nB,C,9,,1\n", plain), &["Z-A", "no metric"]);
+}
+
+#[test]
+fn a_delay_is_one_way_and_a_title_gives_its_unit_only_to_the_rates() {
+    for (header, cell) in [("RTT (ms)", "10"), ("max_latency_s", "0.005"), ("Latency", "<5ms")] {
+        let found = read(BARE_LINKS, Some(&format!("from,to,rate,{header}\nA,B,1,{cell}\n")));
+        assert_eq!(found.network.demands()[0].max_delay_ms, Some(5.0), "{header}");
+    }
+    assert_mentions(&refusal(LINKS, Some("Demands on the 100 Gb/s ring\nfrom,to,rate\nA,B,5\n")), &["--rate-unit"]);
+}
+
+#[test]
 fn a_number_with_no_unit_beside_one_with_a_unit_is_refused_until_its_unit_is_given() {
     let (stated, bare) = ("from,to,Mbps\nA,B,500\n", "from,to,rate\nA,B,500\n");
     assert_mentions(&refusal(BARE_LINKS, Some(stated)), &["capacities", "--rate-unit"]);
@@ -120,7 +162,14 @@ fn demands_that_cannot_be_read_are_refused_by_their_place() {
         ("from,to,rate\nA,B,-5\n", &["line 2", "negative"][..]),
         ("from,to,rate\nA,B,\n", &["line 2", "no rate"]),
         ("from,to,rate\nA,Q,5\n", &["A>Q", "unknown router"]),
-        ("from,to,rate (MB/s)\nA,B,5\n", &["no known unit", "--column"]),
+        ("from,to,rate (MB/s)\nA,B,5\n", &["bytes"]),
+        ("from,to,Traffic (GB)\nA,B,5\n", &["bytes"]),
+        ("Traffic in MB/s\nfrom,to,rate\nA,B,5\n", &["bytes"]),
+        ("from,to,rate (Erlang)\nA,B,5\n", &["no known unit", "--column"]),
+        ("from,to,rate,backup path\nA,B,5,ab\n", &["line 2", "no primary"]),
+        ("from,to,avg,peak\nA,B,5,6\n", &["--column rate=", "avg", "peak"]),
+        (",A,B\nA,0,1\nB,4,0\n\nDistance\n,A,B\nA,0,700\nB,700,0\n", &["line 6", "one matrix"]),
+        ("A,B,3\nB,C,4\n", &["source,target,rate"]),
         ("from;to;rate\nA;B;1.500\n", &["thousands"]),
         ("from,to,colour\nA,B,red\n", &["--column rate="]),
         ("from,to,rate,path\nA,B,5,bc\n", &["A>B", "bc"]),
@@ -156,6 +205,8 @@ fn sndlib_has_installed_capacities_and_demands_that_go_both_ways_unless_both_are
     assert_eq!((ratings(&once), demands(&once)), (vec![(10.0, 1)], vec!["A>B 5".into(), "B>A 5".into()]));
     let twice = read(&native("0.00", " E ( B A ) 2 3.00 UNLIMITED\n"), None);
     assert_eq!((ratings(&twice), demands(&twice)), (vec![(-1.0, 1)], vec!["A>B 5".into(), "B>A 6".into()]));
+    let in_megabits = native("10.00", "").replace("NODES (", "META (\n unit = MBITPERSEC\n)\nNODES (");
+    assert_eq!(ratings(&read(&in_megabits, None)), [(0.01, 1)]);
     let xml = r#"<network><networkStructure><nodes><node id="A"/><node id="B"/></nodes><links><link id="L">
         <source>A</source><target>B</target><preInstalledModule><capacity>10.0</capacity></preInstalledModule></link></links>
         </networkStructure><demands><demand id="D"><source>A</source><target>B</target><demandValue>5</demandValue></demand>

@@ -2,10 +2,11 @@
 
 use super::columns::{Column, RATING_ROLES, Table};
 use crate::error::quoted;
+use crate::formats::Choices;
 use crate::formats::demands::note_unit;
 use crate::formats::grid::{Cell, Grid, Kind, Origin, Row};
-use crate::formats::log::{Log, Topic};
-use crate::formats::values::{Amount, Mark, Meaning, Unit, names_no_number, rate_unit, squeezed};
+use crate::formats::log::{Log, Place, Topic};
+use crate::formats::values::{Amount, Mark, Meaning, Unit, may_be_bytes, names_no_number, rate_unit, squeezed};
 use crate::network::Rating;
 
 /// How to read the numbers of one column.
@@ -40,6 +41,26 @@ pub fn mark_of<'c>(grid: &Grid<'_>, cells: impl Iterator<Item = &'c Cell<'c>>) -
     }
     let mut shown = cells.filter(|cell| cell.kind == Kind::Text).filter_map(|cell| Mark::shown_by(&cell.text));
     shown.next().filter(|&first| shown.all(|mark| mark == first))
+}
+
+const BYTES: &str = "may count bytes: give bits a second, and write their unit with a small b, as in Mb/s";
+
+/// The unit of rates that state none: the one that was chosen, or else the one that a title or a note gives.
+pub fn unit_by_notes<'n>(
+    mut notes: impl Iterator<Item = &'n str>,
+    choices: &Choices,
+    place: &Place,
+    log: &mut Log,
+) -> Option<Unit> {
+    let Some(word) = notes.find_map(Amount::unit_in_note) else { return choices.unit_of_rates() };
+    match (rate_unit(word), choices.unit_of_rates()) {
+        (None, _) => log.fault(place, format!("{} {BYTES}", quoted(word))),
+        (Some(noted), Some(chosen)) if noted != chosen => {
+            log.warn_of("the unit in a title or a note was used in place of --rate-unit", word);
+        }
+        _ => log.remark_of("the unit of rates was taken from a title or a note", word),
+    }
+    rate_unit(word)
 }
 
 impl Amounts {
@@ -84,10 +105,21 @@ impl Table<'_> {
                     log.warn_of(text, &self.columns[index].header);
                 }
             }
-            RatingColumns {
+            let claimed = RatingColumns {
                 capacity: self.claim_amounts(&[Meaning::Capacity], Amount::Rate, RATING_ROLES[0], log),
                 metric: self.claim_amounts(&[Meaning::Metric], Amount::Metric, RATING_ROLES[1], log),
+            };
+            let stems = ["metric", "weight", "capacity", "speed", "bandwidth", "rate", "qty", "quantity", "members", "bps"];
+            let may_matter = |column: &&Column<'_>| {
+                let header = squeezed(&column.header);
+                let is_told_of = matches!(&*header, "weight" | "linkweight" | "linkspeed" | "linkspeedunits");
+                column.role.is_none() && column.passed_over.is_none() && !is_told_of && stems.iter().any(|stem| header.contains(stem))
+            };
+            for column in self.columns.iter().filter(may_matter) {
+                let text = "columns that may bear on capacities or metrics were not read (--column or --ignore-column settles it)";
+                log.warn_of(text, &column.header);
             }
+            claimed
         })
     }
 
@@ -97,6 +129,9 @@ impl Table<'_> {
         }
         log.aside(Topic::Ratings, |log| {
             let (capacity, metric) = (self.amount(row, columns.capacity, log), self.amount(row, columns.metric, log));
+            if columns.metric.is_some() && metric.is_none() {
+                log.warn_at("links with no metric have 1, and so may draw all traffic", self.grid.place(row.number));
+            }
             Rating::new(capacity, metric.map(|metric| metric as u32))
         })
     }
@@ -123,6 +158,10 @@ impl Table<'_> {
         let stated = match chosen.map_or_else(|| amount.unit_in_header(&header), |unit| Ok(Some(unit))) {
             Ok(None) if squeezed(&header) == "linkspeedraw" => rate_unit("bps"),
             Ok(unit) => unit,
+            Err(()) if may_be_bytes(&header) => {
+                log.fault(&self.place(), format!("{} {BYTES}", quoted(&header)));
+                None
+            }
             Err(()) => {
                 let example = quoted(&format!(
                     "{}={header}",
@@ -141,8 +180,8 @@ impl Table<'_> {
             unit_column = self.claim_column_of_rate_units();
             let above =
                 self.grid.rows.iter().take_while(|row| row.number < self.header_number).flat_map(|row| row.texts());
-            let mut notes = above.take(if self.has_preamble { usize::MAX } else { 0 }).chain([&*self.name]);
-            unit = notes.find_map(|note| amount.unit_in_note(note)).or(self.choices.unit_of_rates());
+            let notes = above.take(if self.has_preamble { usize::MAX } else { 0 }).chain([&*self.name]);
+            unit = unit_by_notes(notes, self.choices, &self.place(), log);
         }
         Some(AmountColumn {
             index,

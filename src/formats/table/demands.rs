@@ -21,9 +21,13 @@ pub struct Columns {
     id: Option<usize>,
     rate: Option<AmountColumn>,
     delay: Option<AmountColumn>,
+    /// The share of the delay under its header that is one way's.
+    one_way_share: f64,
     /// Its position, and whether it asks if the demand goes both ways.
     direction: Option<(usize, bool)>,
+    /// The columns of paths, and how many of them come before the backups.
     paths: Vec<usize>,
+    primaries: usize,
     statuses: Vec<Status>,
 }
 
@@ -44,7 +48,9 @@ impl Table<'_> {
                 {
                     Some(availability)
                 }
-                None if name.contains("delay") || name.contains("latency") => Some(Meaning::Delay),
+                None if name.contains("delay") || name.contains("latency") || name.contains("rtt") => {
+                    Some(Meaning::Delay)
+                }
                 None if starts_with(&["bitrate", "datarate", "throughput", "load"])
                     || ["cir", "value", "size"].contains(&&*name) =>
                 {
@@ -70,20 +76,39 @@ impl Table<'_> {
 
     pub fn claim_demands(&mut self, log: &mut Log) -> Columns {
         let rate = self.claim_amounts(&RATES, Amount::Rate, "rate", log);
+        let header = self.find(&[Meaning::Delay]).map(|column| squeezed(&column.header)).unwrap_or_default();
+        let is_round_trip = header.contains("rtt") || header.contains("roundtrip");
+        if is_round_trip {
+            log.warn("half of each limit on the round trip was taken as the limit on the delay one way");
+        }
+        let primaries = self.free(&[Meaning::Route, Meaning::RouteSites]).len();
         let delay = self.claim_amounts(&[Meaning::Delay], Amount::Delay, "delay limit", log);
         self.claim_figures(&[], log);
         let asks = self.headed(&["bidirectional", "bidir", "bothways", "twoway", "duplex", "symmetric"]);
         let direction = asks.or(self.headed(&["direction", "directionality"]));
         let paths = [Meaning::Route, Meaning::RouteSites, Meaning::Backup, Meaning::BackupSites];
         let paths: Vec<usize> = paths.iter().flat_map(|&meaning| self.free(&[meaning])).collect();
-        Columns {
+        let columns = Columns {
+            one_way_share: if is_round_trip { 0.5 } else { 1.0 },
+            primaries,
             id: self.claim(&[Meaning::Id, Meaning::Label], "id", log),
             rate,
             delay,
             direction: direction.map(|index| (self.take(index, "direction"), asks.is_some())),
             paths: paths.into_iter().map(|index| self.take(index, "path")).collect(),
             statuses: self.claim_statuses(),
+        };
+        let stems = ["path", "route", "primary", "secondary", "time", "date", "target"];
+        for column in self.columns.iter().filter(|column| column.role.is_none() && column.passed_over.is_none()) {
+            let has_figures =
+                self.mostly(column.at, |cell| cell.text.starts_with(|first: char| first.is_ascii_digit()));
+            if has_figures || stems.iter().any(|stem| squeezed(&column.header).contains(stem)) {
+                let text =
+                    "columns that may bear on the demands were not read (--column or --ignore-column settles it)";
+                log.warn_of(text, &column.header);
+            }
         }
+        columns
     }
 
     /// The demand in a row, unless it is not in service or has a fault. Its paths are the cells that list them.
@@ -108,8 +133,15 @@ impl Table<'_> {
         };
         let id = Some(row.text(columns.id)).filter(|id| !names_nothing(id)).unwrap_or_default();
         let paths = columns.paths.iter().map(|&at| row.text(at)).filter(|cell| !is_blank(cell));
+        if paths.clone().next().is_some() && columns.paths[..columns.primaries].iter().all(|&at| is_blank(row.text(at)))
+        {
+            log.fault(
+                &self.grid.place(row.number),
+                "the demand has a backup path but no primary: give both, or neither",
+            );
+        }
         Some(Demand {
-            max_delay_ms: self.amount(row, columns.delay, log),
+            max_delay_ms: self.amount(row, columns.delay, log).map(|ms| ms * columns.one_way_share),
             availability: self.figures(row, log).failure.unavailability.map(|allowed| 1.0 - allowed),
             paths: paths.map(|cell| vec![cell.into()]).collect(),
             ..Demand::new(id, source, target, rate)
@@ -121,8 +153,10 @@ impl Table<'_> {
         let text = row.text(at);
         let is_both = match &*squeezed(text) {
             _ if text.is_empty() => return None,
-            "both" | "bothways" | "bi" | "bidir" | "bidirectional" | "twoway" | "duplex" | "symmetric" => Some(true),
-            "uni" | "unidirectional" | "oneway" | "simplex" | "forward" => Some(false),
+            "both" | "bothways" | "bi" | "bidir" | "bidirectional" | "twoway" | "duplex" | "full" | "symmetric" => {
+                Some(true)
+            }
+            "uni" | "unidirectional" | "oneway" | "simplex" | "forward" | "az" | "ab" => Some(false),
             _ => truth(text).filter(|_| asks),
         };
         if is_both.is_none() {
@@ -135,9 +169,12 @@ impl Table<'_> {
 pub fn read(mut table: Table<'_>, log: &mut Log) -> Result<Vec<DemandSpec>> {
     let ends = table.claim_routers()?;
     if !table.has_rates() {
+        let numbers = table.columns.iter().filter(|column| column.role.is_none() && table.holds_numbers(column.at));
+        let headers: Vec<String> = numbers.take(10).map(|column| quoted(&column.header)).collect();
+        let among = if headers.is_empty() { String::new() } else { format!(", from {}", headers.join(", ")) };
         return Err(table
             .place()
-            .error("a table of demands needs a column of rates: name it with --column rate=HEADER"));
+            .error(format!("the demands need a column of rates: choose it with --column rate=HEADER{among}")));
     }
     let (columns, mut listed) = (table.claim_demands(log), Listed::default());
     for row in table.rows("demands", &ends, log)? {

@@ -1,18 +1,14 @@
-//! A matrix: the same names along the top and down the side, and a 1 for each link, or the rate of each demand.
+//! An adjacency matrix: the same names along the top and down the side, and a 1 for each link.
 
 use std::collections::{HashMap, HashSet};
 
-use super::amounts::{Amounts, mark_of};
 use super::header::ROWS_SEARCHED;
 use crate::error::{Result, quoted};
-use crate::formats::Choices;
-use crate::formats::demands::{Convention, Listed};
 use crate::formats::graph::{Draft, Edge, Node};
 use crate::formats::grid::{Grid, Row};
 use crate::formats::log::Log;
 use crate::formats::spelling::{plain, spaced};
-use crate::formats::values::{Amount, Mark, is_number, names_no_number, truth};
-use crate::network::{Demand, DemandSpec};
+use crate::formats::values::{is_number, names_no_number, truth};
 
 /// The rows of a matrix, and the node of each of its columns.
 pub struct Matrix<'g> {
@@ -39,45 +35,10 @@ impl<'g> Matrix<'g> {
         for cell in top.cells.iter().filter(|cell| lacks_corner || cell.column > side) {
             node_of_column.insert(cell.column + usize::from(lacks_corner), *nodes.get(&plain(&cell.text))?);
         }
-        let is_rate = |text: &str| Amount::Rate.read(text, None, Some(Mark::Point)).is_ok();
-        let is_entry = |text: &str| is_number(text) || truth(text).is_some() || names_no_number(text) || is_rate(text);
+        let is_entry = |text: &str| is_number(text) || truth(text).is_some() || names_no_number(text);
         let is_whole = node_of_column.values().collect::<HashSet<_>>().len() == rows.len()
             && rows.iter().all(|row| row.texts().skip(1).all(is_entry));
         is_whole.then_some(Self { grid, rows, node_of_column })
-    }
-
-    /// A demand from the router of each row to that of each column.
-    pub fn read_demands(&self, choices: &Choices, log: &mut Log) -> Result<Vec<DemandSpec>> {
-        let names: Vec<String> = self.rows.iter().map(|row| spaced(&row.cells[0].text)).collect();
-        let above = &self.grid.rows[..self.grid.rows.len() - self.rows.len()];
-        // Of the row of names, only the corner can be a note.
-        let notes = above.iter().flat_map(|row| &row.cells).filter(|cell| !names.iter().any(|name| *name == cell.text));
-        let unit =
-            notes.map(|cell| &*cell.text).chain(self.grid.sheet()).find_map(|note| Amount::Rate.unit_in_note(note));
-        let mark = mark_of(self.grid, self.rows.iter().flat_map(|row| &row.cells[1..]));
-        let amounts = Amounts { amount: Amount::Rate, unit: unit.or(choices.unit_of_rates()), mark };
-        let (mut listed, mut sides) = (Listed::default(), [false; 2]);
-        for (from, row) in self.rows.iter().enumerate() {
-            let place = self.grid.place(row.number);
-            for cell in row.cells[1..].iter().filter(|cell| !names_no_number(&cell.text)) {
-                let Some(&to) = self.node_of_column.get(&cell.column) else {
-                    return Err(place.error("this row of the matrix is longer than its header"));
-                };
-                match amounts.read(self.grid, cell, log) {
-                    _ if from == to => {}
-                    Ok((0.0, _)) => {}
-                    Ok((rate, _)) => {
-                        sides[usize::from(from < to)] = true;
-                        listed.add(Demand::new("", names[from].clone(), names[to].clone(), rate), None, &place, log)?;
-                    }
-                    Err(problem) => {
-                        log.fault(&place, format!("{} under {} {problem}", quoted(&cell.text), quoted(&names[to])))
-                    }
-                }
-            }
-        }
-        log.remark("the matrix was read as demands from the router of each row to that of each column");
-        listed.finish(if sides == [true; 2] { Convention::OneWay } else { Convention::EachPairOnce }, choices, log)
     }
 
     /// The graph, if the entries are all 0 or 1. Other numbers could be lengths, distances or traffic.

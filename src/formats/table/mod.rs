@@ -8,6 +8,7 @@ mod amounts;
 mod attributes;
 mod columns;
 mod delimited;
+mod demand_matrix;
 mod demands;
 mod details;
 mod ends;

@@ -42,7 +42,8 @@ pub fn read(mut table: Table<'_>, log: &mut Log) -> Result<(NetworkSpec, Details
     let [kind, id, a, b, site, fibres, nodes, back, restorable, bundle, min_links, path] =
         ROLES.map(|(meaning, role)| table.claim(&[meaning], role, log));
     table.claim_figures(&[Quantity::Length, Quantity::Longitude, Quantity::Latitude], log);
-    let ratings = table.claim_ratings(log);
+    let capacity = table.claim_amounts(&[Meaning::Capacity], Amount::Rate, "capacity", log);
+    let metric = table.claim_amounts(&[Meaning::Metric], Amount::Metric, "metric", log);
     let rate = table.claim_amounts(&[Meaning::Traffic], Amount::Rate, "rate", log);
     let delay = table.claim_amounts(&[Meaning::Delay], Amount::Delay, "delay limit", log);
     let promise = table.headed(&["promisedavailability"]).map(|index| table.take(index, "promised availability"));
@@ -54,8 +55,12 @@ pub fn read(mut table: Table<'_>, log: &mut Log) -> Result<(NetworkSpec, Details
             .spend([fibres, nodes, back, path].iter().map(|&at| row.text(at).matches(['|', ',']).count()).sum())?;
         let [id, a, b, site, bundle] = [id, a, b, site, bundle].map(|column| unguard(row.text(column)).to_string());
         let [fibres, sites, back, path] = [fibres, nodes, back, path].map(|column| split(row.text(column)));
-        let (rating, rate, max_delay_ms) =
-            (table.rating(row, ratings, log), table.amount(row, rate, log), table.amount(row, delay, log));
+        let (capacity, metric) = (table.amount(row, capacity, log), table.amount(row, metric, log));
+        let (rating, rate, max_delay_ms) = (
+            Rating::new(capacity, metric.map(|metric| metric as u32)),
+            table.amount(row, rate, log),
+            table.amount(row, delay, log),
+        );
         let availability = promised(row.text(promise), &place, log);
         let Figures { length_km, longitude, latitude, failure } = table.figures(row, log);
         let (kind, restorable, min_links) = (row.text(kind).to_lowercase(), row.text(restorable), row.text(min_links));

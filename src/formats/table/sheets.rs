@@ -1,6 +1,7 @@
 //! Decides what each table of a file is for, and puts their contents together.
 
 use super::columns::Table;
+use super::demand_matrix::DemandMatrix;
 use super::header::{NEEDS_ENDS, ROWS_SEARCHED};
 use super::matrix::Matrix;
 use super::plant::Plant;
@@ -23,7 +24,11 @@ pub fn read(
     choices: &Choices,
     log: &mut Log,
 ) -> Result<Parsed> {
-    let mut sheets = Sheets::find(grids, choices, log)?;
+    let is_for_demands = matches!(wanted, Wanted::Demands);
+    let mut sheets = Sheets::find(grids, is_for_demands, choices, log).map_err(|error| match error {
+        Error::Invalid(_) if is_for_demands => no_demands(),
+        other => other,
+    })?;
     if let Some(at) = sheets.tables.iter().position(Table::is_ours) {
         let (spec, details) = read_back::read(sheets.tables.remove(at), log)?;
         return Ok(Parsed::ours(format, spec).with_details(details));
@@ -32,10 +37,7 @@ pub fn read(
         log.warn("hidden rows, such as those that a filter leaves out, were read like any other");
     }
     let (mut spec, mut details) = (NetworkSpec::default(), Details::default());
-    if let Wanted::Demands = wanted {
-        if sheets.tables.is_empty() && sheets.matrices.is_empty() {
-            return Err(no_header(grids));
-        }
+    if is_for_demands {
         details.traffic.demands =
             log.about(Topic::Demands, |log| sheets.take_demands(true, choices, log))?.unwrap_or_default();
         return Ok(Parsed::foreign(format, spec).with_details(details));
@@ -91,6 +93,14 @@ pub fn read(
 
 const IGNORED: &str = "sheets or sections were ignored";
 
+fn no_demands() -> Error {
+    let list = "a list needs a header such as source,target,rate, or --column a=HEADER --column b=HEADER";
+    Error::invalid(
+        "line 1",
+        format!("no demands were found: {list}, and a matrix needs names along its top and its side"),
+    )
+}
+
 fn no_header(grids: &[Grid<'_>]) -> Error {
     let rows = grids.iter().map(|grid| &grid.rows[..]).find(|rows| !rows.is_empty()).unwrap_or_default();
     let is_square =
@@ -130,18 +140,23 @@ struct Sheets<'g> {
     tables: Vec<Table<'g>>,
     /// Each with the name of its sheet.
     matrices: Vec<(Matrix<'g>, &'g str)>,
+    demand_matrices: Vec<DemandMatrix<'g>>,
 }
 
 impl<'g> Sheets<'g> {
-    fn find(grids: &'g [Grid<'g>], choices: &'g Choices, log: &mut Log) -> Result<Self> {
-        let mut sheets = Self { tables: Vec::new(), matrices: Vec::new() };
+    fn find(grids: &'g [Grid<'g>], is_for_demands: bool, choices: &'g Choices, log: &mut Log) -> Result<Self> {
+        let mut sheets = Self { tables: Vec::new(), matrices: Vec::new(), demand_matrices: Vec::new() };
         let mut header_row = choices.header_row;
         for grid in grids.iter().filter(|grid| !grid.rows.is_empty()) {
             log.meter.check()?;
             let name = grid.sheet().unwrap_or_default();
             // The chosen row is that of the fibres' sheet, or else of the first.
             let holds_fibres = choices.physical_layer.as_ref().is_none_or(|chosen| caseless(chosen) == caseless(name));
-            if let Some(number) = header_row.take_if(|_| holds_fibres) {
+            let is_chosen = choices.demand_sheet.as_ref().is_some_and(|chosen| caseless(chosen) == caseless(name));
+            let may_hold_demands = is_for_demands || grids.len() > 1 && (is_chosen || names_demands(name));
+            if may_hold_demands && let Some(matrix) = DemandMatrix::find(grid) {
+                sheets.demand_matrices.push(matrix);
+            } else if let Some(number) = header_row.take_if(|_| holds_fibres) {
                 sheets.tables.push(sections::table_at(grid, number, choices)?);
             } else if let Some(matrix) = Matrix::find(grid) {
                 sheets.matrices.push((matrix, name));
@@ -169,13 +184,15 @@ impl<'g> Sheets<'g> {
         let says_so =
             |table: &Table<'_>| table.role() == Some(Role::Demands) && !table.name.to_lowercase().contains("lsp");
         let mut lists: Vec<usize> = (0..self.tables.len()).filter(|&at| self.tables[at].has_ends()).collect();
-        let mut matrices: Vec<usize> = (0..self.matrices.len()).collect();
+        let mut matrices: Vec<usize> = (0..self.demand_matrices.len()).collect();
         let is_any_named =
-            self.tables.iter().any(says_so) || self.matrices.iter().any(|matrix| names_demands(matrix.1));
+            self.tables.iter().any(says_so) || self.demand_matrices.iter().any(|matrix| names_demands(matrix.name()));
         let takes_any = is_for_demands && !is_any_named;
         lists.retain(|&at| is_chosen(&self.tables[at].name).unwrap_or(takes_any || says_so(&self.tables[at])));
-        matrices
-            .retain(|&at| is_chosen(self.matrices[at].1).unwrap_or(takes_any || names_demands(self.matrices[at].1)));
+        matrices.retain(|&at| {
+            is_chosen(self.demand_matrices[at].name())
+                .unwrap_or(takes_any || names_demands(self.demand_matrices[at].name()))
+        });
         if self.tables.iter().any(|table| table.name.to_lowercase().contains("lsp") && !table.body.is_empty()) {
             log.warn("RSVP LSPs were not read: demands take shortest paths");
         }
@@ -185,11 +202,12 @@ impl<'g> Sheets<'g> {
                 table.know_as_demands();
                 demands::read(table, log)
             }
-            ([], [only]) => self.matrices.remove(*only).0.read_demands(choices, log),
+            ([], [only]) => self.demand_matrices.remove(*only).read(choices, log),
             ([], []) if choices.demand_sheet.is_none() && !is_for_demands => Ok(Vec::new()),
-            ([], []) if choices.demand_sheet.is_none() => Err(Error::invalid("line 1", NEEDS_ENDS)),
+            ([], []) if choices.demand_sheet.is_none() => Err(no_demands()),
             _ => {
-                let names = self.tables.iter().map(label).chain(self.matrices.iter().map(|matrix| matrix.1.into()));
+                let names =
+                    self.tables.iter().map(label).chain(self.demand_matrices.iter().map(|matrix| matrix.name().into()));
                 let names = names.take(20).map(|name| quoted(&name)).collect::<Vec<_>>().join(", ");
                 Err(Error::invalid(
                     "demand_sheet",

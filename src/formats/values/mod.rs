@@ -12,7 +12,7 @@ mod words;
 pub(super) use decimal::Mark;
 pub(super) use ends::End;
 pub(super) use figures::{Figure, Figures};
-pub(super) use rates::{Amount, rate_unit};
+pub(super) use rates::{Amount, may_be_bytes, rate_unit};
 pub(super) use service::Service;
 pub(super) use units::{Measure, Quantity, Unit};
 pub(super) use vocabulary::{Meaning, Polarity, may_matter, meaning, squeezed, surely_names_groups};

@@ -1,7 +1,7 @@
 //! Capacities, rates, delays and metrics as people write them.
 
 use super::decimal::{Decimal, Mark, split_unit};
-use super::{Unit, squeezed};
+use super::{Unit, is_number, squeezed};
 use crate::network::{MAX_METRIC, MAX_RATE};
 
 /// A number that traffic needs. Rates become Gb/s, and delays ms.
@@ -13,9 +13,16 @@ pub enum Amount {
     Metric,
 }
 
-/// The unit of a rate that `text` names. With a capital B it may count bytes, and is none.
+/// Whether a unit may count bytes, as `MB/s` and `GB` do. Read as bits, it would be eight times too small.
+pub fn may_be_bytes(text: &str) -> bool {
+    let is_prefixed = |word: &str| ["kB", "KB", "MB", "GB", "TB"].contains(&word);
+    ["B/s", "Bps", "Byte", "byte"].iter().any(|sign| text.contains(sign))
+        || text.split(|letter: char| !letter.is_alphabetic()).any(is_prefixed)
+}
+
+/// The unit of a rate that `text` names.
 pub fn rate_unit(text: &str) -> Option<Unit> {
-    if text.contains("B/s") || text.contains("Bps") || text.contains("yte") {
+    if may_be_bytes(text) {
         return None;
     }
     let word = squeezed(text);
@@ -52,8 +59,13 @@ impl Amount {
         if let Some((_, bracketed)) = header.split_once(['(', '[']) {
             return self.unit(bracketed).map(Some).ok_or(());
         }
-        if header.contains("B/s") || header.contains("Bps") {
+        if may_be_bytes(header) {
             return Err(());
+        }
+        if let (Self::Delay, Some((_, last))) = (self, header.rsplit_once(['_', ' ']))
+            && let Some(unit) = self.unit(last)
+        {
+            return Ok(Some(unit));
         }
         // "TrafficGbps" has no break before its unit. The longest end that is a unit is the one meant.
         let name = squeezed(header);
@@ -63,10 +75,20 @@ impl Amount {
         Ok(ends.into_iter().find_map(|end| self.unit(end)))
     }
 
-    /// The unit that a title, a note or a matrix's corner gives, as "Traffic in Mb/s" does.
-    pub fn unit_in_note(self, note: &str) -> Option<Unit> {
-        let words = note.split([' ', ',', ';', ':', '_', '(', '[']).filter(|word| squeezed(word).len() >= 3);
-        words.filter(|word| squeezed(word) != "bit" && squeezed(word) != "bits").find_map(|word| self.unit(word))
+    /// The word in which a title, a note or a matrix's corner gives the unit of rates, as "Traffic in Mb/s" does. In "the
+    /// 100 Gb/s ring", it is that number's alone.
+    pub fn unit_in_note(note: &str) -> Option<&str> {
+        let words: Vec<&str> =
+            note.split([' ', ',', ';', ':', '_', '(', '[']).filter(|word| !word.is_empty()).collect();
+        let is_unit = |word: &str| {
+            let is_word = squeezed(word).len() < 3 || ["bit", "bits", "gig"].contains(&&*squeezed(word));
+            word.starts_with(char::is_alphabetic)
+                && (may_be_bytes(word) && word.contains('s') || !is_word && rate_unit(word).is_some())
+        };
+        let follows_a_number = |at: usize| {
+            at > 0 && is_number(words[at - 1]) && note.contains(&format!("{} {}", words[at - 1], words[at]))
+        };
+        (0..words.len()).find(|&at| is_unit(words[at]) && !follows_a_number(at)).map(|at| words[at])
     }
 
     /// The number in a cell such as `400`, `2,5 Gb/s` or `4x100G`, and its unit, which is `unit` if it states none.
@@ -77,6 +99,7 @@ impl Amount {
             Some((Ok(copies), each)) => (f64::from(copies), each),
             _ => (1.0, text),
         };
+        let text = if self == Self::Delay { text.trim_start_matches(['<', '≤', '=', ' ']) } else { text };
         let (number, suffix) = split_unit(text);
         let number = match (Decimal::parse(number, Mark::Point), Decimal::parse(number, Mark::Comma), mark) {
             (Some(point), Some(comma), None) if point.value(0) != comma.value(0) => {

@@ -28,6 +28,16 @@ pub(crate) fn upper_bound(value: f64) -> String {
     rounded(value, Direction::Up)
 }
 
+/// The figure that [`lower_bound`] shows, for a number that is offered and may be sent back.
+pub(crate) fn round_down(value: f64) -> f64 {
+    lower_bound(value).parse().unwrap_or(value)
+}
+
+/// The same for [`upper_bound`].
+pub(crate) fn round_up(value: f64) -> f64 {
+    upper_bound(value).parse().unwrap_or(value)
+}
+
 fn rounded(value: f64, direction: Direction) -> String {
     if !value.is_normal() {
         return if value == 0.0 { "0".into() } else { format!("{value:e}") };

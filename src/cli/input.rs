@@ -131,7 +131,7 @@ impl Reading {
             let stored = Some(pb::NetworkRef { source: Some(source.clone()), traffic: None });
             let fetch = || tokio::runtime::Handle::current().block_on(session.fetch(stored));
             let base = decode_network(&tokio::task::block_in_place(fetch)?)?;
-            traffic = Some(Traffic::InlineTraffic(self.matrix(&base, path, session)?));
+            traffic = Some(Traffic::InlineTraffic(self.matrix(&base, path, &contents(path)?, session)?));
         }
         Ok(Some(pb::NetworkRef { source: Some(source), traffic }))
     }
@@ -151,9 +151,9 @@ impl Reading {
     }
 
     /// The demands in a further file, checked against `base`.
-    fn matrix(&self, base: &Network, path: &Path, session: &Session) -> Result<pb::TrafficMatrix> {
+    pub fn matrix(&self, base: &Network, path: &Path, content: &[u8], session: &Session) -> Result<pb::TrafficMatrix> {
         let choices = decode_choices(&self.choices())?.for_second_file();
-        let reading = formats::import_demands(base, &contents(path)?, &choices, &session.control());
+        let reading = formats::import_demands(base, content, &choices, &session.control());
         let reading = reading.map_err(|error| blame(path, &error))?;
         session.notify(encode_notices(&reading.notices));
         Ok(pb::TrafficMatrix { demands: encode_network(&reading.network).demands, ..Default::default() })
@@ -237,7 +237,7 @@ fn blame(file: &Path, problem: &impl std::fmt::Display) -> Stop {
 }
 
 /// At most one byte more than the readers take, so that they refuse an endless file.
-fn contents(path: &Path) -> Result<Vec<u8>> {
+pub(super) fn contents(path: &Path) -> Result<Vec<u8>> {
     let read = || {
         let source: Box<dyn Read> =
             if path == Path::new("-") { Box::new(std::io::stdin()) } else { Box::new(std::fs::File::open(path)?) };

@@ -2,6 +2,7 @@
 //!
 //! Every command sends a request through a [`Session`], to a service in this process or to a server.
 
+mod admit;
 mod args;
 mod convert;
 mod design;
@@ -16,6 +17,8 @@ mod protect;
 mod reliability;
 mod report;
 mod session;
+mod sizing;
+mod sizing_tables;
 mod slice;
 mod stop;
 mod text;
@@ -51,6 +54,10 @@ enum Command {
     Protect(protect::Command),
     /// Each service's availability under real capacities, and each link's load
     Traffic(traffic::Command),
+    #[command(flatten)]
+    Sizing(sizing::Command),
+    /// Whether a new slice can be sold with every promise kept, and on which paths
+    Admit(admit::Command),
     /// How well a slice survives, whether it meets a target, and its best mapping
     Slice(slice::Command),
     /// The capacity and availability of a Valiant load-balanced mesh
@@ -107,6 +114,8 @@ async fn run(cli: Cli) -> Result {
         Command::Planning(command) => command.run(&session).await,
         Command::Protect(command) => command.run(&session).await,
         Command::Traffic(command) => command.run(&session).await,
+        Command::Sizing(command) => command.run(&session).await,
+        Command::Admit(command) => command.run(&session).await,
         Command::Slice(command) => command.run(&session).await,
         Command::Vlb(command) => command.run(&session).await,
         Command::Design(command) => command.run(&session).await,

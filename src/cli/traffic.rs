@@ -1,4 +1,4 @@
-//! `traffic`, and the options that `what-if` shares with it.
+//! `traffic`, and the options that other commands share with it.
 
 use super::args::{Budget, Failures, Sampling};
 use super::input::Input;
@@ -30,6 +30,23 @@ pub(super) struct Command {
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Traffic")]
 pub(super) struct Judging {
+    #[command(flatten)]
+    changing: Changing,
+    /// Ask only whether each pair of routers is joined
+    #[arg(long, conflicts_with = "gateways")]
+    all_pairs: bool,
+    /// Ask only whether each other router reaches any of these
+    #[arg(long, value_name = "A,B")]
+    gateways: Vec<String>,
+    /// The routers that need a gateway [default: all others]
+    #[arg(long, value_name = "A,B", requires = "gateways")]
+    customers: Vec<String>,
+}
+
+// The options of every question about a network's own demands. clap would take a doc comment for the command's.
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "Traffic")]
+pub(super) struct Changing {
     /// Multiply every rate by this
     #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
     scale: Option<f64>,
@@ -45,15 +62,6 @@ pub(super) struct Judging {
     /// The availability promised to each demand that has no promise of its own, such as 0.9999
     #[arg(long, value_name = "AVAILABILITY", allow_negative_numbers = true)]
     target: Option<f64>,
-    /// Ask only whether each pair of routers is joined
-    #[arg(long, conflicts_with = "gateways")]
-    all_pairs: bool,
-    /// Ask only whether each other router reaches any of these
-    #[arg(long, value_name = "A,B")]
-    gateways: Vec<String>,
-    /// The routers that need a gateway [default: all others]
-    #[arg(long, value_name = "A,B", requires = "gateways")]
-    customers: Vec<String>,
     /// A figure is narrow enough when its bounds are within this of it, whatever --epsilon says [default: 1e-6]
     #[arg(long, value_name = "PROBABILITY", allow_negative_numbers = true)]
     resolution: Option<f64>,
@@ -79,23 +87,37 @@ impl Judging {
     }
 
     pub fn top(&self) -> usize {
-        self.top.map_or(USUAL_TOP, |top| top as usize)
+        self.changing.top()
     }
 
     pub async fn options(&self, session: &Session, network: &Option<pb::NetworkRef>) -> Result<pb::TrafficOptions> {
         let names = Names::of(session, network, &[&self.gateways, &self.customers]).await?;
         Ok(pb::TrafficOptions {
+            all_pairs: self.all_pairs,
+            gateways: names.routers(&self.gateways),
+            customers: names.routers(&self.customers),
+            max_demands: if session.prints_json() { None } else { Some(self.top() as u32) },
+            ..self.changing.options(session)
+        })
+    }
+}
+
+impl Changing {
+    pub fn top(&self) -> usize {
+        self.top.map_or(USUAL_TOP, |top| top as usize)
+    }
+
+    pub fn options(&self, session: &Session) -> pb::TrafficOptions {
+        pb::TrafficOptions {
             resolution: self.resolution,
             max_utilisation: self.max_utilisation,
             scale: self.scale,
             default_capacity: self.default_capacity,
             metrics: self.metrics.map_or(0, |rule| rule as i32),
             default_availability: self.target,
-            all_pairs: self.all_pairs,
-            gateways: names.routers(&self.gateways),
-            customers: names.routers(&self.customers),
-            max_demands: if session.prints_json() { None } else { Some(self.top() as u32) },
-        })
+            max_demands: Some(if session.prints_json() { u32::MAX } else { self.top() as u32 }),
+            ..Default::default()
+        }
     }
 }
 

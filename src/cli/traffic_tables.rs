@@ -57,7 +57,7 @@ fn facts(mut table: Table, response: &pb::EvaluateTrafficResponse) -> String {
     table.to_string()
 }
 
-fn outage(outage: &pb::Outage) -> String {
+pub(super) fn outage(outage: &pb::Outage) -> String {
     let alike = |alike: &pb::AlikeRisks| {
         let first = alike.any_of.first().map(risk_name).unwrap_or_default();
         if alike.count > 1 { format!("{first} (or {} like it)", alike.count - 1) } else { first }
@@ -70,7 +70,7 @@ fn outage(outage: &pb::Outage) -> String {
 }
 
 /// A demand's downtime by cause, in whole percent.
-fn causes(demand: &pb::DemandAvailability) -> String {
+pub(super) fn causes(demand: &pb::DemandAvailability) -> String {
     let parts = [("no path", demand.no_path), ("congestion", demand.congestion), ("delay", demand.delay)];
     // What is certain of each tells them apart better than the middle of wide bounds does.
     let parts = parts.map(|(name, part)| {
@@ -153,6 +153,6 @@ fn risks(response: &pb::EvaluateTrafficResponse, top: usize) -> String {
     if costly.is_empty() { String::new() } else { with_rest(&table, costly.len(), top) }
 }
 
-fn with_rest(table: &Table, all: usize, top: usize) -> String {
+pub(super) fn with_rest(table: &Table, all: usize, top: usize) -> String {
     if all > top { format!("{table}and {} more, which --top shows\n", all - top) } else { table.to_string() }
 }

@@ -27,6 +27,7 @@ mod parsed;
 mod reading;
 mod rfc8345;
 mod second;
+mod slices;
 mod sndlib;
 mod spelling;
 mod table;
@@ -44,6 +45,8 @@ pub use limits::{MAX_DEPTH, MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MAX_VALUES};
 pub use one_file::{Imported, ReadOptions, read, read_logical, read_risk_groups};
 pub(crate) use one_file::{import_demands, import_logical};
 pub use reading::{ColumnReading, Notice, Reading, TableReading};
+pub(crate) use slices::may_hold_slices;
+pub use slices::{MAX_SLICES, SliceFiles, SliceReading, read_slices};
 
 use crate::error::{Error, Result};
 use crate::network::Network;

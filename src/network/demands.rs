@@ -29,6 +29,11 @@ impl Network {
         &self.traffic.demands
     }
 
+    /// A demand between its routers, by name.
+    pub(crate) fn describe_demand(&self, demand: &Demand) -> DemandSpec {
+        demand.map(|&router| self[router].id.clone(), |&link| self[link].id.clone())
+    }
+
     /// The capacity and metric of a logical link, or of a fibre if there is one layer; none for an id that is out of
     /// range.
     pub fn rating(&self, link: LinkId) -> Rating {
@@ -48,7 +53,7 @@ impl Network {
         let logical = self.links.iter().map(|link| &link.id).take(if self.layered { usize::MAX } else { 0 });
         let links = tidy("logical.links", "logical link", links, logical, &mut faults);
         self.check_bundles(&links, &mut faults);
-        let demands = self.checked_demands(demands, &mut faults);
+        let demands = self.checked_demands("demands", demands, &mut faults);
         faults.finish().map(|()| Self { traffic: Carried { fibres, links, demands }, ..self.clone() })
     }
 
@@ -56,7 +61,7 @@ impl Network {
     pub fn with_demands(&self, demands: &[DemandSpec]) -> Result<Self> {
         check_size(demands)?;
         let mut faults = Faults::default();
-        let demands = self.checked_demands(demands, &mut faults);
+        let demands = self.checked_demands("demands", demands, &mut faults);
         faults.finish().map(|()| self.with_trusted_demands(demands))
     }
 
@@ -100,18 +105,19 @@ impl Network {
         }
     }
 
-    fn checked_demands(&self, demands: &[DemandSpec], faults: &mut Faults) -> Arc<[Demand]> {
+    /// Those of `demands` that have no fault. The others' faults are placed in the field `list`.
+    pub(crate) fn checked_demands(&self, list: &str, demands: &[DemandSpec], faults: &mut Faults) -> Arc<[Demand]> {
         if demands.is_empty() {
             return Arc::default();
         }
-        check_figures(demands, faults);
+        check_figures(list, demands, faults);
         let routers: HashMap<&String, usize> = self.routers.iter().map(|router| &router.id).zip(0..).collect();
         let bundles = self.bundles.iter().filter_map(|bundle| Some((&bundle.id, bundle.links.first()?.0)));
         let links: HashMap<&String, usize> = bundles.chain(self.links.iter().map(|link| &link.id).zip(0..)).collect();
         let mut checked = Vec::with_capacity(demands.len());
         for (at, demand) in demands.iter().enumerate() {
             let before = faults.count();
-            let mut fault = |field: &str, what: String| add_fault(faults, at, demand, field, &what);
+            let mut fault = |field: &str, what: String| add_fault(faults, (list, at), demand, field, &what);
             let others = demand.other_targets.iter().map(|name| ("other_targets", name));
             for (field, name) in [("source", &demand.source), ("target", &demand.target)].into_iter().chain(others) {
                 if !routers.contains_key(name) {
@@ -127,7 +133,13 @@ impl Network {
             let found = demand.map(|name| RouterId(routers[name]), |name| LinkId(links[name]));
             for (number, path) in found.paths.iter().enumerate() {
                 if let Err(problem) = self.follow_path(&found, path) {
-                    add_fault(faults, at, demand, &format!("paths[{number}]"), &format!("has no such path: {problem}"));
+                    add_fault(
+                        faults,
+                        (list, at),
+                        demand,
+                        &format!("paths[{number}]"),
+                        &format!("has no such path: {problem}"),
+                    );
                 }
             }
             checked.push(found);
@@ -157,7 +169,7 @@ impl Network {
 pub(crate) fn check_demands(demands: &[DemandSpec]) -> Result<()> {
     check_size(demands)?;
     let mut faults = Faults::default();
-    check_figures(demands, &mut faults);
+    check_figures("demands", demands, &mut faults);
     faults.finish()
 }
 
@@ -169,14 +181,14 @@ fn check_size(demands: &[DemandSpec]) -> Result<()> {
     at_most("links in the paths of demands, and further targets", demands.iter().map(listed).sum(), MAX_ROUTE_FIBRES)
 }
 
-fn add_fault(faults: &mut Faults, at: usize, demand: &DemandSpec, field: &str, what: &str) {
-    faults.add(format!("demands[{at}].{field}"), format!("demand {} {what}", quoted(&demand.id)));
+fn add_fault(faults: &mut Faults, (list, at): (&str, usize), demand: &DemandSpec, field: &str, what: &str) {
+    faults.add(format!("{list}[{at}].{field}"), format!("demand {} {what}", quoted(&demand.id)));
 }
 
-fn check_figures(demands: &[DemandSpec], faults: &mut Faults) {
-    index("demands", demands.iter().map(|demand| &demand.id), |_| (), faults);
+fn check_figures(list: &str, demands: &[DemandSpec], faults: &mut Faults) {
+    index(list, demands.iter().map(|demand| &demand.id), |_| (), faults);
     for (at, demand) in demands.iter().enumerate() {
-        let mut fault = |field: &str, what: String| add_fault(faults, at, demand, field, &what);
+        let mut fault = |field: &str, what: String| add_fault(faults, (list, at), demand, field, &what);
         if demand.targets().any(|target| *target == demand.source) {
             fault("target", format!("goes from {} to itself", quoted(&demand.source)));
         }

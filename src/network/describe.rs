@@ -2,8 +2,8 @@
 
 use super::demands::Carried;
 use super::{
-    Bundle, Demand, Details, Fibre, FibreSpec, Link, LinkId, LinkSpec, LogicalSpec, Network, NetworkSpec, RiskGroup,
-    RiskGroupSpec, Router, RouterId, RouterSpec, SiteId, Traffic,
+    Bundle, Details, Fibre, FibreSpec, Link, LinkId, LinkSpec, LogicalSpec, Network, NetworkSpec, RiskGroup,
+    RiskGroupSpec, Router, RouterSpec, SiteId, Traffic,
 };
 
 impl Network {
@@ -40,14 +40,11 @@ impl Network {
             logical: layered.then(logical),
         };
         let Carried { fibres, links, demands } = traffic;
-        let demand = |demand: &Demand| {
-            demand.map(|router: &RouterId| self[*router].id.clone(), |link: &LinkId| self[*link].id.clone())
-        };
         let details = Details {
             traffic: Traffic {
                 fibres: fibres.clone(),
                 links: links.clone(),
-                demands: demands.iter().map(demand).collect(),
+                demands: demands.iter().map(|demand| self.describe_demand(demand)).collect(),
             },
             links: recovery.iter().map(|recovery| recovery.map(|route| self.fibre_names(route))).collect(),
             bundles: bundles.iter().map(bundle).collect(),

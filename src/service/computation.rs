@@ -187,4 +187,8 @@ computations! {
     23 Protect: ProtectRequest -> ProtectResponse [network],
     24 WriteReport: WriteReportRequest -> WriteReportResponse [network],
     25 EvaluateTraffic: EvaluateTrafficRequest -> EvaluateTrafficResponse [network],
+    26 SizeCapacity: SizeCapacityRequest -> SizeCapacityResponse [network],
+    27 FindHeadroom: FindHeadroomRequest -> FindHeadroomResponse [network],
+    28 TuneMetrics: TuneMetricsRequest -> TuneMetricsResponse [network],
+    29 AdmitSlices: AdmitSlicesRequest -> AdmitSlicesResponse [network],
 }

@@ -129,8 +129,13 @@ impl Context {
         if let Some((part, demands)) = self.find_demands(reference)? {
             network = network.with_demands(&demands).map_err(|error| error.under(&format!("{field}.{part}")))?;
         }
-        self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).extend(network.assumptions());
+        self.assume_for(&network);
         Ok(network)
+    }
+
+    /// Has the answer state what is taken for granted about a network.
+    pub(super) fn assume_for(&self, network: &Network) {
+        self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).extend(network.assumptions());
     }
 
     pub(super) fn assumptions(&self) -> Vec<String> {
@@ -206,6 +211,16 @@ impl Context {
             traffic_id = matrix.id().into();
         }
         Ok(Some(pb::StoredIds { topology_id, routing_id, traffic_id }))
+    }
+
+    /// The same for a network whose capacities or metrics may have changed. With one layer, they are its topology's.
+    pub(super) fn store_ratings_if(
+        &self,
+        wanted: bool,
+        network: &Network,
+        origin: &Option<pb::NetworkRef>,
+    ) -> Result<Option<pb::StoredIds>, CallError> {
+        self.store_if(wanted, network, if network.is_layered() { origin } else { &None })
     }
 
     pub(super) fn cached_polynomial(

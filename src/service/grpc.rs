@@ -56,6 +56,8 @@ impl Service {
         "crosscut.v1.SlicesService",
         "crosscut.v1.DesignService",
         "crosscut.v1.TrafficService",
+        "crosscut.v1.SizingService",
+        "crosscut.v1.AdmissionService",
     ];
 
     /// Its gRPC services, for a server or for a client in the same process.

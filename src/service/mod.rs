@@ -3,8 +3,11 @@
 //! [`grpc`] takes a call to its method. Each computation implements [`Computation`] as decode, compute,
 //! encode. Everything else is written once and serves direct calls, jobs and the command line alike:
 //! identical requests ([`sharing`]), the hand-off to rayon ([`schedule`], [`pools`]), caches
-//! ([`catalogue`], [`cut_vectors`]), and errors ([`call_error`]).
+//! ([`catalogue`], [`cut_vectors`], [`admitters`]), and errors ([`call_error`]).
 
+mod admission;
+mod admission_codec;
+mod admitters;
 mod call_error;
 mod caller;
 mod catalogue;
@@ -33,6 +36,7 @@ mod report;
 mod schedule;
 mod seal;
 mod sharing;
+mod sizing;
 mod slices;
 mod statistics;
 mod trace;
@@ -72,7 +76,7 @@ pub struct Limits {
     pub max_queued: usize,
     /// Bytes for the large tables of all computations together.
     pub memory_bytes: usize,
-    /// Bytes for cached cut vectors, in memory and again in the database.
+    /// Bytes for cached cut vectors, in memory and again in the database; and as many for the states of admission.
     pub cache_bytes: u64,
     /// The largest request, in bytes.
     pub max_message_bytes: usize,
@@ -122,6 +126,7 @@ struct Shared {
     memory: MemoryBudget,
     catalogue: catalogue::Catalogue,
     cut_vectors: cut_vectors::CutVectors,
+    admitters: admitters::Admitters,
     pools: pools::Pools,
     computations: sharing::Computations,
     overruns: schedule::Overruns,
@@ -137,6 +142,7 @@ impl Service {
             memory: MemoryBudget::new(limits.memory_bytes),
             catalogue: catalogue::Catalogue::new(store.clone()),
             cut_vectors: cut_vectors::CutVectors::new(store, limits.cache_bytes),
+            admitters: admitters::Admitters::new(limits.cache_bytes),
             pools: pools::Pools::new(&limits),
             computations: sharing::Computations::default(),
             overruns: schedule::Overruns::default(),

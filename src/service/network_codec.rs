@@ -98,7 +98,7 @@ fn padded<T: Default>(list: Vec<T>) -> impl Iterator<Item = T> {
     list.into_iter().chain(std::iter::repeat_with(T::default))
 }
 
-fn encode_demand(demand: DemandSpec) -> pb::Demand {
+pub(super) fn encode_demand(demand: DemandSpec) -> pb::Demand {
     let Demand { id, source, target, other_targets, rate, max_delay_ms, availability, paths } = demand;
     let paths = paths.into_iter().map(|links| pb::Path { links }).collect();
     pb::Demand { id, source, target, rate, max_delay_ms, availability, paths, other_targets }

@@ -55,6 +55,7 @@ impl Service {
         let jobs = tokio::time::timeout(DATABASE_TIME, self.store().job_counts()).await.ok().and_then(Result::ok);
         for (name, help, value) in [
             ("cache_bytes", "Cut vectors in memory", shared.cut_vectors.bytes() as i64),
+            ("admission_cache_bytes", "Failure states kept for admission", shared.admitters.bytes() as i64),
             ("memory_used_bytes", "The leased part of the memory budget", shared.memory.used() as i64),
             ("memory_budget_bytes", "The memory budget", shared.memory.limit() as i64),
             ("database_up", "Whether the database answered this scrape", jobs.is_some().into()),

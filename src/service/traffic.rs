@@ -12,6 +12,8 @@ use crate::traffic::{self, Changes, Metrics, Options};
 /// What a demand takes while the network is changed: by position, twice, with its id.
 const DEMAND_BYTES: usize = 400;
 
+pub(super) const NO_CAPACITIES: &str = "the links have no capacities, so congestion was not judged";
+
 /// A question about traffic, decoded.
 pub(super) struct Question {
     /// As changed by the options.
@@ -29,11 +31,7 @@ impl Question {
         given: &pb::TrafficOptions,
         control: &Control,
     ) -> Result<Self> {
-        let options = Options {
-            resolution: given.resolution.unwrap_or(options.resolution),
-            max_utilisation: given.max_utilisation.unwrap_or(options.max_utilisation),
-            ..options
-        };
+        let options = with_given(options, given);
         let pairs = network.routers().len().pow(2) / 2;
         let demands = if network.demands().is_empty() || given.all_pairs {
             pairs.min(crate::network::MAX_DEMANDS)
@@ -45,9 +43,44 @@ impl Question {
         let changed = both(changed(network, given, &mut warnings), options.check());
         Ok(Self { network: changed.map_err(|error| error.under(field))?.0, options, warnings })
     }
+
+    /// The same for a question that is about the network's own demands, with `given` in the field `options`.
+    pub fn about_own_demands(
+        network: &Network,
+        options: Options,
+        given: &pb::TrafficOptions,
+        control: &Control,
+    ) -> Result<Self> {
+        if given.all_pairs || !given.gateways.is_empty() || !given.customers.is_empty() {
+            return Err(Error::invalid("options", "this call takes no all_pairs, gateways or customers"));
+        }
+        let (options, _lease) =
+            (with_given(options, given), control.memory().lease(DEMAND_BYTES * network.demands().len())?);
+        let changed = both(changes(given).and_then(|changes| changes.apply(network)), options.check());
+        let network = changed.map_err(|error| error.under("options"))?.0;
+        Ok(Self { warnings: warning_of_idle(&network).into_iter().collect(), network, options })
+    }
 }
 
-fn changed(network: &Network, given: &pb::TrafficOptions, warnings: &mut Vec<String>) -> Result<Network> {
+fn with_given(options: Options, given: &pb::TrafficOptions) -> Options {
+    Options {
+        resolution: given.resolution.unwrap_or(options.resolution),
+        max_utilisation: given.max_utilisation.unwrap_or(options.max_utilisation),
+        ..options
+    }
+}
+
+fn warning_of_idle(network: &Network) -> Option<String> {
+    let idle = network.demands().iter().filter(|demand| demand.rate == 0.0).count();
+    (idle > 0).then(|| format!("demands with no rate, or a rate of 0, load no link: {idle}"))
+}
+
+pub(super) fn warning_of_untargeted(network: &Network) -> Option<String> {
+    let count = network.demands().iter().filter(|demand| demand.availability.is_none()).count();
+    (count > 0).then(|| format!("demands with no target only have to be served while nothing fails: {count}"))
+}
+
+fn changes(given: &pb::TrafficOptions) -> Result<Changes> {
     let metrics = match codec::choice("metrics", given.metrics)? {
         pb::Metrics::Unspecified => Metrics::Given,
         pb::Metrics::Hops => Metrics::Hops,
@@ -55,7 +88,11 @@ fn changed(network: &Network, given: &pb::TrafficOptions, warnings: &mut Vec<Str
         pb::Metrics::InverseCapacity => Metrics::InverseCapacity,
     };
     let pb::TrafficOptions { scale, default_capacity, default_availability, .. } = *given;
-    let changes = Changes { scale, default_capacity, metrics, default_availability };
+    Ok(Changes { scale, default_capacity, metrics, default_availability })
+}
+
+fn changed(network: &Network, given: &pb::TrafficOptions, warnings: &mut Vec<String>) -> Result<Network> {
+    let changes @ Changes { default_capacity, default_availability, .. } = changes(given)?;
     let has_capacities = default_capacity.is_some() || network.ratings().iter().any(|rating| rating.capacity.is_some());
     let (gateways, customers) =
         both(network.routers_named("gateways", &given.gateways), network.routers_named("customers", &given.customers))?;
@@ -75,13 +112,7 @@ fn changed(network: &Network, given: &pb::TrafficOptions, warnings: &mut Vec<Str
             traffic::every_pair(network)?
         }
         (false, true, false) => {
-            if !has_capacities {
-                warnings.push("the links have no capacities, so congestion was not judged".into());
-            }
-            let idle = network.demands().iter().filter(|demand| demand.rate == 0.0).count();
-            if has_capacities && idle > 0 {
-                warnings.push(format!("demands with no rate, or a rate of 0, load no link: {idle}"));
-            }
+            warnings.extend(if has_capacities { warning_of_idle(network) } else { Some(NO_CAPACITIES.into()) });
             return changes.apply(network);
         }
     };

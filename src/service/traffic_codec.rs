@@ -5,7 +5,9 @@ use crate::api as pb;
 use crate::engine::Control;
 use crate::error::Result;
 use crate::network::{Demand, Network};
-use crate::traffic::{Cause, DemandAvailability, Engineering, Evaluation, LinkLoad, Outage, RiskCost, Verdict};
+use crate::traffic::{
+    Binding, Cause, DemandAvailability, Engineering, Evaluation, LinkLoad, Outage, RiskCost, Verdict,
+};
 
 /// The most risks that are named as taking down the same routes.
 const ALIKE_LISTED: usize = 8;
@@ -74,13 +76,25 @@ fn encode_cause(cause: Option<Cause>) -> i32 {
     })
 }
 
-fn encode_demand(network: &Network, demand: &Demand, found: &DemandAvailability) -> pb::DemandAvailability {
-    let verdict = match found.verdict {
+pub(super) fn encode_verdict(verdict: Option<Verdict>) -> i32 {
+    i32::from(match verdict {
         None => pb::Promise::Unspecified,
         Some(Verdict::Meets) => pb::Promise::Meets,
         Some(Verdict::Misses) => pb::Promise::Misses,
         Some(Verdict::Undecided) => pb::Promise::Undecided,
-    };
+    })
+}
+
+pub(super) fn encode_binding(network: &Network, binding: Binding) -> pb::Binding {
+    pb::Binding {
+        demand: binding.demand,
+        cause: encode_cause(Some(binding.cause)),
+        link: binding.link.map(|link| network[link].id.clone()).unwrap_or_default(),
+        down: binding.down.into_iter().map(|risk| codec::risk(network, risk)).collect(),
+    }
+}
+
+pub(super) fn encode_demand(network: &Network, demand: &Demand, found: &DemandAvailability) -> pb::DemandAvailability {
     pb::DemandAvailability {
         id: demand.id.clone(),
         source: network[demand.source].id.clone(),
@@ -91,7 +105,7 @@ fn encode_demand(network: &Network, demand: &Demand, found: &DemandAvailability)
         congestion: Some(found.congestion.into()),
         delay: Some(found.delay.into()),
         availability: demand.availability,
-        verdict: verdict.into(),
+        verdict: encode_verdict(found.verdict),
         unserved_now: encode_cause(found.unserved_now),
         outages: found.outages.iter().map(|outage| encode_outage(network, outage)).collect(),
     }

@@ -40,6 +40,27 @@ pub enum Verdict {
     Meets,
 }
 
+impl Verdict {
+    /// For an unavailability between these bounds.
+    pub(super) fn of(lower: f64, upper: f64, allowed: f64) -> Self {
+        if upper <= allowed {
+            Self::Meets
+        } else if lower > allowed {
+            Self::Misses
+        } else {
+            Self::Undecided
+        }
+    }
+}
+
+/// An availability is a decimal near 1, so what it leaves is known only to about this much.
+const PROMISE_ROUNDING: f64 = f64::EPSILON / 2.0;
+
+/// The highest unavailability that keeps a promise.
+pub(super) fn allowed(promise: f64) -> f64 {
+    if promise < 1.0 { 1.0 - promise + PROMISE_ROUNDING } else { 0.0 }
+}
+
 /// How the traffic fares. Each figure holds with its confidence on its own.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

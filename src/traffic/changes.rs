@@ -156,6 +156,10 @@ pub fn to_gateways(network: &Network, gateways: &[RouterId], customers: &[Router
 }
 
 fn asking_for_paths(network: &Network, demands: Vec<Demand>) -> Result<Network> {
+    Ok(without_capacities(network)?.with_trusted_demands(demands))
+}
+
+pub(super) fn without_capacities(network: &Network) -> Result<Network> {
     let ratings: Vec<Rating> = network.ratings().iter().map(|rating| Rating::new(None, rating.metric)).collect();
-    Ok(network.with_ratings(&ratings)?.with_trusted_demands(demands))
+    network.with_ratings(&ratings)
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::answer::allowed;
 use super::figures::{ANY_UNSERVED, Figures, SHARE_LOST};
 use super::kernel::Graph;
 use super::knowledge::{Knowledge, Width};
@@ -24,8 +25,6 @@ const WORST_LOAD_EFFORT: f64 = 3.0 * EFFORT;
 const WORST_LOAD_TIME: f64 = 0.5;
 /// The probabilities get at least this share of the usual effort, however much that took.
 const LEAST_EFFORT: f64 = 0.5;
-/// An availability is a decimal near 1, so what it leaves is known only to about this much.
-const PROMISE_ROUNDING: f64 = f64::EPSILON / 2.0;
 
 /// How each demand, each link and the whole network fare, while the options' risks are down and others fail as usual.
 ///
@@ -114,7 +113,9 @@ impl Writer<'_> {
                 no_path: self.figure(first),
                 congestion: self.figure_if(self.model.has_capacities, first + 1),
                 delay: self.figure_if(demand.max_delay_ms.is_some(), first + 2),
-                verdict: demand.availability.map(|promise| verdict(&unavailability, promise)),
+                verdict: demand
+                    .availability
+                    .map(|promise| Verdict::of(unavailability.lower, unavailability.upper, allowed(promise))),
                 unserved_now: None,
                 outages: self.narrowed.seen.blame.of(at).map(outage).collect(),
             });
@@ -160,14 +161,5 @@ impl Writer<'_> {
         let (lower, upper) = (harm(with.lower, all.upper), harm(with.upper, all.lower));
         let kind = self.knowledge.bounded(Interval::UNKNOWN, self.confidence);
         Estimate { value: value.max(lower).min(upper), lower, upper, ..kind }
-    }
-}
-
-fn verdict(unavailability: &Estimate, promise: f64) -> Verdict {
-    let allowed = if promise < 1.0 { 1.0 - promise + PROMISE_ROUNDING } else { 0.0 };
-    match unavailability {
-        Estimate { upper, .. } if *upper <= allowed => Verdict::Meets,
-        Estimate { lower, .. } if *lower > allowed => Verdict::Misses,
-        _ => Verdict::Undecided,
     }
 }

@@ -27,26 +27,38 @@
 //! # Ok::<(), crosscut::Error>(())
 //! ```
 
+mod admission;
 mod answer;
+mod beyond_help;
 mod blame;
 mod changes;
+mod checks;
 mod engineering;
 mod evaluate;
 mod figures;
+mod headroom;
 mod kernel;
 mod knowledge;
+mod metrics;
 mod model;
 mod narrowing;
 mod options;
 mod sampling;
+mod sizing;
 mod states;
+mod survey;
 mod walking;
 
+pub use admission::{Admission, Admitter, Binding, Connection, Decision, MAX_CONNECTIONS, Pushed};
 pub use answer::{Cause, DemandAvailability, Evaluation, LinkLoad, Outage, RiskCost, Verdict};
+pub use beyond_help::{BeyondHelp, Remedy};
 pub use changes::{Changes, Metrics, every_pair, to_gateways};
+pub use checks::MAX_DESTINATIONS_TIMES_LINKS;
 pub use engineering::{Engineering, engineer};
 pub use evaluate::evaluate;
-pub use model::MAX_DESTINATIONS_TIMES_LINKS;
+pub use headroom::{Headroom, headroom};
+pub use metrics::{MetricChange, Tuning, tune_metrics};
 pub use options::Options;
 pub(crate) use sampling::TrafficSamples;
+pub use sizing::{Check, FurtherNine, Purchase, Sizing, Upgrade, size_for_failures, size_for_targets};
 pub use states::{Outcome, links_used, outcomes};

@@ -2,15 +2,16 @@
 //!
 //! A *hop* is a link, or a whole bundle. An *effect* is all the risks that take down the same routes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use num_integer::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::Options;
+use super::checks::{check, check_size, fibres_lacking_length, require_demands};
 use crate::compiled::{Compiled, Rules};
 use crate::engine::reduce::Chance;
-use crate::error::{Error, Faults, Result, both, quoted};
+use crate::error::{Error, Result, both};
 use crate::network::{Demand, FibreId, LinkId, Network, Risk, Risks};
 use crate::reliability::with_failed;
 
@@ -18,8 +19,6 @@ use crate::reliability::with_failed;
 pub const TOLERANCE: f64 = 1e-9;
 /// Light in fibre.
 const KM_PER_MS: f64 = 200.0;
-/// The most destinations times links. Each thread keeps 16 bytes for each, and judges about 50 such states a second.
-pub const MAX_DESTINATIONS_TIMES_LINKS: usize = 30_000_000;
 /// The nanoseconds that a state takes for each destination and link, and for each demand or link by itself. Measured
 /// on germany50 with AVX2 on a slow core, where wider distances or a limit on delay each take about half as much again.
 const ROUTING_COST: f64 = 3.0;
@@ -103,7 +102,7 @@ pub struct Flow {
 pub type Step = (usize, usize);
 
 /// A demand with paths of its own.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Pinned {
     pub demand: usize,
     pub paths: Vec<Vec<Step>>,
@@ -116,6 +115,25 @@ pub type Causes = Vec<Vec<(Risk, f64)>>;
 impl Model {
     /// For a question about probabilities.
     pub fn new(network: &Network, options: &Options) -> Result<(Self, Causes)> {
+        Ok(both(Self::with_probabilities(network, options), require_demands(network))?.0)
+    }
+
+    /// The same for demands that are yet to come. Every router is a destination, and delays are known if they can be.
+    pub fn for_any_demand(network: &Network, options: &Options) -> Result<(Self, Causes)> {
+        let (mut model, causes) = Self::with_probabilities(network, options)?;
+        if fibres_lacking_length(network).is_empty() {
+            model.has_delay_limits = true;
+            model.fibres = fibre_lengths(network);
+            model.links = hops_and_links(network, true).1;
+        }
+        let known: HashSet<Vec<usize>> = model.destinations.iter().map(|it| it.targets.clone()).collect();
+        let others = (0..model.routers).map(|router| vec![router]).filter(|targets| !known.contains(targets));
+        model.destinations.extend(others.map(|targets| Destination { targets, flows: Vec::new() }));
+        check_size(network, model.destinations.len())?;
+        Ok((model, causes))
+    }
+
+    fn with_probabilities(network: &Network, options: &Options) -> Result<(Self, Causes)> {
         let usual = Risks::all(network, &options.model)?;
         let (probabilities, ()) = both(usual.probabilities(network, &options.model), check(network, options))?;
         let (compiled, is_failed) = with_failed(network, usual.list(), &options.failed)?;
@@ -124,7 +142,7 @@ impl Model {
 
     /// For a question about given states, in which any of `risks` may be down. It needs no failure data.
     pub fn for_states(network: &Network, options: &Options, risks: &[Risk]) -> Result<(Self, Causes)> {
-        check(network, options)?;
+        both(check(network, options), require_demands(network))?;
         network.require_ids("states", risks.iter().copied())?;
         let (compiled, is_failed) = with_failed(network, risks, &options.failed)?;
         Self::of(&compiled, options, &[], &is_failed)
@@ -147,14 +165,7 @@ impl Model {
         let has_delay_limits = network.demands().iter().any(|demand| demand.max_delay_ms.is_some());
         let (hops, links) = hops_and_links(network, has_delay_limits);
         let (destinations, pinned) = sort_demands(network, &hops, &links);
-        if destinations.len() * network.links().len().max(network.routers().len()) > MAX_DESTINATIONS_TIMES_LINKS {
-            let (destinations, links) = (destinations.len(), network.links().len().max(network.routers().len()));
-            let limit = format!("the limit on their product is {MAX_DESTINATIONS_TIMES_LINKS}");
-            return Err(Error::TooLarge(format!(
-                "the traffic has {destinations} destinations on {links} links: {limit}"
-            )));
-        }
-        let fibres = network.fibres().iter().take(if has_delay_limits { usize::MAX } else { 0 });
+        check_size(network, destinations.len())?;
         let rates: Vec<f64> = network.demands().iter().map(|demand| demand.rate).collect();
         let model = Self {
             routers: network.routers().len(),
@@ -164,7 +175,7 @@ impl Model {
             has_capacities: network.rating(LinkId(0)).capacity.is_some(),
             max_utilisation: options.max_utilisation,
             has_delay_limits,
-            fibres: fibres.map(|fibre| (fibre.a.0, fibre.b.0, fibre.length_km.unwrap_or(0.0))).collect(),
+            fibres: if has_delay_limits { fibre_lengths(network) } else { Vec::new() },
             sites: network.sites().len(),
             rules,
             uncertain: effects.iter().filter(|effect| effect.is_uncertain()).count(),
@@ -216,40 +227,6 @@ impl Effect {
     }
 }
 
-/// Refuses, by name, what leaves the question open.
-fn check(network: &Network, options: &Options) -> Result<()> {
-    let mut faults = Faults::default();
-    faults.gather(network.require_routes());
-    faults.gather(options.check());
-    if network.demands().is_empty() {
-        faults.add("demands", "the network has no demands");
-    }
-    let (list, kind) =
-        if network.is_layered() { ("logical.links", "logical link") } else { ("physical.links", "fibre") };
-    let ratings = network.ratings();
-    if ratings.iter().any(|rating| rating.capacity.is_some()) {
-        for at in (0..ratings.len()).filter(|&at| ratings[at].capacity.is_none()) {
-            let name = quoted(&network.links()[at].id);
-            let message =
-                format!("{kind} {name} has no capacity, though others have: give it one, or a default capacity");
-            faults.add(format!("{list}[{at}].capacity"), message);
-        }
-    }
-    if let Some(limited) = network.demands().iter().find(|demand| demand.max_delay_ms.is_some()) {
-        let mut may_be_used =
-            vec![network.recoveries().any(|(_, recovery)| recovery.restorable); network.fibres().len()];
-        network.fibres_in_routes().for_each(|fibre| may_be_used[fibre.0] = true);
-        for (at, fibre) in network.fibres().iter().enumerate() {
-            if may_be_used[at] && fibre.length_km.is_none() {
-                let (fibre, demand) = (quoted(&fibre.id), quoted(&limited.id));
-                let message = format!("fibre {fibre} has no length, which the max_delay_ms of demand {demand} needs");
-                faults.add(format!("physical.links[{at}].length_km"), message);
-            }
-        }
-    }
-    faults.finish()
-}
-
 /// The effects, each with its risks. A risk that takes nothing down is in none.
 fn merge(parts_by_risk: Vec<Vec<usize>>, probabilities: &[f64], is_failed: &[bool]) -> Vec<(Effect, Vec<usize>)> {
     let probability = |risk: usize| if is_failed[risk] { 1.0 } else { probabilities.get(risk).copied().unwrap_or(0.0) };
@@ -296,6 +273,10 @@ fn hops_and_links(network: &Network, with_km: bool) -> (Vec<Hop>, Vec<Link>) {
     (hops, links)
 }
 
+fn fibre_lengths(network: &Network) -> Vec<(usize, usize, f64)> {
+    network.fibres().iter().map(|fibre| (fibre.a.0, fibre.b.0, fibre.length_km.unwrap_or(0.0))).collect()
+}
+
 fn route_km(network: &Network, link: LinkId) -> Vec<[f64; 2]> {
     let both_ways = |there: &[FibreId], back: &[FibreId]| {
         [there, if back.is_empty() { there } else { back }].map(|route| network.length_km(route).unwrap_or(0.0))
@@ -318,10 +299,8 @@ fn sort_demands(network: &Network, hops: &[Hop], links: &[Link]) -> (Vec<Destina
     let (mut destinations, mut pinned) = (Vec::<Destination>::new(), Vec::new());
     let (mut places, mut targets) = (HashMap::new(), Vec::new());
     for (at, demand) in network.demands().iter().enumerate() {
-        let max_km = demand.max_delay_ms.map(|ms| (ms * KM_PER_MS * (1.0 + TOLERANCE)).min(f64::MAX));
         if !demand.paths.is_empty() {
-            let paths = demand.paths.iter().map(|path| steps(demand, path, hops, links)).collect();
-            pinned.push(Pinned { demand: at, paths, max_km });
+            pinned.push(Pinned::new(at, demand, hops, links));
             continue;
         }
         targets.clear();
@@ -332,9 +311,22 @@ fn sort_demands(network: &Network, hops: &[Hop], links: &[Link]) -> (Vec<Destina
             places.insert(targets.clone(), destinations.len());
             destinations.push(Destination { targets: targets.clone(), flows: Vec::new() });
         }
-        destinations[places[&targets]].flows.push(Flow { demand: at, source: demand.source.0, max_km });
+        destinations[places[&targets]].flows.push(Flow { demand: at, source: demand.source.0, max_km: max_km(demand) });
     }
     (destinations, pinned)
+}
+
+/// The longest path that keeps a demand's limit on delay.
+pub fn max_km(demand: &Demand) -> Option<f64> {
+    demand.max_delay_ms.map(|ms| (ms * KM_PER_MS * (1.0 + TOLERANCE)).min(f64::MAX))
+}
+
+impl Pinned {
+    /// For the demand at this position.
+    pub fn new(position: usize, demand: &Demand, hops: &[Hop], links: &[Link]) -> Self {
+        let paths = demand.paths.iter().map(|path| steps(demand, path, hops, links)).collect();
+        Self { demand: position, paths, max_km: max_km(demand) }
+    }
 }
 
 fn steps(demand: &Demand, path: &[LinkId], hops: &[Hop], links: &[Link]) -> Vec<Step> {

@@ -42,7 +42,7 @@ impl<'a> Kernels<'a> {
         mut take: impl FnMut(&[S], T),
     ) -> Result<()> {
         let by_effort = (TURN_EFFORT / self.model.state_cost()) as usize / LANES;
-        let most = by_effort.min(TURN_DEMANDS / self.model.rates.len()).max(1);
+        let most = by_effort.min(TURN_DEMANDS / self.model.rates.len().max(1)).max(1);
         let threads = self.kernels.len();
         for turn in states.chunks(LANES * most * threads) {
             let shares: Vec<&[S]> = turn.chunks(LANES * turn.len().div_ceil(LANES * threads)).collect();

@@ -88,7 +88,7 @@ pub(in crate::cli) struct Process {
     #[arg(long, env = "CROSSCUT_HEARTBEAT_SECONDS", value_name = "SECONDS", value_parser = value_parser!(u16).range(1..=600))]
     #[arg(default_value_t = Limits::default().heartbeat.as_secs() as u16)]
     heartbeat_seconds: u16,
-    /// Cached cut vectors, in memory and again in the database
+    /// Cached cut vectors, in memory and again in the database; and as much for the failure states of admission
     #[arg(long, env = "CROSSCUT_CACHE_MIB", value_name = "MIB")]
     #[arg(default_value_t = (Limits::default().cache_bytes >> 20) as u32)]
     cache_mib: u32,

@@ -77,6 +77,24 @@ impl Graph {
     pub fn tail(&self, arc: usize) -> usize {
         self.arcs[self.arcs[arc].back as usize].to as usize
     }
+
+    /// Hands each router's `lanes` on to its neighbours, in the lanes that an arc `passes`, starting from those
+    /// `reached`. A router is added to those each time that its lanes grow.
+    #[inline(always)]
+    pub fn spread(&self, lanes: &mut [Mask], reached: &mut Vec<usize>, passes: impl Fn(usize) -> Mask) {
+        let mut done = 0;
+        while let Some(&router) = reached.get(done) {
+            done += 1;
+            for arc in self.leaving(router) {
+                let next = self.arcs[arc].to as usize;
+                let fresh = lanes[router] & passes(arc) & !lanes[next];
+                if fresh != 0 {
+                    lanes[next] |= fresh;
+                    reached.push(next);
+                }
+            }
+        }
+    }
 }
 
 impl Sink {

@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 pub(super) use graph::Graph;
 use hops::Hops;
-pub(super) use lanes::{ALL, LANES, Mask, lanes_of};
+pub(super) use lanes::{ALL, LANES, Lanes, Mask, lanes_of, lanes_where};
 use routing::{Loads, Routing, Setting};
 pub(super) use verdicts::Unserved;
 use verdicts::Verdicts;
@@ -52,6 +52,19 @@ pub(super) struct Batch {
     pub overloaded: Vec<(usize, Mask)>,
     /// Whether it took twice the usual work.
     pub was_rechecked: bool,
+}
+
+/// A batch as it was routed with its loads.
+pub(super) struct Routed<'k> {
+    /// By hop and by link: the lanes in which it is up.
+    pub up: &'k [Mask],
+    pub link_up: &'k [Mask],
+    /// For each destination, and in that by arc: the lanes in which it is on a shortest path.
+    pub on_path: &'k [Mask],
+    /// By arc.
+    pub loads: &'k [Lanes<f64>],
+    /// By arc, if delays are known.
+    pub km: &'k [Lanes<f64>],
 }
 
 impl<'a> Kernel<'a> {
@@ -104,6 +117,18 @@ impl<'a> Kernel<'a> {
             }
         }
         Ok(batch)
+    }
+
+    /// What [`Self::judge_with_loads`] has found.
+    pub fn routed(&self) -> Routed<'_> {
+        let (hops, routing) = (&self.hops, &self.routing);
+        Routed {
+            up: &hops.up,
+            link_up: &hops.link_up,
+            on_path: &routing.on_path,
+            loads: &routing.precise.loads,
+            km: &hops.km,
+        }
     }
 
     /// A link's load from its `a` to its `b`, and back.

@@ -36,7 +36,7 @@ pub enum Loads {
 
 pub struct Routing {
     /// For each destination, and in that by arc: the lanes in which it is on a shortest path.
-    on_path: Vec<Mask>,
+    pub on_path: Vec<Mask>,
     /// By arc: the lanes in which it is overloaded.
     pub overloaded: Vec<Mask>,
     distances: AnyDistances,

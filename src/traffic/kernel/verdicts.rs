@@ -61,7 +61,8 @@ impl Verdicts {
         self.joined.fill(0);
         self.joined[first.targets[0] as usize] = ALL;
         self.waiting.push(first.targets[0] as usize);
-        spread(graph, &mut self.joined, &mut self.waiting, |arc| hops.up[graph.arcs[arc].hop as usize]);
+        graph.spread(&mut self.joined, &mut self.waiting, |arc| hops.up[graph.arcs[arc].hop as usize]);
+        self.waiting.clear();
         self.overloaded_arcs.clear();
         self.overloaded_arcs.extend((0..graph.arcs.len()).filter(|&arc| routing.overloaded[arc] & used != 0));
         let is_joined = self.joined.iter().all(|&lanes| lanes & used == used);
@@ -90,7 +91,8 @@ impl Verdicts {
                 self.waiting.push(target as usize);
             }
         }
-        spread(graph, &mut self.reached, &mut self.waiting, |arc| hops.up[graph.arcs[arc].hop as usize]);
+        graph.spread(&mut self.reached, &mut self.waiting, |arc| hops.up[graph.arcs[arc].hop as usize]);
+        self.waiting.clear();
     }
 
     fn find_congested(&mut self, graph: &Graph, routing: &Routing, destination: usize) {
@@ -103,7 +105,8 @@ impl Verdicts {
                 self.waiting.push(graph.tail(arc));
             }
         }
-        spread(graph, &mut self.congested, &mut self.waiting, |arc| on_path[graph.arcs[arc].back as usize]);
+        graph.spread(&mut self.congested, &mut self.waiting, |arc| on_path[graph.arcs[arc].back as usize]);
+        self.waiting.clear();
     }
 
     /// The lengths only grow from sweep to sweep, and the paths of a lane hold no loop.
@@ -137,23 +140,6 @@ impl Verdicts {
             },
         );
     }
-}
-
-/// Hands each router's `lanes` on to its neighbours, in the lanes that an arc `passes`, starting from those `waiting`.
-fn spread(graph: &Graph, lanes: &mut [Mask], waiting: &mut Vec<usize>, passes: impl Fn(usize) -> Mask) {
-    let mut done = 0;
-    while let Some(&router) = waiting.get(done) {
-        done += 1;
-        for arc in graph.leaving(router) {
-            let next = graph.arcs[arc].to as usize;
-            let fresh = lanes[router] & passes(arc) & !lanes[next];
-            if fresh != 0 {
-                lanes[next] |= fresh;
-                waiting.push(next);
-            }
-        }
-    }
-    waiting.clear();
 }
 
 fn judge_pinned(Setting { graph, hops, .. }: Setting<'_>, routing: &Routing, pinned: &Pinned) -> [Mask; 3] {

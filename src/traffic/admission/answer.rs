@@ -1,0 +1,75 @@
+//! The answer to a request for a new slice.
+
+use crate::network::{Demand, LinkId, Risk};
+use crate::reliability::Estimate;
+use crate::traffic::{Cause, Verdict};
+
+/// Whether a slice can be sold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Decision {
+    /// On all the paths that were tried, it misses a target of its own, or pushes another demand past one.
+    Refuse,
+    /// Some target lies between the bounds.
+    Undecided,
+    /// It meets its targets, and every promise that held still does.
+    Admit,
+}
+
+/// How a slice would fare, on the best paths that were found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Admission {
+    /// The decision.
+    pub decision: Decision,
+    /// Its connections, in their own order.
+    pub connections: Vec<Connection>,
+    /// The demands that it would push past their targets, or might, the worst first.
+    pub pushed: Vec<Pushed>,
+    /// Unless it is admitted: what stands in the way.
+    pub binding: Option<Binding>,
+    /// Unless it is admitted: its connections at the highest rates, all cut by one factor, that would be.
+    pub lower_rate: Option<Vec<Demand>>,
+    /// Unless it is admitted: its connections at their full rates, with the highest availabilities that would be.
+    pub lower_availability: Option<Vec<Demand>>,
+}
+
+/// One connection of a slice.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Connection {
+    /// As it was asked for, with any paths that are proposed.
+    pub demand: Demand,
+    /// The probability that it is unserved.
+    pub unavailability: Estimate,
+    /// Against its target. With none, it only has to be served while nothing fails.
+    pub verdict: Verdict,
+}
+
+/// A demand that a slice harms too much.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pushed {
+    /// Its position in the traffic.
+    pub demand: usize,
+    /// Its unavailability without the slice.
+    pub before: Estimate,
+    /// The same with it.
+    pub after: Estimate,
+    /// Against its target, with the slice.
+    pub verdict: Verdict,
+}
+
+/// The first thing to give way.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Binding {
+    /// The id of the demand that misses its target.
+    pub demand: String,
+    /// Why.
+    pub cause: Cause,
+    /// For congestion: the overloaded link, or the first of its bundle.
+    pub link: Option<LinkId>,
+    /// The risks that are down when it happens. With none, it happens as the network stands.
+    pub down: Vec<Risk>,
+}

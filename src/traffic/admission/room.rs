@@ -1,0 +1,49 @@
+//! The capacity that is left on an arc, in each state of a sheet.
+
+use std::sync::Arc;
+
+use crate::traffic::kernel::{Graph, LANES, Lanes, Mask, lanes_of, lanes_where};
+use crate::traffic::model::{Model, TOLERANCE};
+use crate::traffic::survey::Sheet;
+
+/// Its clones share their numbers, so traffic that differs by one slice takes little more memory or time.
+#[derive(Clone)]
+pub struct Room {
+    /// By lane: the further load that it takes. It is infinite where the hop is down, since nothing is routed there.
+    pub left: Arc<[f64; LANES]>,
+    pub overloaded: Mask,
+    /// The least that is left in a lane that is not overloaded.
+    pub least: f64,
+}
+
+impl Room {
+    /// By arc.
+    pub fn of_sheet(model: &Model, graph: &Graph, sheet: &Sheet, loads: &[Lanes<f64>]) -> Vec<Self> {
+        if !model.has_capacities {
+            return vec![Self::new([f64::INFINITY; LANES]); loads.len()];
+        }
+        let most = model.max_utilisation * (1.0 + TOLERANCE);
+        let room = |(arc, loads): (usize, &Lanes<f64>)| {
+            let hop = graph.arcs[arc].hop as usize;
+            let capacities = sheet.capacities(model, hop, |link| model.links[link].capacity);
+            let mut left = std::array::from_fn(|lane| most * capacities[lane] - loads[lane]);
+            lanes_of(!(sheet.up[hop] & sheet.used)).for_each(|lane| left[lane] = f64::INFINITY);
+            Self::new(left)
+        };
+        loads.iter().enumerate().map(room).collect()
+    }
+
+    fn new(left: [f64; LANES]) -> Self {
+        let least = left.iter().copied().filter(|&left| left >= 0.0).fold(f64::INFINITY, f64::min);
+        Self { overloaded: lanes_where(|lane| left[lane] < 0.0), least, left: Arc::new(left) }
+    }
+
+    pub fn less(&self, loads: &Lanes<f64>) -> Self {
+        Self::new(std::array::from_fn(|lane| self.left[lane] - loads[lane]))
+    }
+
+    /// The lanes in which it does not take this much more.
+    pub fn too_small_for(&self, load: f64) -> Mask {
+        if load <= self.least { self.overloaded } else { lanes_where(|lane| self.left[lane] < load) }
+    }
+}

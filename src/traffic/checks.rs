@@ -1,0 +1,60 @@
+//! Refuses a question about traffic that cannot be answered as it stands.
+
+use super::Options;
+use crate::error::{Error, Faults, Result, quoted};
+use crate::network::{Demand, Network};
+
+/// The most destinations times links. Each thread keeps 16 bytes for each, and judges about 50 such states a second.
+pub const MAX_DESTINATIONS_TIMES_LINKS: usize = 30_000_000;
+
+/// Refuses, by name, what leaves the question open.
+pub fn check(network: &Network, options: &Options) -> Result<()> {
+    let mut faults = Faults::default();
+    faults.gather(network.require_routes());
+    faults.gather(options.check());
+    let (list, kind) =
+        if network.is_layered() { ("logical.links", "logical link") } else { ("physical.links", "fibre") };
+    let ratings = network.ratings();
+    if ratings.iter().any(|rating| rating.capacity.is_some()) {
+        for at in (0..ratings.len()).filter(|&at| ratings[at].capacity.is_none()) {
+            let name = quoted(&network.links()[at].id);
+            let message =
+                format!("{kind} {name} has no capacity, though others have: give it one, or a default capacity");
+            faults.add(format!("{list}[{at}].capacity"), message);
+        }
+    }
+    faults.gather(require_lengths(network, network.demands()));
+    faults.finish()
+}
+
+pub fn require_demands(network: &Network) -> Result<()> {
+    if network.demands().is_empty() { Err(Error::invalid("demands", "the network has no demands")) } else { Ok(()) }
+}
+
+/// Refuses a limit on delay that cannot be judged.
+pub fn require_lengths(network: &Network, demands: &[Demand]) -> Result<()> {
+    let Some(limited) = demands.iter().find(|demand| demand.max_delay_ms.is_some()) else { return Ok(()) };
+    let mut faults = Faults::default();
+    for at in fibres_lacking_length(network) {
+        let (fibre, demand) = (quoted(&network.fibres()[at].id), quoted(&limited.id));
+        let message = format!("fibre {fibre} has no length, which the max_delay_ms of demand {demand} needs");
+        faults.add(format!("physical.links[{at}].length_km"), message);
+    }
+    faults.finish()
+}
+
+/// Of those that a link may run on.
+pub fn fibres_lacking_length(network: &Network) -> Vec<usize> {
+    let mut may_be_used = vec![network.recoveries().any(|(_, recovery)| recovery.restorable); network.fibres().len()];
+    network.fibres_in_routes().for_each(|fibre| may_be_used[fibre.0] = true);
+    (0..may_be_used.len()).filter(|&at| may_be_used[at] && network.fibres()[at].length_km.is_none()).collect()
+}
+
+pub fn check_size(network: &Network, destinations: usize) -> Result<()> {
+    let links = network.links().len().max(network.routers().len());
+    if destinations * links > MAX_DESTINATIONS_TIMES_LINKS {
+        let limit = format!("the limit on their product is {MAX_DESTINATIONS_TIMES_LINKS}");
+        return Err(Error::TooLarge(format!("the traffic has {destinations} destinations on {links} links: {limit}")));
+    }
+    Ok(())
+}

@@ -1,0 +1,119 @@
+//! A search over IGP metrics that lowers the expected unserved traffic.
+//!
+//! It is a local search in the manner of Fortz and Thorup, "Internet traffic engineering by optimizing OSPF weights",
+//! INFOCOM 2000, with one fixed selection of failure states in place of their single one. What it finds is compared with
+//! the start on fresh samples, and is returned only if it is surely better.
+
+mod comparison;
+mod search;
+
+use super::Options;
+use super::model::Model;
+use super::survey::{Selection, effort};
+use crate::engine::Control;
+use crate::engine::confidence::delta_for_look;
+use crate::engine::random::subseed;
+use crate::engine::sampling::Goal;
+use crate::error::{Result, unless_too_large};
+use crate::network::{LinkId, Network};
+use crate::reliability::Estimate;
+use comparison::compare;
+use search::Search;
+
+/// The shares of the effort for the search, and for each comparison.
+const SEARCH_SHARE: f64 = 0.6;
+const COMPARISON_SHARE: f64 = 0.04;
+/// The search's selection is small enough to be judged whole this many times.
+const WHOLE_TRIES: f64 = 200.0;
+/// A comparison keeps each state in about this many bytes.
+const STATE_BYTES: usize = 150;
+/// It is about this much finer than `traffic`, since it looks for a difference.
+const FINER: f64 = 10.0;
+
+/// Metrics that lose less traffic, or the network's own.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Tuning {
+    /// The network with the changes made.
+    pub network: Network,
+    /// In the order in which they were found. Each member of a bundle is listed.
+    pub changes: Vec<MetricChange>,
+    /// The expected share of all traffic that belongs to unserved demands, without the changes.
+    pub before: Estimate,
+    /// The same with them.
+    pub after: Estimate,
+    /// The difference, whose bounds are narrower than theirs. Its lower bound is above 0 if there are changes.
+    pub saving: Estimate,
+    /// Whether the search ended because no single change helped any more, and not for want of time.
+    pub is_finished: bool,
+}
+
+/// One link's new metric.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MetricChange {
+    /// The link.
+    pub link: LinkId,
+    /// Its metric.
+    pub before: u32,
+    /// Its new one.
+    pub after: u32,
+}
+
+/// Changes at most `most` metrics, a bundle's counting as one. No demand that meets its target is made to miss it.
+pub fn tune_metrics(network: &Network, most: usize, options: &Options, control: &Control) -> Result<Tuning> {
+    let (model, goal, effort) = (Model::new(network, options)?.0, options.accuracy.goal(), effort(control));
+    let states_for =
+        |effort: f64| ((effort / model.state_cost()) as usize).min(control.memory().limit() / 8 / STATE_BYTES);
+    let _lease =
+        control.memory().lease(2 * STATE_BYTES * states_for(COMPARISON_SHARE * effort) + model.layout_bytes())?;
+    let selection =
+        Selection::new(&model, goal, options.resolution, states_for(SEARCH_SHARE * effort / WHOLE_TRIES), control)?;
+    let search = Search::new(network, &model, &selection, options, control)?;
+    let (mut moves, is_finished) =
+        search.run(most, SEARCH_SHARE * effort, &control.with_share_of_time(SEARCH_SHARE))?;
+
+    let mut look = 0;
+    loop {
+        let fresh = Goal { seed: subseed(goal.seed, 1 + look), delta: delta_for_look(goal.delta, look), ..goal };
+        let changed = with_moves(network, &model, &moves)?;
+        let states = states_for(COMPARISON_SHARE * effort);
+        let found = compare([network, &changed], (fresh, options.resolution / FINER, states), options, control)?;
+        if moves.is_empty() || found.saving.lower > 0.0 && !found.breaks_a_promise {
+            let changes = changes(network, &changed, &model, &moves);
+            let comparison::Comparison { before, after, saving, .. } = found;
+            return Ok(Tuning { network: changed, changes, before, after, saving, is_finished });
+        }
+        // The earlier moves saved most, and so are the least likely to be noise.
+        moves.truncate(moves.len() / 2);
+        look += 1;
+    }
+}
+
+fn changes(network: &Network, changed: &Network, model: &Model, moves: &[Move]) -> Vec<MetricChange> {
+    let metric = |network: &Network, link: usize| network.rating(LinkId(link)).metric.unwrap_or(1);
+    let mut changes: Vec<MetricChange> = Vec::new();
+    for &link in moves.iter().flat_map(|&(hop, _)| &model.hops[hop].links) {
+        let change = MetricChange { link: LinkId(link), before: metric(network, link), after: metric(changed, link) };
+        if change.before != change.after && !changes.contains(&change) {
+            changes.push(change);
+        }
+    }
+    changes
+}
+
+/// A hop, and its new metric.
+type Move = (usize, u32);
+
+fn with_moves(network: &Network, model: &Model, moves: &[Move]) -> Result<Network> {
+    let mut ratings = network.ratings();
+    for &(hop, metric) in moves {
+        model.hops[hop].links.iter().for_each(|&link| ratings[link].metric = Some(metric));
+    }
+    network.with_ratings(&ratings)
+}
+
+/// The model with these moves made, unless its paths could then be too long.
+fn model_with(network: &Network, model: &Model, moves: &[Move], options: &Options) -> Result<Option<Model>> {
+    Ok(unless_too_large(Model::new(&with_moves(network, model, moves)?, options))?.map(|found| found.0))
+}

@@ -1,0 +1,209 @@
+//! Capacities of low cost under which every demand's upper bound meets its target.
+//!
+//! One survey gives each hop a ladder, and a search chooses the levels. The result is then checked on fresh samples. A
+//! demand that fails the check gets a stricter limit, and the search runs again.
+
+use super::check::check;
+use super::gains::gains;
+use super::ladders::{Builder, Ladders};
+use super::modules::Modules;
+use super::rules::usual_rules;
+use super::search::{Caution, Search};
+use super::{Check, FurtherNine, Purchase, Sizing};
+use crate::engine::Control;
+use crate::error::{Error, Result};
+use crate::network::{Demand, Network, Probability};
+use crate::traffic::answer::allowed;
+use crate::traffic::beyond_help::explain;
+use crate::traffic::changes::without_capacities;
+use crate::traffic::kernel::Lanes;
+use crate::traffic::model::Model;
+use crate::traffic::survey::{Extent, Riders, Survey, Surveyed, Tally};
+use crate::traffic::{Options, Verdict};
+
+/// The search's surprise over the first check's, so that its margin covers the check's and the noise between the two.
+const SEARCH_CAUTION: f64 = 2.0;
+const MAX_CHECKS: u64 = 4;
+const FURTHER_NINES: u32 = 3;
+/// The exchanges may count one victim for this many nanoseconds that the survey counted, and at least this many.
+const EFFORT_A_VICTIM: f64 = 20.0;
+const LEAST_WORK: usize = 2_000_000;
+/// The share of the time left that the exchanges may take.
+const EXCHANGE_TIME: f64 = 0.2;
+
+/// Sizes for each demand's own target, or for `target` where that is higher. A demand with neither only has to be served
+/// while nothing fails.
+pub fn size_for_targets(
+    network: &Network,
+    target: Option<Probability>,
+    purchase: &Purchase,
+    options: &Options,
+    control: &Control,
+) -> Result<Sizing> {
+    let asked = with_targets(network, target)?;
+    let (model, causes) = Model::new(&without_capacities(&asked)?, options)?;
+    let modules = Modules::new(network, &model, purchase)?;
+    let extent = Extent::for_targets(asked.demands(), options, control);
+    let surveyed = Survey::take((model, causes), extent, control, |_, _, _, loads| loads.to_vec())?;
+    let riders = Riders::new(&surveyed.survey);
+    let allowances: Vec<Option<f64>> = asked.demands().iter().map(|demand| demand.availability.map(allowed)).collect();
+    let sizer = Sizer::new(&surveyed, &riders, &modules, allowances, options, control)?;
+
+    let (levels, check, lower_bound) = sizer.search_and_check(&asked)?;
+    let gains = gains(&surveyed, &riders, &modules, &levels, control)?;
+    let sizing = modules.sizing(&asked, &levels, |hop| (Some(gains[hop]), Vec::new()))?;
+    let further_nines = sizer.further_nines(sizing.cost)?;
+    let beyond: Vec<usize> = (0..asked.demands().len()).filter(|&at| sizer.is_beyond_help(at, 1.0)).collect();
+    let beyond_help = explain(&asked, &beyond, options, control)?;
+    let states = surveyed.survey.selection.len() as u64;
+    Ok(Sizing {
+        lower_bound: lower_bound.min(sizing.cost),
+        check: Some(check),
+        further_nines,
+        beyond_help,
+        states,
+        ..sizing
+    })
+}
+
+fn with_targets(network: &Network, target: Option<Probability>) -> Result<Network> {
+    let Some(target) = target.map(Probability::get) else {
+        if !network.demands().is_empty() && network.demands().iter().all(|demand| demand.availability.is_none()) {
+            return Err(Error::invalid("", "no demand has a target: give one for all, or the failures to tolerate"));
+        }
+        return Ok(network.clone());
+    };
+    let raised = |demand: &Demand| Demand {
+        availability: Some(target.max(demand.availability.unwrap_or(0.0))),
+        ..demand.clone()
+    };
+    Ok(network.with_trusted_demands(network.demands().iter().map(raised).collect::<Vec<_>>()))
+}
+
+struct Sizer<'a> {
+    surveyed: &'a Surveyed<Vec<Lanes<f64>>>,
+    modules: &'a Modules,
+    /// By demand: the unavailability that its target allows.
+    allowances: Vec<Option<f64>>,
+    ladders: Ladders,
+    /// By hop.
+    prices: Vec<f64>,
+    caution: Caution,
+    options: &'a Options,
+    control: &'a Control,
+}
+
+impl<'a> Sizer<'a> {
+    fn new(
+        surveyed: &'a Surveyed<Vec<Lanes<f64>>>,
+        riders: &Riders,
+        modules: &'a Modules,
+        allowances: Vec<Option<f64>>,
+        options: &'a Options,
+        control: &'a Control,
+    ) -> Result<Self> {
+        let (survey, delta) = (&surveyed.survey, options.accuracy.delta());
+        let caution = Caution {
+            draws: survey.selection.draws() as f64,
+            draw_weight: survey.selection.draw_weight(),
+            surprise: SEARCH_CAUTION * (4.0 / delta).ln(),
+        };
+        let prices = (0..survey.model.hops.len()).map(|hop| modules.price(hop)).collect();
+        let ladders = Ladders { ladders: Vec::new(), cells: 0 };
+        let sizer = Self { surveyed, modules, allowances, ladders, prices, caution, options, control };
+
+        // The feet of the ladders make the lower bound, so they must all hold at once.
+        let sure =
+            Caution { surprise: ((survey.model.hops.len() * sizer.allowances.len()) as f64 / delta).ln(), ..caution };
+        let floors = sizer.counted_floors(1.0);
+        let is_too_much = |demand: usize, state: usize, congested: Tally| match sizer.allowances[demand] {
+            Some(allowance) => sure.lower(floors[demand] + congested) > allowance,
+            None => state == 0,
+        };
+        control.report("choosing capacities", 0.0);
+        let ladders = Builder { surveyed, riders, modules, is_too_much, control }.build()?;
+        Ok(Self { ladders, ..sizer })
+    }
+
+    /// Whether a demand cannot be shown to keep within this share of its allowance, even if it is never congested.
+    fn is_beyond_help(&self, demand: usize, share: f64) -> bool {
+        let Surveyed { survey, downtime, .. } = self.surveyed;
+        self.allowances[demand]
+            .is_some_and(|most| survey.selection.verdict(downtime.tallies[demand], share * most) != Verdict::Meets)
+    }
+
+    /// By demand: the downtime that it has at any capacity, or none if it is beyond help and only congestion counts.
+    fn counted_floors(&self, share: f64) -> Vec<Tally> {
+        let floors = self.surveyed.downtime.tallies.iter().enumerate();
+        floors.map(|(at, &floor)| if self.is_beyond_help(at, share) { Tally::default() } else { floor }).collect()
+    }
+
+    /// By demand: this share of its allowance, but no less than the search can keep.
+    fn limits(&self, floors: &[Tally], share: f64) -> Vec<f64> {
+        let limit = |(most, &floor): (&Option<f64>, &Tally)| {
+            most.map_or(f64::MAX, |most| self.caution.upper(floor).max(share * most))
+        };
+        self.allowances.iter().zip(floors).map(limit).collect()
+    }
+
+    /// The levels by hop, their check, and a lower bound on the cost.
+    fn search_and_check(&self, network: &Network) -> Result<(Vec<f64>, Check, f64)> {
+        let (survey, floors) = (&self.surveyed.survey, self.counted_floors(1.0));
+        let feet: Vec<f64> = self.ladders.ladders.iter().map(|ladder| ladder.levels[ladder.steps.len()]).collect();
+        let (mut limits, mut lower_bound, mut look) = (self.limits(&floors, 1.0), self.modules.cost(&feet), 0);
+        let work = (survey.selection.len() as f64 * survey.model.state_cost() / EFFORT_A_VICTIM) as usize;
+        loop {
+            let mut search =
+                Search::new((&self.ladders, &self.prices), self.caution, &limits, floors.clone(), self.control);
+            search.descend()?;
+            search.improve(work.max(LEAST_WORK), &self.control.with_share_of_time(EXCHANGE_TIME))?;
+            for levels in usual_rules(self.surveyed, self.modules, search.cost()) {
+                search.consider(&levels)?;
+            }
+            if search.finish_exactly()? && survey.selection.likely.is_whole() && look == 0 {
+                lower_bound = search.cost();
+            }
+            let (levels, tallies) = (search.levels(), search.tallies);
+            let mut found = check(&self.modules.network(network, &levels)?, survey, self.options, look, self.control)?;
+            for demand in (0..limits.len()).filter(|&demand| !self.is_beyond_help(demand, 1.0)) {
+                let excess = found.unavailability[demand].upper - self.allowances[demand].unwrap_or(1.0);
+                if excess > 0.0 {
+                    found.unproved.push(demand);
+                    let stricter = (self.caution.upper(tallies[demand]) - 2.0 * excess).next_down();
+                    limits[demand] = stricter.max(self.caution.upper(floors[demand]));
+                }
+            }
+            look += 1;
+            // The next check takes twice as long.
+            let is_late =
+                self.control.time_left().is_some_and(|left| left.as_secs_f64() * 1e9 < self.check_effort(look));
+            if found.unproved.is_empty() || look == MAX_CHECKS || is_late {
+                return Ok((levels, found, lower_bound));
+            }
+        }
+    }
+
+    fn check_effort(&self, look: u64) -> f64 {
+        let survey = &self.surveyed.survey;
+        (survey.selection.len() << (look + 1)) as f64 * (survey.model.state_cost() + survey.model.routing_cost())
+    }
+
+    fn further_nines(&self, mut cost: f64) -> Result<Vec<FurtherNine>> {
+        let (mut found, targets) = (Vec::new(), self.allowances.iter().flatten().count());
+        for nines in 1..=FURTHER_NINES {
+            let share = 0.1_f64.powi(nines as i32);
+            let beyond_help = (0..self.allowances.len()).filter(|&demand| self.is_beyond_help(demand, share)).count();
+            if beyond_help == targets {
+                break;
+            }
+            let floors = self.counted_floors(share);
+            let limits = self.limits(&floors, share);
+            let mut search = Search::new((&self.ladders, &self.prices), self.caution, &limits, floors, self.control);
+            search.descend()?;
+            search.improve(LEAST_WORK, &self.control.with_share_of_time(EXCHANGE_TIME))?;
+            cost = cost.max(search.cost());
+            found.push(FurtherNine { nines, cost, beyond_help });
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,173 @@
+//! A fixed set of failure states that stands for all of them: the likeliest, and a sample of the rest.
+//!
+//! Its size depends on the failure data and the accuracy, and not on the traffic. So one selection serves every
+//! capacity, metric or further demand that a search tries.
+
+use std::ops::{Add, AddAssign, SubAssign};
+use std::sync::{Arc, OnceLock};
+
+use crate::engine::Control;
+use crate::engine::confidence::{Interval, rate_bounds};
+use crate::engine::likely::{Likely, Odds};
+use crate::engine::random::stream;
+use crate::engine::sampling::Goal;
+use crate::error::{Error, Result};
+use crate::reliability::{Estimate, Method};
+use crate::traffic::Verdict;
+use crate::traffic::kernel::{Kernel, LANES};
+use crate::traffic::model::Model;
+
+/// Up to this many states, all are taken and the answer is exact.
+const FEW_STATES: f64 = 16_384.0;
+/// Fewer listed or drawn states would save no time that anyone notices.
+const FEWEST: usize = 8 * LANES;
+
+/// How often something happens in a selection.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tally {
+    /// The probability of the listed states in which it does.
+    pub seen: f64,
+    /// The drawn states in which it does.
+    pub hits: u32,
+}
+
+/// Its states are numbered: first the listed ones, starting with that in which nothing fails, and then the drawn ones.
+pub struct Selection {
+    pub likely: Likely,
+    drawn: Vec<Vec<usize>>,
+    delta: f64,
+    /// By hits: the bounds on their rate.
+    bounds: Vec<OnceLock<(f64, f64)>>,
+}
+
+impl Selection {
+    /// The fewest states that bring every probability within `resolution`, or the best `most` states.
+    pub fn new(model: &Model, goal: Goal, resolution: f64, most: usize, control: &Control) -> Result<Self> {
+        let (odds, most) = (Arc::new(Odds::new(model.chances())), most.max(LANES));
+        // Hoeffding's inequality, which holds whatever share of the draws are hits.
+        let draws_needed = |likely: &Likely| {
+            let needed = (likely.unseen() / resolution).powi(2) * (2.0 / goal.delta).ln() / 2.0;
+            needed.max(FEWEST as f64).ceil()
+        };
+        let all = (odds.risks() as f64).exp2();
+        let first =
+            if all <= FEW_STATES.min(most as f64) { odds.down_to(0.0, all as usize) } else { odds.down_to(1.0, 1) };
+        let mut likely = first.ok_or_else(|| Error::Failed("a walk has no first state".into()))?;
+        while !likely.is_whole() {
+            control.check()?;
+            let wanted = likely.len() + likely.len().min(most / 4) + LANES / 4;
+            let Some(longer) = odds.extend(&likely, wanted).filter(|longer| longer.len() < most) else { break };
+            let states = |likely: &Likely| likely.len() as f64 + draws_needed(likely);
+            let width = |likely: &Likely| likely.unseen() / ((most - likely.len()) as f64).sqrt();
+            let is_better = match states(&likely) <= most as f64 {
+                true => states(&longer) < states(&likely) || likely.len() < FEWEST.min(most / 4),
+                false => width(&longer) < width(&likely),
+            };
+            if !is_better {
+                break;
+            }
+            likely = longer;
+        }
+        let is_rest = !likely.is_whole() && likely.unseen() > 0.0;
+        let draws = if is_rest { draws_needed(&likely).min((most - likely.len()) as f64) as usize } else { 0 };
+        let (mut drawn, mut random) = (vec![Vec::new(); draws], stream(goal.seed, 0));
+        for some in drawn.chunks_mut(1024) {
+            control.check()?;
+            some.iter_mut().for_each(|down| likely.draw(&mut random, down));
+        }
+        Ok(Self { likely, drawn, delta: goal.delta, bounds: vec![OnceLock::new(); draws + 1] })
+    }
+
+    pub fn len(&self) -> usize {
+        self.listed() + self.draws()
+    }
+
+    pub fn listed(&self) -> usize {
+        self.likely.len()
+    }
+
+    pub fn draws(&self) -> usize {
+        self.drawn.len()
+    }
+
+    /// The probability that one drawn state stands for.
+    pub fn draw_weight(&self) -> f64 {
+        self.likely.unseen() / self.draws().max(1) as f64
+    }
+
+    /// The effects that are down in a state.
+    pub fn down(&self, state: usize) -> Vec<usize> {
+        match state.checked_sub(self.listed()) {
+            Some(draw) => self.drawn[draw].clone(),
+            None => self.likely.down(state).collect(),
+        }
+    }
+
+    /// Starts a batch of these states.
+    pub fn load(&self, kernel: &mut Kernel<'_>, model: &Model, states: &[usize]) {
+        kernel.start(&model.always);
+        for (lane, &state) in states.iter().enumerate() {
+            match state.checked_sub(self.listed()) {
+                Some(draw) => self.drawn[draw].iter().for_each(|&effect| kernel.fail(lane, effect)),
+                None => self.likely.down(state).for_each(|effect| kernel.fail(lane, effect)),
+            }
+        }
+    }
+
+    /// That of one state.
+    pub fn tally(&self, state: usize) -> Tally {
+        match state < self.listed() {
+            true => Tally { seen: self.likely.probability(state), hits: 0 },
+            false => Tally { seen: 0.0, hits: 1 },
+        }
+    }
+
+    /// The best single figure for a probability.
+    pub fn value(&self, tally: Tally) -> f64 {
+        tally.seen + f64::from(tally.hits) * self.draw_weight()
+    }
+
+    pub fn interval(&self, tally: Tally) -> Interval {
+        if self.likely.is_whole() {
+            return Interval::point(tally.seen.min(1.0));
+        }
+        let find = || rate_bounds(tally.hits.into(), self.draws() as u64, self.delta);
+        let (lower, upper) = *self.bounds[tally.hits as usize].get_or_init(find);
+        let [lower, upper] = [lower, upper].map(|rate| (tally.seen + self.likely.unseen() * rate).min(1.0));
+        // Products of very small probabilities underflow.
+        Interval { value: self.value(tally).max(lower).min(upper), lower, upper: upper.max(crate::engine::rare::TINY) }
+    }
+
+    pub fn verdict(&self, tally: Tally, allowed: f64) -> Verdict {
+        let Interval { lower, upper, .. } = self.interval(tally);
+        Verdict::of(lower, upper, allowed)
+    }
+
+    /// An interval of its own as it is reported. Sampled bounds hold with `confidence`.
+    pub fn estimate(&self, interval: Interval, confidence: f64) -> Estimate {
+        match self.likely.is_whole() {
+            true => Estimate::exact(interval.value, Method::Enumeration),
+            false => Estimate::bounded(interval, confidence, Method::Sampling),
+        }
+    }
+}
+
+impl Add for Tally {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { seen: self.seen + other.seen, hits: self.hits + other.hits }
+    }
+}
+
+impl AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Tally {
+    fn sub_assign(&mut self, other: Self) {
+        *self = Self { seen: self.seen - other.seen, hits: self.hits - other.hits };
+    }
+}

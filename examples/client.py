@@ -15,6 +15,7 @@ import grpc  # type: ignore[import-untyped, unused-ignore]
 EXAMPLES = Path(__file__).resolve().parent
 DEADLINE_SECONDS = 120
 TARGET = 0.99995
+MOST_SLICES = 100
 
 # grpcio-tools compiles the protos that it finds on this path.
 PROTOS = EXAMPLES.parent / "proto"
@@ -33,6 +34,9 @@ networks, networks_grpc = load("networks")
 reliability, reliability_grpc = load("reliability")
 planning, planning_grpc = load("planning")
 slices, slices_grpc = load("slices")
+model, _ = load("network")
+sizing, sizing_grpc = load("sizing")
+admission, admission_grpc = load("admission")
 
 
 def describe(estimate: Any) -> str:
@@ -85,8 +89,8 @@ def plan(channel: grpc.Channel, file: Path) -> tuple[Any, Any]:
     return before, after
 
 
-def admit(channel: grpc.Channel, name: str, network: Any) -> None:
-    """Says whether a slice meets the target. Admit it only on VERDICT_MET."""
+def judge(channel: grpc.Channel, name: str, network: Any) -> None:
+    """Says whether a slice stays joined often enough, whatever it carries."""
     options = slices.SliceOptions(target_availability=TARGET)
     response = slices_grpc.SlicesServiceStub(channel).EvaluateSlice(
         slices.EvaluateSliceRequest(network=network, options=options),
@@ -95,14 +99,58 @@ def admit(channel: grpc.Channel, name: str, network: Any) -> None:
     print(f"Slice {name}, against {TARGET}: {slices.Verdict.Name(response.verdict)}")
 
 
+def reference(stored: Any) -> Any:
+    """A stored routing, with its stored traffic."""
+    return common.NetworkRef(routing_id=stored.routing_id, traffic_id=stored.traffic_id)
+
+
+def buy(channel: grpc.Channel, file: Path) -> Any:
+    """Sizes a network for its demands' targets. Returns the result, stored."""
+    imported = networks_grpc.NetworksServiceStub(channel).ImportNetwork(
+        networks.ImportNetworkRequest(content=file.read_bytes(), store=True),
+        timeout=DEADLINE_SECONDS,
+    )
+    sized = sizing_grpc.SizingServiceStub(channel).SizeCapacity(
+        sizing.SizeCapacityRequest(network=reference(imported.stored), module=100, store=True),
+        timeout=DEADLINE_SECONDS,
+    )
+    for upgrade in sized.upgrades:
+        print(f"Upgrade {upgrade.link} to {upgrade.capacity_after:g}")
+    return reference(sized.stored)
+
+
+def sell(channel: grpc.Channel, network: Any) -> None:
+    """Admits slices, each on top of the last, until one is not admitted."""
+    seller = admission_grpc.AdmissionServiceStub(channel)
+    connection = model.Demand(source="Seattle", target="Houston", rate=1, availability=0.999)
+    for number in range(1, MOST_SLICES + 1):
+        candidate = admission.SliceRequest(id=f"customer-{number}", connections=[connection])
+        response = seller.AdmitSlices(
+            admission.AdmitSlicesRequest(network=network, candidates=[candidate], store=True),
+            timeout=DEADLINE_SECONDS,
+        )
+        result = response.results[0]
+        if result.HasField("error"):
+            sys.exit(f"{result.id}: {result.error.message}")
+        answer = result.admission
+        print(f"{result.id}: {admission.Decision.Name(answer.decision)}")
+        if answer.decision != admission.DECISION_ADMIT:
+            print(f"First to miss: {answer.binding.demand}, on {answer.binding.link}")
+            for offer in answer.lower_rate.connections:
+                print(f"Highest rate: {offer.rate:g}")
+            return
+        network = reference(response.stored)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="An example client of crosscut.")
     parser.add_argument("address", nargs="?", default="127.0.0.1:50051")
     with grpc.insecure_channel(parser.parse_args().address) as channel:
         try:
             before, after = plan(channel, EXAMPLES / "nsfnet.json")
-            admit(channel, "before", before)
-            admit(channel, "after", after)
+            judge(channel, "before", before)
+            judge(channel, "after", after)
+            sell(channel, buy(channel, EXAMPLES / "nsfnet-traffic.json"))
         except grpc.RpcError as error:
             sys.exit(f"{error.code().name}: {error.details()}")
 

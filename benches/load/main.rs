@@ -19,7 +19,7 @@ mod support;
 #[path = "../../tests/service/workloads.rs"]
 mod workloads;
 
-use support::{networks, wanted};
+use support::{networks, percentile, wanted};
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() {
@@ -48,10 +48,4 @@ async fn main() {
 
 fn target(text: &str, is_met: bool) -> String {
     format!("(target: {text}; {})", if is_met { "met" } else { "MISSED" })
-}
-
-/// In milliseconds.
-fn percentile(seconds: &mut [f64], share: f64) -> f64 {
-    seconds.sort_by(f64::total_cmp);
-    1e3 * seconds[((seconds.len() - 1) as f64 * share).round() as usize]
 }

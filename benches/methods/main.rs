@@ -2,6 +2,9 @@
 //!
 //! `cargo bench --bench methods -- [SECTION...]`; docs/benchmarks.md describes the sections.
 
+mod admission;
+#[path = "../../tests/support/api.rs"]
+mod api;
 mod calls;
 mod instances;
 mod kernel;
@@ -11,6 +14,7 @@ mod scalar;
 mod scale;
 #[path = "../../tests/support/server.rs"]
 mod server;
+mod sizing;
 mod slices;
 #[path = "../support/mod.rs"]
 mod support;
@@ -19,7 +23,7 @@ mod traffic_baseline;
 mod vlb;
 
 fn main() {
-    let sections: [(&str, fn()); 16] = [
+    let sections: [(&str, fn()); 19] = [
         ("enumeration", kernel::enumeration),
         ("sampling", kernel::sampling),
         ("graphillion", scale::against_graphillion),
@@ -29,6 +33,9 @@ fn main() {
         ("traffic-kernel", traffic::kernel),
         ("traffic-answer", traffic::answer),
         ("traffic-scale", traffic::scale),
+        ("sizing-cost", sizing::against_rules),
+        ("sizing-time", sizing::against_evaluation),
+        ("admission", admission::cached),
         ("study", planning::study),
         ("programmes", planning::programmes),
         ("descent", planning::descent),

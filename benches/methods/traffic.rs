@@ -16,7 +16,7 @@ use crate::traffic_baseline::Scalar;
 /// 0.003 cuts per km and year, and 12 hours to repair, roughly.
 const UNAVAILABILITY_PER_KM: f64 = 4e-6;
 
-fn asking(epsilon: f64, resolution: f64) -> Options {
+pub fn asking(epsilon: f64, resolution: f64) -> Options {
     let mut options = Options::default();
     (options.accuracy, options.resolution) = (Accuracy::new(epsilon, 0.01, None).unwrap(), resolution);
     options
@@ -33,7 +33,7 @@ fn sized(network: &Network) -> Network {
 }
 
 /// SNDlib's germany50, with its 662 demands both ways.
-fn germany50() -> Network {
+pub fn germany50() -> Network {
     let text = python("netgraph_baseline.py", &["map"]);
     let (mut spec, details) = formats::read(text.as_bytes(), &Default::default()).unwrap().network.describe();
     for fibre in &mut spec.fibres {

@@ -25,6 +25,12 @@ pub fn fastest<T>(mut work: impl FnMut() -> T) -> (T, f64) {
     (result, least)
 }
 
+/// In milliseconds.
+pub fn percentile(seconds: &mut [f64], share: f64) -> f64 {
+    seconds.sort_by(f64::total_cmp);
+    1e3 * seconds[((seconds.len() - 1) as f64 * share).round() as usize]
+}
+
 pub fn pool(threads: usize) -> rayon::ThreadPool {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap()
 }

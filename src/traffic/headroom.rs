@@ -69,7 +69,7 @@ pub fn headroom(network: &Network, options: &Options, control: &Control) -> Resu
     for overload in Overload::in_order(loads.into_iter().flatten().collect()) {
         control.check()?;
         let mut worst = (Verdict::Meets, 0);
-        harm.add_one(overload, |demand, harm| {
+        harm.add(overload, |demand, harm| {
             let untargeted = if overload.state() == 0 { Verdict::Misses } else { Verdict::Meets };
             if !is_beyond[demand] {
                 worst = worst.min((verdict(demand, harm).unwrap_or(untargeted), demand));

@@ -6,7 +6,7 @@ use crate::server::Server;
 
 #[test]
 #[ignore = "needs python3 with grpcio and grpcio-tools"]
-fn the_python_client_reroutes_a_slice_that_misses_its_target_into_one_that_meets_it() {
+fn the_python_client_reroutes_sizes_and_admits_slices_until_one_is_refused() {
     let server = Server::start(&[]);
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/client.py");
     let address = server.address.unwrap().to_string();
@@ -20,6 +20,9 @@ fn the_python_client_reroutes_a_slice_that_misses_its_target_into_one_that_meets
         "BETTER_SECOND",
         "Slice before, against 0.99995: VERDICT_NOT_MET",
         "Slice after, against 0.99995: VERDICT_MET",
+        "Upgrade ip2 to 300",
+        "customer-2: DECISION_ADMIT",
+        "DECISION_REFUSE",
     ] {
         assert!(said.contains(phrase), "no {phrase:?} in\n{said}");
     }

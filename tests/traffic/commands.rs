@@ -5,25 +5,25 @@ use serde_json::{Value, json};
 use crate::assert_mentions;
 use crate::server::{Server, crosscut};
 
-const EXAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/nsfnet-traffic.json");
-const PAIR: &str = r#"{"physical": {"nodes": [{"id": "A"}, {"id": "B"}], "links": [
+pub const EXAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/nsfnet-traffic.json");
+pub const PAIR: &str = r#"{"physical": {"nodes": [{"id": "A"}, {"id": "B"}], "links": [
     {"id": "north", "a": "A", "b": "B", "unavailability": 0.01}, {"id": "south", "a": "A", "b": "B", "unavailability": 0.02}]},
     "logical": {"links": [{"id": "l1", "a": "A", "b": "B", "route": ["north"], "capacity": 10},
                           {"id": "l2", "a": "B", "b": "A", "route": ["south"], "capacity": 10}]},
     "demands": [{"id": "video", "source": "A", "target": "B", "rate": 15, "availability": 0.99}]}"#;
 
 /// Standard output, or standard error if it fails.
-fn run(arguments: &[&str]) -> Result<String, String> {
+pub fn run(arguments: &[&str]) -> Result<String, String> {
     let output = crosscut().args(arguments).output().unwrap();
     let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
     if output.status.success() { Ok(text(output.stdout)) } else { Err(text(output.stderr)) }
 }
 
-fn answer(arguments: &[&str]) -> Value {
+pub fn answer(arguments: &[&str]) -> Value {
     serde_json::from_str(&run(&[arguments, &["--json"]].concat()).unwrap()).unwrap()
 }
 
-fn file(folder: &std::path::Path, name: &str, text: &str) -> String {
+pub fn file(folder: &std::path::Path, name: &str, text: &str) -> String {
     std::fs::write(folder.join(name), text).unwrap();
     folder.join(name).display().to_string()
 }

@@ -1,13 +1,17 @@
 //! Traffic: the kernel, the walk and the sampling against a plain oracle, and the files and commands around them.
 
+mod admission;
 mod commands;
 mod engineering;
 mod files;
 mod intervals;
 mod oracle;
 mod probabilities;
+mod selling;
 #[path = "../support/server.rs"]
 mod server;
+mod sizing;
+mod slice_requests;
 mod states;
 #[path = "../support/mod.rs"]
 mod support;

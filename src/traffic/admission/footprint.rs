@@ -2,6 +2,7 @@
 //!
 //! Few failures touch one connection, so most lanes route it alike. Each group of such lanes is followed once.
 
+use super::room::Room;
 use crate::network::Demand;
 use crate::traffic::kernel::{Lanes, Mask, lanes_of};
 use crate::traffic::model::{Pinned, max_km};
@@ -18,17 +19,31 @@ pub enum Course {
 #[derive(Clone, Copy)]
 pub struct Piece {
     pub arc: usize,
-    pub connection: usize,
     pub lanes: Mask,
     pub load: f64,
 }
 
 #[derive(Default)]
 pub struct Footprint {
+    /// Sorted by arc. Where an arc has room for the whole slice, or none at all, they may be left out.
     pub pieces: Vec<Piece>,
-    /// By connection: the lanes in which it has no path, and those in which it is too slow.
-    pub no_path: Vec<Mask>,
-    pub slow: Vec<Mask>,
+    /// By connection.
+    pub losses: Vec<Losses>,
+}
+
+/// The lanes in which a connection is unserved at any rate.
+#[derive(Default)]
+pub struct Losses {
+    pub no_path: Mask,
+    pub slow: Mask,
+    /// The arcs that it crosses while they are overloaded already.
+    pub congested: Vec<(usize, Mask)>,
+}
+
+impl Losses {
+    pub fn lanes(&self) -> Mask {
+        self.congested.iter().fold(self.no_path | self.slow, |all, (_, lanes)| all | lanes)
+    }
 }
 
 /// The loads of some pieces of one arc, by lane.
@@ -48,6 +63,7 @@ pub struct Follower<'a> {
     routers: Vec<usize>,
     /// The arcs that the connection crosses, with their lanes.
     crossed: Vec<(usize, Mask)>,
+    footprint: Footprint,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -62,47 +78,67 @@ impl<'a> Follower<'a> {
     pub fn new(survey: &'a Survey) -> Self {
         let routers = survey.graph.routers();
         let (reached, arrivals) = (vec![0; routers], vec![Arrival::default(); routers]);
-        Self { survey, reached, arrivals, routers: Vec::new(), crossed: Vec::new() }
+        Self { survey, reached, arrivals, routers: Vec::new(), crossed: Vec::new(), footprint: Footprint::default() }
     }
 
-    /// Its pieces are sorted by arc.
-    pub fn follow(&mut self, sheet: &Sheet, connections: &[Demand], courses: &[Course]) -> Footprint {
-        let mut footprint = Footprint::default();
-        for (connection, (demand, course)) in connections.iter().zip(courses).enumerate() {
-            let mut put = |arc, lanes, load| footprint.pieces.push(Piece { arc, connection, lanes, load });
-            let [no_path, slow] = match course {
-                Course::Routed(destination) => self.follow_igp(sheet, demand, *destination, &mut put),
-                Course::Pinned(pinned) => {
-                    follow_pinned(self.survey, sheet, pinned, |arc, lanes| put(arc, lanes, demand.rate))
-                }
-            };
-            footprint.no_path.push(no_path);
-            footprint.slow.push(slow);
-        }
-        footprint.pieces.sort_by_key(|piece| piece.arc);
-        footprint
-    }
-
-    fn follow_igp(
+    /// The loads are sure to be found only where less than `margin` is left of an arc's room.
+    pub fn follow(
         &mut self,
         sheet: &Sheet,
-        demand: &Demand,
-        destination: usize,
-        put: &mut impl FnMut(usize, Mask, f64),
-    ) -> [Mask; 2] {
-        let (survey, source, most_km) = (self.survey, demand.source.0, max_km(demand));
-        let (graph, on_path) = (&*survey.graph, survey.on_path(sheet, destination));
-        self.reached[source] = sheet.used;
-        self.routers.push(source);
+        rooms: &[Room],
+        connections: &[Demand],
+        courses: &[Course],
+        margin: f64,
+    ) -> &Footprint {
+        self.footprint.pieces.clear();
+        self.footprint.losses.clear();
+        for (demand, course) in connections.iter().zip(courses) {
+            self.crossed.clear();
+            let [no_path, slow] = match course {
+                Course::Routed(destination) => {
+                    let joined = self.find_crossed(sheet, demand, *destination);
+                    let tight = |&(arc, lanes): &(usize, Mask)| {
+                        lanes & rooms[arc].too_small_for(margin) & !rooms[arc].overloaded
+                    };
+                    let wanted = if demand.max_delay_ms.is_some() {
+                        joined
+                    } else {
+                        self.crossed.iter().map(tight).fold(0, |all, lanes| all | lanes)
+                    };
+                    [sheet.used & !joined, self.split(sheet, demand, *destination, wanted)]
+                }
+                Course::Pinned(pinned) => follow_pinned(self.survey, sheet, pinned, |arc, lanes| {
+                    self.crossed.push((arc, lanes));
+                    self.footprint.pieces.push(Piece { arc, lanes, load: demand.rate });
+                }),
+            };
+            let congested =
+                self.crossed.iter().map(|&(arc, lanes)| (arc, lanes & rooms[arc].overloaded)).filter(|it| it.1 != 0);
+            self.footprint.losses.push(Losses { no_path, slow, congested: congested.collect() });
+        }
+        self.footprint.pieces.sort_by_key(|piece| piece.arc);
+        &self.footprint
+    }
+
+    /// Lists the arcs on a connection's shortest paths, and returns the lanes in which it has any.
+    fn find_crossed(&mut self, sheet: &Sheet, demand: &Demand, destination: usize) -> Mask {
+        let (graph, on_path) = (&*self.survey.graph, self.survey.on_path(sheet, destination));
+        self.reached[demand.source.0] = sheet.used;
+        self.routers.push(demand.source.0);
         graph.spread(&mut self.reached, &mut self.routers, |arc| on_path[arc]);
         let joined = self.reached[demand.target.0];
-        self.crossed.clear();
         for router in self.routers.drain(..) {
             let lanes = std::mem::take(&mut self.reached[router]);
             self.crossed.extend(graph.leaving(router).map(|arc| (arc, on_path[arc] & lanes)).filter(|it| it.1 != 0));
         }
+        joined
+    }
 
-        let (mut left, mut slow) = (joined, 0);
+    /// Splits a connection over those arcs in the lanes `wanted`, and returns those in which it is too slow.
+    fn split(&mut self, sheet: &Sheet, demand: &Demand, destination: usize, wanted: Mask) -> Mask {
+        let (survey, source, most_km) = (self.survey, demand.source.0, max_km(demand));
+        let (graph, on_path) = (&*survey.graph, survey.on_path(sheet, destination));
+        let (mut left, mut slow) = (wanted, 0);
         while left != 0 {
             let (lane, mut alike) = (left.trailing_zeros() as usize, left);
             for &(arc, lanes) in &self.crossed {
@@ -121,7 +157,7 @@ impl<'a> Follower<'a> {
                 let next_hops = || graph.leaving(router).filter(|&arc| on_path[arc] >> lane & 1 == 1);
                 let share = here.load / next_hops().count().max(1) as f64;
                 for arc in next_hops() {
-                    put(arc, alike, share);
+                    self.footprint.pieces.push(Piece { arc, lanes: alike, load: share });
                     let (next, km) =
                         (graph.arcs[arc].to as usize, most_km.map_or(0.0, |_| survey.km(sheet, arc, lane).0));
                     let there = &mut self.arrivals[next];
@@ -140,7 +176,7 @@ impl<'a> Follower<'a> {
             }
             left &= !alike;
         }
-        [sheet.used & !joined, slow]
+        slow
     }
 }
 

@@ -10,17 +10,18 @@ mod refusal;
 mod room;
 mod trial;
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use answer::{Admission, Binding, Connection, Decision, Pushed};
-use footprint::loads_of;
+use footprint::{Follower, loads_of};
 use paths::Proposer;
 use room::Room;
 use trial::Trial;
 
 use super::answer::allowed;
 use super::checks::require_lengths;
+use super::kernel::Mask;
 use super::model::Model;
 use super::survey::{Downtime, Extent, Riders, Survey, Surveyed, Tally};
 use super::{Options, Verdict};
@@ -34,8 +35,10 @@ use crate::reliability::Estimate;
 pub const MAX_CONNECTIONS: usize = 1000;
 /// What is tried after the IGP: whether only the connections that miss their own targets are pinned, and to how many paths.
 const PINNINGS: [(bool, usize); 3] = [(true, 2), (false, 2), (false, 3)];
-/// What a demand takes in the network and among the riders.
-const DEMAND_BYTES: usize = 250;
+/// What a demand, a fibre or a link takes in the network, the model and among the riders.
+const PART_BYTES: usize = 350;
+/// What a router takes for each destination, in the layout and among the riders.
+const PAIR_BYTES: usize = 16;
 
 /// A network and its traffic, ready to judge slices.
 pub struct Admitter {
@@ -57,7 +60,8 @@ impl Admitter {
         let goal = options.accuracy.goal();
         // One sample judges every choice of paths.
         let goal = Goal { delta: goal.delta / (1 + PINNINGS.len()) as f64, ..goal };
-        let extent = Extent { goal, resolution: options.resolution, most_bytes };
+        let extent =
+            Extent { goal, resolution: options.resolution, most_bytes: most_bytes.saturating_sub(own_bytes(network)) };
         let Surveyed { survey, downtime, loads: rooms, .. } =
             Survey::take(Model::for_any_demand(network, options)?, extent, control, Room::of_sheet)?;
         let mut destinations = vec![0; survey.model.routers];
@@ -77,9 +81,8 @@ impl Admitter {
 
     /// About what it takes in memory.
     pub fn bytes(&self) -> usize {
-        let (demands, parts) = (self.network.demands().len(), self.network.fibres().len() + self.network.links().len());
-        let admitted = demands - self.survey.model.rates.len();
-        self.survey.bytes() + 8 * admitted * self.survey.sheets.len() + DEMAND_BYTES * (demands + parts)
+        let admitted = self.network.demands().len() - self.survey.model.rates.len();
+        self.survey.sheet_bytes() + size_of::<Mask>() * admitted * self.survey.sheets.len() + own_bytes(&self.network)
     }
 
     /// The failure states that it judges on.
@@ -135,12 +138,16 @@ impl Admitter {
         let _lease = control.memory().lease(self.bytes())?;
         let (mut downtime, mut rooms) = (self.downtime.clone(), self.rooms.clone());
         downtime.tallies = (0..trial.harms.len()).map(|demand| trial.unharmed(demand) + trial.harms[demand]).collect();
-        for (sheet, (lanes, rooms)) in downtime.lanes.iter_mut().zip(&mut rooms).enumerate() {
+        let mut follower = Follower::new(&self.survey);
+        for (at, (sheet, impact)) in self.survey.sheets.iter().zip(&trial.impacts).enumerate() {
+            control.check()?;
+            let lanes = &mut downtime.lanes[at];
             lanes.reserve_exact(trial.connections.len());
-            lanes.extend(&trial.lost_anyway[sheet]);
-            lanes.iter_mut().zip(&trial.harmed_lanes[sheet]).for_each(|(lanes, harmed)| *lanes |= harmed);
-            for pieces in trial.footprints[sheet].pieces.chunk_by(|one, other| one.arc == other.arc) {
-                rooms[pieces[0].arc] = rooms[pieces[0].arc].less(&loads_of(pieces));
+            lanes.extend(&impact.lost_anyway);
+            impact.harmed.iter().for_each(|&(demand, harmed)| lanes[demand] |= harmed);
+            let footprint = follower.follow(sheet, &self.rooms[at], &trial.connections, &trial.courses, f64::INFINITY);
+            for pieces in footprint.pieces.chunk_by(|one, other| one.arc == other.arc) {
+                rooms[at][pieces[0].arc] = rooms[at][pieces[0].arc].less(&loads_of(pieces));
             }
         }
         Ok(Self {
@@ -159,7 +166,7 @@ impl Admitter {
             let limits = format!("the limits are {MAX_CONNECTIONS} in a slice, and {MAX_DEMANDS} in the traffic");
             return Err(Error::TooLarge(format!("{} connections are too many: {limits}", connections.len())));
         }
-        let (mut faults, ids) = (Faults::default(), connections.iter().map(|it| &it.id).collect::<HashSet<_>>());
+        let (mut faults, ids) = (Faults::default(), connections.iter().map(|it| &it.id).collect::<BTreeSet<_>>());
         if connections.is_empty() {
             faults.add("connections", "the slice has no connections");
         }
@@ -208,4 +215,10 @@ impl Admitter {
             lower_availability: None,
         }
     }
+}
+
+/// What is kept besides the survey's sheets.
+fn own_bytes(network: &Network) -> usize {
+    let (routers, parts) = (network.routers().len(), network.fibres().len() + network.links().len());
+    PART_BYTES * (network.demands().len() + parts) + PAIR_BYTES * routers * routers
 }

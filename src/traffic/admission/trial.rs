@@ -1,94 +1,144 @@
 //! Judges a slice on one choice of paths.
 
-use super::footprint::{Course, Follower, Footprint, Piece, loads_of};
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::footprint::{Course, Follower, loads_of};
 use super::{Admitter, Binding, Decision};
 use crate::engine::{Control, Lease};
 use crate::error::Result;
 use crate::network::Demand;
 use crate::traffic::answer::allowed;
-use crate::traffic::kernel::{Mask, lanes_of, lanes_where};
+use crate::traffic::kernel::{LANES, Mask, lanes_of, lanes_where};
 use crate::traffic::model::{Pinned, TOLERANCE};
-use crate::traffic::survey::{Harm, Overload, Riders, Tally};
+use crate::traffic::survey::{Harm, Overload, Riders, Tally, Tracer};
 use crate::traffic::{Cause, Verdict};
+
+/// The sheets that a thread takes at a time: about a tenth of a millisecond's work.
+const SHEETS_AT_ONCE: usize = 16;
+/// What a demand takes among the riders, the harms and the buffers.
+const DEMAND_BYTES: usize = 50;
 
 /// A slice on its paths. Its connections are numbered on from the traffic's demands.
 pub struct Trial<'a> {
     base: &'a Admitter,
     pub connections: Vec<Demand>,
+    pub courses: Vec<Course>,
     pub riders: Riders,
     /// By sheet.
-    pub footprints: Vec<Footprint>,
-    /// By sheet, and in that by connection: the lanes in which it is unserved at any rate.
-    pub lost_anyway: Vec<Vec<Mask>>,
-    /// By connection: the tally of those.
+    pub impacts: Vec<Impact>,
+    /// By connection: its downtime at any rate.
     floors: Vec<Tally>,
-    /// The arcs that it overloads, each with its sheet and lanes.
-    overloads: Vec<(usize, usize, Mask)>,
-    /// What those add to the downtime: by sheet and demand, and by demand.
-    pub harmed_lanes: Vec<Vec<Mask>>,
+    /// By demand: what the slice's overloads add to its downtime.
     pub harms: Vec<Tally>,
-    _lease: Lease,
+    harmed_in_normal_state: BTreeSet<usize>,
+    /// With its bytes so far.
+    lease: Mutex<(Lease, usize)>,
+}
+
+/// What a slice does in the states of one sheet.
+pub struct Impact {
+    /// By connection: the lanes in which it is unserved at any rate.
+    pub lost_anyway: Vec<Mask>,
+    /// Those that it brings about, each beyond a factor on its rates.
+    overloads: Vec<Overload>,
+    /// The demands that those leave unserved, each with some further lanes. One may come more than once.
+    pub harmed: Vec<(usize, Mask)>,
+}
+
+/// The buffers of one thread.
+struct Buffers<'a> {
+    follower: Follower<'a>,
+    tracer: Tracer<'a>,
+    /// By demand: the lanes in which it has been harmed in the sheet at hand.
+    harmed: Vec<Mask>,
 }
 
 impl<'a> Trial<'a> {
     pub fn new(base: &'a Admitter, connections: Vec<Demand>, control: &Control) -> Result<Self> {
         let (survey, first) = (&*base.survey, base.network.demands().len());
-        let course = |(at, demand): (usize, &Demand)| match demand.paths.is_empty() {
-            true => Course::Routed(base.destinations[demand.target.0]),
-            false => Course::Pinned(Pinned::new(first + at, demand, &survey.model.hops, &survey.model.links)),
-        };
-        let courses: Vec<Course> = connections.iter().enumerate().map(course).collect();
-        let (mut routed, mut pinned) = (Vec::new(), Vec::new());
-        for (at, course) in courses.iter().enumerate() {
-            match course {
-                Course::Routed(destination) => routed.push((*destination, connections[at].source.0, first + at)),
-                Course::Pinned(own) => pinned.push(own.clone()),
+        let (mut courses, mut routed, mut pinned) = (Vec::new(), Vec::new(), Vec::new());
+        for (demand, position) in connections.iter().zip(first..) {
+            if demand.paths.is_empty() {
+                routed.push((base.destinations[demand.target.0], demand.source.0, position));
+                courses.push(Course::Routed(base.destinations[demand.target.0]));
+            } else {
+                let own = Pinned::new(position, demand, &survey.model.hops, &survey.model.links);
+                pinned.push(own.clone());
+                courses.push(Course::Pinned(own));
             }
         }
-        let mut bytes = 8 * survey.sheets.len() * (first + 4 * connections.len());
-        let mut lease = control.memory().lease(bytes)?;
-        let (mut follower, mut footprints) = (Follower::new(survey), Vec::new());
-        let (mut lost_anyway, mut overloads, mut floors) =
-            (Vec::new(), Vec::new(), vec![Tally::default(); connections.len()]);
-        let whole_rate: f64 = connections.iter().map(|demand| demand.rate).sum();
-        for (at, (sheet, rooms)) in survey.sheets.iter().zip(&base.rooms).enumerate() {
-            control.check()?;
-            let footprint = follower.follow(sheet, &connections, &courses);
-            bytes += size_of::<Piece>() * footprint.pieces.capacity();
-            lease.resize(bytes)?;
-            let mut lost: Vec<Mask> =
-                footprint.no_path.iter().zip(&footprint.slow).map(|(one, other)| one | other).collect();
-            for pieces in footprint.pieces.chunk_by(|one, other| one.arc == other.arc) {
-                let (arc, room) = (pieces[0].arc, &rooms[pieces[0].arc]);
-                pieces.iter().for_each(|piece| lost[piece.connection] |= piece.lanes & room.overloaded);
-                if whole_rate > room.least {
-                    let loads = loads_of(pieces);
-                    let lanes = lanes_where(|lane| loads[lane] > room.left[lane]) & !room.overloaded;
-                    if lanes != 0 {
-                        overloads.push((at, arc, lanes));
-                    }
-                }
-            }
-            floors.iter_mut().zip(&lost).for_each(|(floor, &lanes)| *floor += sheet.tally(lanes));
-            lost_anyway.push(lost);
-            footprints.push(footprint);
-        }
-        let riders = base.riders.with(&survey.graph, routed.into_iter(), pinned.into_iter());
-        let (harmed_lanes, harms) = (Vec::new(), Vec::new());
+        let bytes = DEMAND_BYTES * first + size_of::<Mask>() * connections.len() * survey.sheets.len();
         let mut trial = Self {
             base,
+            riders: base.riders.with(&survey.graph, routed.into_iter(), pinned.into_iter()),
+            impacts: Vec::new(),
+            floors: vec![Tally::default(); connections.len()],
+            harms: vec![Tally::default(); first + connections.len()],
+            harmed_in_normal_state: BTreeSet::new(),
+            lease: Mutex::new((control.memory().lease(bytes)?, bytes)),
             connections,
-            riders,
-            footprints,
-            lost_anyway,
-            floors,
-            overloads,
-            harmed_lanes,
-            harms,
-            _lease: lease,
+            courses,
         };
-        (trial.harmed_lanes, trial.harms) = trial.harm_at_full_rate(control)?;
+        let buffers = || Buffers {
+            follower: Follower::new(survey),
+            tracer: Tracer::new(survey, &trial.riders),
+            harmed: vec![0; trial.harms.len()],
+        };
+        let sheets = (0..survey.sheets.len()).into_par_iter().with_min_len(SHEETS_AT_ONCE);
+        let impacts =
+            sheets.map_init(buffers, |buffers, sheet| control.check().and_then(|()| trial.impact(sheet, buffers)));
+        trial.impacts = impacts.collect::<Result<_>>()?;
+        for (sheet, impact) in survey.sheets.iter().zip(&trial.impacts) {
+            trial.floors.iter_mut().zip(&impact.lost_anyway).for_each(|(floor, &lanes)| *floor += sheet.tally(lanes));
+            impact.harmed.iter().for_each(|&(demand, lanes)| trial.harms[demand] += sheet.tally(lanes));
+        }
+        trial.harmed_in_normal_state =
+            trial.impacts[0].harmed.iter().filter(|it| it.1 & 1 == 1).map(|it| it.0).collect();
         Ok(trial)
+    }
+
+    fn impact(&self, at: usize, Buffers { follower, tracer, harmed }: &mut Buffers<'_>) -> Result<Impact> {
+        let (survey, rooms, first) = (&*self.base.survey, &self.base.rooms[at], self.first());
+        let (sheet, whole_rate) = (&survey.sheets[at], self.connections.iter().map(|demand| demand.rate).sum());
+        let footprint = follower.follow(sheet, rooms, &self.connections, &self.courses, whole_rate);
+        let lost_anyway = footprint.losses.iter().map(|losses| losses.lanes()).collect();
+        let mut impact = Impact { lost_anyway, overloads: Vec::new(), harmed: Vec::new() };
+        for pieces in footprint.pieces.chunk_by(|one, other| one.arc == other.arc) {
+            let (arc, room) = (pieces[0].arc, &rooms[pieces[0].arc]);
+            if whole_rate <= room.least {
+                continue;
+            }
+            let loads = loads_of(pieces);
+            let lanes = lanes_where(|lane| loads[lane] > room.left[lane]) & !room.overloaded;
+            if lanes == 0 {
+                continue;
+            }
+            // What is left of a full link is only its tolerance, which is not for sale.
+            let links = &survey.model.hops[survey.graph.arcs[arc].hop as usize].links;
+            let crumbs = 2.0 * TOLERANCE * links.iter().map(|&link| survey.model.links[link].capacity).sum::<f64>();
+            let factor = |lane: usize| if room.left[lane] > crumbs { room.left[lane] / loads[lane] } else { 0.0 };
+            impact.overloads.extend(lanes_of(lanes).map(|lane| Overload::new(factor(lane), sheet.first + lane, arc)));
+            tracer.crossing(sheet, arc, lanes, |demand, lanes| {
+                let lost =
+                    self.base.downtime.lanes[at].get(demand).unwrap_or_else(|| &impact.lost_anyway[demand - first]);
+                let fresh = lanes & !lost & !harmed[demand];
+                if fresh != 0 {
+                    harmed[demand] |= fresh;
+                    impact.harmed.push((demand, fresh));
+                }
+            });
+        }
+        impact.harmed.iter().for_each(|&(demand, _)| harmed[demand] = 0);
+        if !impact.overloads.is_empty() {
+            let (lease, bytes) = &mut *self.lease.lock().unwrap_or_else(PoisonError::into_inner);
+            // The overloads may be copied to be sorted.
+            *bytes += 2 * size_of_val(&impact.harmed[..]) + 3 * size_of_val(&impact.overloads[..]);
+            lease.resize(*bytes)?;
+        }
+        Ok(impact)
     }
 
     /// The position of its first connection.
@@ -107,23 +157,9 @@ impl<'a> Trial<'a> {
 
     fn unharmed_lanes(&self, sheet: usize, demand: usize) -> Mask {
         match demand.checked_sub(self.first()) {
-            Some(own) => self.lost_anyway[sheet][own],
+            Some(own) => self.impacts[sheet].lost_anyway[own],
             None => self.base.downtime.lanes[sheet][demand],
         }
-    }
-
-    fn no_harm_yet(&self) -> Harm<'_, impl Fn(usize, usize) -> Mask> {
-        let demands = self.first() + self.connections.len();
-        Harm::new(&self.base.survey, &self.riders, demands, |sheet, demand| self.unharmed_lanes(sheet, demand))
-    }
-
-    fn harm_at_full_rate(&self, control: &Control) -> Result<(Vec<Vec<Mask>>, Vec<Tally>)> {
-        let mut harm = self.no_harm_yet();
-        for &(sheet, arc, lanes) in &self.overloads {
-            control.check()?;
-            harm.add(sheet, arc, lanes, |_, _| {});
-        }
-        Ok((harm.lanes, harm.tallies))
     }
 
     /// How a demand stands with this harm, which `is_in_normal_state` too or not.
@@ -145,7 +181,7 @@ impl<'a> Trial<'a> {
 
     /// How a demand stands at the slice's full rate.
     pub fn verdict(&self, demand: usize) -> Verdict {
-        self.standing(demand, self.harms[demand], self.harmed_lanes[0].get(demand).is_some_and(|lanes| lanes & 1 == 1))
+        self.standing(demand, self.harms[demand], self.harmed_in_normal_state.contains(&demand))
     }
 
     pub fn decision(&self) -> Decision {
@@ -164,26 +200,15 @@ impl<'a> Trial<'a> {
         {
             return Ok((None, self.blame(demand - self.first())));
         }
-        let (model, mut all) = (&self.base.survey.model, Vec::new());
-        let _lease = control.memory().lease(
-            2 * size_of::<Overload>() * self.overloads.iter().map(|it| it.2.count_ones() as usize).sum::<usize>(),
-        )?;
-        for &(sheet, arc, lanes) in &self.overloads {
-            let pieces = &self.footprints[sheet].pieces;
-            let own = &pieces[pieces.partition_point(|it| it.arc < arc)..pieces.partition_point(|it| it.arc <= arc)];
-            let (loads, left, first) =
-                (loads_of(own), &self.base.rooms[sheet][arc].left, self.base.survey.sheets[sheet].first);
-            // What is left of a full link is only its tolerance, which is not for sale.
-            let links = &model.hops[self.base.survey.graph.arcs[arc].hop as usize].links;
-            let crumbs = 2.0 * TOLERANCE * links.iter().map(|&link| model.links[link].capacity).sum::<f64>();
-            let factor = |lane: usize| if left[lane] > crumbs { left[lane] / loads[lane] } else { 0.0 };
-            all.extend(lanes_of(lanes).map(|lane| Overload::new(factor(lane), first + lane, arc)));
-        }
-        let mut harm = self.no_harm_yet();
+        let _lease = control.memory().lease(size_of::<Mask>() * self.harms.len() * self.impacts.len())?;
+        let all = self.impacts.iter().flat_map(|impact| &impact.overloads).copied().collect();
+        let mut harm = Harm::new(&self.base.survey, &self.riders, self.harms.len(), |sheet, demand| {
+            self.unharmed_lanes(sheet, demand)
+        });
         for overload in Overload::in_order(all) {
             control.check()?;
             let mut broken = None;
-            harm.add_one(overload, |demand, harm| {
+            harm.add(overload, |demand, harm| {
                 if broken.is_none() && self.standing(demand, harm, overload.state() == 0) != Verdict::Meets {
                     broken = Some(demand);
                 }
@@ -199,20 +224,22 @@ impl<'a> Trial<'a> {
     /// The likeliest state in which a connection is unserved at any rate. With none, the states are too few for its target.
     fn blame(&self, connection: usize) -> Option<Binding> {
         let survey = &*self.base.survey;
-        let lost = survey.sheets.iter().zip(&self.lost_anyway).enumerate();
-        let states = lost
-            .flat_map(|(at, (sheet, lost))| lanes_of(lost[connection]).map(move |lane| (at, lane, sheet.first + lane)));
+        let lost = survey.sheets.iter().zip(&self.impacts);
+        let states =
+            lost.flat_map(|(sheet, impact)| lanes_of(impact.lost_anyway[connection]).map(|lane| sheet.first + lane));
         let weight = |state: usize| survey.selection.tally(state).seen;
-        let (sheet, lane, state) = states.min_by(|one, other| weight(other.2).total_cmp(&weight(one.2)))?;
-        let (footprint, bit) = (&self.footprints[sheet], 1 << lane);
-        let mut own = footprint.pieces.iter().filter(|piece| piece.connection == connection);
-        let full = own.find(|piece| piece.lanes & self.base.rooms[sheet][piece.arc].overloaded & bit != 0);
+        let state = states.min_by(|&one, &other| weight(other).total_cmp(&weight(one)))?;
+        let (sheet, bit, mut follower) = (state / LANES, 1 << (state % LANES), Follower::new(survey));
+        let footprint =
+            follower.follow(&survey.sheets[sheet], &self.base.rooms[sheet], &self.connections, &self.courses, 0.0);
+        let losses = &footprint.losses[connection];
+        let full = losses.congested.iter().find(|(_, lanes)| lanes & bit != 0);
         let cause = match full {
-            _ if footprint.no_path[connection] & bit != 0 => Cause::NoPath,
+            _ if losses.no_path & bit != 0 => Cause::NoPath,
             Some(_) => Cause::Congestion,
             None => Cause::Delay,
         };
-        Some(self.binding(self.first() + connection, cause, full.map(|piece| piece.arc), state))
+        Some(self.binding(self.first() + connection, cause, full.map(|&(arc, _)| arc), state))
     }
 
     fn binding(&self, demand: usize, cause: Cause, arc: Option<usize>, state: usize) -> Binding {

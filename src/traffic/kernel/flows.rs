@@ -38,9 +38,9 @@ impl<A: Amount> Flows<A> {
     pub fn push<S: Simd>(&mut self, simd: S, graph: &Graph, sink: &Sink, splits: &Splits<'_>) {
         self.find_turned(graph, sink, splits.on_path);
         self.settle_turned(simd, graph, sink, splits);
-        for (&router, &rate) in sink.order.iter().zip(&sink.rates).rev() {
+        for &router in sink.order.iter().rev() {
             let router = router as usize;
-            let (places, share) = (graph.leaving(router), self.share(simd, graph, router, rate, splits));
+            let (places, share) = (graph.leaving(router), self.share(simd, graph, router, sink.rates[router], splits));
             for (load, &leaves) in self.loads[places.clone()].iter_mut().zip(&splits.on_path[places]) {
                 add_where(simd, leaves, &share, load);
             }
@@ -55,14 +55,14 @@ impl<A: Amount> Flows<A> {
         let mut is_settled = false;
         while !is_settled {
             is_settled = true;
-            for (&router, &rate) in sink.order.iter().zip(&sink.rates).rev() {
+            for &router in sink.order.iter().rev() {
                 let router = router as usize;
                 let lanes = std::mem::take(&mut self.stale[router]);
                 if lanes == 0 {
                     continue;
                 }
                 is_settled = false;
-                self.shares[router] = self.share(simd, graph, router, rate, splits);
+                self.shares[router] = self.share(simd, graph, router, sink.rates[router], splits);
                 let places = graph.leaving(router);
                 for (arc, &leaves) in graph.arcs[places.clone()].iter().zip(&splits.on_path[places]) {
                     self.stale[arc.to as usize] |= leaves & lanes & self.turned[arc.to as usize];

@@ -37,7 +37,7 @@ pub struct Sink {
     pub targets: Vec<u32>,
     /// The other routers that can reach it, nearest first when nothing has failed.
     pub order: Vec<u32>,
-    /// What each of those sends.
+    /// By router: what it sends.
     pub rates: Vec<f64>,
 }
 
@@ -110,7 +110,7 @@ impl Sink {
         let order = targets.split_off(destination.targets.len());
         let mut sent = vec![0.0; model.routers];
         destination.flows.iter().for_each(|flow| sent[flow.source] += model.rates[flow.demand]);
-        Self { targets, rates: order.iter().map(|&router| sent[router as usize]).collect(), order }
+        Self { targets, order, rates: sent }
     }
 }
 

@@ -4,8 +4,9 @@
 //! risks down -> hops up -> for each destination: distances -> flows -> overloaded arcs -> verdicts
 //! ```
 //!
-//! Loads are found in single precision. A batch in which that leaves any overload in doubt is routed again in double
-//! precision. Each lane does the same sums in the same order on every instruction set, so the answers are identical.
+//! Loads are found in single precision. Any that this leaves in doubt are found again in double precision, one by one
+//! or, if they are many, with the whole batch. Each lane does the same sums in the same order on every instruction set,
+//! so the answers are identical.
 
 mod amounts;
 mod distances;
@@ -13,6 +14,7 @@ mod flows;
 mod graph;
 mod hops;
 mod lanes;
+mod one_load;
 mod routing;
 mod verdicts;
 

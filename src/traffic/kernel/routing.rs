@@ -7,13 +7,16 @@ use super::distances::{Distance, Distances, Splits};
 use super::flows::Flows;
 use super::graph::Graph;
 use super::hops::Hops;
-use super::lanes::{LANES, Lanes, Mask, lanes_where};
+use super::lanes::{LANES, Lanes, Mask, lanes_of, lanes_where};
+use super::one_load::OneLoad;
 use crate::engine::{Control, InstructionSet};
 use crate::error::Result;
 use crate::traffic::model::{Model, TOLERANCE};
 
 /// A load in single precision may have underflowed by this much.
 const UNDERFLOW: f64 = 1e-30;
+/// On germany50, this many loads take about as long one by one as a whole batch takes in double precision.
+const FEW_DOUBTS: u32 = 100;
 /// The arcs between two looks at the control: about 10 ms of work.
 const CHECK_EVERY_ARCS: usize = 100_000;
 
@@ -43,6 +46,7 @@ pub struct Routing {
     ways: Vec<Lanes<f32>>,
     quick: Flows<f32>,
     pub precise: Flows<f64>,
+    one_load: OneLoad,
 }
 
 /// What stays the same while a batch is routed.
@@ -68,6 +72,7 @@ impl Routing {
             ways: vec![Lanes::default(); graph.routers()],
             quick: Flows::new(graph),
             precise: Flows::new(graph),
+            one_load: OneLoad::new(graph),
         }
     }
 
@@ -77,20 +82,31 @@ impl Routing {
         &self.on_path[destination * arcs..(destination + 1) * arcs]
     }
 
-    /// Routes the batch. Says whether it had to be routed twice, because single precision left an overload in doubt.
+    /// Routes the batch. Says whether it had to be routed twice, because single precision left many loads in doubt.
     pub fn route(&mut self, setting: Setting<'_>, loads: Loads) -> Result<bool> {
-        let Self { on_path, overloaded, distances, ways, quick, precise } = self;
+        let Self { on_path, overloaded, distances, ways, quick, precise, one_load } = self;
         let mut paths = Paths { on_path, ways };
+        let most = setting.model.max_utilisation * (1.0 + TOLERANCE);
         overloaded.fill(0);
         if loads != Loads::Precise {
             distances.route(setting, &mut paths, (loads == Loads::Overloads).then_some(quick))?;
-            if loads == Loads::None || find_quick_overloads(setting, &quick.loads, overloaded) {
+            if loads == Loads::None {
+                return Ok(false);
+            }
+            let doubts = find_quick_overloads(setting, &quick.loads, overloaded);
+            if doubts.iter().map(|(_, lanes)| lanes.count_ones()).sum::<u32>() <= FEW_DOUBTS {
+                for (arc, lane) in
+                    doubts.into_iter().flat_map(|(arc, lanes)| lanes_of(lanes).map(move |lane| (arc, lane)))
+                {
+                    let capacity = setting.hops.capacities[setting.graph.arcs[arc].hop as usize][lane];
+                    overloaded[arc] |=
+                        Mask::from(one_load.find(setting, paths.on_path, arc, lane) > most * capacity) << lane;
+                }
                 return Ok(false);
             }
         }
         distances.route(setting, &mut paths, Some(precise))?;
         for (hop, capacities) in setting.hops.capacities.iter().enumerate() {
-            let most = setting.model.max_utilisation * (1.0 + TOLERANCE);
             for arc in setting.graph.arcs_of_hop[hop] {
                 overloaded[arc] = lanes_where(|lane| precise.loads[arc][lane] > most * capacities[lane]);
             }
@@ -99,8 +115,8 @@ impl Routing {
     }
 }
 
-/// Says whether every load is far enough from its capacity for rounding not to matter.
-fn find_quick_overloads(setting: Setting<'_>, loads: &[Lanes<f32>], overloaded: &mut [Mask]) -> bool {
+/// Returns the arcs whose loads are so near their capacities that rounding matters, with those lanes.
+fn find_quick_overloads(setting: Setting<'_>, loads: &[Lanes<f32>], overloaded: &mut [Mask]) -> Vec<(usize, Mask)> {
     let Setting { model, graph, hops, control } = setting;
     // All terms are positive, so each rounding on a load's way adds at most half an epsilon of it.
     let roundings = graph.arcs.len() + 2 * graph.routers() + graph.sinks.len() + model.pinned.len();
@@ -109,6 +125,7 @@ fn find_quick_overloads(setting: Setting<'_>, loads: &[Lanes<f32>], overloaded: 
     control.instruction_set().compiled_for(
         #[inline(always)]
         || {
+            let mut doubts = Vec::new();
             for (hop, capacities) in hops.capacities.iter().enumerate() {
                 for arc in graph.arcs_of_hop[hop] {
                     let load = |lane: usize| f64::from(loads[arc][lane]);
@@ -121,12 +138,12 @@ fn find_quick_overloads(setting: Setting<'_>, loads: &[Lanes<f32>], overloaded: 
                         overloaded[arc] = lanes_where(|lane| load(lane) > surely_above * capacities[lane] + UNDERFLOW);
                         let near = lanes_where(|lane| load(lane) + UNDERFLOW > surely_below * capacities[lane]);
                         if near & hops.up[hop] & !overloaded[arc] != 0 {
-                            return false;
+                            doubts.push((arc, near & hops.up[hop] & !overloaded[arc]));
                         }
                     }
                 }
             }
-            true
+            doubts
         },
     )
 }

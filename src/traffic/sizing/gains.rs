@@ -40,12 +40,12 @@ pub fn gains(
                 }
             }
         }
+        let scales = Scales::new(|lane| survey.selection.value(sheet.tally(1 << lane)));
         let mut gain = |hop: usize| {
             let mut sum = 0.0;
             for arc in survey.graph.arcs_of_hop[hop].into_iter().filter(|&arc| relieved[arc] != 0) {
                 tracer.crossing(sheet, arc, relieved[arc], |demand, lanes| {
-                    sum +=
-                        survey.model.share_of(demand) * survey.selection.value(sheet.tally(lanes & !unserved[demand]));
+                    sum += survey.model.share_of(demand) * scales.weigh(lanes & !unserved[demand]);
                 });
             }
             sum
@@ -67,4 +67,24 @@ pub fn gains(
         left -= some.iter().map(|sheet| sheet.1).sum::<f64>();
     }
     Ok(gains)
+}
+
+/// Adds up the weights of some lanes eight at a time.
+struct Scales([[f64; 256]; 8]);
+
+impl Scales {
+    fn new(weight: impl Fn(usize) -> f64) -> Self {
+        let mut sums = [[0.0; 256]; 8];
+        for (byte, sums) in sums.iter_mut().enumerate() {
+            for bit in 0..8 {
+                let weight = weight(8 * byte + bit);
+                (0..1 << bit).for_each(|lower| sums[1 << bit | lower] = sums[lower] + weight);
+            }
+        }
+        Self(sums)
+    }
+
+    fn weigh(&self, lanes: Mask) -> f64 {
+        self.0.iter().zip(lanes.to_le_bytes()).map(|(sums, byte)| sums[usize::from(byte)]).sum()
+    }
 }

@@ -45,9 +45,9 @@ pub struct Harm<'a, B> {
     tracer: Tracer<'a>,
     before: B,
     /// By sheet, and in that by demand. A sheet with no harm has none.
-    pub lanes: Vec<Vec<Mask>>,
+    lanes: Vec<Vec<Mask>>,
     /// By demand.
-    pub tallies: Vec<Tally>,
+    tallies: Vec<Tally>,
 }
 
 impl<'a, B: Fn(usize, usize) -> Mask> Harm<'a, B> {
@@ -56,22 +56,17 @@ impl<'a, B: Fn(usize, usize) -> Mask> Harm<'a, B> {
         Self { survey, tracer: Tracer::new(survey, riders), before, lanes, tallies }
     }
 
-    /// Overloads an arc in some lanes of a sheet. Tells `harmed` of each demand that is worse off, and its harm so far.
-    pub fn add(&mut self, sheet: usize, arc: usize, lanes: Mask, mut harmed: impl FnMut(usize, Tally)) {
-        let (states, added) = (&self.survey.sheets[sheet], &mut self.lanes[sheet]);
+    /// Tells `harmed` of each demand that is worse off for an overload, and of its harm so far.
+    pub fn add(&mut self, overload: Overload, mut harmed: impl FnMut(usize, Tally)) {
+        let (sheet, lane) = (overload.state() / LANES, 1 << (overload.state() % LANES));
+        let (tally, added) = (self.survey.selection.tally(overload.state()), &mut self.lanes[sheet]);
         added.resize(self.tallies.len(), 0);
-        self.tracer.crossing(states, arc, lanes, |demand, lanes| {
-            let fresh = lanes & !added[demand] & !(self.before)(sheet, demand);
-            if fresh != 0 {
-                added[demand] |= fresh;
-                self.tallies[demand] += states.tally(fresh);
+        self.tracer.crossing(&self.survey.sheets[sheet], overload.arc(), lane, |demand, _| {
+            if (added[demand] | (self.before)(sheet, demand)) & lane == 0 {
+                added[demand] |= lane;
+                self.tallies[demand] += tally;
                 harmed(demand, self.tallies[demand]);
             }
         });
-    }
-
-    /// The same in one state.
-    pub fn add_one(&mut self, overload: Overload, harmed: impl FnMut(usize, Tally)) {
-        self.add(overload.state() / LANES, overload.arc(), 1 << (overload.state() % LANES), harmed);
     }
 }

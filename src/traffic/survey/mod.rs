@@ -28,9 +28,6 @@ use crate::network::{Demand, LinkId, Risk};
 const KEEPING_COST: f64 = 2.0;
 /// The share of a call's effort that goes on its survey. The rest is for the search and the check.
 const SURVEY_SHARE: f64 = 0.25;
-/// A selection is planned for a demand that fails in half of the drawn states. One that meets its target fails in a
-/// tenth at most, and gets bounds that are this many times narrower.
-const CAUTION: f64 = 2.0;
 /// The most for the survey of one search.
 const MOST_BYTES: usize = 400 << 20;
 /// What a state takes in the selection.
@@ -97,7 +94,7 @@ impl Extent {
         let finest = options.accuracy.epsilon() * allowed(targets.fold(0.0, f64::max));
         Self {
             goal: options.accuracy.goal(),
-            resolution: (CAUTION * finest).min(options.resolution),
+            resolution: finest.min(options.resolution),
             most_bytes: MOST_BYTES.min(control.memory().limit() / 5),
         }
     }
@@ -146,9 +143,9 @@ impl Survey {
         Ok(Surveyed { survey: Self { model, causes, graph, selection, sheets, usual_km }, downtime, loads, lease })
     }
 
-    /// About what it takes, with its downtime and its loads.
-    pub fn bytes(&self) -> usize {
-        bytes(&self.model, self.selection.len())
+    /// About what its sheets take, with their downtime and their loads.
+    pub fn sheet_bytes(&self) -> usize {
+        self.sheets.len() * sheet_bytes(&self.model)
     }
 
     /// By arc: the lanes of a sheet in which it is on a shortest path to a destination.

@@ -1,0 +1,132 @@
+//! Sizing and admission on the command line, and through a server, its store and its cache.
+
+use serde_json::{Value, json};
+
+use crate::assert_mentions;
+use crate::commands::{EXAMPLE, PAIR, answer, file, run};
+use crate::server::Server;
+
+const SLICES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/slices.json");
+const ENDPOINTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/endpoints.csv");
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap()
+}
+
+#[test]
+fn a_sized_file_meets_its_targets_and_has_the_headroom_of_its_spare_capacity() {
+    let folder = tempfile::tempdir().unwrap();
+    let (network, out) = (file(folder.path(), "n.json", PAIR), file(folder.path(), "out.json", ""));
+    // Only the fibre that survives the likelier cut has to carry everything.
+    let sized = answer(&["size", &network, "--target", "0.9", "--module", "10"]);
+    assert_eq!([&sized["total_capacity"], &sized["check"]["demands"][0]["availability"]], [30.0, 0.99]);
+    assert_eq!(sized["upgrades"][0]["link"], "l1");
+    assert_mentions(
+        &run(&["size", &network, "--target", "0.999", "--module", "10", "--out", &out]).unwrap(),
+        &["every target is met", "40"],
+    );
+    assert_eq!(answer(&["traffic", &out])["counts"]["meets"], 1);
+    assert_mentions(&run(&["headroom", &out]).unwrap(), &["1.3333 times", "video, by congestion on l"]);
+    assert_mentions(&run(&["size", &network, "--target", "0.9999"]).unwrap(), &["video", "new fibre", "south + north"]);
+    assert_mentions(&run(&["size", &network, "--module", "0"]).unwrap_err(), &["--module"]);
+    assert_mentions(
+        &run(&["metrics", EXAMPLE, "--metrics", "km", "--max-changes", "1"]).unwrap(),
+        &["With the changes", "New metric"],
+    );
+}
+
+#[test]
+fn the_capacities_of_a_stored_network_of_one_layer_are_stored_anew() {
+    let server = Server::start(&[]);
+    let ask = |arguments: &[&str]| answer(&[arguments, &["--server", &server.url()]].concat());
+    let mut flat: Value = serde_json::from_str(PAIR).unwrap();
+    flat.as_object_mut().unwrap().remove("logical");
+    let stored = ask(&["networks", "add", &file(server.home.path(), "n.json", &flat.to_string())]);
+    let matrix = text(&stored["traffic_id"]);
+    let sized =
+        ask(&["size", text(&stored["topology_id"]), "--demands", matrix, "--tolerate", "1", "--store", "--job"]);
+    assert_eq!(
+        ask(&["traffic", text(&sized["stored"]["topology_id"]), "--demands", matrix])["links"][0]["capacity"],
+        15.0
+    );
+}
+
+#[test]
+fn stored_admissions_build_on_each_other_from_the_cache_until_one_is_refused() {
+    let server = Server::start(&[]);
+    let ask = |arguments: &[&str]| answer(&[arguments, &["--server", &server.url()]].concat());
+    let stored = ask(&["networks", "add", &file(server.home.path(), "n.json", PAIR)]);
+    let (routing, mut matrix, mut seen) =
+        (text(&stored["routing_id"]), text(&stored["traffic_id"]).to_owned(), Vec::new());
+    for name in ["first", "second", "third"] {
+        let slice = [
+            "admit",
+            routing,
+            "--demands",
+            &matrix,
+            "--name",
+            name,
+            "--from",
+            "B",
+            "--to",
+            "A",
+            "--rate",
+            "4",
+            "--availability",
+            "0.999",
+        ];
+        let found = ask(&[&slice[..], &["--store"]].concat());
+        assert_eq!(found["results"], ask(&[&slice[..], &["--skip-cache"]].concat())["results"]);
+        seen.push(json!([found["results"][0]["admission"]["decision"], found["cached"]]));
+        matrix = text(&found["stored"]["traffic_id"]).into();
+    }
+    assert_eq!(json!(seen), json!([["DECISION_ADMIT", false], ["DECISION_ADMIT", true], ["DECISION_REFUSE", true]]));
+    let demands = ask(&["traffic", routing, "--demands", &matrix])["demands"].as_array().unwrap().clone();
+    assert_eq!(
+        demands.iter().map(|demand| text(&demand["id"])).collect::<Vec<_>>(),
+        ["video", "first/B>A", "second/B>A"]
+    );
+    assert!(server.metric("admission_cache_bytes") > 0.0);
+}
+
+#[test]
+fn a_batch_is_judged_alone_or_in_turn_and_a_bad_slice_fails_only_itself() {
+    let folder = tempfile::tempdir().unwrap();
+    let network = file(folder.path(), "n.json", PAIR);
+    let table = file(folder.path(), "bank.csv", "from,to,rate,availability\nB,A,6,0.999\n");
+    let outcomes = |more: &[&str]| {
+        let slices = [
+            "admit",
+            &network,
+            "--slice",
+            &table,
+            "--demands-are",
+            "one-way",
+            "--to",
+            "A",
+            "--rate",
+            "6",
+            "--availability",
+            "0.999",
+        ];
+        let found = answer(&[&slices[..], more].concat());
+        let outcome = |result: &Value| {
+            text(result.get("error").map_or(&result["admission"]["decision"], |error| &error["reason"])).to_owned()
+        };
+        found["results"].as_array().unwrap().iter().map(outcome).collect::<Vec<_>>()
+    };
+    assert_eq!(outcomes(&["--from", "B"]), ["DECISION_ADMIT", "DECISION_ADMIT"]);
+    assert_eq!(outcomes(&["--from", "B", "--in-turn"]), ["DECISION_ADMIT", "DECISION_REFUSE"]);
+    assert_eq!(outcomes(&["--from", "Atlantis"]), ["INVALID_INPUT", "DECISION_ADMIT"]);
+}
+
+#[test]
+fn the_example_slices_are_decided_and_what_was_not_judged_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    let (sized, next) = (file(folder.path(), "sized.json", ""), file(folder.path(), "next.json", ""));
+    run(&["size", EXAMPLE, "--module", "100", "--out", &sized]).unwrap();
+    let said = run(&["admit", &sized, "--slice", SLICES, "--endpoints", ENDPOINTS, "--out", &next]).unwrap();
+    assert_mentions(&said, &["admit", "one-way-packet-loss", "refuse", "Highest rate"]);
+    assert_eq!(answer(&["traffic", &next])["counts"]["all"], 59);
+    assert_mentions(&run(&["admit", &sized, "--slice", SLICES]).unwrap(), &["error", "192.0.2.1"]);
+}

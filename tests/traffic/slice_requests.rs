@@ -1,0 +1,167 @@
+//! Reading IETF's network slice service model.
+
+use crosscut::formats::{SliceFiles, SliceReading, read_slices};
+use crosscut::{Control, Result};
+use serde_json::{Value, json};
+
+use crate::assert_mentions;
+use crate::support::networks::{build, ring};
+
+fn read_with(document: &Value, table: Option<&str>, unit: Option<&str>) -> Result<SliceReading> {
+    let (text, mut files) = (document.to_string(), SliceFiles::default());
+    (files.content, files.endpoint_table, files.network_unit) = (text.as_bytes(), table.map(str::as_bytes), unit);
+    read_slices(&build(&ring(4)), &files, &Control::default())?.remove(0).1
+}
+
+fn read(document: &Value) -> Result<SliceReading> {
+    read_with(document, None, None)
+}
+
+fn bound(kind: &str, unit: &str, bound: Value) -> Value {
+    json!({"metric-type": format!("ietf-nss:{kind}"), "metric-unit": unit, "bound": bound})
+}
+
+fn policy(bounds: &[Value]) -> Value {
+    json!({"slo-policy": {"metric-bound": bounds}})
+}
+
+/// One slice with an SDP at each of three routers.
+fn slice(construct: Value) -> Value {
+    let sdps = ["a", "b", "c"].iter().zip(0..).map(|(id, at)| json!({"id": id, "node-id": format!("s{at}")}));
+    json!({"slice-service": [{"id": "one", "sdps": {"sdp": sdps.collect::<Vec<_>>()},
+        "connection-groups": {"connection-group": [{"id": "g", "connectivity-construct": [construct]}]}}]})
+}
+
+fn pair(policy: Value) -> Value {
+    slice(json!({"id": 1, "p2p-sender-sdp": "a", "p2p-receiver-sdp": "b", "service-slo-sle-policy": policy}))
+}
+
+fn brief(reading: &SliceReading) -> Vec<String> {
+    let line = |it: &crosscut::network::DemandSpec| {
+        format!("{}>{} {} {:?} {:?}", it.source, it.target, it.rate, it.max_delay_ms, it.availability)
+    };
+    reading.connections.iter().map(line).collect()
+}
+
+#[test]
+fn bounds_are_converted_and_other_objectives_are_named() {
+    let mut policy = policy(&[
+        bound("one-way-bandwidth", "Mbps", "2500".into()),
+        bound("one-way-delay-maximum", "microseconds", 1500.into()),
+        bound("two-way-packet-loss", "percentage", "1".into()),
+    ]);
+    (policy["slo-policy"]["availability"], policy["slo-policy"]["mtu"]) = ("ietf-nss:five-nines".into(), 9000.into());
+    policy["sle-policy"] = json!({"isolation": ["traffic-isolation"]});
+    let found = read(&pair(policy.clone())).unwrap();
+    assert_eq!(brief(&found), ["s0>s1 2.5 Some(1.5) Some(0.99999)"]);
+    assert_eq!(Vec::from_iter(found.not_judged), ["isolation", "mtu", "two-way-packet-loss"]);
+    assert_eq!(read_with(&pair(policy), None, Some("Mb/s")).unwrap().connections[0].rate, 2500.0);
+}
+
+#[test]
+fn two_way_objectives_make_a_connection_each_way_and_a_bound_of_zero_is_none() {
+    let both =
+        policy(&[bound("two-way-bandwidth", "Gbps", "1".into()), bound("two-way-delay-maximum", "ms", "10".into())]);
+    assert_eq!(brief(&read(&pair(both)).unwrap()), ["s0>s1 1 Some(5.0) None", "s1>s0 1 Some(5.0) None"]);
+    let open = read(&pair(policy(&[bound("one-way-delay-maximum", "ms", "0".into())]))).unwrap();
+    assert_eq!(brief(&open), ["s0>s1 0 None None"]);
+    assert_mentions(&Vec::from_iter(open.notes).concat(), &["no bandwidth"]);
+}
+
+#[test]
+fn every_kind_of_construct_gives_its_pairs() {
+    let ends = |document: &Value| {
+        read(document)
+            .unwrap()
+            .connections
+            .iter()
+            .map(|it| format!("{}{}", &it.source[1..], &it.target[1..]))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(ends(&slice(json!({"id": 1, "p2mp-sender-sdp": "b", "p2mp-receiver-sdp": ["a", "c"]}))), ["10", "12"]);
+    let mut any = slice(json!({"id": 1, "a2a-sdp": [{"sdp-id": "a"}, {"sdp-id": "c"}]}));
+    assert_eq!(ends(&any), ["02", "20"]);
+    any["slice-service"][0]["connection-groups"]["connection-group"][0] = json!({"id": "g"});
+    assert_eq!(
+        ends(&json!({"ietf-network-slice-service:network-slice-services": any})),
+        ["01", "02", "10", "12", "20", "21"]
+    );
+}
+
+#[test]
+fn an_inner_policy_replaces_a_template_in_full_unless_it_says_partial() {
+    let mut document = pair(policy(&[bound("one-way-bandwidth", "Gbps", "2".into())]));
+    document["slice-service"][0]["slo-sle-template"] = "gold".into();
+    assert_mentions(&read(&document).unwrap_err().to_string(), &["\"gold\" is not in the document"]);
+    document["slo-sle-templates"] = json!({"slo-sle-template": [
+        {"id": "gold", "template-ref": "base", "slo-policy": {"availability": "99.99"}},
+        {"id": "base", "slo-policy": {"metric-bound": [bound("one-way-delay-maximum", "ms", "7".into())]}}]});
+    let full = read(&document).unwrap();
+    assert_eq!(brief(&full), ["s0>s1 2 None None"]);
+    assert_mentions(&Vec::from_iter(full.notes).concat(), &["partial-override"]);
+    let construct = "/slice-service/0/connection-groups/connection-group/0/connectivity-construct/0";
+    document.pointer_mut(construct).unwrap()["service-slo-sle-policy-override"] = "ietf-nss:partial-override".into();
+    assert_eq!(brief(&read(&document).unwrap()), ["s0>s1 2 Some(7.0) Some(0.9999)"]);
+    document["slo-sle-templates"]["slo-sle-template"][1]["template-ref"] = "gold".into();
+    assert_mentions(&read(&document).unwrap_err().to_string(), &["refers to itself"]);
+}
+
+#[test]
+fn an_early_revision_of_the_model_is_read_too() {
+    let old = json!({"network-slice-services": {"slice-service": [{"service-id": "one",
+        "service-slo-sle-policy": {"availability": "level-3",
+            "metric-bounds": {"metric-bound": [bound("service-slo-one-way-bandwidth", "Gbps", "3".into())]}},
+        "sdps": {"sdp": [{"sdp-id": "1", "node-id": "S0"}, {"sdp-id": "2", "node-id": "s3"}]},
+        "connection-groups": {"connection-group": [{"connection-group-id": "g",
+            "connectivity-construct": [{"cc-id": 1, "p2p-sender-sdp": "1", "p2p-receiver-sdp": "2"}]}]}}]}});
+    assert_eq!(brief(&read(&old).unwrap()), ["s0>s3 3 None Some(0.9999)"]);
+}
+
+#[test]
+fn endpoints_are_found_in_a_table_either_way_round_and_a_doubt_is_refused() {
+    let mut document = pair(Value::Null);
+    document["slice-service"][0]["sdps"]["sdp"][0] =
+        json!({"id": "a", "node-id": "192.0.2.1", "sdp-ip-address": ["192.0.2.9"]});
+    let source = |table: &str| {
+        read_with(&document, Some(table), None)
+            .map(|it| it.connections[0].source.clone())
+            .map_err(|error| error.to_string())
+    };
+    for table in ["192.0.2.1,s3", "\u{feff}Router;Endpoint\r\nS3;192.0.2.9\r\n", "a\ts3\n", "one/a,s3\n192.0.2.1,s2\n"]
+    {
+        assert_eq!(source(table), Ok("s3".into()), "{table}");
+    }
+    assert_mentions(&source("192.0.2.1,s3\na,s2").unwrap_err(), &["both \"s3\" and \"s2\""]);
+    assert_mentions(&source("192.0.2.7,s3").unwrap_err(), &["SDP \"a\"", "192.0.2.1"]);
+    assert_mentions(&source("a,s3\nb,Atlantis").unwrap_err(), &["line 2", "Atlantis"]);
+    assert_mentions(&source("a,s3,7\n").unwrap_err(), &["line 1", "two cells"]);
+}
+
+#[test]
+fn an_objective_that_could_be_misread_is_refused() {
+    let refusal = |policy: Value| read(&pair(policy)).unwrap_err().to_string();
+    for (unit, number, said) in [
+        ("MB/s", json!("1"), "metric-unit"),
+        ("", json!("1"), "metric-unit"),
+        ("Mbps", json!("1,000"), "number"),
+        ("Mbps", json!(null), "number"),
+        ("Mbps", json!(-1), "negative"),
+        ("Mbps", json!("NaN"), "bound"),
+    ] {
+        assert_mentions(&refusal(policy(&[bound("one-way-bandwidth", unit, number)])), &["one-way-bandwidth", said]);
+    }
+    assert_mentions(
+        &refusal(policy(&[1, 2].map(|rate| bound("one-way-bandwidth", "Gbps", rate.into())))),
+        &["two bounds"],
+    );
+    assert_mentions(&refusal(json!({"slo-policy": {"availability": 5}})), &["no availability"]);
+    assert_mentions(
+        &read(&slice(json!({"id": 1, "p2p-sender-sdp": "a"}))).unwrap_err().to_string(),
+        &["needs a sender"],
+    );
+    assert_mentions(
+        &read(&slice(json!({"id": 1, "a2a-sdp": ["a", "z"]}))).unwrap_err().to_string(),
+        &["unknown SDP \"z\""],
+    );
+    assert_mentions(&read(&json!({"nodes": []})).unwrap_err().to_string(), &["slice-service"]);
+}

@@ -49,23 +49,33 @@ pub fn kernel() {
     let risks: Vec<Vec<Risk>> =
         states.iter().map(|down| down.iter().map(|&at| Risk::Fibre(FibreId(at))).collect()).collect();
     let mut scalar = Scalar::new(&network);
-    let (unserved, seconds) = fastest(|| {
-        let mut unserved = 0;
-        states.iter().for_each(|down| scalar.judge(down, |_| unserved += 1));
-        unserved
-    });
-    let baseline = states.len() as f64 / seconds;
+    let (sets, mut least) = (InstructionSet::available(), std::collections::HashMap::new());
+    let mut note = |name: &'static str, seconds: f64| {
+        least.entry(name).and_modify(|least: &mut f64| *least = least.min(seconds)).or_insert(seconds);
+    };
+    // They take turns, since the speed of a shared machine drifts.
+    for _ in 0..4 {
+        let (unserved, seconds) = fastest(|| {
+            let mut unserved = 0;
+            states.iter().for_each(|down| scalar.judge(down, |_| unserved += 1));
+            unserved
+        });
+        note("Scalar baseline", seconds);
+        for instructions in InstructionSet::available() {
+            let control = Control::default().with_instruction_set(instructions);
+            let judge = || traffic::outcomes(&network, &Options::default(), &risks, &control).unwrap();
+            let (outcomes, seconds) = pool(1).install(|| fastest(judge));
+            assert_eq!(outcomes.iter().map(|outcome| outcome.unserved.len()).sum::<usize>(), unserved);
+            note(instructions.name(), seconds);
+        }
+    }
+    let rate = |name: &str| states.len() as f64 / least[name];
     println!("germany50 with {} demands and two or three fibres down, on one core", network.demands().len());
     println!("| Method | States a second | Times the baseline |\n|---|---|---|");
-    let row = |name: &str, rate: f64| println!("| {name} | {rate:.0} | {:.4} |", rate / baseline);
+    let row = |name: &str, own: f64| println!("| {name} | {own:.1} | {:.4} |", own / rate("Scalar baseline"));
     row("NetGraph", python("netgraph_baseline.py", &["time"]).trim().parse().unwrap());
-    row("Scalar baseline", baseline);
-    for instructions in InstructionSet::available() {
-        let control = Control::default().with_instruction_set(instructions);
-        let judge = || traffic::outcomes(&network, &Options::default(), &risks, &control).unwrap();
-        let (outcomes, seconds) = pool(1).install(|| fastest(judge));
-        assert_eq!(outcomes.iter().map(|outcome| outcome.unserved.len()).sum::<usize>(), unserved);
-        row(instructions.name(), states.len() as f64 / seconds);
+    for name in ["Scalar baseline"].into_iter().chain(sets.into_iter().map(|instructions| instructions.name())) {
+        row(name, rate(name));
     }
 }
 

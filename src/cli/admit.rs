@@ -11,7 +11,7 @@ use super::traffic_tables::with_rest;
 use super::{Result, Session, Stop};
 use crate::api as pb;
 use crate::api::slice_result::Outcome;
-use crate::formats::may_hold_slices;
+use crate::formats::{CONVERTED_TO_GBPS, may_hold_slices};
 use crate::service::decode_network;
 
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ pub(super) struct Command {
     /// A table of two columns: each endpoint of those slices, and its router
     #[arg(long, value_name = "FILE", requires = "slice")]
     endpoints: Option<PathBuf>,
-    /// The unit of the network's capacities and rates, for IETF's slices [default: Gb/s]
+    /// For IETF's slices: the unit of a network whose capacities and rates state none [default: Gb/s]
     #[arg(long, value_name = "UNIT", requires = "slice")]
     network_unit: Option<String>,
     /// The router where a slice of one connection starts
@@ -35,13 +35,13 @@ pub(super) struct Command {
     /// The router where it ends
     #[arg(long, value_name = "ROUTER", requires = "from")]
     to: Option<String>,
-    /// Its rate
+    /// Its rate, in the network's unit: Gb/s if its files state any
     #[arg(long, value_name = "RATE", requires = "from", allow_negative_numbers = true)]
     rate: Option<f64>,
     /// Its limit on delay
     #[arg(long, value_name = "MS", requires = "from", allow_negative_numbers = true)]
     max_delay_ms: Option<f64>,
-    /// Its availability, such as 0.9999
+    /// Its availability, such as 0.9999; for slices in files, use --target
     #[arg(long, value_name = "AVAILABILITY", requires = "from", allow_negative_numbers = true)]
     availability: Option<f64>,
     /// Give it a second connection, the other way
@@ -81,11 +81,22 @@ impl Command {
             max_state_bytes: self.state_mib.map(|mib| u64::from(mib) << 20),
             skip_cache: self.skip_cache,
         };
+        let is_converted = session.notices().iter().any(|notice| notice.message.starts_with(CONVERTED_TO_GBPS));
+        if is_converted && self.network_unit.is_some() {
+            return Err(Stop::Failed(
+                "the network was read with its units, and is in Gb/s: leave out --network-unit".into(),
+            ));
+        }
+        // The rows of a new slice are planned by nature.
+        self.question.input.reading.keep_inactive = true;
         for path in &self.slice {
             self.add_file(path, &mut request, session).await?;
         }
         if request.ietf.is_none() && (self.endpoints.is_some() || self.network_unit.is_some()) {
             return Err(Stop::Failed("--endpoints and --network-unit go with slices in IETF's JSON".into()));
+        }
+        if let Some(ietf) = request.ietf.as_mut().filter(|_| is_converted) {
+            ietf.network_unit = "Gb/s".into();
         }
         let response = session.compute(request).await?;
         output::warn(&response.warnings);

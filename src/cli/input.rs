@@ -58,7 +58,7 @@ pub(super) struct Reading {
     ignore_column: Vec<String>,
     /// Keep the links and sites that are planned or out of service
     #[arg(long, hide_short_help = true, conflicts_with = "in_service")]
-    keep_inactive: bool,
+    pub keep_inactive: bool,
     /// A status that means in service, so that no other does; repeat for more
     #[arg(long, hide_short_help = true, value_name = "STATUS")]
     in_service: Vec<String>,

@@ -20,7 +20,7 @@ pub(super) enum Command {
         /// Size so that no K failed risks overload a link, in place of any targets
         #[arg(long, value_name = "K", conflicts_with = "target")]
         tolerate: Option<u32>,
-        /// The capacity of one module, in the unit of the rates [default: 1]
+        /// The capacity of one module, in the unit of the rates: Gb/s if the files state any [default: 1]
         #[arg(long, value_name = "RATE", allow_negative_numbers = true)]
         module: Option<f64>,
         /// Start from no capacity, and not from what the links have

@@ -81,11 +81,7 @@ fn further_nines(response: &pb::SizeCapacityResponse) -> String {
         table.row([&nine.nines, &amount(nine.cost), &amount(nine.cost - before), &nine.beyond_help_count]);
         before = nine.cost;
     }
-    match &response.check {
-        None => String::new(),
-        Some(_) if response.further_nines.is_empty() => "No capacity brings any demand a further nine.\n".into(),
-        Some(_) => table.to_string(),
-    }
+    if response.further_nines.is_empty() { String::new() } else { table.to_string() }
 }
 
 fn beyond_help(listed: &[pb::BeyondHelp], count: u32) -> String {

@@ -21,6 +21,9 @@ const FLAGS: [(&str, &str); 12] = [
     ("max_listed", "--top"),
     ("idempotency_key", "--job"),
 ];
+/// The request fields that hold a flag's file or value, so that a path may lead into them.
+const FILES: [(&str, &str); 3] =
+    [("ietf.content", "--slice"), ("ietf.endpoint_table", "--endpoints"), ("ietf.network_unit", "--network-unit")];
 /// The messages whose fields are flags. Any other path leads into a network.
 const OPTIONS: [&str; 6] = ["options", "failure_model", "accuracy", "constraints", "sizing", "moves"];
 
@@ -126,6 +129,9 @@ fn describe(fault: &pb::Fault) -> String {
 
 /// The flag that sets a request's field, if one does.
 fn flag(path: &str) -> Option<String> {
+    if let Some((flag, inner)) = FILES.iter().find_map(|(field, flag)| Some((flag, path.strip_prefix(field)?))) {
+        return Some(format!("{flag}{}", inner.replacen('.', ", ", 1)));
+    }
     let mut parts = path.split('.');
     let field = parts.next_back()?.split('[').next()?;
     if !parts.all(|part| OPTIONS.contains(&part)) {

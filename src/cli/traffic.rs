@@ -50,7 +50,7 @@ pub(super) struct Changing {
     /// Multiply every rate by this
     #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
     scale: Option<f64>,
-    /// The capacity of each link that has none, in the unit of the rates
+    /// The capacity of each link that has none, in the unit of the rates: Gb/s if the files state any
     #[arg(long, value_name = "RATE", allow_negative_numbers = true)]
     default_capacity: Option<f64>,
     /// Give every link a metric by this rule, in place of its own

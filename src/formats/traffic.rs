@@ -12,6 +12,9 @@ use super::{Choices, Notice};
 use crate::error::{Error, Faults, Result, quoted};
 use crate::network::{DemandSpec, LinkId, Network, RouterId, Traffic};
 
+/// The remark that files had units of rate, so that all their rates are now in one.
+pub(crate) const CONVERTED_TO_GBPS: &str = "capacities and rates are given in Gb/s";
+
 /// Gives the numbers of a file of our own the unit that was chosen for those that state none.
 pub(super) fn apply_chosen_unit(traffic: &mut Traffic, choices: &Choices) {
     let Some(unit) = choices.unit_of_rates() else { return };
@@ -82,7 +85,7 @@ fn check_units(log: &mut Log) {
         log.demands.faults.add("rate_unit", message);
     }
     log.aside(Topic::Demands, |log| {
-        log.remark("capacities and rates are given in Gb/s");
+        log.remark(CONVERTED_TO_GBPS);
         if ratings.has_own || demands.has_own {
             log.warn("capacities and rates that state no unit were read as Gb/s (--rate-unit gives another)");
         }

@@ -26,7 +26,7 @@ pub struct Headroom {
     pub confidence: f64,
     /// What sets the factor.
     pub binding: Option<Binding>,
-    /// The demands that miss their targets at any factor, and so were left out.
+    /// The demands that miss their targets at any factor. Only congestion counts against theirs.
     pub beyond_help: Vec<BeyondHelp>,
 }
 
@@ -58,11 +58,10 @@ pub fn headroom(network: &Network, options: &Options, control: &Control) -> Resu
         .memory()
         .lease(3 * size_of::<Overload>() * LANES * survey.sheets.len() * survey.graph.arcs.len() / 2)?;
     let (selection, demands, riders) = (&survey.selection, network.demands(), Riders::new(&survey));
-    let verdict = |demand: usize, harm| {
-        demands[demand].availability.map(|target| selection.verdict(downtime.tallies[demand] + harm, allowed(target)))
-    };
-    let is_beyond: Vec<bool> =
-        (0..demands.len()).map(|at| verdict(at, Default::default()).is_some_and(|it| it != Verdict::Meets)).collect();
+    let verdict =
+        |demand: usize, tally| demands[demand].availability.map(|target| selection.verdict(tally, allowed(target)));
+    let is_beyond = |at: usize| verdict(at, downtime.tallies[at]).is_some_and(|it| it != Verdict::Meets);
+    let is_beyond: Vec<bool> = (0..demands.len()).map(is_beyond).collect();
 
     let mut harm = Harm::new(&survey, &riders, demands.len(), |sheet, demand| downtime.lanes[sheet][demand]);
     let (mut first, mut missed_beyond) = (None, f64::INFINITY);
@@ -71,9 +70,8 @@ pub fn headroom(network: &Network, options: &Options, control: &Control) -> Resu
         let mut worst = (Verdict::Meets, 0);
         harm.add(overload, |demand, harm| {
             let untargeted = if overload.state() == 0 { Verdict::Misses } else { Verdict::Meets };
-            if !is_beyond[demand] {
-                worst = worst.min((verdict(demand, harm).unwrap_or(untargeted), demand));
-            }
+            let counted = if is_beyond[demand] { harm } else { downtime.tallies[demand] + harm };
+            worst = worst.min((verdict(demand, counted).unwrap_or(untargeted), demand));
         });
         if worst.0 != Verdict::Meets {
             first.get_or_insert((overload, worst.1));

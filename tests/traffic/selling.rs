@@ -130,3 +130,18 @@ fn the_example_slices_are_decided_and_what_was_not_judged_is_named() {
     assert_eq!(answer(&["traffic", &next])["counts"]["all"], 59);
     assert_mentions(&run(&["admit", &sized, "--slice", SLICES]).unwrap(), &["error", "192.0.2.1"]);
 }
+
+#[test]
+fn a_network_with_units_takes_no_other_and_a_planned_row_of_a_slice_counts() {
+    let folder = tempfile::tempdir().unwrap();
+    let network = file(folder.path(), "n.csv", "a,b,capacity (Mb/s),unavailability\nA,B,10000,0.001\n");
+    assert_mentions(
+        &run(&["admit", &network, "--slice", SLICES, "--network-unit", "Mb/s"]).unwrap_err(),
+        &["is in Gb/s"],
+    );
+    let table = file(folder.path(), "s.csv", "from,to,rate (Gb/s),status\nA,B,1,active\nB,A,100,planned\n");
+    assert_eq!(
+        answer(&["admit", &network, "--slice", &table])["results"][0]["admission"]["decision"],
+        "DECISION_REFUSE"
+    );
+}

@@ -126,14 +126,14 @@ proptest! {
         let mut case = carrying(seed);
         prop_assume!(case.1.traffic.links[0].capacity.is_some());
         let floors = downtimes(&with_capacities(&case, std::iter::repeat(None)));
-        let allowed: Vec<f64> = floors.iter().map(|floor| (floor * 1.2 + 0.02).min(0.9)).collect();
+        let allowed: Vec<f64> = floors.iter().map(|floor| (floor * [1.2, 0.7][seed as usize % 2] + 0.02).min(0.9)).collect();
         case.1.traffic.demands.iter_mut().zip(&allowed).for_each(|(demand, most)| demand.availability = Some(1.0 - most));
         let found = traffic::headroom(&build(&case), &Options::default(), &Control::default()).unwrap();
         let missing = |factor: f64| {
             let mut grown = case.clone();
             grown.1.traffic.demands.iter_mut().for_each(|demand| demand.rate *= factor);
             let downtimes = downtimes(&grown);
-            let at = (0..floors.len()).filter(|&at| floors[at] <= allowed[at] && downtimes[at] > allowed[at]);
+            let at = (0..floors.len()).filter(|&at| downtimes[at] > allowed[at] + if floors[at] > allowed[at] { floors[at] } else { 0.0 });
             at.map(|at| format!("d{at}")).collect::<Vec<_>>()
         };
         prop_assert_eq!(found.factor, found.missed_beyond);

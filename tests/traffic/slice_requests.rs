@@ -7,6 +7,9 @@ use serde_json::{Value, json};
 use crate::assert_mentions;
 use crate::support::networks::{build, ring};
 
+const GROUP: &str = "/slice-service/0/connection-groups/connection-group/0";
+const CONSTRUCT: &str = "/slice-service/0/connection-groups/connection-group/0/connectivity-construct/0";
+
 fn read_with(document: &Value, table: Option<&str>, unit: Option<&str>) -> Result<SliceReading> {
     let (text, mut files) = (document.to_string(), SliceFiles::default());
     (files.content, files.endpoint_table, files.network_unit) = (text.as_bytes(), table.map(str::as_bytes), unit);
@@ -89,19 +92,18 @@ fn every_kind_of_construct_gives_its_pairs() {
 }
 
 #[test]
-fn an_inner_policy_replaces_a_template_in_full_unless_it_says_partial() {
+fn an_inner_policy_keeps_the_outer_objectives_that_it_leaves_out_unless_it_says_full() {
     let mut document = pair(policy(&[bound("one-way-bandwidth", "Gbps", "2".into())]));
     document["slice-service"][0]["slo-sle-template"] = "gold".into();
     assert_mentions(&read(&document).unwrap_err().to_string(), &["\"gold\" is not in the document"]);
     document["slo-sle-templates"] = json!({"slo-sle-template": [
         {"id": "gold", "template-ref": "base", "slo-policy": {"availability": "99.99"}},
         {"id": "base", "slo-policy": {"metric-bound": [bound("one-way-delay-maximum", "ms", "7".into())]}}]});
-    let full = read(&document).unwrap();
-    assert_eq!(brief(&full), ["s0>s1 2 None None"]);
-    assert_mentions(&Vec::from_iter(full.notes).concat(), &["partial-override"]);
-    let construct = "/slice-service/0/connection-groups/connection-group/0/connectivity-construct/0";
-    document.pointer_mut(construct).unwrap()["service-slo-sle-policy-override"] = "ietf-nss:partial-override".into();
-    assert_eq!(brief(&read(&document).unwrap()), ["s0>s1 2 Some(7.0) Some(0.9999)"]);
+    let merged = read(&document).unwrap();
+    assert_eq!(brief(&merged), ["s0>s1 2 Some(7.0) Some(0.9999)"]);
+    assert_mentions(&Vec::from_iter(merged.notes).concat(), &["full-override"]);
+    document.pointer_mut(CONSTRUCT).unwrap()["service-slo-sle-policy-override"] = "ietf-nss:full-override".into();
+    assert_eq!(brief(&read(&document).unwrap()), ["s0>s1 2 None None"]);
     document["slo-sle-templates"]["slo-sle-template"][1]["template-ref"] = "gold".into();
     assert_mentions(&read(&document).unwrap_err().to_string(), &["refers to itself"]);
 }
@@ -127,8 +129,13 @@ fn endpoints_are_found_in_a_table_either_way_round_and_a_doubt_is_refused() {
             .map(|it| it.connections[0].source.clone())
             .map_err(|error| error.to_string())
     };
-    for table in ["192.0.2.1,s3", "\u{feff}Router;Endpoint\r\nS3;192.0.2.9\r\n", "a\ts3\n", "one/a,s3\n192.0.2.1,s2\n"]
-    {
+    for table in [
+        "192.0.2.1,s3",
+        "\u{feff}Router;Endpoint\r\nS3;192.0.2.9\r\n",
+        "a\ts3\n",
+        "Our customers\n\nVLAN,SDP id,IP address,Router\nb,,192.0.2.9,s3\n",
+        "one/a,s3\n192.0.2.1,s2\n",
+    ] {
         assert_eq!(source(table), Ok("s3".into()), "{table}");
     }
     assert_mentions(&source("192.0.2.1,s3\na,s2").unwrap_err(), &["both \"s3\" and \"s2\""]);
@@ -164,4 +171,33 @@ fn an_objective_that_could_be_misread_is_refused() {
         &["unknown SDP \"z\""],
     );
     assert_mentions(&read(&json!({"nodes": []})).unwrap_err().to_string(), &["slice-service"]);
+}
+
+#[test]
+fn an_objective_in_the_wrong_place_is_refused_and_any_other_unknown_key_is_named() {
+    let heavy = policy(&[bound("one-way-bandwidth", "Gbps", "100".into())]);
+    let inner = format!("{CONSTRUCT}/service-slo-sle-policy");
+    for place in ["/slice-service/0", "/slice-service/0/sdps/sdp/0", GROUP, CONSTRUCT, &inner] {
+        let with = |key: &str, value: &Value| {
+            let mut document = pair(json!({}));
+            document.pointer_mut(place).unwrap()[key] = value.clone();
+            read(&document)
+        };
+        for (key, value) in [
+            ("slo-sle-policy", &heavy),
+            ("custom", &heavy),
+            ("slo_policy", &json!({"a": 1})),
+            ("template", &json!("gold")),
+            ("connectivity-constructs", &json!([1])),
+        ] {
+            assert_mentions(&with(key, value).unwrap_err().to_string(), &[key, "cannot be read"]);
+        }
+        assert_eq!(
+            Vec::from_iter(with("x:steering-constraints", &json!({"a": 1})).unwrap().not_judged),
+            ["steering-constraints"]
+        );
+    }
+    let mut twice = pair(heavy);
+    twice["ietf-nss:slice-service"] = twice["slice-service"].clone();
+    assert_mentions(&read(&twice).unwrap_err().to_string(), &["comes twice"]);
 }

@@ -88,15 +88,20 @@ impl<'a> Json<'a> {
 
     /// Refuses a key that comes twice in one object, since either value could be the one meant.
     pub fn require_distinct_keys(&self) -> Result<()> {
+        self.require_distinct_keys_by(|key| key)
+    }
+
+    /// The same where keys are one if `name` gives the same for them.
+    pub fn require_distinct_keys_by(&self, name: fn(&str) -> &str) -> Result<()> {
         if let Self::List(items) = self {
-            return items.iter().try_for_each(Self::require_distinct_keys);
+            return items.iter().try_for_each(|item| item.require_distinct_keys_by(name));
         }
-        let mut keys: Vec<&str> = self.entries().iter().map(|(key, _)| key.as_ref()).collect();
+        let mut keys: Vec<&str> = self.entries().iter().map(|(key, _)| name(key)).collect();
         keys.sort_unstable();
         if let Some(pair) = keys.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(Error::invalid("", format!("the key {} comes twice in one object", quoted(pair[0]))));
         }
-        self.entries().iter().try_for_each(|(_, value)| value.require_distinct_keys())
+        self.entries().iter().try_for_each(|(_, value)| value.require_distinct_keys_by(name))
     }
 
     /// What it is, for a message.

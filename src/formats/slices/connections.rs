@@ -3,15 +3,44 @@
 use std::collections::HashMap;
 
 use super::endpoints::Endpoints;
-use super::policy::{Policies, Policy};
+use super::keys::note_others;
+use super::policy::{POLICY_KEYS, Policies, Policy};
 use super::{SliceReading, id_of, identity};
 use crate::error::{Error, Result, quoted};
 use crate::formats::json::Json;
 use crate::network::Demand;
 use crate::traffic::MAX_CONNECTIONS;
 
-/// What else a slice, an SDP or an attachment circuit can ask for.
-const OTHER_OBJECTIVES: [&str; 4] = ["incoming-qos-policy", "outgoing-qos-policy", "custom-topology", "rate-limits"];
+/// The keys of each kind of entry that are read, or that ask nothing of the network between the routers.
+const SLICE_KEYS: [&str; 6] = ["service-id", "sdps", "connection-groups", "service-tags", "test-only", "compute-only"];
+const SDP_KEYS: [&str; 13] = [
+    "sdp-id",
+    "sdp-description",
+    "node-id",
+    "sdp-ip-address",
+    "sdp-ip",
+    "tp-ref",
+    "geo-location",
+    "location",
+    "service-match-criteria",
+    "attachment-circuits",
+    "sdp-peering",
+    "sdp-monitoring",
+    "ce-mode",
+];
+const GROUP_KEYS: [&str; 4] =
+    ["connection-group-id", "connectivity-type", "connectivity-construct", "connection-group-monitoring"];
+const CONSTRUCT_KEYS: [&str; 7] = [
+    "cc-id",
+    "p2p-sender-sdp",
+    "p2p-receiver-sdp",
+    "p2mp-sender-sdp",
+    "p2mp-receiver-sdp",
+    "a2a-sdp",
+    "connectivity-construct-monitoring",
+];
+/// What an attachment circuit can ask for. The rest of it describes the access.
+const CIRCUIT_OBJECTIVES: [&str; 2] = ["incoming-qos-policy", "outgoing-qos-policy"];
 
 pub struct Reader<'a, 'j> {
     id: &'a str,
@@ -46,10 +75,15 @@ impl<'a, 'j> Reader<'a, 'j> {
     }
 
     pub fn read(mut self) -> Result<SliceReading> {
-        let circuits =
-            self.sdps.values().flat_map(|sdp| sdp.get("attachment-circuits").get("attachment-circuit").items());
-        for entry in circuits.chain(self.sdps.values().copied()).chain([self.slice]) {
-            self.reading.not_judged.extend(OTHER_OBJECTIVES.into_iter().filter(|key| entry.has(key)).map(String::from));
+        note_others(self.slice, &[&SLICE_KEYS, &POLICY_KEYS], &mut self.reading)?;
+        note_others(self.slice.get("connection-groups"), &[&["connection-group"]], &mut self.reading)?;
+        for sdp in self.slice.get("sdps").get("sdp").items() {
+            note_others(sdp, &[&SDP_KEYS], &mut self.reading).map_err(|error| error.under("sdps"))?;
+            for circuit in sdp.get("attachment-circuits").get("attachment-circuit").items() {
+                self.reading
+                    .not_judged
+                    .extend(CIRCUIT_OBJECTIVES.into_iter().filter(|key| circuit.has(key)).map(String::from));
+            }
         }
         let policy = self.policies.at(self.slice, Policy::default(), &mut self.reading)?;
         let groups = self.slice.get("connection-groups").get("connection-group").items();
@@ -61,10 +95,17 @@ impl<'a, 'j> Reader<'a, 'j> {
             self.read_group(&name, group, policy)
                 .map_err(|error| error.under(&format!("connection-group {}", quoted(&name))))?;
         }
+        if self.reading.connections.is_empty() {
+            return Err(Error::invalid(
+                "sdps",
+                "each of its connections has both ends at one router, and so crosses no link",
+            ));
+        }
         Ok(self.reading)
     }
 
     fn read_group(&mut self, name: &str, group: &Json<'_>, outer: Policy) -> Result<()> {
+        note_others(group, &[&GROUP_KEYS, &POLICY_KEYS], &mut self.reading)?;
         let policy = self.policies.at(group, outer, &mut self.reading)?;
         let constructs = group.get("connectivity-construct").items();
         if identity(group.get("connectivity-type")) == "hub-spoke" && constructs.iter().all(|it| it.has("a2a-sdp")) {
@@ -76,6 +117,7 @@ impl<'a, 'j> Reader<'a, 'j> {
         }
         for construct in constructs {
             let name = format!("{name}/{}", id_of(construct, &["cc-id"]));
+            note_others(construct, &[&CONSTRUCT_KEYS, &POLICY_KEYS], &mut self.reading)?;
             let policy = self.policies.at(construct, policy, &mut self.reading)?;
             let kinds = [
                 ("p2p-sender-sdp", "p2p-receiver-sdp"),
@@ -90,6 +132,7 @@ impl<'a, 'j> Reader<'a, 'j> {
                     for member in construct.get("a2a-sdp").items() {
                         let sdp =
                             if member.entries().is_empty() { member.text().into() } else { id_of(member, &["sdp-id"]) };
+                        note_others(member, &[&["sdp-id"], &POLICY_KEYS], &mut self.reading)?;
                         members.push((sdp, self.policies.at(member, policy, &mut self.reading)?));
                     }
                     self.join_all(&name, &members)?;

@@ -2,13 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::id_of;
+use super::{endpoint_table, id_of};
 use crate::error::{Error, Faults, Result, quoted};
 use crate::formats::json::Json;
 use crate::formats::log::Log;
-use crate::formats::parsed::Wanted;
 use crate::formats::spelling::{Lookup, loose};
-use crate::formats::{Choices, limits, table, text};
 use crate::network::Network;
 
 pub struct Endpoints<'a> {
@@ -40,29 +38,10 @@ impl<'a> Endpoints<'a> {
         }
     }
 
-    /// The routers are in the second column, unless more of them are in the first.
     fn add_table(&mut self, bytes: &[u8], log: &mut Log) -> Result<()> {
-        limits::check_file_size(bytes.len())?;
-        let text = text::decode(bytes, None, log)?;
-        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-        let (grid, _) = table::read_text(text, Wanted::Network, &Choices::default(), &mut log.meter)?;
-        let (mut rows, mut faults) = (Vec::new(), Faults::default());
-        for row in &grid.rows {
-            match row.texts().collect::<Vec<_>>()[..] {
-                [first, ..] if first.starts_with('#') || first.starts_with("sep=") => {}
-                [] => {}
-                [one, other] => rows.push((grid.place(row.number), [one, other])),
-                _ => faults.add(grid.place(row.number).to_string(), "give two cells: an endpoint, and its router"),
-            }
-        }
-        let is_router = |name: &str| self.routers.get(name).is_some();
-        let [first, second] = [0, 1].map(|column| rows.iter().filter(|row| is_router(row.1[column])).count());
-        let column = usize::from(second >= first);
-        // A header names no router, and no address or number.
-        let is_heading = |cell: &&str| !is_router(cell) && !cell.contains(|letter: char| letter.is_ascii_digit());
-        let headers = usize::from(rows.first().is_some_and(|row| row.1.iter().all(is_heading)));
-        for (place, cells) in &rows[headers..] {
-            self.add(cells[1 - column], cells[column]).unwrap_or_else(|problem| faults.add(place.to_string(), problem));
+        let mut faults = Faults::default();
+        for (place, [endpoint, router]) in endpoint_table::read(bytes, |name| self.routers.get(name).is_some(), log)? {
+            self.add(&endpoint, &router).unwrap_or_else(|problem| faults.add(place, problem));
         }
         faults.finish()
     }

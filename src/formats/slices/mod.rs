@@ -3,7 +3,9 @@
 //! The names are those of draft-ietf-teas-ietf-network-slice-nbi-yang, with the older ones of its early revisions.
 
 mod connections;
+mod endpoint_table;
 mod endpoints;
+mod keys;
 mod policy;
 
 use std::collections::BTreeSet;
@@ -64,7 +66,7 @@ pub fn read_slices(
     let in_content = |error: Error| error.under("content");
     let text = text::decode(files.content, None, &mut log).map_err(in_content)?;
     let document = Json::parse(text.trim_start_matches('\u{feff}'), &mut log.meter).map_err(in_content)?;
-    document.require_distinct_keys().map_err(in_content)?;
+    document.require_distinct_keys_by(keys::bare).map_err(in_content)?;
     let (slices, templates) = services(&document).map_err(in_content)?;
 
     let (mut read, mut connections) = (Vec::new(), 0);
@@ -104,10 +106,7 @@ fn services<'j>(document: &'j Json<'j>) -> Result<(&'j [Json<'j>], &'j [Json<'j>
     let is_bare = top.items().first().is_some_and(|first| first.has("sdps"));
     let slices = if is_bare { top.items() } else { top.get("slice-service").items() };
     if slices.is_empty() {
-        return Err(Error::invalid(
-            "",
-            "there is no list \"slice-service\", as IETF's network slice service model has",
-        ));
+        return Err(Error::invalid("", "there is no slice in a list \"slice-service\", where IETF's model has them"));
     }
     if slices.len() > MAX_SLICES {
         return Err(Error::TooLarge(format!("there are {} slices; the limit is {MAX_SLICES}", slices.len())));

@@ -1,5 +1,6 @@
 //! A slice's service level objectives, which a slice, a group and a construct can each state or take from a template.
 
+use super::keys::{note_others, shortened};
 use super::{SliceReading, id_of, identity};
 use crate::error::{Error, Result, quoted};
 use crate::formats::json::Json;
@@ -7,6 +8,10 @@ use crate::formats::values::{Amount, Mark, Unit};
 
 /// Templates that refer to each other further than this are taken to go round in a circle.
 const MAX_TEMPLATE_DEPTH: usize = 8;
+/// The keys by which an entry states its policy.
+pub const POLICY_KEYS: [&str; 3] = ["slo-sle-template", "service-slo-sle-policy", "service-slo-sle-policy-override"];
+/// What objectives are wrapped in, in one revision or another.
+const PARTS: [&str; 4] = ["slo-policy", "sle-policy", "service-slo-sle-policy", "metric-bounds"];
 /// The model's availabilities, by their present names and their older ones.
 const AVAILABILITIES: [(&str, &str, f64); 5] = [
     ("six-nines", "level-1", 0.999_999),
@@ -56,16 +61,25 @@ impl Policies<'_> {
             return Ok(outer);
         }
         let template = self.template(entry.get("slo-sle-template"), 0, reading)?;
-        let own = self.stated(entry.get("service-slo-sle-policy"), reading)?.over(template);
-        if identity(entry.get("service-slo-sle-policy-override")) == "partial-override" {
-            return Ok(own.over(outer));
+        let own = self.stated(entry.get("service-slo-sle-policy"), 0, reading)?.over(template);
+        match &*identity(entry.get("service-slo-sle-policy-override")) {
+            "full-override" => return Ok(own),
+            "partial-override" => {}
+            // To judge an objective too many is the lesser harm.
+            "" if own.over(outer) != own => {
+                reading.notes.insert(
+                    "outer objectives that an inner policy leaves out still apply, unless it says full-override".into(),
+                );
+            }
+            "" => {}
+            other => {
+                return Err(Error::invalid(
+                    "service-slo-sle-policy-override",
+                    format!("{} is neither full-override nor partial-override", quoted(other)),
+                ));
+            }
         }
-        if own.over(outer) != own {
-            reading
-                .notes
-                .insert("an inner policy replaced an outer one in full, as it does without partial-override".into());
-        }
-        Ok(own)
+        Ok(own.over(outer))
     }
 
     fn template(self, name: &Json<'_>, depth: usize, reading: &mut SliceReading) -> Result<Policy> {
@@ -81,12 +95,11 @@ impl Policies<'_> {
             _ if depth == MAX_TEMPLATE_DEPTH => return Err(fault("refers to itself")),
             (Some(template), None) => template,
         };
-        let base = self.template(template.get("template-ref"), depth + 1, reading)?;
-        Ok(self.stated(template, reading)?.over(base))
+        self.stated(template, depth + 1, reading)
     }
 
-    /// What a policy or a template says itself. Older revisions have no `slo-policy` around the objectives.
-    fn stated(self, holder: &Json<'_>, reading: &mut SliceReading) -> Result<Policy> {
+    /// What a policy or a template says, over any template that it refers to. Older revisions have no `slo-policy` around the objectives.
+    fn stated(self, holder: &Json<'_>, depth: usize, reading: &mut SliceReading) -> Result<Policy> {
         let mut policy = Policy::default();
         if !matches!(holder, Json::Object(_) | Json::Null) {
             return Err(Error::invalid(
@@ -94,20 +107,27 @@ impl Policies<'_> {
                 format!("a policy is an object, not {}", holder.kind()),
             ));
         }
-        let inner = ["slo-policy", "sle-policy", "service-slo-sle-policy"].map(|key| holder.get(key).entries());
-        for (key, value) in holder.entries().iter().chain(inner.into_iter().flatten()) {
-            match key.rsplit(':').next().unwrap_or(key) {
-                "id" | "description" | "policy-description" | "template-description" | "template-ref" => {}
-                "slo-policy" | "sle-policy" | "service-slo-sle-policy" if matches!(value, Json::Object(_)) => {}
-                "metric-bound" | "metric-bounds" => {
-                    let bounds = if value.has("metric-bound") { value.get("metric-bound") } else { value };
-                    bounds.items().iter().try_for_each(|bound| self.add_bound(bound, &mut policy, reading))?;
+        let (mut parts, base) = (vec![holder], self.template(holder.get("template-ref"), depth, reading)?);
+        while let Some(part) = parts.pop() {
+            let reference: &[&str] = if std::ptr::eq(part, holder) { &["template-ref"] } else { &[] };
+            note_others(part, &[&PARTS, &["metric-bound", "availability"], reference], reading)?;
+            for inner in PARTS.map(|key| part.get(key)) {
+                match inner {
+                    Json::Null => {}
+                    Json::Object(_) => parts.push(inner),
+                    _ => inner.items().iter().try_for_each(|bound| self.add_bound(bound, &mut policy, reading))?,
                 }
-                "availability" => policy.availability = Some(availability(value)?),
-                other => _ = reading.not_judged.insert(shortened(other)),
+            }
+            part.get("metric-bound")
+                .items()
+                .iter()
+                .try_for_each(|bound| self.add_bound(bound, &mut policy, reading))?;
+            if part.has("availability") {
+                let stated = availability(part.get("availability"))?;
+                policy.availability = Some(stated.max(policy.availability.unwrap_or(0.0)));
             }
         }
-        Ok(policy)
+        Ok(policy.over(base))
     }
 
     fn add_bound(self, bound: &Json<'_>, policy: &mut Policy, reading: &mut SliceReading) -> Result<()> {
@@ -126,7 +146,9 @@ impl Policies<'_> {
             }
         };
         let (unit, number) = (bound.get("metric-unit").text(), bound.get("bound").text());
-        let unit = amount.unit(&unit).ok_or_else(|| fault(format!("has the unknown metric-unit {}", quoted(&unit))))?;
+        let unit = amount.unit(&unit).ok_or_else(|| {
+            fault(format!("needs a metric-unit such as Mbps or milliseconds, not {}", bound.get("metric-unit").kind()))
+        })?;
         let unit = Unit { power: unit.power - if amount == Amount::Rate { self.network_power } else { 0 }, ..unit };
         // The model's numbers have no thousands, and no unit of their own.
         if number.trim().parse::<f64>().is_err() {
@@ -159,8 +181,4 @@ fn availability(value: &Json<'_>) -> Result<f64> {
     found.filter(|share| (0.5..=1.0).contains(share)).ok_or_else(|| {
         Error::invalid("availability", format!("{} is no availability, such as five-nines or 99.999", value.kind()))
     })
-}
-
-fn shortened(name: &str) -> String {
-    name.chars().filter(|letter| !letter.is_control()).take(80).collect()
 }

@@ -171,7 +171,10 @@ impl Admitter {
             faults.add("connections", "the slice has no connections");
         }
         for taken in self.network.demands().iter().filter(|demand| ids.contains(&demand.id)) {
-            faults.add("connections", format!("the traffic has a demand {} already", quoted(&taken.id)));
+            faults.add(
+                "connections",
+                format!("the traffic has a demand {} already: give the slice another name", quoted(&taken.id)),
+            );
         }
         for (at, demand) in connections.iter().enumerate().filter(|(_, demand)| !demand.other_targets.is_empty()) {
             faults.add(

@@ -11,7 +11,7 @@ use super::rules::usual_rules;
 use super::search::{Caution, Search};
 use super::{Check, FurtherNine, Purchase, Sizing};
 use crate::engine::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, in_time};
 use crate::network::{Demand, Network, Probability};
 use crate::traffic::answer::allowed;
 use crate::traffic::beyond_help::explain;
@@ -52,9 +52,9 @@ pub fn size_for_targets(
     let (levels, check, lower_bound) = sizer.search_and_check(&asked)?;
     let gains = gains(&surveyed, &riders, &modules, &levels, control)?;
     let sizing = modules.sizing(&asked, &levels, |hop| (Some(gains[hop]), Vec::new()))?;
-    let further_nines = sizer.further_nines(sizing.cost)?;
     let beyond: Vec<usize> = (0..asked.demands().len()).filter(|&at| sizer.is_beyond_help(at, 1.0)).collect();
     let beyond_help = explain(&asked, &beyond, options, control)?;
+    let further_nines = sizer.further_nines(sizing.cost)?;
     let states = surveyed.survey.selection.len() as u64;
     Ok(Sizing {
         lower_bound: lower_bound.min(sizing.cost),
@@ -69,7 +69,10 @@ pub fn size_for_targets(
 fn with_targets(network: &Network, target: Option<Probability>) -> Result<Network> {
     let Some(target) = target.map(Probability::get) else {
         if !network.demands().is_empty() && network.demands().iter().all(|demand| demand.availability.is_none()) {
-            return Err(Error::invalid("", "no demand has a target: give one for all, or the failures to tolerate"));
+            return Err(Error::invalid(
+                "",
+                "no demand has a target: give one for all (--target), or the failures to tolerate (--tolerate)",
+            ));
         }
         return Ok(network.clone());
     };
@@ -199,8 +202,10 @@ impl<'a> Sizer<'a> {
             let floors = self.counted_floors(share);
             let limits = self.limits(&floors, share);
             let mut search = Search::new((&self.ladders, &self.prices), self.caution, &limits, floors, self.control);
-            search.descend()?;
-            search.improve(LEAST_WORK, &self.control.with_share_of_time(EXCHANGE_TIME))?;
+            let pace = self.control.with_share_of_time(EXCHANGE_TIME);
+            if !in_time(search.descend().and_then(|()| search.improve(LEAST_WORK, &pace)))? {
+                break;
+            }
             cost = cost.max(search.cost());
             found.push(FurtherNine { nines, cost, beyond_help });
         }

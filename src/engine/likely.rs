@@ -83,14 +83,17 @@ impl Odds {
 
     /// The states down to `threshold`, or `None` if they are more than `most`.
     pub fn down_to(self: &Arc<Self>, threshold: f64, most: usize) -> Option<Likely> {
-        let states = self.list(threshold, most)?;
+        Some(self.with_unseen(threshold, self.list(threshold, most)?))
+    }
+
+    fn with_unseen(self: &Arc<Self>, threshold: f64, states: Vec<Listed>) -> Likely {
         let mut sum = 0.0;
         let add_unseen = |state: &Listed| {
             let first = state.first_unseen as usize;
             sum += (state.ln_odds - self.hazard_before[first]).exp() * -(-self.hazard_from[first]).exp_m1();
             sum
         };
-        Some(Likely { odds: self.clone(), threshold, unseen_up_to: states.iter().map(add_unseen).collect(), states })
+        Likely { odds: self.clone(), threshold, unseen_up_to: states.iter().map(add_unseen).collect(), states }
     }
 
     /// About `wanted` states, among them all of `known`; or `None` if no longer list is near that.
@@ -103,15 +106,19 @@ impl Odds {
                 Some(too_low) => too_high.sqrt() * f64::sqrt(too_low),
                 None => (too_high / step).max(f64::MIN_POSITIVE),
             };
-            let Some(count) = self.list(threshold, most).map(|states| states.len()) else {
+            let Some(states) = self.list(threshold, most) else {
                 too_low = Some(threshold);
                 continue;
             };
             (too_high, step) = (threshold, step * step);
-            if count > known.len() {
+            let is_last = states.len() as f64 * SLACK >= wanted as f64 || threshold == f64::MIN_POSITIVE;
+            if states.len() > known.len() {
+                if is_last {
+                    return Some(self.with_unseen(threshold, states));
+                }
                 best = Some(threshold);
             }
-            if count as f64 * SLACK >= wanted as f64 || threshold == f64::MIN_POSITIVE {
+            if is_last {
                 break;
             }
         }

@@ -28,6 +28,8 @@ const EXACT_EFFORT: f64 = 2e8;
 const SLIGHT_EFFORT: f64 = 1e7;
 /// The longest list, which takes about 160 MB.
 const MAX_LISTED: usize = 4_000_000;
+/// A list of up to a megabyte is made ahead, by a thread that would otherwise wait.
+const MAX_LISTED_AHEAD: usize = 20_000;
 /// A short look has one trial for this many listed states, and at least four batches.
 const LISTED_PER_TRIAL: usize = 8;
 const FEWEST_TRIALS: f64 = 4.0 * LANES as f64;
@@ -72,6 +74,7 @@ pub fn narrow(
         graph,
         odds,
         likely,
+        ahead: None,
         lease: control.memory().lease(0)?,
         found: Narrowed { seen: Seen::nothing(model), is_whole: false, sample: None, samples: 0 },
         latest: None,
@@ -91,6 +94,8 @@ struct Narrower<'a> {
     graph: &'a Arc<Graph>,
     odds: Arc<Odds>,
     likely: Likely,
+    /// The next list, if it was made while this one was judged.
+    ahead: Option<Likely>,
     /// For the list at hand and the next.
     lease: Lease,
     found: Narrowed,
@@ -191,7 +196,13 @@ impl Narrower<'_> {
     fn judge_below(&mut self, earlier: f64) -> Result<()> {
         self.latest = None;
         let mut kernels = Kernels::new(self.model, self.graph, self.control)?;
-        self.found.seen.extend(&self.likely, &self.likely.below(earlier), &mut kernels, self.control)?;
+        let (seen, likely, wanted) = (&mut self.found.seen, &self.likely, self.likely.len() * 2 + LANES);
+        let (judged, ahead) = rayon::join(
+            || seen.extend(likely, &likely.below(earlier), &mut kernels, self.control),
+            || if wanted <= MAX_LISTED_AHEAD && !likely.is_whole() { self.odds.extend(likely, wanted) } else { None },
+        );
+        self.ahead = ahead;
+        judged?;
         self.found.is_whole = self.likely.is_whole();
         Ok(())
     }
@@ -207,7 +218,7 @@ impl Narrower<'_> {
             return Ok(None);
         }
         self.lease.resize(bytes)?;
-        Ok(self.odds.extend(&self.likely, wanted))
+        Ok(self.ahead.take().or_else(|| self.odds.extend(&self.likely, wanted)))
     }
 
     /// Whether judging a longer list saves more trials than it costs. The trials needed fall as the square of what is

@@ -13,7 +13,7 @@ use crate::engine::{Control, Task};
 use crate::error::{Error, Result};
 
 /// The counted nanoseconds in a chunk, which has its own random stream and its own tally.
-const CHUNK_EFFORT: f64 = 2e6;
+const CHUNK_EFFORT: f64 = 5e5;
 
 /// Its tally is by figure, with shares in [`SHARE_STEPS`].
 #[derive(Debug, Serialize, Deserialize)]

@@ -1,6 +1,7 @@
 //! Judges the likeliest states exactly, and adds up what happens in them.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -13,7 +14,7 @@ use crate::engine::likely::Likely;
 use crate::error::Result;
 
 /// The counted nanoseconds that a thread judges before the results are added up, which is done in order.
-const TURN_EFFORT: f64 = 5e6;
+const TURN_EFFORT: f64 = 2e7;
 /// Nor more batches than may list this many unserved demands between them.
 const TURN_DEMANDS: usize = 200_000;
 
@@ -45,13 +46,16 @@ impl<'a> Kernels<'a> {
         let most = by_effort.min(TURN_DEMANDS / self.model.rates.len().max(1)).max(1);
         let threads = self.kernels.len();
         for turn in states.chunks(LANES * most * threads) {
-            let shares: Vec<&[S]> = turn.chunks(LANES * turn.len().div_ceil(LANES * threads)).collect();
-            let judge_share = |(kernel, share): (&mut Kernel<'a>, &[S])| {
-                share.chunks(LANES).map(|batch| judge(kernel, batch)).collect::<Result<Vec<T>>>()
+            // Threads take the next batch in turn, since one of them may start late.
+            let (batches, next) = (turn.chunks(LANES).collect::<Vec<_>>(), AtomicUsize::new(0));
+            let judge_some = |kernel: &mut Kernel<'a>| {
+                let places = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&at| at < batches.len());
+                places.map(|at| Ok((at, judge(kernel, batches[at])?))).collect::<Result<Vec<_>>>()
             };
-            let results: Vec<Vec<T>> =
-                self.kernels.par_iter_mut().zip(shares).map(judge_share).collect::<Result<_>>()?;
-            turn.chunks(LANES).zip(results.into_iter().flatten()).for_each(|(batch, result)| take(batch, result));
+            let by_thread: Vec<_> = self.kernels.par_iter_mut().map(judge_some).collect::<Result<_>>()?;
+            let mut results: Vec<(usize, T)> = by_thread.into_iter().flatten().collect();
+            results.sort_by_key(|result| result.0);
+            results.into_iter().for_each(|(at, result)| take(batches[at], result));
         }
         Ok(())
     }

@@ -67,6 +67,9 @@ impl Computation for pb::SizeCapacityRequest {
             _ => traffic::size_for_targets(&network, target, &purchase, &options, &control)?,
         };
 
+        if !sizing.is_finished {
+            warnings.push("the search was cut short, so fewer modules may do: give it a larger time budget".into());
+        }
         if sizing.check.is_some() {
             warnings.extend(warning_of_untargeted(&sizing.network));
         }

@@ -2,10 +2,14 @@
 
 use super::answer::allowed;
 use super::changes::without_capacities;
-use super::{Cause, DemandAvailability, Options, evaluate};
+use super::evaluate::{Scope, evaluate_for};
+use super::{Cause, DemandAvailability, Options};
 use crate::engine::Control;
 use crate::error::Result;
 use crate::network::{Demand, DemandSpec, Network, RouterId};
+
+/// The share of the time left for each of the two evaluations.
+const TIME_SHARE: f64 = 0.25;
 
 /// A demand whose target no capacity can be shown to meet.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,8 +52,8 @@ pub(super) fn explain(
     // With no capacities, a demand fares the same whatever the others do.
     let demands: Vec<Demand> = positions.iter().map(|&at| network.demands()[at].clone()).collect();
     let alone = without_capacities(network)?.with_trusted_demands(demands.clone());
-    let found = evaluate(&alone, options, &control.with_share_of_time(0.5).quiet())?;
-    let on_fibres = no_path_on_fibres(network, &demands, options, &control.quiet())?;
+    let found = evaluate_for(Scope::Explanation, &alone, options, &control.with_share_of_time(TIME_SHARE).quiet())?;
+    let on_fibres = no_path_on_fibres(network, &demands, options, &control.with_share_of_time(TIME_SHARE).quiet())?;
     let explained = |at: usize| {
         let (availability, demand) = (found.demands[at].clone(), &demands[at]);
         let most = allowed(demand.availability.unwrap_or(0.0));
@@ -84,7 +88,7 @@ fn no_path_on_fibres(network: &Network, demands: &[Demand], options: &Options, c
     if !between_sites.is_empty() {
         let fibres =
             network.with_trusted_demands([]).physical_layer().with_ratings(&[])?.with_demands(&between_sites)?;
-        let found = evaluate(&fibres, options, control)?;
+        let found = evaluate_for(Scope::Explanation, &fibres, options, control)?;
         positions.into_iter().zip(found.demands).for_each(|(at, demand)| bounds[at] = demand.no_path.lower);
     }
     Ok(bounds)

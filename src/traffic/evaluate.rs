@@ -25,11 +25,29 @@ const WORST_LOAD_EFFORT: f64 = 3.0 * EFFORT;
 const WORST_LOAD_TIME: f64 = 0.5;
 /// The probabilities get at least this share of the usual effort, however much that took.
 const LEAST_EFFORT: f64 = 0.5;
+const EXPLAINING_SHARE: f64 = 0.1;
 
 /// How each demand, each link and the whole network fare, while the options' risks are down and others fail as usual.
 ///
 /// With no time budget it does about ten seconds' work at most. Either way it returns the bounds that it has reached.
 pub fn evaluate(network: &Network, options: &Options, control: &Control) -> Result<Evaluation> {
+    evaluate_for(Scope::Whole, network, options, control)
+}
+
+/// What an evaluation is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    Whole,
+    /// To explain some demands within a larger answer. It takes a small share of the effort, and finds no worst loads.
+    Explanation,
+}
+
+pub(super) fn evaluate_for(
+    scope: Scope,
+    network: &Network,
+    options: &Options,
+    control: &Control,
+) -> Result<Evaluation> {
     let mut lease = control.memory().lease(DEMAND_BYTES * network.demands().len())?;
     let (model, causes) = Model::new(network, options)?;
     lease.resize(DEMAND_BYTES * network.demands().len() + model.layout_bytes())?;
@@ -40,7 +58,9 @@ pub fn evaluate(network: &Network, options: &Options, control: &Control) -> Resu
 
     let cost = PRECISE_COST * model.routing_cost() * model.effects.len() as f64;
     let (mut worst, mut effort) = (None, EFFORT);
-    if cost <= WORST_LOAD_EFFORT || control.time_left().is_some() {
+    if scope == Scope::Explanation {
+        effort *= EXPLAINING_SHARE;
+    } else if cost <= WORST_LOAD_EFFORT || control.time_left().is_some() {
         worst = match present.worst_loads(&model, &graph, &control.with_share_of_time(WORST_LOAD_TIME)) {
             Err(Error::OutOfTime) => None,
             found => Some(found?),

@@ -7,11 +7,14 @@ use super::answer::allowed;
 use super::beyond_help::{BeyondHelp, explain};
 use super::kernel::{LANES, lanes_of};
 use super::model::Model;
-use super::survey::{Extent, Harm, Overload, Riders, Survey, Surveyed};
+use super::survey::{Extent, Harm, Overload, Riders, Survey, Surveyed, effort};
 use super::{Binding, Cause, Options, Verdict};
 use crate::engine::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, in_time};
 use crate::network::{LinkId, Network};
+
+/// The share of the effort, or of the time left, for going through the overloads.
+const WALK_SHARE: f64 = 0.5;
 
 /// How far the traffic can grow. A demand with no target only has to be served while nothing fails.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,7 +27,7 @@ pub struct Headroom {
     pub missed_beyond: f64,
     /// The probability that those hold for each demand; 1 if every state was judged.
     pub confidence: f64,
-    /// What sets the factor.
+    /// What sets the factor, unless the time ran out before it was reached.
     pub binding: Option<Binding>,
     /// The demands that miss their targets at any factor. Only congestion counts against theirs.
     pub beyond_help: Vec<BeyondHelp>,
@@ -64,9 +67,13 @@ pub fn headroom(network: &Network, options: &Options, control: &Control) -> Resu
     let is_beyond: Vec<bool> = (0..demands.len()).map(is_beyond).collect();
 
     let mut harm = Harm::new(&survey, &riders, demands.len(), |sheet, demand| downtime.lanes[sheet][demand]);
-    let (mut first, mut missed_beyond) = (None, f64::INFINITY);
+    let (mut first, mut factor, mut missed_beyond) = (None, f64::INFINITY, f64::INFINITY);
+    let (most, pace) = (WALK_SHARE * effort(control), control.with_share_of_time(WALK_SHARE));
     for overload in Overload::in_order(loads.into_iter().flatten().collect()) {
-        control.check()?;
+        if harm.effort() > most || !in_time(pace.check())? {
+            factor = factor.min(overload.factor());
+            break;
+        }
         let mut worst = (Verdict::Meets, 0);
         harm.add(overload, |demand, harm| {
             let untargeted = if overload.state() == 0 { Verdict::Misses } else { Verdict::Meets };
@@ -75,6 +82,7 @@ pub fn headroom(network: &Network, options: &Options, control: &Control) -> Resu
         });
         if worst.0 != Verdict::Meets {
             first.get_or_insert((overload, worst.1));
+            factor = factor.min(overload.factor());
         }
         if worst.0 == Verdict::Misses {
             missed_beyond = overload.factor();
@@ -91,7 +99,7 @@ pub fn headroom(network: &Network, options: &Options, control: &Control) -> Resu
     let positions: Vec<usize> = (0..demands.len()).filter(|&at| is_beyond[at]).collect();
     drop(lease);
     Ok(Headroom {
-        factor: first.map_or(f64::INFINITY, |(overload, _)| overload.factor()),
+        factor,
         missed_beyond,
         confidence,
         binding,

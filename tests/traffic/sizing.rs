@@ -297,3 +297,20 @@ fn what_cannot_be_sized_is_refused_by_name() {
         Err(Error::Cancelled)
     );
 }
+
+/// These links are too many for branch and bound.
+#[test]
+fn the_lower_bound_of_a_large_problem_is_near_the_cost_of_the_best_search() {
+    let (spec, mut details) = loaded(grid(4, 5), 0.001, 0.0);
+    details.traffic.demands.retain(|demand| demand.source == "s6" || demand.target == "s13");
+    let network = build(&(spec, details));
+    let sizings = [0.999, 0.9999].map(|target| size(&network, target, &buying(0.25, true), &Options::default()));
+    for sizing in &sizings {
+        assert!(
+            sizing.is_finished && 0.8 * sizing.cost < sizing.lower_bound && sizing.lower_bound < sizing.cost,
+            "{} for {}",
+            sizing.lower_bound,
+            sizing.cost
+        );
+    }
+}

@@ -16,19 +16,34 @@ use rayon::prelude::*;
 use super::modules::Modules;
 use crate::engine::graph::Ordered;
 use crate::engine::{Control, Lease};
-use crate::error::Result;
+use crate::error::{Result, in_time};
 use crate::traffic::kernel::{LANES, Lanes, lanes_of, lanes_where};
-use crate::traffic::survey::{Riders, Surveyed, Tally, Tracer};
+use crate::traffic::survey::{Riders, Surveyed, Tally, Tracer, effort};
 
 /// The needs are at first sorted only down to what this share of the sheets reach. Most ladders end sooner.
 const FIRST_SHEETS_SHARE: f64 = 0.75;
+/// A hop may take this many times an equal share of the call's effort, since most take far less.
+const HOP_EFFORT: f64 = 2.0;
+/// The share of the time left that all of them may take.
+const TIME_SHARE: f64 = 0.3;
+/// What a victim takes here, in its step's list, and as a cell of the search and of the bound.
+const VICTIM_BYTES: usize = 28;
 
 pub struct Ladder {
     /// From the top. There is one more than there are steps.
     pub levels: Vec<f64>,
     pub steps: Vec<Step>,
     pub victims: Vec<Victim>,
+    /// Whether it ends above its foot, for want of time.
+    pub is_cut_short: bool,
     _lease: Lease,
+}
+
+impl Ladder {
+    /// A level below which some demand surely misses its target.
+    pub fn least(&self) -> f64 {
+        if self.is_cut_short { 0.0 } else { self.levels[self.steps.len()] }
+    }
 }
 
 /// What going down from one level to the next does.
@@ -72,9 +87,14 @@ pub struct Builder<'a, F> {
 
 impl<F: Fn(usize, usize, Tally) -> bool + Sync> Builder<'_, F> {
     pub fn build(&self) -> Result<Ladders> {
-        let hops = (0..self.surveyed.survey.model.hops.len()).into_par_iter();
-        let mut ladders: Vec<Ladder> = hops.map(|hop| self.ladder(hop)).collect::<Result<_>>()?;
-        let cells = number_cells(&mut ladders, self.surveyed.downtime.tallies.len());
+        let (hops, demands) = (self.surveyed.survey.model.hops.len(), self.surveyed.downtime.tallies.len());
+        let _lease = self.control.memory().lease(rayon::current_num_threads() * demands * size_of::<Congestion>())?;
+        let (most, pace) =
+            (HOP_EFFORT * effort(self.control) / hops as f64, self.control.with_share_of_time(TIME_SHARE));
+        let (all, none) = ((0..hops).into_par_iter(), || vec![Congestion::default(); demands]);
+        let ladders = all.map_init(none, |congested, hop| self.ladder(hop, congested, most, &pace));
+        let mut ladders: Vec<Ladder> = ladders.collect::<Result<_>>()?;
+        let cells = number_cells(&mut ladders, demands);
         Ok(Ladders { ladders, cells })
     }
 
@@ -101,21 +121,22 @@ impl<F: Fn(usize, usize, Tally) -> bool + Sync> Builder<'_, F> {
         })
     }
 
-    fn ladder(&self, hop: usize) -> Result<Ladder> {
+    /// Within `most` counted nanoseconds and the time of `pace`. It leaves `congested`, which is by demand, as it was.
+    fn ladder(&self, hop: usize, congested: &mut [Congestion], most: f64, pace: &Control) -> Result<Ladder> {
         let Surveyed { survey, downtime, .. } = self.surveyed;
         let (mut tracer, mut lease) = (Tracer::new(survey, self.riders), self.control.memory().lease(0)?);
-        let (mut levels, mut steps, mut victims) = (Vec::new(), Vec::<Step>::new(), Vec::new());
-        let (mut congested, mut last_step) =
-            (vec![Tally::default(); downtime.tallies.len()], vec![0; downtime.tallies.len()]);
-        let mut is_at_foot = false;
+        let (mut levels, mut steps, mut victims) = (Vec::new(), Vec::<Step>::new(), Vec::<Victim>::new());
+        let (mut is_at_foot, mut is_cut_short) = (false, false);
+        let bytes = |victims: usize, overloads: usize| VICTIM_BYTES * victims + 4 * size_of::<Overloaded>() * overloads;
         for (count, (need, state, arc)) in self.needs(hop).enumerate() {
-            if count.is_multiple_of(64) {
-                self.control.check()?;
-                lease.resize(3 * size_of::<Victim>() * victims.len() + 2 * size_of::<Overloaded>() * count)?;
-            }
+            lease.resize(bytes(victims.len(), count))?;
             if levels.last() != Some(&need.ceil()) {
                 levels.push(need.ceil());
                 steps.push(Step::default());
+            }
+            is_cut_short = tracer.effort() > most || !in_time(pace.check())?;
+            if is_cut_short {
+                break;
             }
             let (sheet, tally, first, number) =
                 (state / LANES, survey.selection.tally(state), victims.len(), steps.len());
@@ -123,9 +144,9 @@ impl<F: Fn(usize, usize, Tally) -> bool + Sync> Builder<'_, F> {
             tracer.crossing(&survey.sheets[sheet], arc, 1 << (state % LANES), |demand, lane| {
                 if downtime.lanes[sheet][demand] & lane == 0 {
                     victims.push(Victim { demand: demand as u32, cell: 0 });
-                    congested[demand] += tally;
-                    is_at_foot |= (self.is_too_much)(demand, state, congested[demand]);
-                    if std::mem::replace(&mut last_step[demand], number) != number {
+                    congested[demand].tally += tally;
+                    is_at_foot |= (self.is_too_much)(demand, state, congested[demand].tally);
+                    if std::mem::replace(&mut congested[demand].last_step, number) != number {
                         step.demands.push(demand as u32);
                     }
                 }
@@ -135,13 +156,26 @@ impl<F: Fn(usize, usize, Tally) -> bool + Sync> Builder<'_, F> {
                 break;
             }
         }
-        if is_at_foot {
+        victims.iter().for_each(|victim| congested[victim.demand as usize] = Congestion::default());
+        if is_at_foot || is_cut_short {
             steps.pop();
         } else {
             levels.push(0.0);
         }
-        Ok(Ladder { levels, steps, victims, _lease: lease })
+        let overloads = || steps.iter().flat_map(|step| &step.overloads);
+        victims.truncate(overloads().last().map_or(0, |last| last.victims.end));
+        victims.shrink_to_fit();
+        lease.resize(bytes(victims.len(), overloads().count()))?;
+        Ok(Ladder { levels, steps, victims, is_cut_short, _lease: lease })
     }
+}
+
+/// What the ladder at hand has done to a demand so far.
+#[derive(Clone, Copy, Default)]
+struct Congestion {
+    tally: Tally,
+    /// From 1.
+    last_step: usize,
 }
 
 /// Gives each pair of a state and a demand its cell, and says how many there are.

@@ -1,5 +1,6 @@
 //! The capacity to buy: for any few failures, or for each demand's target.
 
+mod bound;
 mod check;
 mod failures;
 mod gains;
@@ -60,6 +61,8 @@ pub struct Sizing {
     pub beyond_help: Vec<BeyondHelp>,
     /// For failures: the positions of the demands that some of them leave with no path, or too slow.
     pub cut_off: Vec<usize>,
+    /// Whether the search went as far as it could. If not, for want of time, fewer modules may do.
+    pub is_finished: bool,
     /// The states that were routed to choose the capacities.
     pub states: u64,
 }
@@ -79,6 +82,7 @@ pub struct Upgrade {
     /// What they cost.
     pub cost: f64,
     /// For targets: about the share of all traffic that would be lost besides if they, or their bundle's, were left out.
+    /// There may be no time to find it.
     pub gain: Option<f64>,
     /// For failures: some that need them all.
     pub needed_for: Vec<Risk>,

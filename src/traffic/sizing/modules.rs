@@ -139,6 +139,7 @@ impl Modules {
             further_nines: Vec::new(),
             beyond_help: Vec::new(),
             cut_off: Vec::new(),
+            is_finished: true,
             states: 0,
         })
     }

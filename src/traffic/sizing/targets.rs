@@ -3,6 +3,7 @@
 //! One survey gives each hop a ladder, and a search chooses the levels. The result is then checked on fresh samples. A
 //! demand that fails the check gets a stricter limit, and the search runs again.
 
+use super::bound::{MOST_PRICED, lower_bound};
 use super::check::check;
 use super::gains::gains;
 use super::ladders::{Builder, Ladders};
@@ -28,7 +29,7 @@ const FURTHER_NINES: u32 = 3;
 /// The exchanges may count one victim for this many nanoseconds that the survey counted, and at least this many.
 const EFFORT_A_VICTIM: f64 = 20.0;
 const LEAST_WORK: usize = 2_000_000;
-/// The share of the time left that the exchanges may take.
+/// The share of the time left that the exchanges may take, and the lower bound.
 const EXCHANGE_TIME: f64 = 0.2;
 
 /// Sizes for each demand's own target, or for `target` where that is higher. A demand with neither only has to be served
@@ -50,10 +51,10 @@ pub fn size_for_targets(
     let sizer = Sizer::new(&surveyed, &riders, &modules, allowances, options, control)?;
 
     let (levels, check, lower_bound) = sizer.search_and_check(&asked)?;
-    let gains = gains(&surveyed, &riders, &modules, &levels, control)?;
-    let sizing = modules.sizing(&asked, &levels, |hop| (Some(gains[hop]), Vec::new()))?;
     let beyond: Vec<usize> = (0..asked.demands().len()).filter(|&at| sizer.is_beyond_help(at, 1.0)).collect();
     let beyond_help = explain(&asked, &beyond, options, control)?;
+    let gains = gains(&surveyed, &riders, &modules, &levels, control)?;
+    let sizing = modules.sizing(&asked, &levels, |hop| (gains.as_ref().map(|gains| gains[hop]), Vec::new()))?;
     let further_nines = sizer.further_nines(sizing.cost)?;
     let states = surveyed.survey.selection.len() as u64;
     Ok(Sizing {
@@ -61,6 +62,7 @@ pub fn size_for_targets(
         check: Some(check),
         further_nines,
         beyond_help,
+        is_finished: sizer.is_finished(),
         states,
         ..sizing
     })
@@ -91,7 +93,9 @@ struct Sizer<'a> {
     ladders: Ladders,
     /// By hop.
     prices: Vec<f64>,
+    /// For the search, and for the lower bound.
     caution: Caution,
+    sure: Caution,
     options: &'a Options,
     control: &'a Control,
 }
@@ -113,11 +117,10 @@ impl<'a> Sizer<'a> {
         };
         let prices = (0..survey.model.hops.len()).map(|hop| modules.price(hop)).collect();
         let ladders = Ladders { ladders: Vec::new(), cells: 0 };
-        let sizer = Self { surveyed, modules, allowances, ladders, prices, caution, options, control };
-
-        // The feet of the ladders make the lower bound, so they must all hold at once.
-        let sure =
-            Caution { surprise: ((survey.model.hops.len() * sizer.allowances.len()) as f64 / delta).ln(), ..caution };
+        // The lower bound rests on each hop's foot and each demand's floor, so they must all hold at once.
+        let claims = (survey.model.hops.len() + 1) * allowances.len();
+        let sure = Caution { surprise: (claims as f64 / delta).ln(), ..caution };
+        let sizer = Self { surveyed, modules, allowances, ladders, prices, caution, sure, options, control };
         let floors = sizer.counted_floors(1.0);
         let is_too_much = |demand: usize, state: usize, congested: Tally| match sizer.allowances[demand] {
             Some(allowance) => sure.lower(floors[demand] + congested) > allowance,
@@ -152,8 +155,7 @@ impl<'a> Sizer<'a> {
     /// The levels by hop, their check, and a lower bound on the cost.
     fn search_and_check(&self, network: &Network) -> Result<(Vec<f64>, Check, f64)> {
         let (survey, floors) = (&self.surveyed.survey, self.counted_floors(1.0));
-        let feet: Vec<f64> = self.ladders.ladders.iter().map(|ladder| ladder.levels[ladder.steps.len()]).collect();
-        let (mut limits, mut lower_bound, mut look) = (self.limits(&floors, 1.0), self.modules.cost(&feet), 0);
+        let (mut limits, mut lower_bound, mut look) = (self.limits(&floors, 1.0), 0.0, 0);
         let work = (survey.selection.len() as f64 * survey.model.state_cost() / EFFORT_A_VICTIM) as usize;
         loop {
             let mut search =
@@ -163,8 +165,11 @@ impl<'a> Sizer<'a> {
             for levels in usual_rules(self.surveyed, self.modules, search.cost()) {
                 search.consider(&levels)?;
             }
-            if search.finish_exactly()? && survey.selection.likely.is_whole() && look == 0 {
-                lower_bound = search.cost();
+            let is_least = search.finish_exactly()? && survey.selection.likely.is_whole() && self.is_finished();
+            if look == 0 {
+                let relaxed = self.lower_bound(&floors, &search)?;
+                debug_assert!(!is_least || relaxed <= search.cost() * (1.0 + 1e-9), "{relaxed} is no lower bound");
+                lower_bound = if is_least { search.cost() } else { relaxed };
             }
             let (levels, tallies) = (search.levels(), search.tallies);
             let mut found = check(&self.modules.network(network, &levels)?, survey, self.options, look, self.control)?;
@@ -184,6 +189,26 @@ impl<'a> Sizer<'a> {
                 return Ok((levels, found, lower_bound));
             }
         }
+    }
+
+    fn is_finished(&self) -> bool {
+        self.ladders.ladders.iter().all(|ladder| !ladder.is_cut_short)
+    }
+
+    /// It prices the demands that use most of their slack at the search's levels.
+    fn lower_bound(&self, floors: &[Tally], search: &Search<'_>) -> Result<f64> {
+        let slack = |at: usize| Some((at, self.allowances[at]? - self.sure.lower(floors[at])));
+        let used = |&(at, slack): &(usize, f64)| (search.tallies[at].seen - floors[at].seen) / slack;
+        let mut slacks: Vec<(usize, f64)> = (0..floors.len()).filter_map(slack).filter(|slack| slack.1 > 0.0).collect();
+        slacks.sort_by(|one, other| used(other).total_cmp(&used(one)));
+        slacks.truncate(MOST_PRICED);
+        lower_bound(
+            &self.ladders,
+            &self.prices,
+            &slacks,
+            search.cost(),
+            &self.control.with_share_of_time(EXCHANGE_TIME),
+        )
     }
 
     fn check_effort(&self, look: u64) -> f64 {

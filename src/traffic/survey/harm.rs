@@ -56,6 +56,11 @@ impl<'a, B: Fn(usize, usize) -> Mask> Harm<'a, B> {
         Self { survey, tracer: Tracer::new(survey, riders), before, lanes, tallies }
     }
 
+    /// The counted nanoseconds that it has taken.
+    pub fn effort(&self) -> f64 {
+        self.tracer.effort()
+    }
+
     /// Tells `harmed` of each demand that is worse off for an overload, and of its harm so far.
     pub fn add(&mut self, overload: Overload, mut harmed: impl FnMut(usize, Tally)) {
         let (sheet, lane) = (overload.state() / LANES, 1 << (overload.state() % LANES));

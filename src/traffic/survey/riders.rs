@@ -4,6 +4,9 @@ use super::{Sheet, Survey};
 use crate::traffic::kernel::{Graph, Mask};
 use crate::traffic::model::Pinned;
 
+/// The nanoseconds for each destination, router or demand that is looked at, with what is done about it.
+const LOOK_COST: f64 = 10.0;
+
 /// The demands, filed by where they start and which arcs they may be pinned to.
 pub struct Riders {
     /// Those that follow the IGP, each after its *place*: its destination times the routers, plus its source. Sorted.
@@ -65,11 +68,18 @@ pub struct Tracer<'a> {
     upstream: Vec<Mask>,
     /// The routers whose lanes have grown, some more than once.
     reached: Vec<usize>,
+    /// The destinations, routers and demands that it has looked at.
+    looks: usize,
 }
 
 impl<'a> Tracer<'a> {
     pub fn new(survey: &'a Survey, riders: &'a Riders) -> Self {
-        Self { survey, riders, upstream: vec![0; survey.graph.routers()], reached: Vec::new() }
+        Self { survey, riders, upstream: vec![0; survey.graph.routers()], reached: Vec::new(), looks: 0 }
+    }
+
+    /// The counted nanoseconds that it has taken.
+    pub fn effort(&self) -> f64 {
+        LOOK_COST * self.looks as f64
     }
 
     /// Tells `found`, once each, of the demands that cross `arc` in any of `lanes`, and in which.
@@ -86,6 +96,7 @@ impl<'a> Tracer<'a> {
                 found(pinned.demand, crosses);
             }
         }
+        self.looks += graph.sinks.len() + self.riders.pinned_on[arc].len();
         for destination in 0..graph.sinks.len() {
             let on_path = self.survey.on_path(sheet, destination);
             if on_path[arc] & lanes == 0 {
@@ -98,6 +109,7 @@ impl<'a> Tracer<'a> {
                 let crosses = std::mem::take(&mut self.upstream[router]);
                 if crosses != 0 {
                     let demands = self.riders.at(destination * graph.routers() + router);
+                    self.looks += 1 + demands.len();
                     demands.iter().for_each(|&(_, demand)| found(demand as usize, crosses));
                 }
             }

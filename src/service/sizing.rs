@@ -68,7 +68,7 @@ impl Computation for pb::SizeCapacityRequest {
         };
 
         if !sizing.is_finished {
-            warnings.push("the search was cut short, so fewer modules may do: give it a larger time budget".into());
+            warnings.push("the search was cut short, so fewer modules may do: give it more time or memory".into());
         }
         if sizing.check.is_some() {
             warnings.extend(warning_of_untargeted(&sizing.network));

@@ -1,5 +1,6 @@
 //! Sizing, headroom and metrics against the oracle and exhaustive search.
 
+use crosscut::engine::MemoryBudget;
 use crosscut::network::{Details, Network, NetworkSpec, Probability, Rating};
 use crosscut::reliability::Accuracy;
 use crosscut::traffic::{self, Cause, Changes, Options, Purchase, Remedy, Sizing};
@@ -313,4 +314,17 @@ fn the_lower_bound_of_a_large_problem_is_near_the_cost_of_the_best_search() {
             sizing.cost
         );
     }
+}
+
+#[test]
+fn a_search_that_runs_out_of_memory_says_so_and_still_meets_its_targets() {
+    let (network, target) = (wide(), Some(Probability::new("target", 0.999).unwrap()));
+    let control = Control::default().with_memory(MemoryBudget::new(3 << 20));
+    let cramped = on_threads(1, || {
+        traffic::size_for_targets(&network, target, &buying(1.0, true), &Options::default(), &control)
+    })
+    .unwrap();
+    let roomy = size(&network, 0.999, &buying(1.0, true), &Options::default());
+    assert!(!cramped.is_finished && cramped.check.unwrap().unproved.is_empty());
+    assert!(roomy.is_finished && cramped.lower_bound <= roomy.cost && roomy.lower_bound <= cramped.cost);
 }

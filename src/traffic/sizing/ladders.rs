@@ -26,6 +26,10 @@ const FIRST_SHEETS_SHARE: f64 = 0.75;
 const HOP_EFFORT: f64 = 2.0;
 /// The share of the time left that all of them may take.
 const TIME_SHARE: f64 = 0.3;
+/// They take at most one part in this many of the memory budget. What one hop leaves of it goes to the later ones.
+const MEMORY_PARTS: usize = 4;
+/// The hops that the threads share at a time.
+const HOPS_AT_ONCE: usize = 8;
 /// What a victim takes here, in its step's list, and as a cell of the search and of the bound.
 const VICTIM_BYTES: usize = 28;
 
@@ -34,8 +38,9 @@ pub struct Ladder {
     pub levels: Vec<f64>,
     pub steps: Vec<Step>,
     pub victims: Vec<Victim>,
-    /// Whether it ends above its foot, for want of time.
+    /// Whether it ends above its foot, for want of time or memory.
     pub is_cut_short: bool,
+    bytes: usize,
     _lease: Lease,
 }
 
@@ -88,12 +93,19 @@ pub struct Builder<'a, F> {
 impl<F: Fn(usize, usize, Tally) -> bool + Sync> Builder<'_, F> {
     pub fn build(&self) -> Result<Ladders> {
         let (hops, demands) = (self.surveyed.survey.model.hops.len(), self.surveyed.downtime.tallies.len());
-        let _lease = self.control.memory().lease(rayon::current_num_threads() * demands * size_of::<Congestion>())?;
-        let (most, pace) =
+        let _lease = self.control.memory().lease(HOPS_AT_ONCE * demands * size_of::<Congestion>())?;
+        let (effort, pace) =
             (HOP_EFFORT * effort(self.control) / hops as f64, self.control.with_share_of_time(TIME_SHARE));
-        let (all, none) = ((0..hops).into_par_iter(), || vec![Congestion::default(); demands]);
-        let ladders = all.map_init(none, |congested, hop| self.ladder(hop, congested, most, &pace));
-        let mut ladders: Vec<Ladder> = ladders.collect::<Result<_>>()?;
+        let mut buffers = vec![vec![Congestion::default(); demands]; HOPS_AT_ONCE];
+        let (mut ladders, mut bytes_left) = (Vec::<Ladder>::new(), self.control.memory().limit() / MEMORY_PARTS);
+        for first in (0..hops).step_by(HOPS_AT_ONCE) {
+            let most = (effort, bytes_left / (hops - first).min(2 * HOPS_AT_ONCE));
+            let some = (first..hops.min(first + HOPS_AT_ONCE)).into_par_iter().zip(&mut buffers);
+            ladders.extend(
+                some.map(|(hop, congested)| self.ladder(hop, congested, most, &pace)).collect::<Result<Vec<_>>>()?,
+            );
+            bytes_left = bytes_left.saturating_sub(ladders[first..].iter().map(|ladder| ladder.bytes).sum());
+        }
         let cells = number_cells(&mut ladders, demands);
         Ok(Ladders { ladders, cells })
     }
@@ -121,8 +133,8 @@ impl<F: Fn(usize, usize, Tally) -> bool + Sync> Builder<'_, F> {
         })
     }
 
-    /// Within `most` counted nanoseconds and the time of `pace`. It leaves `congested`, which is by demand, as it was.
-    fn ladder(&self, hop: usize, congested: &mut [Congestion], most: f64, pace: &Control) -> Result<Ladder> {
+    /// Within `most` counted nanoseconds and bytes, and the time of `pace`. It leaves `congested`, which is by demand, as it was.
+    fn ladder(&self, hop: usize, congested: &mut [Congestion], most: (f64, usize), pace: &Control) -> Result<Ladder> {
         let Surveyed { survey, downtime, .. } = self.surveyed;
         let (mut tracer, mut lease) = (Tracer::new(survey, self.riders), self.control.memory().lease(0)?);
         let (mut levels, mut steps, mut victims) = (Vec::new(), Vec::<Step>::new(), Vec::<Victim>::new());
@@ -134,7 +146,7 @@ impl<F: Fn(usize, usize, Tally) -> bool + Sync> Builder<'_, F> {
                 levels.push(need.ceil());
                 steps.push(Step::default());
             }
-            is_cut_short = tracer.effort() > most || !in_time(pace.check())?;
+            is_cut_short = tracer.effort() > most.0 || !in_time(pace.check())?;
             if is_cut_short {
                 break;
             }
@@ -152,7 +164,8 @@ impl<F: Fn(usize, usize, Tally) -> bool + Sync> Builder<'_, F> {
                 }
             });
             step.overloads.push(Overloaded { state, tally, victims: first..victims.len() });
-            if is_at_foot {
+            is_cut_short = !is_at_foot && bytes(victims.len(), count) > most.1;
+            if is_at_foot || is_cut_short {
                 break;
             }
         }
@@ -165,8 +178,9 @@ impl<F: Fn(usize, usize, Tally) -> bool + Sync> Builder<'_, F> {
         let overloads = || steps.iter().flat_map(|step| &step.overloads);
         victims.truncate(overloads().last().map_or(0, |last| last.victims.end));
         victims.shrink_to_fit();
-        lease.resize(bytes(victims.len(), overloads().count()))?;
-        Ok(Ladder { levels, steps, victims, is_cut_short, _lease: lease })
+        let bytes = bytes(victims.len(), overloads().count());
+        lease.resize(bytes)?;
+        Ok(Ladder { levels, steps, victims, is_cut_short, bytes, _lease: lease })
     }
 }
 

@@ -61,7 +61,7 @@ pub struct Sizing {
     pub beyond_help: Vec<BeyondHelp>,
     /// For failures: the positions of the demands that some of them leave with no path, or too slow.
     pub cut_off: Vec<usize>,
-    /// Whether the search went as far as it could. If not, for want of time, fewer modules may do.
+    /// Whether the search went as far as it could. If not, for want of time or memory, fewer modules may do.
     pub is_finished: bool,
     /// The states that were routed to choose the capacities.
     pub states: u64,

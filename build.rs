@@ -42,6 +42,8 @@ fn generate(descriptors: &[u8], folder: &Path, servers: Servers) -> Result<()> {
     fs::write(folder.join("descriptors.bin"), descriptors)?;
     let mut config = tonic_prost_build::Config::new();
     config.enable_type_names();
+    // Equal requests must encode alike, since they are known by their hash.
+    config.btree_map([".crosscut.v1.IetfSlices"]);
     tonic_prost_build::configure()
         .build_transport(false)
         .build_server(servers == Servers::With)

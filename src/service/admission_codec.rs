@@ -45,8 +45,7 @@ pub(super) fn decode_candidates(
     };
     let mut slices: Vec<(String, Result<SliceReading>)> = request.candidates.iter().map(read).collect();
     if let Some(pb::IetfSlices { content, endpoints, endpoint_table, network_unit }) = &request.ietf {
-        let mut endpoints: Vec<(&str, &str)> = endpoints.iter().map(|(name, router)| (&**name, &**router)).collect();
-        endpoints.sort_unstable();
+        let endpoints: Vec<(&str, &str)> = endpoints.iter().map(|(name, router)| (&**name, &**router)).collect();
         let endpoint_table = (!endpoint_table.is_empty()).then_some(&endpoint_table[..]);
         let files = SliceFiles {
             content,

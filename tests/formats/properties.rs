@@ -129,7 +129,10 @@ fn a_file_with_closing_brackets_is_never_read_when_cut_short() {
         let whole = import(sample).network;
         for end in 0..sample.len() {
             let read = formats::read(&sample.as_bytes()[..end], &ReadOptions::default());
-            assert!(read.ok().is_none_or(|part| part.network == whole), "{end}: {sample}");
+            // An SNDlib file that ends before its demands is a whole file with none.
+            let lacks_demands = sample.as_bytes()[end..].trim_ascii_start().starts_with(b"DEMANDS");
+            let expected = if lacks_demands { &whole.with_demands(&[]).unwrap() } else { &whole };
+            assert!(read.ok().is_none_or(|part| part.network == *expected), "{end}: {sample}");
         }
     }
 }

@@ -114,12 +114,11 @@ pub async fn cluster() {
 /// With every setting at its default. The server talks to PostgreSQL directly, so only the worker is hit.
 pub async fn failover() {
     let postgres = Postgres::new().await;
-    let (relay, ledger) = (Relay::to(postgres.port).await, Ledger::default());
+    // Starting a process and reading its metrics block this thread, while that process needs the relay.
+    let relaying = tokio::runtime::Runtime::new().unwrap();
+    let (relay, ledger) = (relaying.spawn(Relay::to(postgres.port)).await.unwrap(), Ledger::default());
     let server = Server::start(&["--database", &postgres.url(), "--max-jobs", "0"]);
-    // Starting a process blocks its thread, and the relay needs this one.
-    let url = url_at(relay.port);
-    let worker =
-        tokio::task::spawn_blocking(move || Server::worker(&["--database", &url, "--threads", "1"])).await.unwrap();
+    let worker = Server::worker(&["--database", &url_at(relay.port), "--threads", "1"]);
     let id = ledger.start_large_job(&server).await;
     worker.mid_part(1.0).await;
     relay.silence();
@@ -132,4 +131,5 @@ pub async fn failover() {
         target("under 60", seconds < 60.0)
     );
     ledger.audit(&server).await;
+    relaying.shutdown_background();
 }

@@ -13,7 +13,7 @@ use crate::traffic::kernel::{Graph, Kernel};
 use crate::traffic::model::Model;
 use crate::traffic::walking::Kernels;
 
-/// The most counted nanoseconds: every four of germany50's 88 fibres take a sixth of it.
+/// The most counted nanoseconds: every four of germany50's 88 fibres take a third of it.
 const MAX_EFFORT: f64 = 2e11;
 /// The sets that are listed before they are judged.
 const SETS_AT_ONCE: usize = 1 << 14;

@@ -15,6 +15,7 @@ mod rules;
 mod system;
 
 pub(crate) use rules::{LinkState, Rules, State};
+pub(crate) use system::places;
 
 use crate::engine::System;
 use crate::error::{Result, both};

@@ -53,6 +53,14 @@ impl Compiled<'_> {
         Ok(system)
     }
 
+    /// By node of `system`: a number that does not depend on the order in which the routers are listed.
+    pub fn nodes_by_name(&self, system: &System) -> Vec<usize> {
+        let mut numbers = places(self.network.routers().iter().map(|router| &router.id));
+        // The nodes that restoration adds are in order of name already.
+        numbers.extend(numbers.len()..system.nodes);
+        numbers
+    }
+
     /// The system that is cut just when one link is down, whatever its bundle does.
     pub fn system_of_link(&self, link: LinkId) -> System {
         let (from, to) = self.network.ends(&self.network[link]);
@@ -168,4 +176,13 @@ impl Compiled<'_> {
             Edge::new(node(fibre.a), node(fibre.b), self.risks.on_fibre(FibreId(at)).iter().copied())
         })
     }
+}
+
+/// Each key's place among the sorted keys.
+pub(crate) fn places<K: Ord>(keys: impl Iterator<Item = K>) -> Vec<usize> {
+    let mut sorted: Vec<(K, usize)> = keys.zip(0..).collect();
+    sorted.sort_unstable();
+    let mut places = vec![0; sorted.len()];
+    sorted.into_iter().enumerate().for_each(|(place, (_, at))| places[at] = place);
+    places
 }

@@ -1,5 +1,8 @@
 //! Confidence intervals that hold for any number of hits, none included.
 
+/// The relative error of sums and products over some thousands of risks.
+pub(crate) const ROUNDING: f64 = 1e-12;
+
 /// Bounds on a probability that gave `hits` in `trials`, wrong with probability at most `delta`.
 ///
 /// They are the rates whose Kullback-Leibler divergence from the observed one is at most
@@ -68,6 +71,15 @@ impl Interval {
         Self { value: self.value * scale, lower: self.lower * scale, upper: self.upper * scale }
     }
 
+    pub fn width(self) -> f64 {
+        self.upper - self.lower
+    }
+
+    /// Bounds of 0 or more, widened by the rounding that went into them.
+    pub fn with_rounding(self) -> Self {
+        Self { lower: self.lower * (1.0 - ROUNDING), upper: self.upper * (1.0 + ROUNDING), ..self }
+    }
+
     /// What both say, with the value of `newer`. If they contradict each other, the newer stands.
     pub fn narrowed_by(self, newer: Self) -> Self {
         let (lower, upper) = (self.lower.max(newer.lower), self.upper.min(newer.upper));
@@ -79,6 +91,12 @@ impl Interval {
     pub fn within(self, epsilon: f64) -> Option<Self> {
         let (least, most) = (self.upper * (1.0 - epsilon), self.lower * (1.0 + epsilon));
         (least <= most).then(|| Self { value: self.value.clamp(least, most), ..self })
+    }
+
+    /// The same for a figure that may be below 0.
+    pub fn within_either_sign(self, epsilon: f64) -> Option<Self> {
+        let negated = |of: Self| Self { value: -of.value, lower: -of.upper, upper: -of.lower };
+        if self.upper < 0.0 { negated(self).within(epsilon).map(negated) } else { self.within(epsilon) }
     }
 }
 

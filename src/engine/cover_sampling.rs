@@ -78,23 +78,29 @@ impl Source {
     }
 }
 
-/// Its tally is the hits and then, if `blame` is set, for each risk the hits that repairing that
-/// risk alone would mend.
+/// What is counted. Every tally starts with the hits.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) enum Tally {
+    Hits,
+    /// Then for each risk, the hits that repairing that risk alone would mend.
+    Blame,
+    /// Then the hits in which 0, 1, 2 and more risks have failed, as far as there are any.
+    Sizes,
+    /// A state that cuts this other system over the same risks is no hit.
+    Unless(Arc<System>),
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct CoverSamples {
     source: Arc<Source>,
     chunks: SampleChunks,
     seed: u64,
-    blame: bool,
+    tally: Tally,
 }
 
 impl CoverSamples {
-    pub(super) fn new(source: Arc<Source>, samples: u64, seed: u64) -> Self {
-        Self { chunks: SampleChunks::new(samples, source.block_cost), source, seed, blame: false }
-    }
-
-    pub fn with_blame(self) -> Self {
-        Self { blame: true, ..self }
+    pub(super) fn new(source: Arc<Source>, samples: u64, seed: u64, tally: Tally) -> Self {
+        Self { chunks: SampleChunks::new(samples, source.block_cost), source, seed, tally }
     }
 }
 
@@ -112,12 +118,17 @@ impl Task for CoverSamples {
     fn prepare<'a>(&'a self, control: &'a Control) -> Result<impl Fn(u64) -> Result<Vec<u64>> + Sync + 'a> {
         let (source, system) = (&*self.source, &self.source.system);
         let kernel = Kernel::new(system, control.instruction_set());
+        let other = match &self.tally {
+            Tally::Unless(other) => Some(Kernel::new(other, control.instruction_set())),
+            _ => None,
+        };
         Ok(move |chunk: u64| {
             let mut random = stream(self.seed, chunk);
             let mut background = Independent::new(&source.probabilities, &mut random, control.instruction_set());
             let (mut kernel, mut failed) = (kernel.clone(), vec![Block::NONE; system.risks]);
             let mut aimed_at = vec![Block::NONE; system.terminals.len()];
-            let mut tally = vec![0; 1 + if self.blame { system.risks } else { 0 }];
+            let mut other = other.clone();
+            let mut tally = vec![0; 1 + if matches!(self.tally, Tally::Blame) { system.risks } else { 0 }];
             for lanes in self.chunks.blocks(chunk) {
                 background.draw(&mut failed);
                 let mut hits = Block::NONE;
@@ -133,13 +144,30 @@ impl Task for CoverSamples {
                         joined_so_far = joined_so_far & kernel.reach(terminal);
                     }
                 }
+                if let Some(other) = &mut other {
+                    hits = hits & !other.cuts(&failed, hits);
+                }
                 tally[0] += hits.count();
-                if self.blame {
-                    blame(&mut kernel, &mut failed, hits, &mut tally[1..], control)?;
+                match self.tally {
+                    Tally::Blame => blame(&mut kernel, &mut failed, hits, &mut tally[1..], control)?,
+                    Tally::Sizes => count_sizes(&failed, hits, &mut tally),
+                    Tally::Hits | Tally::Unless(_) => {}
                 }
             }
             Ok(tally)
         })
+    }
+}
+
+/// Adds each hit to entry 1 + its number of failed risks.
+fn count_sizes(failed: &[Block], hits: Block, tally: &mut Vec<u64>) {
+    let mut sizes = [0; Block::LANES];
+    for &down in failed.iter().filter(|&&down| !(down & hits).is_empty()) {
+        (down & hits).lanes().for_each(|lane| sizes[lane] += 1);
+    }
+    for lane in hits.lanes() {
+        tally.resize(tally.len().max(sizes[lane] + 2), 0);
+        tally[sizes[lane] + 1] += 1;
     }
 }
 

@@ -9,7 +9,7 @@
 //!
 //! A question that a further failure can turn for the better goes to the [`walker`], which tries the likeliest states.
 //! [`likely`] keeps such a walk, and draws states from what it left unseen.
-//! Whatever samples does so through [`sampling`].
+//! Whatever samples does so through [`sampling`]. Two systems are tried on the same failures by [`paired`].
 //!
 //! Single-layer graphs with one p that are too wide for the sweep may still be exact by [`dense`].
 
@@ -27,6 +27,7 @@ pub(crate) mod graph;
 pub(crate) mod kernel;
 pub(crate) mod likely;
 mod memory;
+pub(crate) mod paired;
 pub(crate) mod random;
 pub(crate) mod rare;
 pub(crate) mod reduce;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::confidence::{Interval, delta_for_look, trials_needed};
 use super::cover::Cover;
-use super::cover_sampling::{CoverSamples, Source};
+use super::cover_sampling::{CoverSamples, Source, Tally};
 use super::random::subseed;
 use super::sampling::{Goal, Look, Sampled, Sampler, sample_until_narrow};
 use super::{Block, Control, System, Task};
@@ -22,17 +22,17 @@ pub(crate) const TINY: f64 = 1e-290;
 const LAST_SHARE: f64 = 0.8;
 const STEERING_SHARE: f64 = 0.2;
 /// Four blocks: fewer trials cost no less.
-const FEWEST_TRIALS: f64 = 2048.0;
+pub(super) const FEWEST_TRIALS: f64 = 2048.0;
 /// With its ends within this factor, an interval tells well enough how many trials the last look needs.
 const WELL_KNOWN: f64 = 1.5;
 /// The last look is taken once it costs no more than the next two doublings would.
 const LAST_LOOK_EFFORTS: f64 = 4.0;
-/// The highest rates of hits that trials are planned for. Blame is spread over many risks, so it takes the trials that
-/// a middling rate would need.
+/// The highest rates of hits that trials are planned for. Blame is spread over many risks, and hits over many sizes, so
+/// they take the trials that a middling rate would need.
 const HIGHEST_RATE: f64 = 0.999;
 const HIGHEST_RATE_FOR_BLAME: f64 = 0.3;
 /// Cuts this likely are found as well by plain sampling.
-const COMMON: f64 = 0.1;
+pub(super) const COMMON: f64 = 0.1;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Estimated {
@@ -40,6 +40,29 @@ pub(crate) struct Estimated {
     pub samples: u64,
     /// If asked for, by risk: the probability of a cut that repairing that risk alone would mend.
     pub blame: Vec<Interval>,
+    /// If asked for, and if there was time for a look.
+    pub sizes: Option<HitsBySize>,
+}
+
+/// The hits of the largest look, by the number of risks that had failed.
+#[derive(Clone, Debug)]
+pub(crate) struct HitsBySize {
+    hits: Vec<u64>,
+    look: Look,
+}
+
+impl HitsBySize {
+    /// For each size from 0 to `risks`, the probability of a cut with just so many failed, and whether any was drawn.
+    /// The bounds hold together with those of the estimate.
+    pub fn intervals(&self, risks: usize) -> impl Iterator<Item = (Interval, bool)> {
+        let Look { trials, delta, scale } = self.look;
+        let interval = move |hits| Interval::from_hits(hits, trials, delta / (risks + 1) as f64, scale);
+        let unseen = interval(0);
+        (0..=risks).map(move |size| match self.hits.get(size) {
+            None | Some(0) => (unseen, false),
+            Some(&hits) => (interval(hits), true),
+        })
+    }
 }
 
 /// What [`estimate`] works out.
@@ -47,6 +70,7 @@ pub(crate) struct Estimated {
 pub(crate) enum Wanted {
     Unreliability,
     AlsoBlame,
+    AlsoSizes,
 }
 
 /// Estimates the probability of a cut. Out of time, it returns the interval reached.
@@ -65,6 +89,7 @@ pub(crate) fn estimate(
         system,
         probabilities,
         goal,
+        wanted,
         control,
         cover,
         can_refine: true,
@@ -74,15 +99,17 @@ pub(crate) fn estimate(
         last_looks: 0,
         is_last: false,
         blame: blamed.iter().map(|&p| Interval { value: 0.0, lower: 0.0, upper: p }).collect(),
+        sizes: None,
     };
     let sampled = sample_until_narrow(&mut sampler, Interval { value: upper / 2.0, lower: 0.0, upper })?;
-    Ok(Estimated { interval: sampled.interval, samples: sampled.samples, blame: sampler.blame })
+    Ok(Estimated { interval: sampled.interval, samples: sampled.samples, blame: sampler.blame, sizes: sampler.sizes })
 }
 
 struct CoverSampler<'a> {
     system: &'a System,
     probabilities: &'a [f64],
     goal: Goal,
+    wanted: Wanted,
     control: &'a Control,
     cover: Cover<'a>,
     can_refine: bool,
@@ -94,6 +121,7 @@ struct CoverSampler<'a> {
     /// Whether the latest look was meant to be the last.
     is_last: bool,
     blame: Vec<Interval>,
+    sizes: Option<HitsBySize>,
 }
 
 impl CoverSampler<'_> {
@@ -110,6 +138,7 @@ impl CoverSampler<'_> {
         let known = so_far.interval;
         let (delta, highest_rate) = match self.is_blaming() {
             true => (self.goal.delta / 2.0, HIGHEST_RATE_FOR_BLAME),
+            false if self.wanted == Wanted::AlsoSizes => (self.goal.delta / 2.0, HIGHEST_RATE_FOR_BLAME),
             false => (self.goal.delta, HIGHEST_RATE),
         };
         // With no hits yet, the value is 0, which no number of trials would do for.
@@ -174,10 +203,18 @@ impl Sampler for CoverSampler<'_> {
 
     fn hits(&mut self, look: Look, number: u64) -> Result<u64> {
         let source = self.source.take().ok_or_else(|| crate::Error::Failed("a look was not planned".into()))?;
-        let task = CoverSamples::new(source, look.trials, subseed(self.goal.seed, number));
+        let counted = match self.wanted {
+            Wanted::Unreliability => Tally::Hits,
+            Wanted::AlsoBlame => Tally::Blame,
+            Wanted::AlsoSizes => Tally::Sizes,
+        };
+        let task = CoverSamples::new(source, look.trials, subseed(self.goal.seed, number), counted);
         // A last look is most of the work, so its progress is the whole's.
         let watched = if self.is_last { self.control } else { &self.control.quiet() };
-        let tally = if self.is_blaming() { task.with_blame() } else { task }.run(watched)?;
+        let tally = task.run(watched)?;
+        if self.wanted == Wanted::AlsoSizes && self.sizes.as_ref().is_none_or(|kept| kept.look.trials <= look.trials) {
+            self.sizes = Some(HitsBySize { hits: tally[1..].to_vec(), look });
+        }
         let each = look.delta / self.system.risks as f64;
         for (blame, &hits) in self.blame.iter_mut().zip(&tally[1..]) {
             *blame = blame.narrowed_by(Interval::from_hits(hits, look.trials, each, look.scale));

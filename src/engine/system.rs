@@ -112,6 +112,30 @@ impl System {
         Self { nodes: self.nodes, risks: kept.len(), edges, terminals: self.terminals.clone() }
     }
 
+    /// The same system with node `i` numbered `nodes[i]` and risk `i` numbered `risks[i]`, and with all its lists sorted.
+    pub fn renumbered(&self, nodes: &[usize], risks: &[usize]) -> Self {
+        let renumber = |edge: &Edge| {
+            let (a, b) = (nodes[edge.a], nodes[edge.b]);
+            Edge::new(a.min(b), a.max(b), edge.risks.iter().map(|&old| risks[old]))
+        };
+        let mut edges: Vec<Edge> = self.edges.iter().map(renumber).collect();
+        let mut terminals: Vec<usize> = self.terminals.iter().map(|&old| nodes[old]).collect();
+        edges.sort_unstable();
+        terminals.sort_unstable();
+        Self { nodes: self.nodes, risks: self.risks, edges, terminals }
+    }
+
+    /// The system over `risks` new risks, in which old risk `i` fails when any of `members[i]` does.
+    pub fn expanded(&self, members: &[Vec<usize>], risks: usize) -> Self {
+        let expand = |edge: &Edge| Edge::new(edge.a, edge.b, edge.risks.iter().flat_map(|&old| &members[old]).copied());
+        Self {
+            nodes: self.nodes,
+            risks,
+            edges: self.edges.iter().map(expand).collect(),
+            terminals: self.terminals.clone(),
+        }
+    }
+
     /// Roughly the nanoseconds that the kernel takes over one block of states.
     pub fn block_cost(&self) -> f64 {
         let exposures: usize = self.edges.iter().map(|edge| edge.risks.len()).sum();

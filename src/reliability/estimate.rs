@@ -1,12 +1,9 @@
 //! A probability that says how far it can be trusted.
 
-use crate::engine::confidence::Interval;
+use crate::engine::confidence::{Interval, ROUNDING};
 use crate::engine::rare::TINY;
 use crate::engine::sampling::Goal;
 use crate::error::{Faults, Result};
-
-/// The relative error of sums and products over some thousands of risks.
-const ROUNDING: f64 = 1e-12;
 
 /// How a number was reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]

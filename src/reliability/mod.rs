@@ -19,6 +19,7 @@
 mod chooser;
 mod compare;
 mod cuts;
+mod difference;
 mod estimate;
 mod evaluate;
 mod evaluation;
@@ -36,6 +37,7 @@ pub(crate) use chooser::{Chooser, Effort, sample_cuts};
 pub use compare::{Better, Comparison, Dominance, Range, Regime, compare};
 pub use cuts::{LikelyCut, MAX_CUT_SIZE, MAX_LIKELY_CUTS, count_cuts, likeliest_cuts, min_cut, physical_bound};
 pub(crate) use cuts::{count_system_cuts, smallest_cuts};
+pub use difference::{Difference, difference};
 pub use estimate::{Accuracy, Estimate, Method};
 pub(crate) use evaluate::evaluate_system;
 pub use evaluate::{Options, Terminals, evaluate};

@@ -5,10 +5,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Coefficient, Guarantee, Polynomial, estimated};
-use crate::compiled::Compiled;
+use crate::compiled::{Compiled, places};
 use crate::engine::reduce::Reduced;
 use crate::engine::sweep::Sweep;
-use crate::engine::{Control, Edge, System, enumerate};
+use crate::engine::{Control, System, enumerate};
 use crate::error::{Error, Result, or_if_too_large, unless_too_large};
 use crate::network::{Network, Risks, RouterId};
 use crate::reliability::{Accuracy, Effort};
@@ -83,20 +83,7 @@ impl Structure {
         let listed = compiled.system(terminals)?;
         let risk =
             places(compiled.risks.list().iter().enumerate().map(|(at, risk)| (at >= fibres, risk.name(network))));
-        let mut node = places(network.routers().iter().map(|router| &router.id));
-        // The nodes that restoration adds are in order of name already.
-        node.extend(node.len()..listed.nodes);
-        let renumber = |edge: &Edge| {
-            let (a, b) = (node[edge.a], node[edge.b]);
-            Edge::new(a.min(b), a.max(b), edge.risks.iter().map(|&old| risk[old]))
-        };
-        let mut system = System {
-            edges: listed.edges.iter().map(renumber).collect(),
-            terminals: listed.terminals.iter().map(|&old| node[old]).collect(),
-            ..listed
-        };
-        system.edges.sort_unstable();
-        system.terminals.sort_unstable();
+        let system = listed.renumbered(&compiled.nodes_by_name(&listed), &risk);
 
         let mut numbers = vec![fibres, sites, system.nodes, system.terminals.len()];
         numbers.extend(&system.terminals);
@@ -194,13 +181,4 @@ impl Structure {
         polynomial.states_visited = states_visited;
         Ok(polynomial)
     }
-}
-
-/// Each key's place among the sorted keys.
-fn places<K: Ord>(keys: impl Iterator<Item = K>) -> Vec<usize> {
-    let mut sorted: Vec<(K, usize)> = keys.zip(0..).collect();
-    sorted.sort_unstable();
-    let mut places = vec![0; sorted.len()];
-    sorted.into_iter().enumerate().for_each(|(place, (_, at))| places[at] = place);
-    places
 }

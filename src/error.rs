@@ -241,6 +241,11 @@ pub(crate) fn unless_too_large<T>(result: Result<T>) -> Result<Option<T>> {
     or_if_too_large(result.map(Some), || Ok(None))
 }
 
+/// `None` if the work was past a limit or out of time.
+pub(crate) fn unless_stopped<T>(result: Result<T>) -> Result<Option<T>> {
+    if matches!(result, Err(Error::OutOfTime)) { Ok(None) } else { unless_too_large(result) }
+}
+
 /// Keeps what was reached when time ran out. Says whether the work was finished.
 pub(crate) fn in_time(result: Result<()>) -> Result<bool> {
     match result {

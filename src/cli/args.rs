@@ -10,6 +10,14 @@ pub(super) struct Failures {
     /// Give every fibre this unavailability, in place of its own
     #[arg(short, value_name = "P", allow_negative_numbers = true)]
     p: Option<f64>,
+    #[command(flatten)]
+    others: OtherFailures,
+}
+
+// All but `-p`, for a command that takes several.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Failure data")]
+pub(super) struct OtherFailures {
     /// Give every node this unavailability, in place of its own
     #[arg(long, value_name = "Q", allow_negative_numbers = true)]
     node_unavailability: Option<f64>,
@@ -90,9 +98,15 @@ pub(super) struct Evaluation {
 
 impl Failures {
     pub fn model(&self) -> Option<pb::FailureModel> {
-        let Self { p, node_unavailability, cuts_per_km_year, mttr_hours, default_length_km } = *self;
+        self.others.model().map(|others| pb::FailureModel { fibre_unavailability: self.p, ..others })
+    }
+}
+
+impl OtherFailures {
+    pub fn model(&self) -> Option<pb::FailureModel> {
+        let Self { node_unavailability, cuts_per_km_year, mttr_hours, default_length_km } = *self;
         Some(pb::FailureModel {
-            fibre_unavailability: p,
+            fibre_unavailability: None,
             node_unavailability,
             cuts_per_km_year,
             mttr_hours,

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::args::{Sampling, Terminals};
+use super::args::{Budget, OtherFailures, Sampling, Terminals};
 use super::input::{Input, Reading};
 use super::text::{self, Table};
-use super::{Result, Session};
+use super::{Result, Session, output};
 use crate::api as pb;
 
 #[derive(clap::Subcommand)]
@@ -32,17 +32,24 @@ pub(super) enum Command {
         #[command(flatten)]
         input: Input,
     },
-    /// Which of two routings is better, and at which p
-    #[command(after_help = "Example:\n  crosscut compare examples/nsfnet.json rerouted.json")]
+    /// Which of two routings is better, by how much, and at which p
+    #[command(
+        after_help = "Examples:\n  crosscut compare examples/nsfnet.json rerouted.json\n  crosscut compare examples/nsfnet.json rerouted.json -p 0.001,0.01 --time-budget 5"
+    )]
     Compare {
         /// One routing: a file or a stored id
         first: PathBuf,
         /// The other
         second: PathBuf,
+        /// Also find the difference with every fibre at each of these unavailabilities
+        #[arg(short, value_delimiter = ',', value_name = "P,...", allow_negative_numbers = true)]
+        p: Vec<f64>,
         #[command(flatten)]
         how: How,
         #[command(flatten)]
         reading: Reading,
+        #[command(flatten)]
+        failures: OtherFailures,
     },
 }
 
@@ -54,13 +61,15 @@ pub(super) struct How {
     #[command(flatten)]
     terminals: Terminals,
     #[command(flatten)]
+    budget: Budget,
+    #[command(flatten)]
     sampling: Sampling,
 }
 
 /// Numbered as in the proto.
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Method {
-    /// Exact if that takes seconds; otherwise adaptive
+    /// Exact if that takes seconds; otherwise adaptive, and past 400 fibres only the sizes that matter
     Auto = pb::PolynomialMethod::Unspecified as isize,
     /// Every state
     Enumerate = pb::PolynomialMethod::Enumerate as isize,
@@ -93,10 +102,11 @@ impl Command {
                     with_nodes: with_nodes || node_unavailability.is_some(),
                     node_unavailability,
                     skip_cache,
+                    time_budget_seconds: how.budget.time_budget,
                 };
                 session.show(&session.compute(request).await?, describe_polynomial)
             }
-            Self::Compare { first, second, how, reading } => {
+            Self::Compare { first, second, p, how, reading, failures } => {
                 let first = reading.network(&first, &[], session)?;
                 let request = pb::CompareRoutingsRequest {
                     terminals: how.terminals.named(session, &first).await?,
@@ -104,8 +114,13 @@ impl Command {
                     second: reading.network(&second, &[], session)?,
                     method: how.method as i32,
                     accuracy: how.sampling.accuracy(),
+                    failure_model: failures.model(),
+                    probabilities: p,
+                    time_budget_seconds: how.budget.time_budget,
                 };
-                session.show(&session.compute(request).await?, describe_comparison)
+                let response = session.compute(request).await?;
+                output::warn(&response.warnings);
+                session.show(&response, describe_comparison)
             }
         }
     }
@@ -116,13 +131,16 @@ fn describe_polynomial(response: &pb::EstimatePolynomialResponse) -> String {
     let guarantee = response.guarantee.unwrap_or_default();
     let promise = match guarantee.kind() {
         pb::GuaranteeKind::Exact => "exact".into(),
+        _ if response.partial => {
+            format!("partial: rely on each figure's bounds, which all hold except with probability {}", guarantee.delta)
+        }
         kind => {
             let kind = text::choice(kind.as_str_name(), "GUARANTEE_KIND_");
             format!("{kind} error at most {}, except with probability {}", guarantee.epsilon, guarantee.delta)
         }
     };
     let mut facts = Table::default();
-    facts.fact("Min cross-layer cut", text::or_none(response.min_cut));
+    facts.fact("Min cross-layer cut", text::min_cut(response.min_cut, response.min_cut_is_lower_bound));
     facts.fact("Guarantee", promise);
     let method = text::choice(response.method().as_str_name(), "POLYNOMIAL_METHOD_");
     facts.fact(
@@ -136,8 +154,9 @@ fn describe_polynomial(response: &pb::EstimatePolynomialResponse) -> String {
     smallest.sort_by_key(|count| count.fibres + count.nodes);
     for count in smallest.iter().take(SHOWN) {
         let size = if with_nodes { format!("{} + {}", count.fibres, count.nodes) } else { count.fibres.to_string() };
-        let bounds = format!("{} to {}", text::count_down(&count.lower), text::count_up(&count.upper));
-        counts.row([&size, &text::count_up(&count.count), &if count.exact { "exact" } else { &bounds }]);
+        let is_unmeasured = response.partial && count.count == count.upper;
+        let value = if is_unmeasured { "-".into() } else { text::count_up(&count.count) };
+        counts.row([&size, &value, &if count.exact { "exact".into() } else { text::count_bounds(count) }]);
     }
     let more = if smallest.len() > SHOWN {
         format!("and {} more, which --json shows\n", smallest.len() - SHOWN)
@@ -153,8 +172,23 @@ fn describe_polynomial(response: &pb::EstimatePolynomialResponse) -> String {
     format!("{facts}\n{counts}{more}\n{}", if response.values.is_empty() { String::new() } else { values.to_string() })
 }
 
+fn verdict(better: pb::Better) -> String {
+    text::choice(better.as_str_name(), "BETTER_")
+}
+
+fn describe_difference(found: &pb::Difference) -> String {
+    let title =
+        found.p.map_or("Under the failure data".into(), |p| format!("With every fibre at p = {}", text::number(p)));
+    let difference = found.difference.unwrap_or_default();
+    let mut table = Table::default();
+    table.fact("  Better", verdict(found.better()));
+    table.fact("  First's unreliability", text::estimate(&found.first.unwrap_or_default()));
+    table.fact("  Second's unreliability", text::estimate(&found.second.unwrap_or_default()));
+    table.fact("  First less second", format!("{} ({})", text::number(difference.value), text::trust(&difference)));
+    format!("{title}\n{table}\n")
+}
+
 fn describe_comparison(response: &pb::CompareRoutingsResponse) -> String {
-    let verdict = |better: pb::Better| text::choice(better.as_str_name(), "BETTER_");
     let mut ranges = Table::with_header(["From p", "To p", "Better"]);
     for range in &response.ranges {
         ranges.row([&text::number(range.min_p), &text::number(range.max_p), &verdict(range.better())]);
@@ -170,15 +204,22 @@ fn describe_comparison(response: &pb::CompareRoutingsResponse) -> String {
         facts.fact(label, format!("{}{size}{}", verdict(regime.better()), reach.unwrap_or_default()));
     }
     let proof = text::choice(response.dominance().as_str_name(), "DOMINANCE_").replace('-', " ");
+    let unproved = if response.only_small_cuts { "not known" } else { "none" };
     let dominant = Some(response.dominant()).filter(|&better| better != pb::Better::Unspecified);
-    facts.fact("Best at every p", text::or_none(dominant.map(|better| format!("{} ({proof})", verdict(better)))));
+    facts.fact("Best at every p", dominant.map_or(unproved.into(), |better| format!("{} ({proof})", verdict(better))));
     facts.fact(
         "Cut vectors",
         if response.exact {
             "exact".into()
+        } else if response.only_small_cuts {
+            let [first, second] =
+                [&response.first_cut_vector, &response.second_cut_vector].map(|counts| counts.join(", "));
+            format!("small cuts only, exactly: {first} against {second}")
         } else {
             format!("estimated, with {} confidence", text::percent_confidence(response.confidence))
         },
     );
-    format!("{ranges}\n{facts}")
+    let differences: String =
+        response.under_failure_data.iter().chain(&response.at_probabilities).map(describe_difference).collect();
+    format!("{differences}{ranges}\n{facts}")
 }

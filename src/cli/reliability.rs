@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::args::{Evaluation, Failures, Terminals};
+use super::args::{Budget, Evaluation, Failures, Terminals};
 use super::input::Input;
 use super::names::{Names, risk_name};
 use super::output;
@@ -34,6 +34,8 @@ pub(super) enum Command {
         skip_smallest_tree: bool,
         #[command(flatten)]
         terminals: Terminals,
+        #[command(flatten)]
+        budget: Budget,
         #[command(flatten)]
         input: Input,
         #[command(flatten)]
@@ -88,7 +90,7 @@ impl Command {
             Self::Analyze(question) => {
                 session.show(&session.compute(question.request(session).await?).await?, describe_evaluation)
             }
-            Self::Cuts { max_size, top, skip_smallest_tree, terminals, input, failures } => {
+            Self::Cuts { max_size, top, skip_smallest_tree, terminals, budget, input, failures } => {
                 let (network, failure_model) = (input.network(session)?, failures.model());
                 let terminals = terminals.named(session, &network).await?;
                 let request = pb::ListCutsRequest {
@@ -98,6 +100,7 @@ impl Command {
                     max_size,
                     max_listed: top,
                     skip_smallest_tree,
+                    time_budget_seconds: budget.time_budget,
                 };
                 let response = session.compute(request).await?;
                 output::warn(&response.warnings);
@@ -149,7 +152,8 @@ fn describe_evaluation(response: &pb::EvaluateReliabilityResponse) -> String {
 
 fn describe_cuts(response: &pb::ListCutsResponse) -> String {
     let mut facts = Table::default();
-    let (own, physical) = (text::or_none(response.min_cut), text::or_none(response.physical_min_cut));
+    let own = text::min_cut(response.min_cut, response.min_cut_is_lower_bound);
+    let physical = text::min_cut(response.physical_min_cut, response.physical_min_cut_is_lower_bound);
     facts.fact("Min cross-layer cut", format!("{own} (the fibres allow {physical})"));
     if let Some(tree) = &response.smallest_tree {
         let proved = format!("{} fibres; such trees: {}", tree.size, text::count_down(&tree.count));
@@ -159,10 +163,11 @@ fn describe_cuts(response: &pb::ListCutsResponse) -> String {
         );
     }
     let mut counts = Table::with_header(["Size", "Cuts", "Physical bound"]);
-    for (size, count) in response.counts.iter().enumerate() {
+    let exact = response.counts.iter().map(|count| text::count_up(count));
+    for (size, count) in exact.chain(response.bounded_counts.iter().map(text::count_bounds)).enumerate() {
         counts.row([
             &size,
-            &text::count_up(count),
+            &count,
             &response.physical_counts.get(size).map_or("-".into(), |count| text::count_down(count)),
         ]);
     }
@@ -175,7 +180,8 @@ fn describe_cuts(response: &pb::ListCutsResponse) -> String {
             &text::list(&cut.cut_off_nodes),
         ]);
     }
-    format!("{facts}\n{counts}\n{cuts}")
+    let note = if response.cuts_incomplete { "The time budget ran out: likelier cuts may be missing.\n" } else { "" };
+    format!("{facts}\n{counts}\n{cuts}{note}")
 }
 
 fn describe_risks(response: &pb::RankRisksResponse, top: usize) -> String {

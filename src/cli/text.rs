@@ -129,6 +129,18 @@ pub(super) fn or_none<T: Display>(value: Option<T>) -> String {
     value.map_or("none".into(), |value| value.to_string())
 }
 
+pub(super) fn min_cut(size: Option<u32>, is_lower_bound: bool) -> String {
+    format!("{}{}", if is_lower_bound { "at least " } else { "" }, or_none(size))
+}
+
+pub(super) fn count_bounds(count: &pb::Coefficient) -> String {
+    if count.exact {
+        count_up(&count.count)
+    } else {
+        format!("{} to {}", count_down(&count.lower), count_up(&count.upper))
+    }
+}
+
 /// To the second.
 pub(super) fn time(time: Option<prost_types::Timestamp>) -> String {
     or_none(time.map(|time| prost_types::Timestamp { nanos: 0, ..time }))

@@ -6,12 +6,12 @@ use super::branching::{Brancher, Status};
 use super::graph::Ordered;
 use super::kernel::Kernel;
 use super::{Block, Control, System};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, unless_stopped};
 
 /// Sums of weights that differ by less than this are equal.
 const SLACK: f64 = 1e-9;
 /// The most cuts kept, and the most risks in one.
-const MAX_CUTS: usize = 2_000_000;
+pub(crate) const MAX_CUTS: usize = 2_000_000;
 const MAX_DEPTH: usize = 1_000;
 
 /// Finds minimal cuts in order of weight. A risk of infinite weight never fails.
@@ -55,6 +55,17 @@ impl<'a> CutSearch<'a> {
 
     /// The `wanted` lightest minimal cuts, or all if there are fewer, lightest first.
     pub fn lightest(mut self, wanted: usize) -> Result<Vec<Vec<usize>>> {
+        self.deepen(wanted)?;
+        Ok(self.found.into_iter().map(|(_, cut)| cut).collect())
+    }
+
+    /// The same, but the time budget or the work limit leaves it with the lightest found so far. Says whether it finished.
+    pub fn lightest_so_far(mut self, wanted: usize) -> Result<(Vec<Vec<usize>>, bool)> {
+        let is_finished = unless_stopped(self.deepen(wanted))?.is_some();
+        Ok((self.found.into_iter().map(|(_, cut)| cut).collect(), is_finished))
+    }
+
+    fn deepen(&mut self, wanted: usize) -> Result<()> {
         self.wanted = wanted.min(MAX_CUTS);
         // A step past the lightest risk lets a pass go many risks deep, so it grows only while passes stay cheap.
         let (mut step, mut last_effort) = (self.weights.iter().copied().fold(1.0, f64::min).max(SLACK), 0.0);
@@ -67,7 +78,7 @@ impl<'a> CutSearch<'a> {
             }
             (self.limit, last_effort) = (self.beyond.max(limit + step), effort);
         }
-        Ok(self.found.into_iter().map(|(_, cut)| cut).collect())
+        Ok(())
     }
 
     /// Every minimal cut that weighs at most `limit`, lightest first.

@@ -88,21 +88,12 @@ pub fn compare(first: &Polynomial, second: &Polynomial, control: &Control) -> Re
         return Err(Error::invalid("polynomial", "only polynomials in the fibres alone are compared"));
     }
     let fibres = first.fibres().max(second.fibres());
-    let (one, two) = (Bounds::of(first, fibres), Bounds::of(second, fibres));
-    // By size, the least that each routing is ahead by.
-    let lead = |own: &Bounds, other: &Bounds| -> Vec<BigInt> {
-        other.lower.iter().zip(&own.upper).map(|(m, n)| BigInt::from(m.clone()) - BigInt::from(n.clone())).collect()
-    };
-    let leads = [lead(&one, &two), lead(&two, &one)];
+    let (one, two) = (Bounds::of(first, fibres, control)?, Bounds::of(second, fibres, control)?);
+    let leads = [one.lead_over(&two), two.lead_over(&one)];
     let reversed = leads.clone().map(|lead| lead.into_iter().rev().collect());
 
-    let mut low = regime(&leads);
-    if let (Better::First | Better::Second, Some(c)) = (low.better, low.deciding_size) {
-        let (winner, loser) = if low.better == Better::First { (&one, &two) } else { (&two, &one) };
-        let rest = ratio(&binomial::exact(fibres, c + 1), &loser.lower[c]);
-        low.min_cut_to = (winner.upper[c] == BigUint::ZERO).then(|| 1.0 / (rest + c as f64 / (c + 1) as f64).max(1.0));
-    }
-    let mut high = regime(&reversed);
+    let low = low_regime(&one, &two, fibres);
+    let mut high = regime(&reversed, fibres);
     high.deciding_size = high.deciding_size.map(|size| fibres - size);
     [&mut high.guaranteed_to, &mut high.first_difference_to].into_iter().flatten().for_each(|p| *p = 1.0 - *p);
 
@@ -125,21 +116,62 @@ pub fn compare(first: &Polynomial, second: &Polynomial, control: &Control) -> Re
     Ok(Comparison { low, high, dominant, crossovers, ranges })
 }
 
-struct Bounds {
+/// Bounds on a cut vector, or on its start.
+#[derive(PartialEq)]
+pub(super) struct Bounds {
     lower: Vec<BigUint>,
     upper: Vec<BigUint>,
 }
 
 impl Bounds {
-    fn of(polynomial: &Polynomial, fibres: usize) -> Self {
+    fn of(polynomial: &Polynomial, fibres: usize, control: &Control) -> Result<Self> {
         let padded = |mut counts: Vec<BigUint>| {
             counts.resize(fibres + 1, BigUint::ZERO);
-            (polynomial.fibres()..fibres).for_each(|_| add_free_risk(&mut counts, 1));
-            counts
+            with_idle_fibres(counts, fibres - polynomial.fibres(), control)
         };
         let (lower, upper) = polynomial.coefficients().iter().map(|c| (c.lower.clone(), c.upper.clone())).unzip();
-        Self { lower: padded(lower), upper: padded(upper) }
+        Ok(Self { lower: padded(lower)?, upper: padded(upper)? })
     }
+
+    /// The first few counts, once so many `idle` fibres are added. That is short work, and needs no time left.
+    pub fn exact(counts: &[BigUint], idle: usize, control: &Control) -> Result<Self> {
+        let counts = with_idle_fibres(counts.to_vec(), idle, &control.without_time_budget())?;
+        Ok(Self { lower: counts.clone(), upper: counts })
+    }
+
+    pub fn sizes(&self) -> usize {
+        self.lower.len()
+    }
+
+    /// By size, the least that it is ahead by.
+    fn lead_over(&self, other: &Self) -> Vec<BigInt> {
+        other.lower.iter().zip(&self.upper).map(|(m, n)| BigInt::from(m.clone()) - BigInt::from(n.clone())).collect()
+    }
+}
+
+fn with_idle_fibres(mut counts: Vec<BigUint>, idle: usize, control: &Control) -> Result<Vec<BigUint>> {
+    for _ in 0..idle {
+        control.check()?;
+        add_free_risk(&mut counts, 1);
+    }
+    Ok(counts)
+}
+
+impl Regime {
+    /// One that guarantees nothing.
+    pub(super) fn open(better: Better, deciding_size: Option<usize>) -> Self {
+        Self { better, deciding_size, order: 0, guaranteed_to: None, first_difference_to: None, min_cut_to: None }
+    }
+}
+
+pub(super) fn low_regime(one: &Bounds, two: &Bounds, fibres: usize) -> Regime {
+    let mut low = regime(&[one.lead_over(two), two.lead_over(one)], fibres);
+    if let (Better::First | Better::Second, Some(c)) = (low.better, low.deciding_size) {
+        let (winner, loser) = if low.better == Better::First { (one, two) } else { (two, one) };
+        let rest = ratio(&binomial::exact(fibres, c + 1), &loser.lower[c]);
+        low.min_cut_to = (winner.upper[c] == BigUint::ZERO).then(|| 1.0 / (rest + c as f64 / (c + 1) as f64).max(1.0));
+    }
+    low
 }
 
 fn partial_sums(lead: &[BigInt]) -> impl Iterator<Item = BigInt> {
@@ -149,19 +181,23 @@ fn partial_sums(lead: &[BigInt]) -> impl Iterator<Item = BigInt> {
     })
 }
 
-fn regime(leads: &[Vec<BigInt>; 2]) -> Regime {
-    let m = leads[0].len() - 1;
-    let deciding_size = (0..=m).find(|&i| leads.iter().any(|lead| lead[i].sign() != Sign::NoSign));
-    let better = if deciding_size.is_some() { Better::Undecided } else { Better::Equal };
-    let open =
-        Regime { better, deciding_size, order: 0, guaranteed_to: None, first_difference_to: None, min_cut_to: None };
-    let Some(d) = deciding_size else { return open };
+/// The leads may stop short of size `m`. The winner is then taken to be as far behind as it could be at the other sizes.
+fn regime(leads: &[Vec<BigInt>; 2], m: usize) -> Regime {
+    let last = leads[0].len() - 1;
+    let Some(d) = (0..=last).find(|&i| leads.iter().any(|lead| lead[i].sign() != Sign::NoSign)) else {
+        return if last == m {
+            Regime::open(Better::Equal, None)
+        } else {
+            Regime::open(Better::Undecided, Some(last + 1))
+        };
+    };
+    let open = Regime::open(Better::Undecided, Some(d));
     let Some(side) = leads.iter().position(|lead| lead[d].is_positive()) else { return open };
-    let (lead, binomials) = (&leads[side], binomial::row(m, m + 1));
+    let (lead, binomials) = (&leads[side], binomial::row(m, last + 1));
 
     // shortfall[j] is δ_j: the most that the winner is behind at any larger size, as a density.
-    let mut shortfall = vec![0.0_f64; m + 1];
-    for j in (0..m).rev() {
+    let mut shortfall = vec![if last == m { 0.0_f64 } else { 1.0 }; last + 1];
+    for j in (0..last).rev() {
         let behind = lead[j + 1].is_negative().then(|| ratio(lead[j + 1].magnitude(), &binomials[j + 1]));
         shortfall[j] = shortfall[j + 1].max(behind.map_or(0.0, |density| density.max(f64::MIN_POSITIVE)));
     }

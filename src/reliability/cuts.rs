@@ -2,14 +2,11 @@
 
 use num_bigint::BigUint;
 
-use super::Effort;
+use super::small_cuts::count_within;
 use crate::compiled::{Compiled, Question};
 use crate::engine::cut_search::{CutSearch, min_cut_size};
-use crate::engine::reduce::Reduced;
-use crate::engine::subsets::AllSubsets;
-use crate::engine::sweep::Sweep;
-use crate::engine::{Control, System, Task, supersets};
-use crate::error::{Error, Result, or_if_too_large};
+use crate::engine::{Control, System};
+use crate::error::{Error, Result, in_time};
 use crate::network::{FailureModel, LinkId, Network, Risk, RouterId};
 
 /// The largest size up to which cuts are counted.
@@ -17,7 +14,7 @@ pub const MAX_CUT_SIZE: usize = 200;
 /// The most minimal cuts that are listed.
 pub const MAX_LIKELY_CUTS: usize = 10_000;
 /// The nanoseconds of counted work after which a search for cuts gives up.
-const MAX_EFFORT: f64 = 2e10;
+pub(super) const MAX_EFFORT: f64 = 2e10;
 
 /// What a risk that is always down weighs, so that the search still tries small cuts first.
 const LEAST_WEIGHT: f64 = 1e-8;
@@ -56,10 +53,15 @@ pub fn count_cuts(
     max_size: usize,
     control: &Control,
 ) -> Result<Vec<BigUint>> {
+    require_countable(max_size)?;
+    count_system_cuts(&Compiled::fibres(network).system(terminals)?, max_size, control)
+}
+
+pub(super) fn require_countable(max_size: usize) -> Result<()> {
     if max_size > MAX_CUT_SIZE {
         return Err(Error::TooLarge(format!("max_size is at most {MAX_CUT_SIZE}: use `polynomial` for all sizes")));
     }
-    count_system_cuts(&Compiled::fibres(network).system(terminals)?, max_size, control)
+    Ok(())
 }
 
 /// The physical layer with the sites of `terminals` (none for all routers) as its terminals, or `None`
@@ -78,24 +80,8 @@ pub fn physical_bound(network: &Network, terminals: &[RouterId]) -> Option<(Netw
 
 /// Tries enumeration, branching and the sweep with rising effort, until one finishes.
 pub(crate) fn count_system_cuts(system: &System, max_size: usize, control: &Control) -> Result<Vec<BigUint>> {
-    let sizes = 0..=max_size.min(system.risks);
-    let enumeration: f64 = sizes.clone().map(|size| AllSubsets::cost_of(system, size)).sum();
-    let ones = vec![1.0; system.risks];
     for effort in [MAX_EFFORT / 2e3, MAX_EFFORT / 50.0, MAX_EFFORT] {
-        if enumeration <= 10.0 * effort {
-            let count = |size| Ok(BigUint::from(AllSubsets::new(system, size).run(control)?[0]));
-            return (0..=max_size)
-                .map(|size| if sizes.contains(&size) { count(size) } else { Ok(BigUint::ZERO) })
-                .collect();
-        }
-        let branched = CutSearch::new(system, &ones, effort, control)
-            .up_to(max_size as f64)
-            .and_then(|minimal| supersets::count(&minimal, system.risks, max_size, effort, control));
-        let counted = or_if_too_large(branched, || {
-            let reduced = Reduced::new(system, control.instruction_set());
-            let effort = Effort(effort / 40.0 / Sweep::counting_overhead(system.risks, max_size));
-            Ok(effort.sweep(&reduced, control)?.counts(&vec![1; system.risks], max_size, control)?.0)
-        });
+        let counted = count_within(system, max_size, effort, control);
         if !matches!(counted, Err(Error::TooLarge(_))) {
             return counted;
         }
@@ -113,58 +99,86 @@ pub fn likeliest_cuts(
     count: usize,
     control: &Control,
 ) -> Result<Vec<LikelyCut>> {
-    match model {
-        Some(model) => {
-            let Question { compiled, system, probabilities } = Question::new(network, model, terminals)?;
-            lightest_cuts(&compiled, &system, terminals, Some(&probabilities), count, control)
-        }
-        None => {
-            let compiled = Compiled::fibres(network);
-            lightest_cuts(&compiled, &compiled.system(terminals)?, terminals, None, count, control)
-        }
-    }
+    let (compiled, system, probabilities) = match model {
+        Some(model) => priced(network, model, terminals)?,
+        None => unpriced(Compiled::fibres(network), terminals)?,
+    };
+    let weights = weights_of(&system, probabilities.as_deref(), count)?;
+    let found = CutSearch::new(&system, &weights, MAX_EFFORT, control).lightest(count)?;
+    let mut cuts = Vec::new();
+    describe(&compiled, terminals, probabilities.as_deref(), &found, &mut cuts, control)?;
+    Ok(cuts)
 }
 
-/// The `count` smallest minimal cuts, in which a risk group, or a site with failure data, counts as one risk.
-pub(crate) fn smallest_cuts(
+/// As [`likeliest_cuts`], but with no `model` a risk group, or a site with failure data, counts as one risk.
+/// Under a time budget it gives the likeliest that it found, and says whether the search was finished.
+pub(crate) fn list_cuts(
     network: &Network,
+    model: Option<&FailureModel>,
     terminals: &[RouterId],
     count: usize,
     control: &Control,
-) -> Result<Vec<LikelyCut>> {
-    let compiled = Compiled::all(network, &FailureModel::default())?;
-    lightest_cuts(&compiled, &compiled.system(terminals)?, terminals, None, count, control)
+) -> Result<(Vec<LikelyCut>, bool)> {
+    let (compiled, system, probabilities) = match model {
+        Some(model) => priced(network, model, terminals)?,
+        None => unpriced(Compiled::all(network, &FailureModel::default())?, terminals)?,
+    };
+    let weights = weights_of(&system, probabilities.as_deref(), count)?;
+    // The rest of the time is for saying what each cut does.
+    let search_time = control.with_share_of_time(0.8);
+    let search = CutSearch::new(&system, &weights, MAX_EFFORT, &search_time);
+    let (found, is_finished) =
+        if control.time_left().is_some() { search.lightest_so_far(count)? } else { (search.lightest(count)?, true) };
+    let mut cuts = Vec::new();
+    let has_all = in_time(describe(&compiled, terminals, probabilities.as_deref(), &found, &mut cuts, control))?;
+    Ok((cuts, is_finished && has_all))
 }
 
-fn lightest_cuts(
-    compiled: &Compiled,
-    system: &System,
-    terminals: &[RouterId],
-    probabilities: Option<&[f64]>,
-    count: usize,
-    control: &Control,
-) -> Result<Vec<LikelyCut>> {
+/// The risks, their system, and their probabilities if they have any.
+type Listing<'a> = (Compiled<'a>, System, Option<Vec<f64>>);
+
+fn priced<'a>(network: &'a Network, model: &FailureModel, terminals: &[RouterId]) -> Result<Listing<'a>> {
+    let Question { compiled, system, probabilities } = Question::new(network, model, terminals)?;
+    Ok((compiled, system, Some(probabilities)))
+}
+
+fn unpriced<'a>(compiled: Compiled<'a>, terminals: &[RouterId]) -> Result<Listing<'a>> {
+    let system = compiled.system(terminals)?;
+    Ok((compiled, system, None))
+}
+
+/// What each risk weighs in a search for `count` cuts.
+fn weights_of(system: &System, probabilities: Option<&[f64]>, count: usize) -> Result<Vec<f64>> {
     if count > MAX_LIKELY_CUTS {
         return Err(Error::TooLarge(format!("at most {MAX_LIKELY_CUTS} cuts are listed")));
     }
     let weight = |p: &f64| (-p.ln()).max(LEAST_WEIGHT);
-    let weights = probabilities.map_or(vec![1.0; system.risks], |p| p.iter().map(weight).collect());
+    Ok(probabilities.map_or(vec![1.0; system.risks], |p| p.iter().map(weight).collect()))
+}
+
+/// Adds each of `found` to `cuts`, with what it does.
+fn describe(
+    compiled: &Compiled,
+    terminals: &[RouterId],
+    probabilities: Option<&[f64]>,
+    found: &[Vec<usize>],
+    cuts: &mut Vec<LikelyCut>,
+    control: &Control,
+) -> Result<()> {
     let judge = compiled.judge();
-    let describe = |cut: Vec<usize>| {
-        let state = judge(&cut);
-        control.check().map(|()| LikelyCut {
+    let (mut lease, mut bytes) = (control.memory().lease(0)?, 0);
+    for cut in found {
+        control.check()?;
+        let state = judge(cut);
+        let cut = LikelyCut {
             risks: cut.iter().map(|&risk| compiled.risks.list()[risk]).collect(),
             probability: probabilities.map(|p| cut.iter().map(|&risk| p[risk]).product()),
             dropped_links: state.dropped(),
             cut_off: compiled.terminals_cut_off(&state, terminals),
-        })
-    };
-    let (mut cuts, mut lease, mut bytes) = (Vec::new(), control.memory().lease(0)?, 0);
-    for cut in CutSearch::new(system, &weights, MAX_EFFORT, control).lightest(count)? {
-        let cut: LikelyCut = describe(cut)?;
+        };
         bytes += cut.bytes();
         lease.resize(bytes)?;
         cuts.push(cut);
     }
-    Ok(cuts)
+    Ok(())
 }

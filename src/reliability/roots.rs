@@ -64,22 +64,26 @@ fn halve(mut row: Vec<BigInt>, control: &Control) -> Result<(Vec<BigInt>, Vec<Bi
 fn bisect(coefficients: &[BigInt], low: f64, high: f64, sign_at_low: Sign, control: &Control) -> Result<f64> {
     let (mut low, mut high) = (low.to_bits(), high.to_bits());
     while high - low > 1 {
-        control.check()?;
         let middle = low.midpoint(high);
-        if sign_at(coefficients, f64::from_bits(middle)) == sign_at_low { low = middle } else { high = middle }
+        if sign_at(coefficients, f64::from_bits(middle), control)? == sign_at_low {
+            low = middle
+        } else {
+            high = middle
+        }
     }
     Ok(f64::from_bits(high).min(1.0_f64.next_down()))
 }
 
-fn sign_at(coefficients: &[BigInt], p: f64) -> Sign {
+fn sign_at(coefficients: &[BigInt], p: f64, control: &Control) -> Result<Sign> {
     let (numerator, exponent, _) = p.integer_decode();
     let rest = (BigInt::one() << exponent.unsigned_abs()) - numerator;
     let (mut sum, mut power) = (BigInt::zero(), BigInt::one());
     for coefficient in coefficients {
+        control.check()?;
         sum = sum * &rest + coefficient * &power;
         power *= numerator;
     }
-    sum.sign()
+    Ok(sum.sign())
 }
 
 #[cfg(test)]

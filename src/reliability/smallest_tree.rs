@@ -7,7 +7,7 @@ use super::Effort;
 use crate::compiled::Compiled;
 use crate::engine::reduce::Reduced;
 use crate::engine::{Control, System};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, unless_stopped};
 use crate::network::{Network, RouterId};
 
 /// The branches that the search may take where the sweep is too wide, times the size of each.
@@ -30,9 +30,11 @@ pub struct SmallestTree {
 pub fn smallest_tree(network: &Network, terminals: &[RouterId], control: &Control) -> Result<Option<SmallestTree>> {
     let system = Compiled::fibres(network).system(terminals)?;
     let reduced = Reduced::new(&system, control.instruction_set());
-    match Effort(Effort::AUTO.0 / 5.0).sweep(&reduced, control).and_then(|sweep| sweep.smallest_survivors(control)) {
+    let half = control.with_share_of_time(0.5);
+    match Effort(Effort::AUTO.0 / 5.0).sweep(&reduced, &half).and_then(|sweep| sweep.smallest_survivors(&half)) {
         Ok(found) => Ok(found.map(|(size, count)| SmallestTree { size, lower_bound: size, count: Some(count) })),
-        Err(Error::TooLarge(_)) => Search::run(network, &system, control).map(Some),
+        Err(Error::TooLarge(_) | Error::OutOfTime) if system.is_cut(|_| false) => Ok(None),
+        Err(Error::TooLarge(_) | Error::OutOfTime) => Search::run(network, &system, control).map(Some),
         Err(other) => Err(other),
     }
 }
@@ -55,7 +57,7 @@ impl<'a> Search<'a> {
         let mut search = Self { network, system, control, kept, banned, best: 0, count: 0, steps_left: MAX_STEPS };
         let lower_bound = search.fibres_still_needed();
         search.best = search.greedy()?;
-        let finished = search.best <= 500 && search.branch(0)?;
+        let finished = search.best <= 500 && unless_stopped(search.branch(0))? == Some(true);
         Ok(SmallestTree {
             size: search.best,
             lower_bound: if finished { search.best } else { lower_bound },

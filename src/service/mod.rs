@@ -12,6 +12,7 @@ mod call_error;
 mod caller;
 mod catalogue;
 mod codec;
+mod compare;
 mod computation;
 mod context;
 mod corridors;

@@ -1,5 +1,7 @@
 //! A failure polynomial to its message and back.
 
+use rayon::prelude::*;
+
 use super::codec;
 use crate::api as pb;
 use crate::error::Result;
@@ -21,15 +23,28 @@ pub(super) fn decode_method(number: i32) -> Result<PolynomialMethod> {
     Ok(METHODS.iter().find(|pair| pair.0 == chosen).map_or(PolynomialMethod::Auto, |pair| pair.1))
 }
 
+/// Printing a polynomial of this many coefficients takes long enough to share among threads.
+const WORTH_THREADS: usize = 500;
+
+pub(super) fn encode_coefficient(fibres: usize, nodes: usize, given: &Coefficient) -> pb::Coefficient {
+    let (count, exact) = (given.value.to_string(), given.is_exact());
+    let [lower, upper] = [&given.lower, &given.upper].map(|bound| match bound {
+        _ if exact => String::new(),
+        _ if *bound == given.value => count.clone(),
+        _ => bound.to_string(),
+    });
+    pb::Coefficient { fibres: fibres as u32, nodes: nodes as u32, count, exact, lower, upper }
+}
+
 pub(super) fn encode_polynomial(polynomial: &Polynomial, routing_hash: &str) -> pb::EstimatePolynomialResponse {
-    let columns = polynomial.sites() + 1;
-    let coefficient = |(at, count): (usize, &Coefficient)| {
-        let [lower, upper] =
-            [&count.lower, &count.upper].map(|bound| if count.is_exact() { String::new() } else { bound.to_string() });
-        let (fibres, nodes) = ((at / columns) as u32, (at % columns) as u32);
-        pb::Coefficient { fibres, nodes, count: count.value.to_string(), exact: count.is_exact(), lower, upper }
+    let (columns, counts) = (polynomial.sites() + 1, polynomial.coefficients());
+    let coefficient = |(at, count): (usize, &Coefficient)| encode_coefficient(at / columns, at % columns, count);
+    // Whole polynomials are also printed on tokio's threads, to check what the database holds.
+    let coefficients: Vec<_> = if polynomial.is_partial() && counts.len() > WORTH_THREADS {
+        counts.par_iter().enumerate().map(coefficient).collect()
+    } else {
+        counts.iter().enumerate().map(coefficient).collect()
     };
-    let coefficients: Vec<_> = polynomial.coefficients().iter().enumerate().map(coefficient).collect();
     let (kind, epsilon, delta, seed) = match polynomial.guarantee {
         Guarantee::Exact => (pb::GuaranteeKind::Exact, 0.0, 0.0, 0),
         Guarantee::Relative { epsilon, delta } => (pb::GuaranteeKind::Relative, epsilon, delta, polynomial.seed),
@@ -39,6 +54,8 @@ pub(super) fn encode_polynomial(polynomial: &Polynomial, routing_hash: &str) -> 
         cut_vector: coefficients.iter().step_by(columns).map(|coefficient| coefficient.count.clone()).collect(),
         exact: polynomial.is_exact(),
         min_cut: polynomial.min_cut().map(|size| size as u32),
+        min_cut_is_lower_bound: polynomial.min_cut_is_lower_bound(),
+        partial: polynomial.is_partial(),
         coefficients,
         guarantee: Some(pb::Guarantee { kind: kind.into(), epsilon, delta, seed }),
         method: METHODS.iter().find(|pair| pair.1 == polynomial.method).map_or(0, |pair| pair.0.into()),

@@ -8,17 +8,20 @@
 use num_bigint::BigUint;
 
 use super::density::{SHADOW_SAMPLES, least_shadow, shadow_density, superset_density};
+use super::one_size::OneSize;
+use super::partial::Partial;
 use super::value::totals;
 use super::{Coefficient, Guarantee, Polynomial, PolynomialMethod, Structure};
 use crate::engine::binomial::{ratio, rough};
-use crate::engine::confidence::{Interval, delta_for_look, trials_needed};
+use crate::engine::confidence::{Interval, trials_needed};
 use crate::engine::cut_search::{CutSearch, min_cut_size};
-use crate::engine::random::{stream, subseed};
-use crate::engine::sampling::{Look, Sampled, Sampler, sample_until_narrow};
+use crate::engine::random::stream;
+use crate::engine::sampling::Goal;
 use crate::engine::subsets::{AllSubsets, RandomSubsets};
 use crate::engine::{Control, System, Task, supersets};
-use crate::error::{Error, Result, or_if_too_large, unless_too_large};
+use crate::error::{Error, Result, in_time, or_if_too_large, unless_stopped, unless_too_large};
 use crate::reliability::Accuracy;
+use crate::reliability::small_cuts::SmallCuts;
 
 /// The nanoseconds of one core past which a method is refused.
 const MAX_COST: f64 = 6e11;
@@ -26,61 +29,64 @@ const MAX_COST: f64 = 6e11;
 const SEARCH_EFFORT: f64 = 5e8;
 /// The minimal cuts whose supersets `MixedSample` samples.
 const SHADOW_CUTS: usize = 500;
-/// Two blocks.
-const FIRST_TRIALS: f64 = 1024.0;
-/// This many hits give a rate to about 7%, which is enough to size the next look. With fewer, it grows by a factor.
-const TELLING_HITS: u64 = 200;
-const BLIND_GROWTH: f64 = 16.0;
-/// An enumeration of no more nanoseconds than this is never worth sampling.
-const FREE_COST: f64 = 1e5;
 
-struct Run<'a> {
-    system: &'a System,
-    totals: Vec<BigUint>,
-    epsilon: f64,
-    /// One coefficient's share.
-    delta: f64,
-    seed: u64,
-    control: &'a Control,
-    coefficients: Vec<Coefficient>,
-    states: u64,
+pub(super) struct Run<'a> {
+    pub system: &'a System,
+    pub totals: Vec<BigUint>,
+    /// With one coefficient's share of δ.
+    pub goal: Goal,
+    pub control: &'a Control,
+    /// Those found so far, from the first.
+    pub coefficients: Vec<Coefficient>,
+    pub states: u64,
 }
 
+/// Out of time, it gives a partial polynomial.
 pub(super) fn run(
     structure: &Structure,
     method: PolynomialMethod,
     accuracy: &Accuracy,
     control: &Control,
 ) -> Result<Polynomial> {
-    let (system, goal) = (&structure.system, accuracy.goal());
-    if structure.sites > 0 && method != PolynomialMethod::Absolute {
-        let message =
-            "the polynomial in fibres and nodes is found exactly or to an absolute error: use method `absolute`";
-        return Err(Error::TooLarge(message.into()));
+    let (system, asked) = (&structure.system, accuracy.goal());
+    let is_adaptive = method == PolynomialMethod::Adaptive;
+    if structure.sites > 0 && method != PolynomialMethod::Absolute && !is_adaptive {
+        return Err(Error::TooLarge("the mixed methods count fibres alone: use method `auto` or `absolute`".into()));
     }
     let totals = totals(structure.fibres, structure.sites);
-    let (epsilon, delta) = (goal.epsilon, goal.delta / totals.len() as f64);
-    let mut run = Run { system, totals, epsilon, delta, seed: goal.seed, control, coefficients: Vec::new(), states: 0 };
-    let fibres_alone = system.keeping(&(0..structure.fibres).collect::<Vec<_>>());
-    let min_cut = min_cut_size(&fibres_alone, 4.0 * SEARCH_EFFORT, control)?;
-    match (method, min_cut) {
-        (PolynomialMethod::Absolute, _) => run.absolute(structure, &fibres_alone, min_cut)?,
-        (_, None) => run.coefficients = vec![Coefficient::exact(BigUint::ZERO); run.totals.len()],
-        (_, Some(0)) => run.coefficients = run.totals.iter().cloned().map(Coefficient::exact).collect(),
-        (PolynomialMethod::Adaptive, Some(min_cut)) => run.adaptive(min_cut)?,
-        (_, Some(min_cut)) => run.mixed(method, min_cut)?,
+    let goal = accuracy.shared_by(totals.len() as f64).goal();
+    let mut run = Run { system, totals, goal, control, coefficients: Vec::new(), states: 0 };
+    let mut first_column = None;
+    if structure.sites > 0 && is_adaptive {
+        // It has one coefficient in every row, and that share of δ.
+        let accuracy = accuracy.shared_by((structure.sites + 1) as f64);
+        let column = structure.without_sites().as_far_as_reached(PolynomialMethod::Auto, &accuracy, control)?;
+        run.states = column.states_visited;
+        first_column = Some(column);
     }
-    let delta = goal.delta;
+    let result = match &first_column {
+        Some(column) if column.is_partial() => Err(Error::OutOfTime),
+        Some(column) => run.with_sites(column),
+        None => run.by(method, structure),
+    };
+    // `Adaptive` meets its work limit along the way. A caller who set a time budget wants what there is by then.
+    let keeps_what_it_has = is_adaptive && control.time_left().is_some();
+    let is_whole = if keeps_what_it_has { unless_stopped(result)?.is_some() } else { in_time(result)? };
+    if !is_whole {
+        let states = run.states;
+        return run.into_partial(structure, first_column).polynomial(method, asked, states);
+    }
+    let Goal { epsilon, delta, seed } = asked;
     let guarantee = match method {
         PolynomialMethod::Absolute => Guarantee::Absolute { epsilon, delta },
         _ => Guarantee::Relative { epsilon, delta },
     };
     let mut polynomial = structure.assemble(run.coefficients, method, guarantee, run.states)?;
-    polynomial.seed = goal.seed;
+    polynomial.seed = seed;
     Ok(polynomial)
 }
 
-fn refuse_past_limit(cost: f64, instead: &str) -> Result<()> {
+pub(super) fn refuse_past_limit(cost: f64, instead: &str) -> Result<()> {
     if cost > MAX_COST {
         let (minutes, most) = (cost / 6e10, MAX_COST / 6e10);
         let why = format!("this method would take about {minutes:.1e} minutes of one core, and the limit is {most}");
@@ -90,9 +96,35 @@ fn refuse_past_limit(cost: f64, instead: &str) -> Result<()> {
 }
 
 impl Run<'_> {
+    fn by(&mut self, method: PolynomialMethod, structure: &Structure) -> Result<()> {
+        let fibres_alone = structure.without_sites().system;
+        match (method, min_cut_size(&fibres_alone, 4.0 * SEARCH_EFFORT, self.control)?) {
+            (PolynomialMethod::Absolute, min_cut) => self.absolute(structure, &fibres_alone, min_cut)?,
+            (_, None) => self.coefficients = vec![Coefficient::exact(BigUint::ZERO); self.totals.len()],
+            (_, Some(0)) => self.coefficients = self.totals.iter().cloned().map(Coefficient::exact).collect(),
+            (PolynomialMethod::Adaptive, Some(min_cut)) => self.adaptive(min_cut)?,
+            (_, Some(min_cut)) => self.mixed(method, min_cut)?,
+        }
+        Ok(())
+    }
+
+    /// What a run that was stopped has found, with the cuts of one fibre, which cost nothing.
+    fn into_partial(self, structure: &Structure, first_column: Option<Polynomial>) -> Partial<'_> {
+        let (mut partial, columns) = (Partial::new(structure), structure.sites + 1);
+        let singles = SmallCuts::new(&structure.without_sites().system, self.control).counts;
+        for (size, count) in singles.into_iter().enumerate().take(structure.fibres + 1) {
+            partial.set(size * columns, Coefficient::exact(count));
+        }
+        for (size, count) in first_column.iter().flat_map(Polynomial::coefficients).enumerate() {
+            partial.set(size * columns, count.clone());
+        }
+        self.coefficients.into_iter().enumerate().for_each(|(at, count)| partial.set(at, count));
+        partial
+    }
+
     /// The Estimator Theorem's number of samples for relative error ε at this density.
     fn samples_for(&self, density: f64, delta: f64) -> f64 {
-        (4.0 / (self.epsilon * self.epsilon * density) * (2.0 / delta).ln()).ceil()
+        (4.0 / (self.goal.epsilon * self.goal.epsilon * density) * (2.0 / delta).ln()).ceil()
     }
 
     fn cost_of(&self, size: usize, samples: f64) -> f64 {
@@ -105,18 +137,24 @@ impl Run<'_> {
     }
 
     fn enumerate(&mut self, system: &System, size: usize) -> Result<Coefficient> {
+        let cuts = AllSubsets::new(system, size).run(&self.control.quiet())?[0];
         self.states += rough(system.risks, size).round() as u64;
-        Ok(Coefficient::exact(AllSubsets::new(system, size).run(&self.control.quiet())?[0].into()))
+        Ok(Coefficient::exact(cuts.into()))
     }
 
-    /// The cuts among `samples` sets for the next coefficient.
-    fn sample(&mut self, classes: &[(usize, usize)], samples: u64, look: u64) -> Result<u64> {
+    /// The sets that the next coefficient counts among.
+    pub fn next_size<'s>(&'s self, classes: &'s [(usize, usize)]) -> OneSize<'s> {
+        OneSize { system: self.system, classes, at: self.coefficients.len(), goal: self.goal, control: self.control }
+    }
+
+    /// The cuts among `samples` of them.
+    fn sample(&mut self, classes: &[(usize, usize)], samples: u64) -> Result<u64> {
+        let hits = self.next_size(classes).sample(samples, 0)?;
         self.states += samples;
-        let seed = subseed(self.seed, (self.coefficients.len() as u64) << 8 | look);
-        Ok(RandomSubsets::new(self.system, classes, samples, seed).run(&self.control.quiet())?[0])
+        Ok(hits)
     }
 
-    fn push(&mut self, coefficient: Coefficient) {
+    pub fn push(&mut self, coefficient: Coefficient) {
         self.coefficients.push(coefficient);
         self.control.report("estimating coefficients", self.coefficients.len() as f64 / self.totals.len() as f64);
     }
@@ -127,7 +165,7 @@ impl Run<'_> {
 
     /// Section VII. Hoeffding's inequality puts the interval well inside ±ε.
     fn absolute(&mut self, structure: &Structure, fibres_alone: &System, min_cut: Option<usize>) -> Result<()> {
-        let (m, n, samples) = (structure.fibres, structure.sites, self.samples_for(1.0, self.delta));
+        let (m, n, samples) = (structure.fibres, structure.sites, self.samples_for(1.0, self.goal.delta));
         let each = samples * RandomSubsets::sample_cost(self.system);
         let sampled = (0..=m).filter(|&i| n > 0 || rough(m, i) > samples).count() * (n + 1);
         let enumerated: f64 =
@@ -139,8 +177,8 @@ impl Run<'_> {
             } else if j == 0 && rough(m, i) <= samples {
                 self.enumerate(fibres_alone, i)?
             } else {
-                let hits = self.sample(&[(m, i), (n, j)], samples as u64, 0)?;
-                let density = Interval::from_hits(hits, samples as u64, self.delta, 1.0);
+                let hits = self.sample(&[(m, i), (n, j)], samples as u64)?;
+                let density = Interval::from_hits(hits, samples as u64, self.goal.delta, 1.0);
                 Coefficient::sampled(density, &self.totals[self.coefficients.len()])
             };
             self.push(coefficient);
@@ -152,7 +190,7 @@ impl Run<'_> {
     fn mixed(&mut self, method: PolynomialMethod, min_cut: usize) -> Result<()> {
         let m = self.system.risks;
         let is_basic = method == PolynomialMethod::Mixed;
-        let delta = if method == PolynomialMethod::MixedSample { 0.9 * self.delta } else { self.delta };
+        let delta = if method == PolynomialMethod::MixedSample { 0.9 * self.goal.delta } else { self.goal.delta };
         let smallest = or_if_too_large(self.minimal_cuts_up_to(min_cut), || Ok(Vec::new()))?;
         let known = if is_basic { 1.0 } else { smallest.len().max(1) as f64 };
         let foreseen = |size| self.samples_for((superset_density(m, size, min_cut) * known.sqrt()).min(1.0), delta);
@@ -170,16 +208,17 @@ impl Run<'_> {
             let total = self.totals[size].clone();
             let mut density = if is_basic { superset_density(m, size, min_cut) } else { ratio(&at_least, &total) };
             if !family.is_empty() && density < 0.9 && rough(m, size) > self.samples_for(1.0, delta) {
-                let mut random = stream(self.seed, u64::MAX - size as u64);
-                density = density.max(shadow_density(m, size, &family, self.delta - delta, &mut random, self.control)?);
+                let mut random = stream(self.goal.seed, u64::MAX - size as u64);
+                density =
+                    density.max(shadow_density(m, size, &family, self.goal.delta - delta, &mut random, self.control)?);
                 self.states += SHADOW_SAMPLES;
             }
             let samples = self.samples_for(density, delta);
             let coefficient = if rough(m, size) <= samples {
                 self.enumerate(self.system, size)?
             } else {
-                let value = self.sample(&[(m, size)], samples as u64, 0)? as f64 / samples;
-                let (lower, upper) = (value / (1.0 + self.epsilon), (value / (1.0 - self.epsilon)).min(1.0));
+                let value = self.sample(&[(m, size)], samples as u64)? as f64 / samples;
+                let (lower, upper) = (value / (1.0 + self.goal.epsilon), (value / (1.0 - self.goal.epsilon)).min(1.0));
                 Coefficient::sampled(Interval { value, lower, upper }, &total)
             };
             if !is_basic {
@@ -201,6 +240,7 @@ impl Run<'_> {
             self.coefficients = counts.into_iter().map(Coefficient::exact).collect();
         }
         for size in self.coefficients.len()..=m {
+            self.control.check()?;
             let total = self.totals[size].clone();
             let at_least = least_shadow(m, size - 1, &self.coefficients[size - 1].lower).max(1_u8.into());
             let coefficient = if at_least == total && self.coefficients[size - 1].is_exact() {
@@ -218,53 +258,14 @@ impl Run<'_> {
     fn narrow_down(&mut self, size: usize, floor: f64) -> Result<Coefficient> {
         let (enumeration, each) = (AllSubsets::cost_of(self.system, size), RandomSubsets::sample_cost(self.system));
         // The floor is a worst case: real densities are several times higher.
-        let likely = trials_needed((5.0 * floor).min(0.99), self.epsilon, self.delta) * each;
-        refuse_past_limit(enumeration.min(likely), "method `absolute`, or `analyze` for one p")?;
-        let mut sampler = DensitySampler { run: self, size, enumeration_cost: enumeration, trial_cost: each };
-        let sampled = sample_until_narrow(&mut sampler, Interval { value: floor, lower: floor, upper: 1.0 })?;
+        let likely = trials_needed((5.0 * floor).min(0.99), self.goal.epsilon, self.goal.delta) * each;
+        refuse_past_limit(enumeration.min(likely), "a time budget or the p that matter, or method `absolute`")?;
+        let sampled = self.next_size(&[(self.system.risks, size)]).narrow_down(floor, enumeration)?;
+        self.states += sampled.samples;
         if sampled.is_narrow {
             Ok(Coefficient::sampled(sampled.interval, &self.totals[size]))
         } else {
             self.enumerate(self.system, size)
         }
-    }
-}
-
-/// Samples the share of the sets of one size that are cuts, for as long as that is cheaper than trying them all.
-struct DensitySampler<'r, 'a> {
-    run: &'r mut Run<'a>,
-    size: usize,
-    enumeration_cost: f64,
-    trial_cost: f64,
-}
-
-impl DensitySampler<'_, '_> {
-    /// The trials of the next look, unless enumeration is cheaper.
-    fn next_trials(&self, so_far: &Sampled) -> Option<u64> {
-        let (hits, trials) = (so_far.last.0, so_far.last.1 as f64);
-        let next = if so_far.looks == 0 {
-            FIRST_TRIALS
-        } else if hits < TELLING_HITS {
-            BLIND_GROWTH * trials
-        } else {
-            let delta = delta_for_look(self.run.delta, so_far.looks);
-            trials_needed(so_far.interval.value.min(0.9999), self.run.epsilon, delta).max(trials).ceil()
-        };
-        (self.enumeration_cost > (next * self.trial_cost).max(FREE_COST)).then_some(next as u64)
-    }
-}
-
-impl Sampler for DensitySampler<'_, '_> {
-    fn tolerance(&self, so_far: &Sampled) -> Option<f64> {
-        (so_far.looks > 0 && self.next_trials(so_far).is_some()).then_some(self.run.epsilon)
-    }
-
-    fn next_look(&mut self, so_far: &mut Sampled) -> Result<Option<Look>> {
-        let delta = delta_for_look(self.run.delta, so_far.looks);
-        Ok(self.next_trials(so_far).map(|trials| Look { trials, delta, scale: 1.0 }))
-    }
-
-    fn hits(&mut self, look: Look, number: u64) -> Result<u64> {
-        self.run.sample(&[(self.run.system.risks, self.size)], look.trials, number)
     }
 }

@@ -4,9 +4,13 @@
 
 mod density;
 mod estimated;
+mod focused;
+mod one_size;
+mod partial;
 mod scaled;
 mod structure;
 mod value;
+mod with_sites;
 
 pub use structure::{MAX_POLYNOMIAL_FIBRES, PolynomialMethod, Structure, Variables};
 pub use value::{Coefficient, Guarantee, Polynomial};

@@ -4,19 +4,21 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Coefficient, Guarantee, Polynomial, estimated};
+use super::{Coefficient, Guarantee, Polynomial, estimated, focused};
 use crate::compiled::{Compiled, places};
 use crate::engine::reduce::Reduced;
 use crate::engine::sweep::Sweep;
 use crate::engine::{Control, System, enumerate};
-use crate::error::{Error, Result, or_if_too_large, unless_too_large};
-use crate::network::{Network, Risks, RouterId};
-use crate::reliability::{Accuracy, Effort};
+use crate::error::{Error, Result, unless_stopped, unless_too_large};
+use crate::network::{Network, Probability, Risks, RouterId};
+use crate::reliability::{Accuracy, Effort, Evaluation};
 
 /// The most fibres in a failure polynomial.
 pub const MAX_POLYNOMIAL_FIBRES: usize = 5_000;
 /// The most coefficients in the two-variable polynomial.
 const MAX_COEFFICIENTS: usize = 50_000;
+/// Up to here `Adaptive` takes seconds on a real map, and from here on minutes.
+const MAX_FIBRES_ESTIMATED_WHOLE: usize = 400;
 /// The nanoseconds that `Auto` may spend on an exact answer.
 const AUTO_COST: f64 = 1e10;
 /// The nanoseconds that an [`Effort`] of one state stands for, by which a cost is turned into a limit on the sweep.
@@ -100,20 +102,93 @@ impl Structure {
     }
 
     /// The failure polynomial. Work that is too large for `method` is refused at once, with the
-    /// method that would do.
+    /// method that would do. It fails if the time budget runs out: see [`Self::polynomial_at`].
     pub fn polynomial(&self, method: PolynomialMethod, accuracy: &Accuracy, control: &Control) -> Result<Polynomial> {
+        let polynomial = self.as_far_as_reached(method, accuracy, control)?;
+        if polynomial.is_partial() { Err(Error::OutOfTime) } else { Ok(polynomial) }
+    }
+
+    /// The failure polynomial, and its value with the fibres at each of `points` and the sites at `q`.
+    ///
+    /// With `Auto`, a network of more than 400 fibres that is too wide to be exact gets a [partial](Polynomial::is_partial)
+    /// polynomial, and values that are within `accuracy`. When the time budget runs out, any method that samples gives a
+    /// partial polynomial and the bounds reached. The values may be narrower than the polynomial's own.
+    pub fn polynomial_at(
+        &self,
+        points: &[Probability],
+        q: Probability,
+        method: PolynomialMethod,
+        accuracy: &Accuracy,
+        control: &Control,
+    ) -> Result<(Polynomial, Vec<Evaluation>)> {
+        self.require_within_limits()?;
+        let whole = if method == PolynomialMethod::Auto && self.sites == 0 && !points.is_empty() {
+            let half = control.with_share_of_time(0.5);
+            unless_stopped(if self.is_large() {
+                self.exact_polynomial(&half)
+            } else {
+                self.polynomial(method, accuracy, &half)
+            })?
+        } else {
+            Some(self.as_far_as_reached(method, accuracy, control)?)
+        };
+        let Some(polynomial) = whole else { return focused::run(self, points, accuracy, control) };
+        let values = polynomial.evaluate_all(points, q, control)?;
+        Ok((polynomial, values))
+    }
+
+    /// Whether estimating every coefficient would take too long for a question that needs only some.
+    pub(crate) fn is_large(&self) -> bool {
+        self.fibres > MAX_FIBRES_ESTIMATED_WHOLE
+    }
+
+    /// The exact polynomial, if it takes no more than `Auto` allows.
+    pub(crate) fn exact_polynomial(&self, control: &Control) -> Result<Polynomial> {
+        self.require_within_limits()?;
+        control.check()?;
+        self.exact_within(AUTO_COST, control)
+    }
+
+    /// Its system, unless sites are a variable.
+    pub(in crate::reliability) fn fibres_only(&self) -> Result<&System> {
+        if self.sites > 0 {
+            return Err(Error::invalid("polynomial", "only polynomials in the fibres alone are compared"));
+        }
+        Ok(&self.system)
+    }
+
+    /// The same routing with sites that never fail. It is never cached, and has no hash.
+    pub(super) fn without_sites(&self) -> Self {
+        let system = self.system.keeping(&(0..self.fibres).collect::<Vec<_>>());
+        Self { system, fibres: self.fibres, sites: 0, hash: String::new() }
+    }
+
+    fn require_within_limits(&self) -> Result<()> {
         if self.fibres > MAX_POLYNOMIAL_FIBRES || self.terms() > MAX_COEFFICIENTS {
             let limits = format!("{MAX_POLYNOMIAL_FIBRES} fibres and {MAX_COEFFICIENTS} coefficients");
             return Err(Error::TooLarge(format!("a polynomial has at most {limits}: use `analyze` or `cuts`")));
         }
+        Ok(())
+    }
+
+    /// The polynomial, which is partial if the time budget stopped a method that samples.
+    pub(super) fn as_far_as_reached(
+        &self,
+        method: PolynomialMethod,
+        accuracy: &Accuracy,
+        control: &Control,
+    ) -> Result<Polynomial> {
+        self.require_within_limits()?;
         let advise = |why: String| {
-            let method = if self.sites == 0 { "`auto` or `mixed-kk`" } else { "`absolute`" };
+            let method = if self.sites == 0 { "`auto` or `mixed-kk`" } else { "`auto` or `absolute`" };
             Error::TooLarge(format!("{why}: use method {method}"))
         };
         let exact = match method {
             PolynomialMethod::Auto => {
-                let estimate = || estimated::run(self, PolynomialMethod::Adaptive, accuracy, control);
-                return or_if_too_large(self.exact_within(AUTO_COST, control), estimate);
+                return match unless_stopped(self.exact_polynomial(&control.with_share_of_time(0.5)))? {
+                    Some(exact) => Ok(exact),
+                    None => estimated::run(self, PolynomialMethod::Adaptive, accuracy, control),
+                };
             }
             PolynomialMethod::Sweep => self.sweep(Effort::FULL.0 * COST_OF_EFFORT, control),
             PolynomialMethod::Enumerate => self.enumerate(control),

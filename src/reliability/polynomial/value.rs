@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::scaled::Scaled;
 use super::{PolynomialMethod, Variables};
-use crate::engine::binomial;
 use crate::engine::confidence::Interval;
 use crate::engine::rare::TINY;
+use crate::engine::{Control, binomial};
+use crate::error::{Result, in_time};
 use crate::network::Probability;
 use crate::reliability::{Accuracy, Estimate, Evaluation, Method};
 
@@ -60,6 +61,7 @@ pub struct Polynomial {
     pub seed: u64,
     /// Sweep states made, or failure states tested.
     pub states_visited: u64,
+    pub(super) is_partial: bool,
     /// Value, lower and upper bound: of the cuts, and then of the sets that are no cuts.
     rounded: OnceLock<[Vec<Scaled>; 6]>,
 }
@@ -104,6 +106,7 @@ impl Polynomial {
             guarantee,
             seed: 0,
             states_visited: 0,
+            is_partial: false,
             rounded: OnceLock::new(),
         })
     }
@@ -133,9 +136,22 @@ impl Polynomial {
         self.coefficients.iter().step_by(self.sites + 1)
     }
 
-    /// The min cross-layer cut, or `None` if no fibres cut the network. It is exact by every method.
+    /// The min cross-layer cut, or `None` if no fibres cut the network. It is exact by every method, unless
+    /// [`Self::min_cut_is_lower_bound`].
     pub fn min_cut(&self) -> Option<usize> {
         self.cut_vector().position(|count| count.upper != BigUint::ZERO)
+    }
+
+    /// Whether a partial polynomial leaves it open that the min cut is larger.
+    pub fn min_cut_is_lower_bound(&self) -> bool {
+        let smallest = self.cut_vector().find(|count| count.upper != BigUint::ZERO);
+        self.is_partial && smallest.is_some_and(|count| count.lower == BigUint::ZERO)
+    }
+
+    /// Whether some coefficients have only wide bounds, because they do not matter at the p asked for, or for want of
+    /// time. The guarantee then states the widest error, and not the one asked for.
+    pub fn is_partial(&self) -> bool {
+        self.is_partial
     }
 
     /// Whether every coefficient is exact.
@@ -151,6 +167,7 @@ impl Polynomial {
             Guarantee::Absolute { epsilon, delta } => (epsilon, delta, method == PolynomialMethod::Absolute),
         };
         method_fits
+            && !self.is_partial
             && epsilon <= accuracy.epsilon()
             && delta <= accuracy.delta()
             && accuracy.seed().is_none_or(|seed| seed == self.seed)
@@ -181,6 +198,17 @@ impl Polynomial {
         Evaluation::new(down, up, 0)
     }
 
+    /// [`Self::evaluate`] at each of `points`. Those that are left well after the time budget are only known to be from 0 to 1.
+    pub(crate) fn evaluate_all(
+        &self,
+        points: &[Probability],
+        q: Probability,
+        control: &Control,
+    ) -> Result<Vec<Evaluation>> {
+        let mut evaluator = Evaluator::new(control);
+        points.iter().map(|&p| evaluator.evaluate(self, p, q)).collect()
+    }
+
     fn round(&self) -> [Vec<Scaled>; 6] {
         let mut rounded: [Vec<Scaled>; 6] = Default::default();
         for (count, total) in self.coefficients.iter().zip(totals(self.fibres, self.sites)) {
@@ -189,6 +217,28 @@ impl Polynomial {
             rounded.iter_mut().zip([a, b, c, &d, &e, &f]).for_each(|(list, count)| list.push(Scaled::of(count)));
         }
         rounded
+    }
+}
+
+/// Evaluates polynomials while there is time, and for a moment after.
+pub(super) struct Evaluator<'a> {
+    control: &'a Control,
+    late_terms: usize,
+}
+
+impl<'a> Evaluator<'a> {
+    /// About 50 ms of work.
+    const MAX_LATE_TERMS: usize = 500_000;
+
+    pub fn new(control: &'a Control) -> Self {
+        Self { control, late_terms: 0 }
+    }
+
+    pub fn evaluate(&mut self, polynomial: &Polynomial, p: Probability, q: Probability) -> Result<Evaluation> {
+        if !in_time(self.control.check())? {
+            self.late_terms += polynomial.coefficients.len();
+        }
+        Ok(if self.late_terms > Self::MAX_LATE_TERMS { Evaluation::unknown() } else { polynomial.evaluate(p, q) })
     }
 }
 

@@ -1,0 +1,143 @@
+//! The polynomial of a large network, with the effort spent on the sizes that matter at the p asked for.
+//!
+//! The small sizes are counted. Then cuts are drawn with every fibre at p, and tallied by their number of failed fibres K.
+//! Since P(cut and K = i) = N_i p^i (1 − p)^(m − i), one run bounds F(p) and every coefficient with a part in it.
+
+use super::partial::Partial;
+use super::value::Evaluator;
+use super::{Coefficient, Polynomial, PolynomialMethod, Structure};
+use crate::engine::confidence::Interval;
+use crate::engine::rare::{self, HitsBySize, TINY, Wanted};
+use crate::engine::reduce::Reduced;
+use crate::engine::sampling::Goal;
+use crate::engine::{Control, System};
+use crate::error::{Result, in_time};
+use crate::network::Probability;
+use crate::reliability::small_cuts::{NEEDED_EFFORT, OPTIONAL_EFFORT, SmallCuts};
+use crate::reliability::{Accuracy, Estimate, Evaluation, MAX_CUT_SIZE, Method};
+
+/// A run this much finer than ε gives coefficients that will do for the p near its own. It costs the square of that,
+/// and so pays only among more points than that square.
+const FINER: f64 = 6.0;
+/// Under a time budget, a run may take at least this share of what is left, however many points are still to come.
+const LEAST_SHARE_OF_TIME: f64 = 0.125;
+/// The relative error of a binomial probability that is summed in logarithms, over some thousands of terms.
+const WEIGHT_ROUNDING: f64 = 1e-8;
+
+/// The polynomial, and its value at each of `points` to within the accuracy, as far as time allows.
+pub(super) fn run(
+    structure: &Structure,
+    points: &[Probability],
+    accuracy: &Accuracy,
+    control: &Control,
+) -> Result<(Polynomial, Vec<Evaluation>)> {
+    let mut rising: Vec<Probability> = points.to_vec();
+    rising.sort_by(|a, b| a.get().total_cmp(&b.get()));
+    rising.dedup();
+    let partial = with_small_cuts(structure, &control.with_share_of_time(0.3))?;
+    let polynomial = partial.polynomial(PolynomialMethod::Adaptive, accuracy.goal(), 0)?;
+    // The same cuts in a smaller graph. Each fibre stays a risk of its own, since sizes count fibres.
+    let reduced = Reduced::new(&structure.system, control.instruction_set());
+    let system = reduced.system.expanded(&reduced.groups, structure.fibres);
+    let mut focus = Focus { system, partial, polynomial, goal: accuracy.goal(), points: rising.len(), states: 0 };
+
+    let (mut values, mut evaluator) = (Vec::<Evaluation>::new(), Evaluator::new(control));
+    for (at, &p) in rising.iter().enumerate() {
+        let mut value = evaluator.evaluate(&focus.polynomial, p, p)?;
+        if p.get() == 0.0 || p.get() == 1.0 {
+            value = Evaluation::certain(f64::from(u8::from(structure.system.is_cut(|_| p.get() == 1.0))));
+        } else if !value.unreliability.exact {
+            // F never falls as p rises.
+            let floor = values.last().map_or(0.0, |before| before.unreliability.lower);
+            value = focus.narrow(value.unreliability, floor, p, rising.len() - at, control)?;
+        }
+        values.push(value);
+    }
+    let value_at = |p: &Probability| values[rising.partition_point(|other| other < p)].clone();
+    Ok((focus.polynomial, points.iter().map(value_at).collect()))
+}
+
+/// Counts up to the min cut, and one size more if that is quick.
+fn with_small_cuts<'a>(structure: &'a Structure, control: &Control) -> Result<Partial<'a>> {
+    let (mut partial, mut small) = (Partial::new(structure), SmallCuts::new(&structure.system, control));
+    let has_cuts = structure.system.is_cut(|_| true);
+    while has_cuts && small.counts.len() <= structure.fibres.min(MAX_CUT_SIZE) {
+        let is_past_min_cut = small.min_cut().is_some();
+        if !small.deepen(if is_past_min_cut { OPTIONAL_EFFORT } else { NEEDED_EFFORT }, control)? || is_past_min_cut {
+            break;
+        }
+    }
+    for (size, count) in small.counts.into_iter().enumerate().take(structure.fibres + 1) {
+        partial.set(size, Coefficient::exact(count));
+    }
+    Ok(partial)
+}
+
+struct Focus<'a> {
+    system: System,
+    partial: Partial<'a>,
+    /// What `partial` says now.
+    polynomial: Polynomial,
+    goal: Goal,
+    /// Each has an equal share of δ.
+    points: usize,
+    states: u64,
+}
+
+impl Focus<'_> {
+    /// F(p), by a run of its own unless what is `known` will do.
+    fn narrow(
+        &mut self,
+        known: Estimate,
+        floor: f64,
+        p: Probability,
+        points_left: usize,
+        control: &Control,
+    ) -> Result<Evaluation> {
+        let (epsilon, states_before) = (self.goal.epsilon, self.states);
+        let mut interval = Interval { value: known.value, lower: known.lower, upper: known.upper };
+        interval = Interval { lower: floor, ..Interval::UNKNOWN }.narrowed_by(interval);
+        let mut method = Method::Polynomial;
+        if interval.within(epsilon).is_none() && interval.upper > 2.0 * TINY && in_time(control.check())? {
+            let control = control.with_share_of_time(LEAST_SHARE_OF_TIME.max(1.0 / points_left as f64));
+            let asked = if points_left as f64 > FINER * FINER { epsilon / FINER } else { epsilon };
+            (interval, method) = (interval.narrowed_by(self.sample(p.get(), asked, &control)?), Method::Sampling);
+        }
+        let down = Estimate::bounded(interval.within(epsilon).unwrap_or(interval), 1.0 - self.goal.delta, method);
+        Ok(Evaluation::new(down, down.complement(), self.states - states_before))
+    }
+
+    /// Estimates F(p), and narrows the coefficients by what was drawn.
+    fn sample(&mut self, p: f64, epsilon: f64, control: &Control) -> Result<Interval> {
+        let goal = Goal { epsilon, delta: self.goal.delta / self.points as f64, seed: self.goal.seed };
+        let run = rare::estimate(&self.system, &vec![p; self.system.risks], goal, Wanted::AlsoSizes, control)?;
+        self.states += run.samples;
+        if let Some(sizes) = &run.sizes {
+            self.take_in(sizes, p);
+            self.polynomial = self.partial.polynomial(PolynomialMethod::Adaptive, self.goal, self.states)?;
+        }
+        Ok(run.interval)
+    }
+
+    fn take_in(&mut self, sizes: &HitsBySize, p: f64) {
+        let m = self.system.risks;
+        let mut ln_sets = 0.0;
+        for (size, (chance, any_cut)) in sizes.intervals(m).enumerate() {
+            // P(K = size)
+            let weight = (ln_sets + size as f64 * p.ln() + (m - size) as f64 * (-p).ln_1p()).exp();
+            ln_sets += ((m - size) as f64 / (size + 1) as f64).ln();
+            if weight > TINY {
+                let lower = (chance.lower / weight * (1.0 - WEIGHT_ROUNDING)).min(1.0);
+                let upper = chance.upper / weight * (1.0 + WEIGHT_ROUNDING);
+                // An upper bound far above 1 marks a size that was hardly ever drawn, whose value is noise.
+                let is_measured = any_cut && upper - lower < 1.0;
+                let upper = upper.clamp(TINY, 1.0);
+                self.partial.narrow(
+                    size,
+                    Interval { value: (chance.value / weight).min(1.0), lower, upper },
+                    is_measured,
+                );
+            }
+        }
+    }
+}

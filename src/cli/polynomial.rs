@@ -190,8 +190,10 @@ fn describe_difference(found: &pb::Difference) -> String {
 
 fn describe_comparison(response: &pb::CompareRoutingsResponse) -> String {
     let mut ranges = Table::with_header(["From p", "To p", "Better"]);
+    // An edge that is no crossover is the end of a guarantee.
+    let edge = if response.only_small_cuts { text::lower_bound } else { text::number };
     for range in &response.ranges {
-        ranges.row([&text::number(range.min_p), &text::number(range.max_p), &verdict(range.better())]);
+        ranges.row([&edge(range.min_p), &edge(range.max_p), &verdict(range.better())]);
     }
     let mut facts = Table::default();
     for (label, side, regime) in

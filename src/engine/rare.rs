@@ -125,10 +125,6 @@ struct CoverSampler<'a> {
 }
 
 impl CoverSampler<'_> {
-    fn is_blaming(&self) -> bool {
-        !self.blame.is_empty()
-    }
-
     fn is_worth_refining(&self, known: Interval) -> bool {
         let is_futile = self.cover.mass() > 1.0 && known.lower > COMMON;
         self.can_refine && !is_futile && self.cover.open_share() > self.goal.epsilon
@@ -136,10 +132,9 @@ impl CoverSampler<'_> {
 
     fn size_look(&mut self, source: &Source, so_far: &Sampled) -> Look {
         let known = so_far.interval;
-        let (delta, highest_rate) = match self.is_blaming() {
-            true => (self.goal.delta / 2.0, HIGHEST_RATE_FOR_BLAME),
-            false if self.wanted == Wanted::AlsoSizes => (self.goal.delta / 2.0, HIGHEST_RATE_FOR_BLAME),
-            false => (self.goal.delta, HIGHEST_RATE),
+        let (delta, highest_rate) = match self.wanted {
+            Wanted::AlsoBlame | Wanted::AlsoSizes => (self.goal.delta / 2.0, HIGHEST_RATE_FOR_BLAME),
+            Wanted::Unreliability => (self.goal.delta, HIGHEST_RATE),
         };
         // With no hits yet, the value is 0, which no number of trials would do for.
         let rate = (known.value.max(known.upper / 100.0) / source.scale).min(highest_rate);
@@ -174,7 +169,7 @@ impl Sampler for CoverSampler<'_> {
             return None;
         }
         self.report(so_far.interval);
-        (self.is_last || !self.is_blaming()).then_some(self.goal.epsilon)
+        (self.is_last || self.wanted == Wanted::Unreliability).then_some(self.goal.epsilon)
     }
 
     fn next_look(&mut self, so_far: &mut Sampled) -> Result<Option<Look>> {

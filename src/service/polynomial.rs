@@ -1,6 +1,7 @@
 //! `EstimatePolynomial`.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::cut_vectors::Known;
 use super::polynomial_codec::{decode_method, encode_polynomial};
@@ -12,6 +13,8 @@ use crate::network::Probability;
 use crate::reliability::{Accuracy, Evaluation, Polynomial, PolynomialMethod, Structure, Variables};
 
 const MAX_PROBABILITIES: usize = 10_000;
+/// Measured: the answer for 5,000 fibres takes 0.4 s to print and hand over.
+const SECONDS_TO_PRINT_A_BIT: f64 = 1.6e-8;
 /// The terms that may be evaluated or copied without leaving tokio's thread.
 pub(super) const TERMS_AT_ONCE: usize = 2_000;
 
@@ -78,6 +81,13 @@ fn respond_from_cache(
     Ok(respond(message, points, known.polynomial.evaluate_all(points, q, control)?))
 }
 
+/// Takes the time for printing the coefficients out of the budget, up to half of it.
+fn leaving_time_to_print(control: &Control, structure: &Structure) -> Control {
+    let Some(left) = control.time_left() else { return control.clone() };
+    let printing = Duration::from_secs_f64(SECONDS_TO_PRINT_A_BIT * structure.most_bits() as f64);
+    control.with_time_budget(left - printing.min(left / 2))
+}
+
 impl Computation for pb::EstimatePolynomialRequest {
     fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let how = both(Wanted::decode(self.method, &self.accuracy), context.budget(self.time_budget_seconds));
@@ -90,6 +100,7 @@ impl Computation for pb::EstimatePolynomialRequest {
         {
             return Ok(respond_from_cache(&known, &points, q, &control)?);
         }
+        let control = leaving_time_to_print(&control, &structure);
         let (polynomial, values) = structure.polynomial_at(&points, q, wanted.method, &wanted.accuracy, &control)?;
         // A partial polynomial serves no other request, so it is not kept.
         let message = if polynomial.is_partial() {

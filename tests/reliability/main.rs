@@ -3,7 +3,9 @@
 mod compare;
 mod corners;
 mod cuts;
+mod difference;
 mod engines;
+mod partial;
 mod polynomial;
 mod recovery;
 #[path = "../support/mod.rs"]

@@ -1,6 +1,7 @@
 //! The service as its users meet it: a real process, over a socket.
 
 mod access;
+mod budgets;
 mod calls;
 mod cluster;
 mod command_line;

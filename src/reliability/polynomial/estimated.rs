@@ -69,9 +69,8 @@ pub(super) fn run(
         Some(column) => run.with_sites(column),
         None => run.by(method, structure),
     };
-    // `Adaptive` meets its work limit along the way. A caller who set a time budget wants what there is by then.
-    let keeps_what_it_has = is_adaptive && control.time_left().is_some();
-    let is_whole = if keeps_what_it_has { unless_stopped(result)?.is_some() } else { in_time(result)? };
+    // A caller who set a time budget wants what there is, even if the work limit comes first.
+    let is_whole = if control.time_left().is_some() { unless_stopped(result)?.is_some() } else { in_time(result)? };
     if !is_whole {
         let states = run.states;
         return run.into_partial(structure, first_column).polynomial(method, asked, states);
@@ -122,6 +121,11 @@ impl Run<'_> {
         partial
     }
 
+    /// Whether the time budget will stop the run within the work limit. Then only a single size can be too much.
+    fn ends_in_time(&self) -> bool {
+        self.control.time_left().is_some_and(|left| left.as_nanos() as f64 <= MAX_COST)
+    }
+
     /// The Estimator Theorem's number of samples for relative error ε at this density.
     fn samples_for(&self, density: f64, delta: f64) -> f64 {
         (4.0 / (self.goal.epsilon * self.goal.epsilon * density) * (2.0 / delta).ln()).ceil()
@@ -170,7 +174,8 @@ impl Run<'_> {
         let sampled = (0..=m).filter(|&i| n > 0 || rough(m, i) > samples).count() * (n + 1);
         let enumerated: f64 =
             (0..=m).filter(|&i| rough(m, i) <= samples).map(|i| AllSubsets::cost_of(fibres_alone, i)).sum();
-        refuse_past_limit(sampled as f64 * each + enumerated, "a larger epsilon, or method `auto`")?;
+        let cost = if self.ends_in_time() { each } else { sampled as f64 * each + enumerated };
+        refuse_past_limit(cost, "a larger epsilon, or method `auto`")?;
         for (i, j) in (0..=m).flat_map(|i| (0..=n).map(move |j| (i, j))) {
             let coefficient = if j == 0 && min_cut.is_none_or(|min_cut| i < min_cut) {
                 Coefficient::exact(BigUint::ZERO)
@@ -195,7 +200,10 @@ impl Run<'_> {
         let known = if is_basic { 1.0 } else { smallest.len().max(1) as f64 };
         let foreseen = |size| self.samples_for((superset_density(m, size, min_cut) * known.sqrt()).min(1.0), delta);
         let instead = if is_basic { "method `auto`, `mixed-kk` or `absolute`" } else { "method `auto` or `absolute`" };
-        refuse_past_limit((min_cut..=m).map(|size| self.cost_of(size, foreseen(size))).sum(), instead)?;
+        let ends_in_time = self.ends_in_time();
+        if !ends_in_time {
+            refuse_past_limit((min_cut..=m).map(|size| self.cost_of(size, foreseen(size))).sum(), instead)?;
+        }
         let mut family = Vec::new();
         if method == PolynomialMethod::MixedSample {
             let found = CutSearch::new(self.system, &vec![1.0; m], SEARCH_EFFORT, self.control).lightest(SHADOW_CUTS);
@@ -214,6 +222,9 @@ impl Run<'_> {
                 self.states += SHADOW_SAMPLES;
             }
             let samples = self.samples_for(density, delta);
+            if ends_in_time {
+                refuse_past_limit(self.cost_of(size, samples), instead)?;
+            }
             let coefficient = if rough(m, size) <= samples {
                 self.enumerate(self.system, size)?
             } else {

@@ -142,6 +142,11 @@ impl Structure {
         self.fibres > MAX_FIBRES_ESTIMATED_WHOLE
     }
 
+    /// The most bits that all the coefficients can have.
+    pub(crate) fn most_bits(&self) -> usize {
+        self.terms().saturating_mul(self.system.risks)
+    }
+
     /// The exact polynomial, if it takes no more than `Auto` allows.
     pub(crate) fn exact_polynomial(&self, control: &Control) -> Result<Polynomial> {
         self.require_within_limits()?;

@@ -10,8 +10,8 @@ use crate::engine::{Control, System};
 use crate::error::Result;
 use crate::network::{FailureModel, Network};
 
-/// Two networks' probabilities of a cut. The bounds of all three figures hold at once, with the confidence of
-/// `difference`.
+/// Two networks' probabilities of a cut. The bounds of all three figures hold at once, with the least of their
+/// confidences.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Difference {

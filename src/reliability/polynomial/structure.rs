@@ -17,7 +17,7 @@ use crate::reliability::{Accuracy, Effort, Evaluation};
 pub const MAX_POLYNOMIAL_FIBRES: usize = 5_000;
 /// The most coefficients in the two-variable polynomial.
 const MAX_COEFFICIENTS: usize = 50_000;
-/// Up to here `Adaptive` takes seconds on a real map, and from here on minutes.
+/// Past about this many, estimating every coefficient can take minutes, or be refused.
 const MAX_FIBRES_ESTIMATED_WHOLE: usize = 400;
 /// The nanoseconds that `Auto` may spend on an exact answer.
 const AUTO_COST: f64 = 1e10;

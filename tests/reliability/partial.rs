@@ -95,8 +95,8 @@ fn large_and_known() -> (Structure, Polynomial) {
 fn a_large_network_meets_the_accuracy_at_each_p_and_bounds_every_coefficient() {
     let (structure, exact) = large_and_known();
     let accuracy = Accuracy::new(0.05, 1e-3, Some(3)).unwrap();
-    let many: Vec<f64> = (0..60).map(|step| 0.002 + 1e-5 * f64::from(step)).collect();
-    for points in [vec![0.01, 1e-9, 0.0, 0.003, 0.1, 0.01, 0.6, 1.0], many] {
+    let many: Vec<f64> = (0..20).map(|step| 0.002 + 2e-4 * f64::from(step)).chain([0.6, 0.7]).collect();
+    for points in [vec![0.01, 1e-9, 0.0, 1.0, 0.003, 0.1, 0.01, 0.6, 0.9], many] {
         let points: Vec<_> = points.into_iter().map(p).collect();
         let run = || structure.polynomial_at(&points, p(0.0), Auto, &accuracy, &Control::default()).unwrap();
         let (rough, values) = run();
@@ -106,10 +106,7 @@ fn a_large_network_meets_the_accuracy_at_each_p_and_bounds_every_coefficient() {
             let (found, truth) = (value.unreliability, exact.evaluate(at, at).unreliability.value);
             assert!(found.is_within(0.05) && found.lower <= truth && truth <= found.upper, "{at:?} {truth} {found:?}");
         }
-        assert!(
-            values.iter().filter(|value| value.states_visited > 0).count() <= 6,
-            "a run should serve the p near its own"
-        );
+        assert_eq!(values.last().unwrap().states_visited, 0, "F is within ε of 1 at a smaller p already");
         assert_eq!(on_threads(3, run).1, values);
     }
 }

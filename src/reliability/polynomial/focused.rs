@@ -16,9 +16,8 @@ use crate::network::Probability;
 use crate::reliability::small_cuts::{NEEDED_EFFORT, OPTIONAL_EFFORT, SmallCuts};
 use crate::reliability::{Accuracy, Estimate, Evaluation, MAX_CUT_SIZE, Method};
 
-/// A run this much finer than ε gives coefficients that will do for the p near its own. It costs the square of that,
-/// and so pays only among more points than that square.
-const FINER: f64 = 6.0;
+/// A run that tallies sizes costs about ten that do not, and two p within this factor have most of their sizes in common.
+const NEAR: f64 = 2.0;
 /// Under a time budget, a run may take at least this share of what is left, however many points are still to come.
 const LEAST_SHARE_OF_TIME: f64 = 0.125;
 /// The relative error of a binomial probability that is summed in logarithms, over some thousands of terms.
@@ -39,7 +38,16 @@ pub(super) fn run(
     // The same cuts in a smaller graph. Each fibre stays a risk of its own, since sizes count fibres.
     let reduced = Reduced::new(&structure.system, control.instruction_set());
     let system = reduced.system.expanded(&reduced.groups, structure.fibres);
-    let mut focus = Focus { system, partial, polynomial, goal: accuracy.goal(), points: rising.len(), states: 0 };
+    let mut focus = Focus {
+        reduced,
+        system,
+        partial,
+        polynomial,
+        goal: accuracy.goal(),
+        points: rising.len(),
+        tallied_at: 0.0,
+        states: 0,
+    };
 
     let (mut values, mut evaluator) = (Vec::<Evaluation>::new(), Evaluator::new(control));
     for (at, &p) in rising.iter().enumerate() {
@@ -74,6 +82,7 @@ fn with_small_cuts<'a>(structure: &'a Structure, control: &Control) -> Result<Pa
 }
 
 struct Focus<'a> {
+    reduced: Reduced,
     system: System,
     partial: Partial<'a>,
     /// What `partial` says now.
@@ -81,6 +90,8 @@ struct Focus<'a> {
     goal: Goal,
     /// Each has an equal share of δ.
     points: usize,
+    /// The last p at which sizes were tallied.
+    tallied_at: f64,
     states: u64,
 }
 
@@ -100,17 +111,23 @@ impl Focus<'_> {
         let mut method = Method::Polynomial;
         if interval.within(epsilon).is_none() && interval.upper > 2.0 * TINY && in_time(control.check())? {
             let control = control.with_share_of_time(LEAST_SHARE_OF_TIME.max(1.0 / points_left as f64));
-            let asked = if points_left as f64 > FINER * FINER { epsilon / FINER } else { epsilon };
-            (interval, method) = (interval.narrowed_by(self.sample(p.get(), asked, &control)?), Method::Sampling);
+            (interval, method) = (interval.narrowed_by(self.sample(p.get(), &control)?), Method::Sampling);
         }
         let down = Estimate::bounded(interval.within(epsilon).unwrap_or(interval), 1.0 - self.goal.delta, method);
         Ok(Evaluation::new(down, down.complement(), self.states - states_before))
     }
 
-    /// Estimates F(p), and narrows the coefficients by what was drawn.
-    fn sample(&mut self, p: f64, epsilon: f64, control: &Control) -> Result<Interval> {
-        let goal = Goal { epsilon, delta: self.goal.delta / self.points as f64, seed: self.goal.seed };
-        let run = rare::estimate(&self.system, &vec![p; self.system.risks], goal, Wanted::AlsoSizes, control)?;
+    /// Estimates F(p), and narrows the coefficients by what was drawn, unless a run at a p near it has.
+    fn sample(&mut self, p: f64, control: &Control) -> Result<Interval> {
+        let goal = Goal { delta: self.goal.delta / self.points as f64, ..self.goal };
+        let probabilities = vec![p; self.system.risks];
+        let run = if p < NEAR * self.tallied_at {
+            let downs: Vec<f64> = self.reduced.chances(&probabilities).iter().map(|chance| chance.down).collect();
+            rare::estimate(&self.reduced.system, &downs, goal, Wanted::Unreliability, control)?
+        } else {
+            self.tallied_at = p;
+            rare::estimate(&self.system, &probabilities, goal, Wanted::AlsoSizes, control)?
+        };
         self.states += run.samples;
         if let Some(sizes) = &run.sizes {
             self.take_in(sizes, p);

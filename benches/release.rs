@@ -1,13 +1,15 @@
 //! This tree against the last release, on the kinds of work that the other benchmarks time.
 //!
 //! `cargo bench --bench release` unpacks the released commit under `target/`, builds this same file there, and runs the two
-//! in turns. So it may use only what the release has.
+//! in turns. So it may use only what the release has. The sections are `kinds`, `study`, and `continents`, which takes
+//! network files of your own, the smallest first, after `--network=`.
 
 #[path = "methods/instances.rs"]
 #[allow(dead_code, reason = "the other benchmarks use the rest")]
 mod instances;
 mod support;
 
+use std::cmp::Ordering;
 use std::path::Path;
 use std::process::Command;
 
@@ -17,9 +19,9 @@ use crosscut::planning::{self, MoveMethod, Objective, Until};
 use crosscut::reliability::{self, Accuracy, Engine, Options, PolynomialMethod, Structure, Terminals, Variables};
 use crosscut::vlb::{self, Mesh, Sizing};
 use crosscut::{Control, design, slice};
-use instances::{continent, coronet, twelve_routers, uniform};
+use instances::{continent, coronet, nsfnet29, study_instance, twelve_routers, uniform};
 use support::networks::{build, grid, layered};
-use support::{fastest, pool};
+use support::{fastest, pool, python, timed, wanted};
 
 const RELEASE: &str = "cd592f3";
 /// The least of this many turns counts, since a busy machine only ever adds time.
@@ -29,7 +31,59 @@ fn main() {
     if std::env::args().any(|argument| argument == "--figures") {
         return pool(1).install(|| (evaluation(), planning(), meshes_and_slices(), graphs(), files()).0);
     }
+    if std::env::args().any(|argument| argument == "--study") {
+        return print_study();
+    }
     let programs = [released_program(), std::env::current_exe().unwrap().display().to_string()];
+    if wanted("kinds") {
+        compare_kinds(&programs);
+    }
+    if wanted("study") {
+        compare_study(&programs);
+    }
+    if wanted("continents") {
+        let scratch = env!("CARGO_TARGET_TMPDIR");
+        let (released, folder) =
+            (format!("{scratch}/release/target/release/crosscut"), format!("{scratch}/continents"));
+        let own: Vec<String> =
+            std::env::args().filter_map(|argument| Some(argument.strip_prefix("--network=")?.into())).collect();
+        let arguments =
+            [&*released, env!("CARGO_BIN_EXE_crosscut"), &folder].into_iter().chain(own.iter().map(String::as_str));
+        print!("{}", python("continents.py", &arguments.collect::<Vec<_>>()));
+    }
+}
+
+/// The default reroute of every tenth layer of the rerouting paper's study: its seconds, and its counts of small cuts.
+fn print_study() {
+    let (physical, control) = (nsfnet29(), Control::default());
+    for network in (0..350).step_by(10).map(|number| study_instance(&physical, number)) {
+        let (plan, seconds) =
+            timed(|| planning::reroute(&network, MoveMethod::Auto, &Default::default(), &control).unwrap());
+        let counts = reliability::count_cuts(&plan.network, &[], 5, &control).unwrap();
+        println!("{seconds} {} {} {}", counts[3], counts[4], counts[5]);
+    }
+}
+
+fn compare_study(programs: &[String; 2]) {
+    let numbers = |line: &str| line.split(' ').map(|word| word.parse::<f64>().unwrap()).collect::<Vec<_>>();
+    let [then, now] = programs
+        .each_ref()
+        .map(|program| run(Command::new(program).arg("--study")).lines().map(numbers).collect::<Vec<_>>());
+    for (at, name) in ["seconds", "cuts of 3", "cuts of 4", "cuts of 5"].into_iter().enumerate() {
+        let [before, after] = [&then, &now].map(|rows| rows.iter().map(|row| row[at]).sum::<f64>());
+        println!("{name} in all: {before:.1} in the release, {after:.1} now");
+    }
+    let count =
+        |order| now.iter().zip(&then).filter(|(now, then)| now[1..3].partial_cmp(&then[1..3]) == Some(order)).count();
+    println!(
+        "by the cuts of up to 4, better in {} and worse in {} of {}",
+        count(Ordering::Less),
+        count(Ordering::Greater),
+        now.len()
+    );
+}
+
+fn compare_kinds(programs: &[String; 2]) {
     let turns: Vec<[String; 2]> =
         (0..TURNS).map(|_| programs.each_ref().map(|program| run(Command::new(program).arg("--figures")))).collect();
     println!("| Work, on one core | Release, ms | Now, ms | Ratio |\n|---|---|---|---|");

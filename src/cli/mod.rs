@@ -11,8 +11,10 @@ mod disasters;
 mod input;
 mod names;
 mod networks;
+mod new_fibres;
 mod operate;
 mod output;
+mod plan_tables;
 mod planning;
 mod polynomial;
 mod protect;
@@ -54,6 +56,8 @@ enum Command {
     Planning(planning::Command),
     /// Which links to give a backup route, and which backups are not really diverse
     Protect(protect::Command),
+    /// Which fibres to build, by the downtime that each would save
+    NewFibres(new_fibres::Command),
     /// The stretches where fibres share a trench, and what they cost
     Corridors(corridors::Command),
     /// What one disaster can take down, and the availability under disasters with known rates
@@ -118,6 +122,7 @@ async fn run(cli: Cli) -> Result {
         Command::Reliability(command) => command.run(&session).await,
         Command::Polynomial(command) => command.run(&session).await,
         Command::Planning(command) => command.run(&session).await,
+        Command::NewFibres(command) => command.run(&session).await,
         Command::Protect(command) => command.run(&session).await,
         Command::Corridors(command) => command.run(&session).await,
         Command::Disasters(command) => command.run(&session).await,

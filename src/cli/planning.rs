@@ -4,7 +4,7 @@ use super::args::{Budget, Failures, Sampling, Solver};
 use super::input::Input;
 use super::names::Names;
 use super::output::{self, Destination};
-use super::text::{self, Table};
+use super::plan_tables::describe;
 use super::{Result, Session};
 use crate::api as pb;
 
@@ -63,6 +63,8 @@ pub(super) enum RouteMethod {
     Survive = pb::RouteMethod::Survive as isize,
     /// The least weighted load on any fibre
     McfMincut = pb::RouteMethod::McfMincut as isize,
+    /// The fewest links on the busiest fibre
+    McfUniform = pb::RouteMethod::McfUniform as isize,
     /// The least share of any logical cut on any fibre, by randomised rounding
     McfLf = pb::RouteMethod::McfLf as isize,
     /// The smallest cross-layer spanning tree, for when most fibres fail
@@ -136,6 +138,12 @@ pub(super) struct Constraints {
     /// The longest route
     #[arg(long, value_name = "KM")]
     max_route_km: Option<f64>,
+    /// No route is more than this many times as long as the shortest
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
+    max_stretch: Option<f64>,
+    /// The most km that all routes together may grow by
+    #[arg(long, value_name = "KM", allow_negative_numbers = true)]
+    max_extra_km: Option<f64>,
     /// The most fibres in a route
     #[arg(long, value_name = "N")]
     max_route_hops: Option<u32>,
@@ -145,11 +153,24 @@ pub(super) struct Constraints {
     /// Fibres that no route may use
     #[arg(long, value_name = "FIBRE,...")]
     forbid: Vec<String>,
+    /// Go on without the links that cannot be routed within these limits, and name them
+    #[arg(long)]
+    allow_unrouted: bool,
 }
 
 impl Constraints {
     pub async fn message(&self, session: &Session, network: &Option<pb::NetworkRef>) -> Result<pb::Constraints> {
-        let Self { max_moves, ref pin, max_route_km, max_route_hops, max_links_per_fibre, ref forbid } = *self;
+        let Self {
+            max_moves,
+            ref pin,
+            max_route_km,
+            max_route_hops,
+            max_stretch,
+            max_extra_km,
+            max_links_per_fibre,
+            ref forbid,
+            allow_unrouted,
+        } = *self;
         let names = Names::of(session, network, &[pin, forbid]).await?;
         Ok(pb::Constraints {
             max_moves,
@@ -159,6 +180,9 @@ impl Constraints {
             max_links_per_fibre,
             forbidden_fibres: names.fibres(forbid),
             allowed_pairs: Vec::new(),
+            max_stretch,
+            max_extra_km,
+            allow_unrouted,
         })
     }
 }
@@ -195,7 +219,7 @@ impl Planning {
         let plan = plan.clone().unwrap_or_default();
         output::warn(&plan.warnings);
         self.destination.deliver(&plan.network, &plan.stored)?;
-        session.show(response, |_| describe(&plan, self.objective))
+        session.show(response, |_| describe(&plan, matches!(self.objective, Objective::CutVector)))
     }
 }
 
@@ -221,65 +245,4 @@ impl Command {
             }
         }
     }
-}
-
-fn describe(plan: &pb::Plan, objective: Objective) -> String {
-    let mut table = Table::with_header(["", "Cuts of size 0, 1, ...", "Unreliability", "Hops", "km"]);
-    let mut row = |label: &str, standing: &Option<pb::Standing>, figure: fn(&Option<pb::Estimate>) -> String| {
-        let Some(standing) = standing else { return };
-        let counts: Vec<String> = standing.counts.iter().map(|count| text::count_up(count)).collect();
-        let cuts =
-            if counts.is_empty() { format!("min cut {}", text::or_none(standing.min_cut)) } else { counts.join(" ") };
-        let (hops, km) =
-            (standing.route_hops.to_string(), standing.route_km.map_or("-".into(), |km| format!("{km:.0}")));
-        let cost = if standing.route_hops == 0 { ["", ""] } else { [&*hops, &*km] };
-        table.row([&label, &cuts, &figure(&standing.unreliability), &cost[0], &cost[1]]);
-    };
-    row("Before", &plan.before, text::brief);
-    let mut routes = String::new();
-    for (step, number) in plan.steps.iter().zip(1..) {
-        let link = step.link.clone().unwrap_or_default();
-        let name = step.backup.map_or(link.id.clone(), |backup| format!("backup {} of {}", backup + 1, link.id));
-        row(&format!("{number}. {} {name}", if step.added { "Set up" } else { "Move" }), &step.after, text::brief);
-        let old = if step.added { String::new() } else { format!("   from  {}\n", step.old_route.join(", ")) };
-        routes += &format!("{number}. {name} ({} to {})\n{old}   on    {}\n", link.a, link.b, link.route.join(", "));
-    }
-    if plan.steps.is_empty() {
-        row("After", &plan.after, text::brief);
-    }
-    row("Physical bound", &plan.bound, text::brief_down);
-
-    let (mut facts, gap) = (Table::default(), plan.gap.clone().unwrap_or_default());
-    let min_cut = text::or_none(plan.after.as_ref().and_then(|after| after.min_cut));
-    facts.fact("Min cut", format!("{min_cut} (no routing exceeds {})", text::or_none(gap.min_cut_ceiling)));
-    let cuts = gap.size.map(|size| format!("+{} in the cuts of size {size}", text::count_up(&gap.excess_cuts)));
-    let gaps: Vec<String> = cuts
-        .into_iter()
-        .chain(gap.unreliability_ratio.map(|ratio| format!("{} times the unreliability", text::upper_bound(ratio))))
-        .collect();
-    facts.fact("Gap to the bound", text::list(&gaps));
-    let meets = match (plan.proved_optimal, objective) {
-        (true, Objective::CutVector) => "yes, in the min cut and the number of such cuts, which are thus optimal",
-        (true, Objective::Unreliability) => "yes, so it is optimal",
-        (false, _) => "no, though perhaps no routing does",
-    };
-    facts.fact("Meets the bound", meets);
-    if let Some(programme) = plan.programme {
-        let figures = programme
-            .objective
-            .zip(programme.bound)
-            .map(|(own, bound)| format!("objective {}, bound {}, ", text::upper_bound(own), text::lower_bound(bound)));
-        facts.fact(
-            "Programme",
-            format!(
-                "{}{}",
-                figures.unwrap_or_default(),
-                if programme.proved_optimal { "proved optimal" } else { "not proved optimal" }
-            ),
-        );
-    }
-    if !plan.finished {
-        facts.fact("Note", "time ran out, and this is the best found by then");
-    }
-    format!("{table}\n{facts}\n{routes}")
 }

@@ -22,7 +22,8 @@ const FLAGS: [(&str, &str); 12] = [
     ("idempotency_key", "--job"),
 ];
 /// The request fields that hold a flag's file or value, so that a path may lead into them.
-const FILES: [(&str, &str); 4] = [
+const FILES: [(&str, &str); 5] = [
+    ("candidate_content", "--candidates"),
     ("event_content", "--events"),
     ("ietf.content", "--slice"),
     ("ietf.endpoint_table", "--endpoints"),

@@ -149,6 +149,11 @@ impl Control {
         Self { deadline: None, ..self.clone() }
     }
 
+    /// For writing up an answer in the little time by which a budget may be overrun.
+    pub(crate) fn with_more_time(&self, more: Duration) -> Self {
+        Self { deadline: self.deadline.and_then(|deadline| deadline.checked_add(more)), ..self.clone() }
+    }
+
     /// For a part of a computation that is abandoned after `limit`, with [`Error::Cancelled`].
     pub(crate) fn with_cutoff(&self, limit: Duration) -> Self {
         Self { cutoff: Instant::now().checked_add(limit).into_iter().chain(self.cutoff).min(), ..self.clone() }

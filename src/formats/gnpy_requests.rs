@@ -174,8 +174,7 @@ impl Router {
         let mut route = Route::new();
         for leg in request.sites.windows(2) {
             let usable = |fibre: usize| route.iter().all(|used| used.0 != fibre);
-            let query =
-                RouteQuery { ends: (leg[0], leg[1]), lengths: &self.fabric.lengths, usable: &usable, to_beat: None };
+            let query = RouteQuery::new((leg[0], leg[1]), &self.fabric.lengths, &usable);
             let Some(more) = self.diversity.least_shared(&self.fabric, &query, avoid, &self.control)? else {
                 return Ok(None);
             };
@@ -191,8 +190,7 @@ impl Router {
         if !is_free(request) || !is_free(&requests[twin]) || !request.joins_the_same_sites(&requests[twin]) {
             return Ok(());
         }
-        let query =
-            RouteQuery { ends: requests[twin].ends(), lengths: &self.fabric.lengths, usable: &|_| true, to_beat: None };
+        let query = RouteQuery::new(requests[twin].ends(), &self.fabric.lengths, &|_| true);
         if let Some([first, mut second]) =
             self.diversity.better_pair(&self.fabric, &query, [&routes[twin], &routes[at]], &self.control)?
         {

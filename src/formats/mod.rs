@@ -5,6 +5,7 @@
 //! `table`, which gives each its role. Whatever is dropped, merged or assumed goes to the `log`, and comes back as
 //! [`Reading::notices`].
 
+mod candidates;
 mod choices;
 mod cytoscape;
 mod demands;
@@ -41,6 +42,7 @@ mod wkt;
 mod workbook;
 mod xml;
 
+pub use candidates::{CandidateReading, read_candidates};
 pub use choices::{Axes, Choices, DemandDirection, Sameness};
 pub use events::{EventReading, read_events};
 pub use format::{FileFormat, Format};

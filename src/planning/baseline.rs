@@ -4,7 +4,8 @@
 //! Best move first ends in other local optima than one link after another does, and now and then in one that kicks do
 //! not find. So where it is cheap, it runs too, and the better result is kept.
 
-use super::optimiser::Optimiser;
+use super::list_optimiser::ListOptimiser;
+use super::optimiser::Optimise;
 use super::paper_moves::PaperRouter;
 use super::{MoveMethod, Objective, Options};
 use crate::engine::subsets::AllSubsets;
@@ -21,20 +22,20 @@ const MAX_COUNT_COST: f64 = 5e8;
 
 /// Runs `optimiser`, to a result that Shortest_100 does not beat if that is cheap to know. Says whether it
 /// ended by itself.
-pub(super) fn run_with_baseline(optimiser: &mut Optimiser, options: &Options) -> Result<bool> {
+pub(super) fn run_with_baseline(optimiser: &mut ListOptimiser, options: &Options, checks: &Control) -> Result<bool> {
     let (start, control) = (optimiser.search.layout.clone(), optimiser.search.control);
     let (links, fibres) = (start.paths.len(), start.fabric.ends.len());
     let is_cheap = fibres <= MAX_FIBRES && links.saturating_pow(2).saturating_mul(fibres) <= MAX_WORK;
     if options.objective != Objective::CutVector || options.kicks == Some(0) || !is_cheap {
-        return optimiser.run();
+        return optimiser.run(checks);
     }
     // This descent takes milliseconds, so a short time budget goes to it first.
     in_time(optimiser.descend())?;
     let baseline = shortest_100(start, options, control)?;
-    keep_the_better(&mut optimiser.search, &baseline)?;
-    let finished = optimiser.run()?;
+    in_time(keep_the_better(&mut optimiser.search, &baseline, &checks.with_share_of_time(0.5)))?;
+    let finished = optimiser.run(checks)?;
     // The search is blind to the sizes that it does not weigh.
-    keep_the_better(&mut optimiser.search, &baseline)?;
+    in_time(keep_the_better(&mut optimiser.search, &baseline, &checks.with_share_of_time(0.5)))?;
     Ok(finished)
 }
 
@@ -42,21 +43,21 @@ fn shortest_100<'a>(start: Layout<'a>, options: &Options, control: &Control) -> 
     let quiet = control.quiet();
     let mut router = PaperRouter::new(MoveMethod::ShortestPaths { k: 100 }, options.solver, start.fabric, &quiet);
     let mut moves = Vec::new();
-    in_time(router.descend(&mut Optimiser::new(start.clone(), options, &quiet)?, &mut moves))?;
+    in_time(router.descend(&mut ListOptimiser::new(start.clone(), options, &quiet)?, &mut moves))?;
     let mut end = start;
     moves.into_iter().for_each(|(link, route)| _ = end.set(link, route));
     Ok(end)
 }
 
-fn keep_the_better(search: &mut Search, baseline: &Layout) -> Result<()> {
+fn keep_the_better(search: &mut Search, baseline: &Layout, control: &Control) -> Result<()> {
     let systems = [baseline.system()?, search.layout.system()?];
     if systems[0] == systems[1] {
         return Ok(());
     }
-    let patient = search.control.without_time_budget().quiet();
+    let quiet = control.quiet();
     let is_cheap = |size: &usize| AllSubsets::cost_of(&systems[0], *size) <= MAX_COUNT_COST;
     for size in (0..=systems[0].risks).take_while(is_cheap) {
-        let [theirs, ours] = systems.each_ref().map(|system| AllSubsets::new(system, size).run(&patient));
+        let [theirs, ours] = systems.each_ref().map(|system| AllSubsets::new(system, size).run(&quiet));
         match theirs?.cmp(&ours?) {
             std::cmp::Ordering::Equal => continue,
             std::cmp::Ordering::Less => search.adopt(baseline),

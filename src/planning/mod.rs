@@ -2,8 +2,14 @@
 //!
 //! After Lee, Lee and Modiano, "Maximizing Reliability in WDM Networks through Lightpath Routing".
 
+mod adder;
+mod assess;
 mod augment;
 mod baseline;
+mod bound;
+mod list_optimiser;
+mod near_optimiser;
+mod new_fibres;
 mod optimiser;
 mod options;
 mod order;
@@ -15,13 +21,20 @@ mod real_risk;
 mod reroute;
 mod rounding;
 mod route;
+mod timetable;
+mod trade_off;
 
-pub use augment::{MAX_NEW_LINKS, Until, augment};
+pub use augment::{MAX_NEW_LINKS, Until, augment, augment_within};
+pub use bound::{Bottleneck, LogicalBound, logical_bound};
+pub use new_fibres::{
+    Candidates, FibreCandidate, FibreRanking, MAX_CANDIDATES, MAX_RANKED_FIBRES, NewFibre, rank_new_fibres,
+};
 pub use options::{MoveMethod, Objective, Options};
-pub use plan::{Plan, Programme, Standing, Step};
-pub use protect::{Finding, Protection, ProtectionLimits, ProtectionStep, protect};
+pub use plan::{Plan, Programme, Standing, Step, Stranded};
+pub use protect::{Finding, Protection, ProtectionLimits, ProtectionStep, protect, protect_within};
 pub(crate) use reroute::advice_on_routes;
-pub use reroute::reroute;
-pub use route::{RouteMethod, route};
+pub use reroute::{reroute, reroute_within};
+pub use route::{RouteMethod, route, route_within};
+pub use trade_off::{Point, TradeOff};
 
-pub use crate::routing::Constraints;
+pub use crate::routing::{Constraints, Limits};

@@ -6,15 +6,16 @@
 //! far smaller. In each, a set that matters costs 1 if the route crosses it, whether that keeps a cut
 //! (Lee et al.'s y) or makes one (its z).
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::MoveMethod;
-use super::optimiser::Optimiser;
+use super::list_optimiser::ListOptimiser;
 use crate::engine::Control;
 use crate::engine::graph::{Ordered, PathFinder};
 use crate::error::Result;
 use crate::network::{FibreId, Route};
-use crate::routing::{Fabric, Hazards, Parting, PathVars, Scorer, Search, Weight};
+use crate::routing::{Cuts, Fabric, Gap, Hazards, Parting, PathVars, RouteQuery, Scorer, Search, Weight, best_route};
 use crate::solver::{Model, Solver, Status};
 
 /// Finds routes Lee et al.'s way.
@@ -33,34 +34,59 @@ impl<'a> PaperRouter<'a> {
     }
 
     /// Makes the best single move again and again (section IV).
-    pub fn descend(&mut self, optimiser: &mut Optimiser, moves: &mut Vec<(usize, Route)>) -> Result<()> {
+    pub fn descend(&mut self, optimiser: &mut ListOptimiser, moves: &mut Vec<(usize, Route)>) -> Result<()> {
         while let Some(min_cut) = self.prepare(optimiser)? {
-            let Search { layout, scorer, control } = &mut optimiser.search;
-            let (mut offers, all) = (Vec::new(), scorer.all.clone());
-            for link in layout.movable().into_iter().filter(|&link| layout.may_move(link)) {
-                control.report("trying each link", link as f64 / layout.paths.len() as f64);
-                let path = &layout.paths[link];
-                let sets = scorer.parting((path.a, path.b), Parting::InTwo, Some(link), None, &all);
-                let hazards = scorer.hazards(&sets);
-                let cost = hazards.cost(&path.route);
-                if cost > 0 && control.check().is_ok() {
-                    let now = path.directions(&path.route).fibres;
-                    let route = self.route(layout.ends(link), &hazards, min_cut, layout.open_to(link), &now)?;
-                    offers.extend(route.map(|route| (cost.saturating_sub(hazards.cost(&route)), link, route)));
-                }
+            let Some((link, route)) = self.best_move(&mut optimiser.search, min_cut)? else { break };
+            if !optimiser.search.try_set(link, &route) {
+                break;
             }
-            offers.sort_by_key(|offer| std::cmp::Reverse(offer.0));
-            let made =
-                offers.into_iter().find(|(gain, link, route)| *gain > 0 && optimiser.search.try_set(*link, route));
-            let Some((_, link, route)) = made else { return optimiser.search.control.check() };
             moves.push((link, route));
         }
-        Ok(())
+        optimiser.search.control.check()
+    }
+
+    /// The move that gains most, and of those the first link's. When time runs out, the best of those tried.
+    fn best_move(&mut self, search: &mut Search, min_cut: Weight) -> Result<Option<(usize, Route)>> {
+        let Search { layout, scorer, control } = search;
+        // No method betters the exact best route, which is quick to find, so most links need not be tried.
+        let mut prospects = Vec::new();
+        for link in layout.movable().into_iter().filter(|&link| layout.may_move(link)) {
+            control.check()?;
+            let path = &layout.paths[link];
+            let gap = Gap { routers: (path.a, path.b), how: Parting::InTwo, beside: Some(link), sites: None };
+            let hazards = scorer.hazards_across(gap);
+            let (cost, plain) =
+                (hazards.cost(&path.route), RouteQuery::new(layout.ends(link), &self.fabric.lengths, &|_| true));
+            let query = RouteQuery { to_beat: Some((cost, 0.0)), ..plain.briefly(self.fabric.adjacency.nodes()) };
+            let at_most = match best_route(self.fabric, &hazards, &query, control)? {
+                (_, work) if work > query.max_work => cost,
+                (found, _) => found.map_or(0, |found| cost - found.cost),
+            };
+            prospects.push(((at_most, Reverse(link)), gap));
+        }
+        prospects.sort_by_key(|prospect| Reverse(prospect.0));
+        let (mut best, mut to_beat) = (None, (0, Reverse(0)));
+        for (at, &((at_most, Reverse(link)), gap)) in prospects.iter().enumerate() {
+            if (at_most, Reverse(link)) <= to_beat || control.check().is_err() {
+                break;
+            }
+            control.report("trying each link", at as f64 / prospects.len() as f64);
+            let (path, hazards) = (&layout.paths[link], scorer.hazards_across(gap));
+            let now = path.outward(&path.route);
+            let Some(route) = self.route(layout.ends(link), &hazards, min_cut, layout.open_to(link), now)? else {
+                continue;
+            };
+            let merit = (hazards.cost(&path.route).saturating_sub(hazards.cost(&route)), Reverse(link));
+            if merit > to_beat && layout.clone().try_set(link, &route) {
+                (best, to_beat) = (Some((link, route)), merit);
+            }
+        }
+        Ok(best)
     }
 
     /// Makes `optimiser` weigh the sizes that the method does. Gives the weight of one min cut, or `None`
     /// if there is nothing that it could improve.
-    pub fn prepare(&self, optimiser: &mut Optimiser) -> Result<Option<Weight>> {
+    pub fn prepare(&self, optimiser: &mut ListOptimiser) -> Result<Option<Weight>> {
         let extra = if let MoveMethod::Programme { extra_sizes } = self.method { extra_sizes } else { 0 };
         let Some(min_cut) = optimiser.reach_min_cut()? else { return Ok(None) };
         if !optimiser.set_depth((min_cut + extra).min(self.fabric.ends.len()))? {
@@ -94,7 +120,7 @@ impl<'a> PaperRouter<'a> {
         let paths = shortest_paths(&mut self.fabric.finder(), self.fabric, ends, &weights, k, self.control)?;
         Ok(paths
             .into_iter()
-            .filter(|route| self.fabric.broken_by(route).is_none())
+            .filter(|route| self.fabric.broken_by(ends, route).is_none())
             .min_by_key(|route| hazards.cost(route)))
     }
 

@@ -1,18 +1,16 @@
 //! The answer to a planning call: the changes in order, and what each gains.
 
 use num_bigint::BigUint;
-use rayon::prelude::*;
 
+use super::assess::{Assessor, effort_between};
 use super::order::Move;
 use super::{Objective, Options};
-use crate::compiled::Question;
 use crate::engine::cut_search::min_cut_size;
-use crate::engine::subsets::AllSubsets;
 use crate::engine::{Control, System};
-use crate::error::{Result, or_if_too_large};
-use crate::network::{LinkId, Network, Route, RouterId};
-use crate::reliability::{self, Effort, Estimate, evaluate_system};
-use crate::routing::Layout;
+use crate::error::{Error, Result, quoted, some_of};
+use crate::network::{LinkId, Network, Route};
+use crate::reliability::Estimate;
+use crate::routing::{Layout, Role};
 
 /// Changes to a network, to be carried out in order.
 #[derive(Clone, Debug)]
@@ -28,7 +26,8 @@ pub struct Plan {
     pub after: Standing,
     /// The physical layer between the routers' sites: no routing does better.
     pub bound: Standing,
-    /// No routing of these links has a larger min cut, for want of fibres or of links.
+    /// No routing of these links has a larger min cut, for want of fibres or of links. `None` if nothing cuts it, or
+    /// time ran out.
     pub min_cut_ceiling: Option<usize>,
     /// Whether `after` meets `bound`: in its min cut and their number, or in its unreliability.
     pub meets_bound: bool,
@@ -36,6 +35,8 @@ pub struct Plan {
     pub programme: Option<Programme>,
     /// Whether the method ended by itself, and not for want of time.
     pub finished: bool,
+    /// The routes that could not be brought within the limits, if the plan was allowed to go on without.
+    pub stranded: Vec<Stranded>,
     /// What else the planner should know.
     pub warnings: Vec<String>,
 }
@@ -56,6 +57,20 @@ pub struct Step {
     pub after: Standing,
 }
 
+/// A route that no path within the limits was found for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stranded {
+    /// The link.
+    pub link: LinkId,
+    /// Which of its backup routes in the given network this is about, from 0; `None` for its working route.
+    pub backup: Option<usize>,
+    /// The limit that binds.
+    pub constraint: &'static str,
+    /// Whether it stays where it was, against that limit. Otherwise it has no route, and the figures count it as absent.
+    pub keeps_route: bool,
+}
+
 /// How good a network is, and what its routes cost.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -70,6 +85,8 @@ pub struct Standing {
     pub hops: usize,
     /// The length of all routes together, if every fibre in use has one.
     pub km: Option<f64>,
+    /// Whether time ran out before its figures were known. `min_cut` is then only a lower bound.
+    pub is_rough: bool,
 }
 
 /// How an integer programme ended.
@@ -84,11 +101,13 @@ pub struct Programme {
     pub proved_optimal: bool,
 }
 
+/// The nanoseconds that finding either layer's connectivity may take.
 const SEARCH_EFFORT: f64 = 2e10;
-/// The nanoseconds that counting one size past the min cut may add to each step.
-const EXTRA_SIZE_COST: f64 = 2e6;
+/// The share of the closing time for the first and last figures and the bound. The steps have what is left.
+const SHARE_FOR_ENDS: f64 = 0.7;
 
-pub(super) fn min_cut_ceiling(layout: &Layout, control: &Control) -> Result<Option<usize>> {
+/// The routers, with each lightpath as an edge that is its own risk.
+pub(super) fn logical_layer(layout: &Layout) -> System {
     let ends: Vec<_> = layout.paths.iter().map(|link| (link.a, link.b)).collect();
     let mut logical = System::single_layer(layout.network.routers().len(), &ends);
     // No one fibre takes down a link within one site, or a restorable one.
@@ -98,102 +117,37 @@ pub(super) fn min_cut_ceiling(layout: &Layout, control: &Control) -> Result<Opti
             edge.risks.clear();
         }
     }
+    logical
+}
+
+pub(super) fn min_cut_ceiling(layout: &Layout, control: &Control) -> Result<Option<usize>> {
     let physical = layout.fabric.system().with_terminals(&layout.router_sites());
-    Ok([min_cut_size(&logical, SEARCH_EFFORT, control)?, min_cut_size(&physical, SEARCH_EFFORT, control)?]
-        .into_iter()
-        .flatten()
-        .min())
-}
-
-/// The unreliability of a network, if the options call for one.
-pub(super) fn unreliability(
-    network: &Network,
-    terminals: &[RouterId],
-    options: &Options,
-    effort: Effort,
-    control: &Control,
-) -> Result<Option<Estimate>> {
-    let Some(model) = options.model_in_use() else { return Ok(None) };
-    let Question { system, probabilities, .. } = Question::new(network, &model, terminals)?;
-    let how = reliability::Options { accuracy: options.accuracy, ..Default::default() };
-    Ok(Some(
-        evaluate_system(&system, &probabilities, &how, effort, &control.without_time_budget().quiet())?.unreliability,
-    ))
-}
-
-struct Assessor<'a> {
-    options: &'a Options,
-    max_size: usize,
-    control: &'a Control,
-}
-
-impl Assessor<'_> {
-    fn standing(&self, network: &Network, terminals: &[RouterId], effort: Effort) -> Result<Standing> {
-        let counts = or_if_too_large(reliability::count_cuts(network, terminals, self.max_size, self.control), || {
-            Ok(Vec::new())
-        })?;
-        let counted = counts.iter().position(|count| *count != BigUint::ZERO);
-        let backups =
-            network.recoveries().flat_map(|(_, recovery)| &recovery.backup_routes).map(|backup| &backup.fibres);
-        let mut routes: Vec<&Route> = network.links().iter().map(|link| &link.route).chain(backups).collect();
-        // The physical bound is no routing.
-        if !network.is_layered() && !terminals.is_empty() {
-            routes.clear();
-        }
-        Ok(Standing {
-            min_cut: if counted.is_some() { counted } else { reliability::min_cut(network, terminals, self.control)? },
-            counts,
-            unreliability: unreliability(network, terminals, self.options, effort, self.control)?,
-            hops: routes.iter().map(|route| route.len()).sum(),
-            km: routes.iter().try_fold(0.0, |sum, route| Some(sum + network.length_km(route)?)),
-        })
-    }
-
-    /// The steps that lead to `layout`, whose standing is `last`.
-    fn steps(&self, layout: &Layout, moves: &[Move], last: &Standing, progress: &Control) -> Result<Vec<Step>> {
-        // Links that are new or unrouted are absent until their step.
-        let routes_after = |done: usize| {
-            let mut routes: Vec<Option<&Route>> = layout.paths.iter().map(|path| path.original.as_ref()).collect();
-            moves[..done].iter().for_each(|(path, route)| routes[*path] = Some(route));
-            routes
-        };
-        let step = |(at, (path, route)): (usize, &Move)| {
-            progress.report("assessing the plan", at as f64 / moves.len() as f64);
-            let after = match at + 1 == moves.len() {
-                true => last.clone(),
-                false => self.standing(&layout.network_on(&routes_after(at + 1)), &[], Effort::BRIEF)?,
-            };
-            let (link, backup) = layout.place_of(*path);
-            let outward = |fibres: &Route| layout.paths[*path].directions(fibres).fibres;
-            Ok(Step { link, backup, old_route: routes_after(at)[*path].map(outward), new_route: outward(route), after })
-        };
-        moves.par_iter().enumerate().map(step).collect()
-    }
+    let of_links = min_cut_size(&logical_layer(layout), SEARCH_EFFORT, control)?;
+    Ok(of_links.into_iter().chain(min_cut_size(&physical, SEARCH_EFFORT, control)?).min())
 }
 
 impl Plan {
-    /// The plan that ends in `layout` by way of `moves`, in order.
+    /// The plan that ends in `layout` by way of `moves`, in order. It has the figures that `control` leaves time for.
     pub(super) fn new(layout: &Layout, moves: Vec<Move>, options: &Options, control: &Control) -> Result<Self> {
-        let patient = control.without_time_budget();
-        patient.report("assessing the plan", 0.0);
-        let (network, quiet) = (layout.to_network(), patient.quiet());
-        let min_cut = reliability::min_cut(&network, &[], &quiet)?.unwrap_or(0).min(reliability::MAX_CUT_SIZE - 1);
-        let one_more = AllSubsets::cost_of(&layout.system()?, min_cut + 1) <= EXTRA_SIZE_COST;
-        let assessor = Assessor { options, max_size: min_cut + usize::from(one_more), control: &quiet };
-
-        let (start, bound) = (layout.network, reliability::physical_bound(&network, &[]));
-        let (before, (after, bound)) = rayon::join(
-            || start.require_routes().ok().map(|()| assessor.standing(start, &[], Effort::CAREFUL)).transpose(),
+        control.report("assessing the plan", 0.0);
+        let (network, first) = (layout.to_whole_network(), &control.with_share_of_time(SHARE_FOR_ENDS).quiet());
+        let assessor = Assessor::new(layout, options, &first.with_share_of_time(0.3))?;
+        let min_cut_ceiling = match min_cut_ceiling(layout, &first.with_share_of_time(0.3)) {
+            Err(Error::OutOfTime) => None,
+            found => found?,
+        };
+        let given = Layout::new(layout.network, layout.fabric, &Default::default())?;
+        let has_routes = layout.network.require_routes().is_ok();
+        let (after, (before, bound)) = rayon::join(
+            || assessor.of_layout(layout, &first.with_share_of_time(0.6)),
             || {
-                (
-                    assessor.standing(&network, &[], Effort::CAREFUL),
-                    bound.map(|(physical, sites)| assessor.standing(&physical, &sites, Effort::CAREFUL)),
-                )
+                let before = has_routes.then(|| assessor.of_layout(&given, &first.with_share_of_time(0.5)));
+                (before.transpose(), assessor.of_bound(&network, first))
             },
         );
-        let (before, after, bound) = (before?, after?, bound.transpose()?.unwrap_or_default());
-
-        let steps = assessor.steps(layout, &moves, &after, &patient)?;
+        let (before, after, bound) = (before?, after?, bound?);
+        let effort = effort_between(before.iter().chain([&after]).filter_map(|standing| standing.unreliability));
+        let steps = assessor.steps(layout, &moves, &after, effort, control)?;
 
         let meets_bound = match (options.objective, after.unreliability, bound.unreliability) {
             (Objective::Unreliability, Some(own), Some(least)) => own.meets(&least),
@@ -204,18 +158,52 @@ impl Plan {
                         .is_none_or(|size| after.counts.get(size).is_some_and(|n| bound.counts.get(size) == Some(n)))
             }
         };
-        let min_cut_ceiling = min_cut_ceiling(layout, &quiet)?;
-        Ok(Self {
+        let mut plan = Self {
             network,
             steps,
             before,
+            meets_bound: meets_bound && !(after.is_rough || bound.is_rough),
             after,
             bound,
             min_cut_ceiling,
-            meets_bound,
             programme: None,
             finished: true,
+            stranded: stranded(layout),
             warnings: Vec::new(),
-        })
+        };
+        plan.warnings = plan.remarks();
+        Ok(plan)
     }
+
+    fn remarks(&self) -> Vec<String> {
+        let mut remarks = Vec::new();
+        for (keeps_route, fate) in [(true, "stay where they are"), (false, "have no route, and count as absent")] {
+            let name = |one: &Stranded| {
+                let backup = one.backup.map(|number| format!("backup {} of ", number + 1)).unwrap_or_default();
+                format!("{backup}{} ({})", quoted(&self.network[one.link].id), one.constraint)
+            };
+            let names: Vec<String> =
+                self.stranded.iter().filter(|one| one.keeps_route == keeps_route).map(name).collect();
+            if !names.is_empty() {
+                remarks
+                    .push(format!("these cannot be routed within the limits, so they {fate}: {}", some_of(&names, 10)));
+            }
+        }
+        let rough = self.steps.iter().filter(|step| step.after.is_rough).count();
+        if rough > 0 {
+            remarks.push(format!("time ran out before the figures of {rough} of the steps were worked out"));
+        }
+        remarks
+    }
+}
+
+fn stranded(layout: &Layout) -> Vec<Stranded> {
+    let mut stranded = Vec::new();
+    for (at, path) in layout.paths.iter().enumerate() {
+        let (Some(constraint), Some(link)) = (path.stranded_by, path.link()) else { continue };
+        let earlier = layout.paths[..at].iter().filter(|other| other.role == path.role).count();
+        let backup = (path.role == Role::Backup(link)).then_some(earlier);
+        stranded.push(Stranded { link, backup, constraint, keeps_route: !path.is_left_out });
+    }
+    stranded
 }

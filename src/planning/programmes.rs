@@ -1,4 +1,4 @@
-//! The integer programmes that route all links at once: SURVIVE, MCF_MinCut and MCLST.
+//! The integer programmes that route all links at once: SURVIVE, multicommodity flow and MCLST.
 //!
 //! Each starts from a heuristic routing, which is also the answer if time runs out first.
 
@@ -13,7 +13,7 @@ use crate::engine::graph::Flows;
 use crate::engine::steiner::Steiner;
 use crate::error::{Error, Result, in_time};
 use crate::network::FibreId;
-use crate::routing::{Escape, FailureSets, Layout, PathVars, Search};
+use crate::routing::{Escape, FailureSets, Layout, Lightpath, PathVars, Search};
 use crate::solver::{Model, Solution, Status, Var};
 
 /// The most links times fibres in a programme.
@@ -75,7 +75,7 @@ impl AllPaths {
                 link,
                 self.paths[link]
                     .route(layout.fabric, solution)
-                    .filter(|route| layout.fabric.broken_by(route).is_none())?,
+                    .filter(|route| layout.fabric.broken_by(layout.ends(link), route).is_none())?,
             );
         }
         solution.is_feasible().then_some(read)
@@ -139,14 +139,31 @@ pub(super) fn survive(layout: &mut Layout, options: &Options, control: &Control)
     Ok(outcome(hops(layout), bound))
 }
 
-pub(super) fn mcf_min_cut(layout: &mut Layout, options: &Options, control: &Control) -> Result<Programme> {
+/// What each link weighs in the load of a fibre.
+#[derive(Clone, Copy)]
+pub(super) enum Weights {
+    Uniform,
+    /// 1 over the logical min cut between its ends.
+    ByMinCut,
+}
+
+/// The least load on the busiest fibre: section VIII-A of Lee, Lee and Modiano, "Reliability in Layered Networks With
+/// Random Link Failures".
+pub(super) fn least_load(
+    layout: &mut Layout,
+    weights: Weights,
+    options: &Options,
+    control: &Control,
+) -> Result<Programme> {
     let (fabric, mut programme) = (layout.fabric, AllPaths::new(layout, |model| model.binary(0.0))?);
     let mut flows = Flows::undirected(layout.network.routers().len(), layout.paths.iter().map(|link| (link.a, link.b)));
-    let weights: Vec<f64> = layout
-        .paths
-        .iter()
-        .map(|link| 1.0 / flows.maximum(link.a, |router| router == link.b, usize::MAX) as f64)
-        .collect();
+    let weigh = |link: &Lightpath| match weights {
+        Weights::ByMinCut if link.a != link.b => {
+            1.0 / flows.maximum(link.a, |router| router == link.b, usize::MAX) as f64
+        }
+        _ => 1.0,
+    };
+    let weights: Vec<f64> = layout.paths.iter().map(weigh).collect();
     let loads = |layout: &Layout, without: Option<usize>| {
         let mut loads = vec![0.0; fabric.ends.len()];
         for link in (0..weights.len()).filter(|&link| Some(link) != without) {

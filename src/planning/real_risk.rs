@@ -3,15 +3,16 @@
 //! The cut vector takes all fibres for equally likely to fail, and knows nothing of sites and risk groups. A move that
 //! spares a pair of fibres can put two links in one duct.
 
-use super::optimiser::Optimiser;
-use super::plan::unreliability;
+use super::assess::unreliability;
+use super::list_optimiser::ListOptimiser;
+use super::optimiser::Optimise;
 use super::{Objective, Options, Plan};
 use crate::digits::{lower_bound, upper_bound};
 use crate::engine::Control;
 use crate::error::{Result, in_time, unless_too_large};
 use crate::network::{Network, Route, RouterId};
 use crate::reliability::{Change, Effort, Loss, compare_unreliability, physical_bound};
-use crate::routing::{Layout, Search};
+use crate::routing::{Layout, Scoring, Search};
 
 /// A smaller gain is not worth a second plan.
 const WORTH_A_WORD: f64 = 0.05;
@@ -32,22 +33,20 @@ pub(super) fn is_surely_no_worse(
     Ok(compared.change == Change::NoWorse)
 }
 
-/// Takes `search` back to `start`, and makes only those of `moves` that raise neither its own score nor that of the
-/// likeliest real failures.
-pub(super) fn keep_harmless_moves<'a>(
-    search: &mut Search<'a>,
-    start: &Layout<'a>,
+/// Takes `search` back to `start`, and makes only those of `moves` that raise neither its own score nor that of
+/// `judge`, which is at `start` and weighs the real failures.
+pub(super) fn keep_harmless_moves<S: Scoring>(
+    search: &mut Search<S>,
+    judge: &mut Search<impl Scoring>,
+    start: &Layout,
     mut moves: Vec<(usize, Route)>,
-    options: &Options,
 ) -> Result<()> {
-    let (real, control) = (by_unreliability(options), search.control.without_time_budget().quiet());
-    let mut judge = Optimiser::new(start.clone(), &real, &control)?.search;
     search.adopt(start);
     // One move can make another harmless.
     loop {
         let mut left = Vec::new();
         for (link, route) in moves.iter().cloned() {
-            control.check()?;
+            judge.control.check()?;
             let old = search.layout.paths[link].route.clone();
             let (counted, likely) = (search.hazards(link), judge.hazards(link));
             let is_harmless = counted.cost(&route) <= counted.cost(&old) && likely.cost(&route) <= likely.cost(&old);
@@ -71,7 +70,7 @@ pub(super) fn by_unreliability(options: &Options) -> Options {
 /// The first local optimum by unreliability from `layout`.
 pub(super) fn descend_by_unreliability(layout: &Layout, options: &Options, control: &Control) -> Result<Network> {
     let options = by_unreliability(options);
-    let mut optimiser = Optimiser::new(layout.clone(), &options, control)?;
+    let mut optimiser = ListOptimiser::new(layout.clone(), &options, control)?;
     in_time(optimiser.descend())?;
     Ok(optimiser.search.layout.to_network())
 }
@@ -93,7 +92,7 @@ pub(super) fn advise(
             .push(format!("under the real failure data, this plan raises the unreliability from {before} to {after}"));
     }
     let least = plan.bound.unreliability.map_or(0.0, |bound| bound.value);
-    if options.objective == Objective::CutVector {
+    if options.objective == Objective::CutVector && plan.network.require_routes().is_ok() {
         plan.warnings.extend(better_objective(&plan.network, after.value / least, options, search, control)?);
     }
     Ok(())
@@ -128,7 +127,8 @@ pub(super) fn better_objective(
 /// How many times as often `network` is cut as the fibres between its routers' sites are.
 pub(super) fn gap_to_bound(network: &Network, options: &Options, control: &Control) -> Result<f64> {
     let of = |network: &Network, terminals: &[RouterId]| -> Result<f64> {
-        Ok(unreliability(network, terminals, options, Effort::BRIEF, control)?.map_or(0.0, |estimate| estimate.value))
+        Ok(unreliability(network, terminals, options, Some(Effort::BRIEF), control)?
+            .map_or(0.0, |estimate| estimate.value))
     };
     let Some((physical, sites)) = physical_bound(network, &[]) else { return Ok(1.0) };
     Ok(of(network, &[])? / of(&physical, &sites)?)

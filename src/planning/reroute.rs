@@ -1,71 +1,139 @@
 //! Moving lightpaths to better routes.
 
 use super::baseline::run_with_baseline;
-use super::optimiser::Optimiser;
-use super::order::{best_order, in_any_order};
+use super::list_optimiser::ListOptimiser;
+use super::near_optimiser::NearOptimiser;
+use super::optimiser::{Optimise, is_large};
+use super::order::{Move, best_order, in_any_order};
 use super::paper_moves::PaperRouter;
 use super::real_risk::{
-    advise, better_objective, descend_by_unreliability, gap_to_bound, is_surely_no_worse, keep_harmless_moves,
+    advise, better_objective, by_unreliability, descend_by_unreliability, gap_to_bound, is_surely_no_worse,
+    keep_harmless_moves,
 };
-use super::{MoveMethod, Objective, Options, Plan, Programme};
+use super::timetable::Timetable;
+use super::{Limits, MoveMethod, Objective, Options, Plan, Programme};
 use crate::engine::Control;
 use crate::error::{Result, in_time};
 use crate::network::Network;
-use crate::routing::{Fabric, Layout, Search};
+use crate::routing::{Fabric, Layout, Scoring, Search};
 use crate::solver::Solver;
+
+/// What a search leaves to be written up.
+struct Outcome<'a> {
+    layout: Layout<'a>,
+    moves: Vec<Move>,
+    finished: bool,
+    programme: Option<Programme>,
+    warnings: Vec<String>,
+}
 
 /// Which routes to move, backups included, where to, and in what order. Links without a route get one.
 ///
 /// The result is never worse than the network as given, unless that breaks the constraints. By the default method,
 /// that holds for its real unreliability too. When the time budget runs out, it is the best found so far.
 pub fn reroute(network: &Network, method: MoveMethod, options: &Options, control: &Control) -> Result<Plan> {
+    reroute_within(network, method, options, &Limits::default(), control)
+}
+
+/// [`reroute`] within further limits.
+pub fn reroute_within(
+    network: &Network,
+    method: MoveMethod,
+    options: &Options,
+    limits: &Limits,
+    control: &Control,
+) -> Result<Plan> {
     options.check(network, method)?;
-    let (fabric, patient) = (Fabric::new(network, &options.constraints)?, control.without_time_budget());
+    let (fabric, mut times) =
+        (Fabric::within(network, &options.constraints, limits)?, Timetable::new(network, control));
+    if matches!(method, MoveMethod::Programme { .. }) {
+        times.search = Solver::budget(&times.search);
+    }
     let mut start = Layout::new(network, &fabric, &options.constraints)?;
-    start.repair(&fabric.lengths, &patient)?;
-    let control =
-        &if matches!(method, MoveMethod::Programme { .. }) { Solver::budget(control) } else { control.clone() };
-    let mut optimiser = Optimiser::new(start.clone(), options, control)?;
-    let mut warnings = Vec::new();
+    start.repair(&fabric.lengths, &times.closing)?;
+
+    let outcome = if method != MoveMethod::Auto {
+        by_published_method(&start, method, options, &times.search)?
+    } else if is_large(&start) {
+        let mut optimiser = NearOptimiser::new(start.clone(), options, &times.search)?;
+        let finished = optimiser.run(&times.checks)?;
+        conclude(optimiser, finished, &start, options, &times.checks)?
+    } else {
+        let mut optimiser = ListOptimiser::new(start.clone(), options, &times.search)?;
+        let finished = run_with_baseline(&mut optimiser, options, &times.checks)?;
+        conclude(optimiser, finished, &start, options, &times.checks)?
+    };
+    let Outcome { layout, moves, finished, programme, warnings } = outcome;
+    let mut plan = Plan { programme, finished, ..Plan::new(&layout, moves, options, &times.closing)? };
     if start.moves() > 0 {
-        warnings.push(format!(
+        plan.warnings.push(format!(
             "the constraints forced {} of the links to move, whatever that did to reliability",
             start.moves()
         ));
     }
-
-    let (moves, finished, programme) = if method == MoveMethod::Auto {
-        let finished = run_with_baseline(&mut optimiser, options)?;
-        warnings.extend(hold_to_real_risk(&mut optimiser.search, &start, options)?);
-        (best_order(&optimiser.search)?, finished, None)
-    } else {
-        let mut router = PaperRouter::new(method, options.solver, &fabric, control);
-        let mut moves = in_any_order(&start);
-        let finished = in_time(router.descend(&mut optimiser, &mut moves))?;
-        let programme = Programme { objective: None, bound: None, proved_optimal: router.all_proved && finished };
-        (moves, finished && router.all_proved, matches!(method, MoveMethod::Programme { .. }).then_some(programme))
-    };
-    warnings.extend(optimiser.limit.take());
-    let layout = &optimiser.search.layout;
-    let mut plan = Plan { programme, finished, warnings, ..Plan::new(layout, moves, options, control)? };
+    plan.warnings.extend(warnings);
     // With few moves allowed, those spent on cuts are in the way.
-    let from = if start.max_moves.is_some() { &start } else { layout };
-    advise(&mut plan, options, |control| descend_by_unreliability(from, options, control), control)?;
+    let from = if start.is_rationed() { &start } else { &layout };
+    advise(&mut plan, options, |control| descend_by_unreliability(from, options, control), &times.search)?;
     Ok(plan)
 }
 
+fn by_published_method<'a>(
+    start: &Layout<'a>,
+    method: MoveMethod,
+    options: &'a Options,
+    control: &'a Control,
+) -> Result<Outcome<'a>> {
+    let mut optimiser = ListOptimiser::new(start.clone(), options, control)?;
+    let (mut router, mut moves) =
+        (PaperRouter::new(method, options.solver, start.fabric, control), in_any_order(start));
+    let finished = in_time(router.descend(&mut optimiser, &mut moves))? && router.all_proved;
+    let programme = Programme { objective: None, bound: None, proved_optimal: finished };
+    Ok(Outcome {
+        warnings: optimiser.take_limit().into_iter().collect(),
+        layout: optimiser.search.layout,
+        moves,
+        finished,
+        programme: matches!(method, MoveMethod::Programme { .. }).then_some(programme),
+    })
+}
+
+/// Checks the result of the default method, and puts its moves in order.
+fn conclude<'a>(
+    mut optimiser: impl Optimise<'a>,
+    finished: bool,
+    start: &Layout,
+    options: &Options,
+    checks: &Control,
+) -> Result<Outcome<'a>> {
+    let mut warnings = Vec::from_iter(hold_to_real_risk(optimiser.search(), start, options, checks)?);
+    warnings.extend(optimiser.take_limit());
+    let moves = best_order(optimiser.search(), checks)?;
+    Ok(Outcome { layout: optimiser.search().layout.clone(), moves, finished, programme: None, warnings })
+}
+
 /// Takes back whatever of a search's result may raise the real unreliability, and says so.
-fn hold_to_real_risk<'a>(search: &mut Search<'a>, start: &Layout<'a>, options: &Options) -> Result<Option<String>> {
-    if is_surely_no_worse(&search.layout, start, options, search.control)? {
+fn hold_to_real_risk(
+    search: &mut Search<impl Scoring>,
+    start: &Layout,
+    options: &Options,
+    control: &Control,
+) -> Result<Option<String>> {
+    if is_surely_no_worse(&search.layout, start, options, &control.with_share_of_time(0.8))? {
         return Ok(None);
     }
-    if options.objective == Objective::Unreliability {
+    if options.objective == Objective::Unreliability || !in_time(control.check())? {
         search.adopt(start);
         return Ok(Some("no change was found that is surely an improvement".into()));
     }
-    let moves = best_order(search)?;
-    keep_harmless_moves(search, start, moves, options)?;
-    if !is_surely_no_worse(&search.layout, start, options, search.control)? {
+    let (real, brief) = (by_unreliability(options), control.with_share_of_time(0.6).quiet());
+    let moves = best_order(search, &brief.with_share_of_time(0.3))?;
+    in_time(if is_large(start) {
+        keep_harmless_moves(search, NearOptimiser::new(start.clone(), &real, &brief)?.search(), start, moves)
+    } else {
+        keep_harmless_moves(search, ListOptimiser::new(start.clone(), &real, &brief)?.search(), start, moves)
+    })?;
+    if !is_surely_no_worse(&search.layout, start, options, control)? {
         search.adopt(start);
     }
     Ok(Some("moves that give fewer small cuts were left out, as they may raise the real unreliability".into()))

@@ -151,6 +151,11 @@ impl Accuracy {
         self.seed
     }
 
+    /// With another error, which the caller vouches is below 1.
+    pub(crate) fn with_epsilon(self, epsilon: f64) -> Self {
+        Self { epsilon, ..self }
+    }
+
     /// For one of `parts` estimates that must all hold at once.
     pub(crate) fn shared_by(self, parts: f64) -> Self {
         Self { delta: self.delta / parts, ..self }

@@ -29,7 +29,7 @@ pub(crate) struct Comparison {
     pub old: Evaluation,
 }
 
-/// Compares two networks under the real failure data. The time budget does not apply.
+/// Compares two networks under the real failure data. When time runs out, it may be too close to tell.
 pub(crate) fn compare_unreliability(
     new: &Network,
     old: &Network,
@@ -37,7 +37,7 @@ pub(crate) fn compare_unreliability(
     accuracy: Accuracy,
     control: &Control,
 ) -> Result<Comparison> {
-    let control = control.without_time_budget().quiet();
+    let control = control.quiet();
     let look = |epsilon: f64| -> Result<Comparison> {
         // Two looks at two networks must all hold.
         let accuracy = Accuracy::new(epsilon, accuracy.delta(), accuracy.seed())?.shared_by(4.0);
@@ -64,5 +64,6 @@ pub(crate) fn compare_unreliability(
         Ok(Comparison { change, new, old })
     };
     let (first, finer) = (look(accuracy.epsilon())?, (accuracy.epsilon() / FINER).max(FINEST));
-    if first.change == Change::TooCloseToTell && finer < accuracy.epsilon() { look(finer) } else { Ok(first) }
+    let is_worth_a_look = first.change == Change::TooCloseToTell && finer < accuracy.epsilon();
+    if is_worth_a_look && control.check().is_ok() { look(finer) } else { Ok(first) }
 }

@@ -1,33 +1,19 @@
 //! The fibres that routes may take, and the limits on them.
 
-use super::{Hazards, RouteQuery, best_route};
+use std::sync::Arc;
+
+use dashmap::DashMap;
+
+use super::{Constraints, Hazards, Limits, RouteQuery, best_route};
 use crate::engine::graph::{Adjacency, PathFinder};
 use crate::engine::{Control, System};
 use crate::error::{Error, Faults, Result, quoted};
-use crate::network::{FibreId, LinkId, Network, Route, RouterId};
+use crate::network::{FibreId, Network, Route};
 
 /// A smaller flow is a solver's rounding.
 const LEAST_FLOW: f64 = 1e-6;
-
-/// What a plan must respect. The limits on routes hold for every link of the result, so a route
-/// that breaks one has to move.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Constraints {
-    /// The most routes, working or backup, that may end up elsewhere.
-    pub max_moves: Option<usize>,
-    /// Links that keep their routes.
-    pub pinned_links: Vec<LinkId>,
-    /// The longest route: the optical reach.
-    pub max_route_km: Option<f64>,
-    /// The most fibres in a route.
-    pub max_route_hops: Option<usize>,
-    /// The most routes on one fibre, backups included.
-    pub max_links_per_fibre: Option<usize>,
-    /// Fibres that no route may use.
-    pub forbidden_fibres: Vec<FibreId>,
-    /// The only pairs that a new link may join; empty for any.
-    pub allowed_pairs: Vec<(RouterId, RouterId)>,
-}
+/// The same lengths, added in another order, can differ by this share.
+pub(super) const ROUNDING: f64 = 1e-12;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Fabric {
@@ -36,10 +22,17 @@ pub(crate) struct Fabric {
     /// What "shorter" means: km if every fibre has a length, and otherwise hops.
     pub lengths: Vec<f64>,
     pub allowed: Vec<bool>,
-    /// Only set if `lengths` are km.
+    /// These three are only set if `lengths` are km.
     pub max_km: Option<f64>,
+    pub max_stretch: Option<f64>,
+    pub max_extra_km: Option<f64>,
     pub max_hops: Option<usize>,
     pub max_load: Option<usize>,
+    pub allow_unrouted: bool,
+    /// A fibre that does not count toward the shortest distances.
+    pub unmeasured: Option<FibreId>,
+    /// The shortest distances between sites that a limit on stretch has needed.
+    pub distances: Arc<DashMap<(usize, usize), f64>>,
 }
 
 impl Fabric {
@@ -52,8 +45,13 @@ impl Fabric {
             lengths,
             allowed,
             max_km: None,
+            max_stretch: None,
+            max_extra_km: None,
             max_hops: None,
             max_load: None,
+            allow_unrouted: false,
+            unmeasured: None,
+            distances: Arc::default(),
         }
     }
 
@@ -81,6 +79,22 @@ impl Fabric {
         })
     }
 
+    pub fn within(network: &Network, constraints: &Constraints, limits: &Limits) -> Result<Self> {
+        let Limits { max_stretch, max_extra_km, allow_unrouted } = *limits;
+        if let Some(stretch) = max_stretch.filter(|stretch| stretch.is_nan() || *stretch < 1.0) {
+            return Err(Error::invalid("constraints.max_stretch", format!("{stretch} is not a factor of 1 or more")));
+        }
+        if let Some(km) = max_extra_km.filter(|km| km.is_nan() || *km < 0.0) {
+            return Err(Error::invalid("constraints.max_extra_km", format!("{km} is not a length of 0 or more")));
+        }
+        if max_stretch.is_some() || max_extra_km.is_some() {
+            Self::require_lengths(network, "a limit on distance")?;
+        }
+        let [max_stretch, max_extra_km] =
+            [max_stretch, max_extra_km].map(|limit| limit.filter(|most| most.is_finite()));
+        Ok(Self { max_stretch, max_extra_km, allow_unrouted, ..Self::new(network, constraints)? })
+    }
+
     pub fn require_lengths(network: &Network, user: &str) -> Result<()> {
         let mut faults = Faults::default();
         for (at, fibre) in network.fibres().iter().enumerate().filter(|(_, fibre)| fibre.length_km.is_none()) {
@@ -104,12 +118,30 @@ impl Fabric {
         route.iter().map(|fibre| self.lengths[fibre.0]).sum()
     }
 
-    /// The first limit on single routes that `route` breaks.
-    pub fn broken_by(&self, route: &[FibreId]) -> Option<&'static str> {
+    /// The longest that the limit on stretch lets a route between two sites be.
+    fn stretched(&self, ends: (usize, usize)) -> Option<f64> {
+        let stretch = self.max_stretch?;
+        let distance = || {
+            let path = self
+                .finder()
+                .path(ends.0, ends.1, |fibre| (self.unmeasured != Some(FibreId(fibre))).then(|| self.lengths[fibre]));
+            path.map_or(f64::INFINITY, |path| path.into_iter().map(|fibre| self.lengths[fibre]).sum())
+        };
+        Some(stretch * *self.distances.entry(ends).or_insert_with(distance) * (1.0 + ROUNDING))
+    }
+
+    /// The longest that a route between two sites may be.
+    pub fn km_limit(&self, ends: (usize, usize)) -> Option<f64> {
+        self.max_km.into_iter().chain(self.stretched(ends).filter(|km| km.is_finite())).reduce(f64::min)
+    }
+
+    /// The first limit on single routes that `route` between `ends` breaks.
+    pub fn broken_by(&self, ends: (usize, usize), route: &[FibreId]) -> Option<&'static str> {
         let limits = [
             ("forbidden_fibres", route.iter().any(|fibre| !self.allowed[fibre.0])),
             ("max_route_hops", self.max_hops.is_some_and(|most| route.len() > most)),
             ("max_route_km", self.max_km.is_some_and(|most| self.length(route) > most)),
+            ("max_stretch", self.stretched(ends).is_some_and(|most| self.length(route) > most)),
         ];
         limits.into_iter().find(|limit| limit.1).map(|limit| limit.0)
     }
@@ -122,7 +154,7 @@ impl Fabric {
         usable: &dyn Fn(usize) -> bool,
         control: &Control,
     ) -> Result<Option<Route>> {
-        let query = RouteQuery { ends, lengths, usable, to_beat: None };
+        let query = RouteQuery::new(ends, lengths, usable);
         Ok(best_route(self, &Hazards::default(), &query, control)?.0.map(|found| found.route))
     }
 
@@ -142,11 +174,12 @@ impl Fabric {
     pub fn binding(&self, ends: (usize, usize), control: &Control) -> Result<&'static str> {
         let mut trial = Self::plain(self.adjacency.nodes(), self.ends.clone());
         trial.lengths.clone_from(&self.lengths);
-        for limit in ["physical", "forbidden_fibres", "max_route_hops", "max_route_km"] {
+        for limit in ["physical", "forbidden_fibres", "max_route_hops", "max_route_km", "max_stretch"] {
             match limit {
                 "forbidden_fibres" => trial.allowed.clone_from(&self.allowed),
                 "max_route_hops" => trial.max_hops = self.max_hops,
                 "max_route_km" => trial.max_km = self.max_km,
+                "max_stretch" => trial.max_stretch = self.max_stretch,
                 _ => {}
             }
             if trial.shortest(ends, &self.lengths, &|_| true, control)?.is_none() {

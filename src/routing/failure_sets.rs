@@ -1,5 +1,6 @@
 //! The failure sets by which routings are judged, each with a weight.
 
+use super::Hazards;
 use super::shortlist::MAX_SHARE;
 use crate::engine::binomial::rough;
 use crate::engine::subsets::next_subset;
@@ -11,7 +12,7 @@ pub(crate) type Weight = u128;
 
 /// The most sets, and the bytes that each takes besides its bits.
 const MAX_SETS: f64 = 3e7;
-const SET_BYTES: f64 = 44.0;
+const SET_BYTES: f64 = 52.0;
 
 #[derive(Default)]
 pub(crate) struct FailureSets {
@@ -22,6 +23,8 @@ pub(crate) struct FailureSets {
     /// The fibres that each set takes down, end to end, and where each list ends.
     down: Vec<u32>,
     ends: Vec<u32>,
+    /// The same as masks, if there are at most 64 fibres.
+    masks: Vec<u64>,
     /// A copy of some sets is covered by the lease of the whole.
     _lease: Option<Lease>,
 }
@@ -78,9 +81,13 @@ impl FailureSets {
         if set.is_multiple_of(Block::LANES) {
             self.up.resize(self.up.len() + self.fibres, Block::ALL);
         }
+        let start = self.down.len();
         for fibre in down {
             self.up[set / Block::LANES * self.fibres + fibre].set(set, false);
             self.down.push(fibre as u32);
+        }
+        if self.fibres <= 64 {
+            self.masks.push(self.down[start..].iter().fold(0, |mask, fibre| mask | 1 << fibre));
         }
         self.weights.push(weight);
         self.ends.push(self.down.len() as u32);
@@ -105,6 +112,19 @@ impl FailureSets {
 
     pub fn fibres_up(&self, block: usize) -> &[Block] {
         &self.up[block * self.fibres..][..self.fibres]
+    }
+
+    /// Some sets as hazards, in the order given.
+    pub(super) fn hazards(&self, count: usize, sets: impl Iterator<Item = usize>) -> Hazards {
+        if self.masks.is_empty() {
+            return Hazards::new(self.fibres, count, sets.map(|set| self.set(set)));
+        }
+        let (mut weights, mut masks) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        sets.for_each(|set| {
+            weights.push(self.weights[set]);
+            masks.push(self.masks[set]);
+        });
+        Hazards::of_masks(self.fibres, weights, &masks)
     }
 
     /// A set's weight, and the fibres that it takes down.

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::fabric::ROUNDING;
 use super::{Constraints, Diversity, Fabric, Lightpath, Role};
 use crate::compiled::Compiled;
 use crate::engine::System;
@@ -19,6 +20,8 @@ pub(crate) struct Layout<'a> {
     /// By fibre: the lightpaths on it.
     pub(super) load: Vec<usize>,
     pub max_moves: Option<usize>,
+    /// The most km of all routes together.
+    pub(super) max_total_km: Option<f64>,
     /// Keeps the routes of one link apart, if any link has several.
     pub(super) diversity: Option<Arc<Diversity>>,
 }
@@ -27,7 +30,8 @@ impl<'a> Layout<'a> {
     /// The network as it stands, which may break the constraints: see [`Self::repair`].
     pub fn new(network: &'a Network, fabric: &'a Fabric, constraints: &Constraints) -> Result<Self> {
         let (load, max_moves) = (vec![0; fabric.ends.len()], constraints.max_moves);
-        let mut layout = Self { fabric, network, paths: Vec::new(), load, max_moves, diversity: None };
+        let mut layout =
+            Self { fabric, network, paths: Vec::new(), load, max_moves, max_total_km: None, diversity: None };
         for (id, link) in (0..).map(LinkId).zip(network.links()) {
             let back = &network.recovery(id).return_route;
             let mut path = Lightpath::given((link.a.0, link.b.0), Role::Working(id), &link.route, back);
@@ -89,6 +93,12 @@ impl<'a> Layout<'a> {
         router_sites(self.network)
     }
 
+    /// The links in service that are restorable.
+    pub(super) fn restorable_links(&self) -> Vec<LinkId> {
+        let restorable = self.network.recoveries().filter(|(_, recovery)| recovery.restorable);
+        restorable.map(|(link, _)| link).filter(|link| !self.paths[link.0].is_left_out).collect()
+    }
+
     pub fn push(&mut self, path: Lightpath) {
         path.route.iter().for_each(|fibre| self.load[fibre.0] += 1);
         self.paths.push(path);
@@ -137,7 +147,32 @@ impl<'a> Layout<'a> {
     /// The first limit on single routes that a path would break on `fibres`, in either direction.
     pub(super) fn broken_by(&self, path: usize, fibres: &[FibreId]) -> Option<&'static str> {
         let directions = self.paths[path].directions(fibres);
-        self.fabric.broken_by(&directions.fibres).or_else(|| self.fabric.broken_by(&directions.return_fibres))
+        let broken_by = |route: &Route| self.fabric.broken_by(self.ends(path), route);
+        broken_by(&directions.fibres).or_else(|| broken_by(&directions.return_fibres))
+    }
+
+    /// The length of a path on `fibres`, on its way out.
+    pub fn km_of(&self, path: usize, fibres: &[FibreId]) -> f64 {
+        self.fabric.length(self.paths[path].outward(fibres))
+    }
+
+    pub(super) fn total_km(&self) -> f64 {
+        (0..self.paths.len()).map(|path| self.km_of(path, &self.paths[path].route)).sum()
+    }
+
+    /// How much longer the routes together may yet get.
+    pub fn km_left(&self) -> Option<f64> {
+        self.max_total_km.map(|most| most * (1.0 + ROUNDING) - self.total_km())
+    }
+
+    /// The longest route that those km let a path take.
+    pub(super) fn km_open_to(&self, path: usize) -> Option<f64> {
+        self.km_left().map(|left| left + self.km_of(path, &self.paths[path].route))
+    }
+
+    /// Whether one move can use up what another needs, wherever they are.
+    pub fn is_rationed(&self) -> bool {
+        self.max_moves.is_some() || self.max_total_km.is_some()
     }
 
     pub fn moves(&self) -> usize {
@@ -153,7 +188,8 @@ impl<'a> Layout<'a> {
 
     /// Moves a path, unless that breaks a constraint or leaves no way to carry all moves out.
     pub fn try_set(&mut self, path: usize, route: &Route) -> bool {
-        let fits = route.iter().map(|fibre| fibre.0).all(self.open_to(path));
+        let fits = route.iter().map(|fibre| fibre.0).all(self.open_to(path))
+            && self.km_open_to(path).is_none_or(|most| self.km_of(path, route) <= most);
         if !fits || !self.may_move(path) || self.broken_by(path, route).is_some() {
             return false;
         }
@@ -236,18 +272,26 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// The network of the lightpaths that are in service.
     pub fn to_network(&self) -> Network {
-        self.network_on(&self.paths.iter().map(|path| Some(&path.route)).collect::<Vec<_>>())
+        self.network_on(&self.paths.iter().map(|path| (!path.is_left_out).then_some(&path.route)).collect::<Vec<_>>())
+    }
+
+    /// The same with every link: those that are left out have no route.
+    pub fn to_whole_network(&self) -> Network {
+        let is_kept =
+            |path: &Lightpath| matches!(path.role, Role::Working(_)) || !path.is_left_out || path.original.is_some();
+        self.network_on(&self.paths.iter().map(|path| is_kept(path).then_some(&path.route)).collect::<Vec<_>>())
     }
 
     /// The network with each lightpath on these fibres. One with none is absent, and so is a link with no working route.
-    pub fn network_on(&self, routes: &[Option<&Route>]) -> Network {
+    fn network_on(&self, routes: &[Option<&Route>]) -> Network {
         let network = self.network;
         let (mut links, mut recovery) = (Vec::new(), Vec::<Recovery>::new());
         let mut new_id = vec![None; network.links().len()];
         for (path, route) in self.paths.iter().zip(routes) {
             let Some(route) = route.map(|route| path.directions(route)) else { continue };
-            let (id, restorable) = match path.role {
+            let (id, (a, b), restorable) = match path.role {
                 Role::Backup(link) => {
                     if let Some(LinkId(at)) = new_id[link.0] {
                         recovery[at].backup_routes.push(route);
@@ -256,11 +300,11 @@ impl<'a> Layout<'a> {
                 }
                 Role::Working(link) => {
                     new_id[link.0] = Some(LinkId(links.len()));
-                    (network[link].id.clone(), network.recovery(link).restorable)
+                    (network[link].id.clone(), (network[link].a, network[link].b), network.recovery(link).restorable)
                 }
-                Role::NewLink => (String::new(), false),
+                Role::NewLink => (String::new(), (RouterId(path.a), RouterId(path.b)), false),
             };
-            links.push(Link { id, a: RouterId(path.a), b: RouterId(path.b), route: route.fibres });
+            links.push(Link { id, a, b, route: route.fibres });
             recovery.push(Recovery { return_route: route.return_fibres, backup_routes: Vec::new(), restorable });
         }
         network.name_links(&mut links);

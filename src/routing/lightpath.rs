@@ -13,6 +13,10 @@ pub(crate) struct Lightpath {
     /// Those that it is on now, if it is in service.
     pub original: Option<Route>,
     pub is_pinned: bool,
+    /// The limit that it could not be routed within, if the plan goes on regardless.
+    pub stranded_by: Option<&'static str>,
+    /// Whether it is out of service. It then joins its first router to itself, so that paths keep their numbers.
+    pub is_left_out: bool,
     /// How it was given, if its two directions differ. Any route that it moves to takes both.
     two_ways: Option<Box<BackupRoute>>,
 }
@@ -28,7 +32,17 @@ pub(crate) enum Role {
 impl Lightpath {
     /// That of a new link.
     pub fn new(a: usize, b: usize, route: Route) -> Self {
-        Self { a, b, role: Role::NewLink, route, original: None, is_pinned: false, two_ways: None }
+        Self {
+            a,
+            b,
+            role: Role::NewLink,
+            route,
+            original: None,
+            is_pinned: false,
+            stranded_by: None,
+            is_left_out: false,
+            two_ways: None,
+        }
     }
 
     /// One that is in service on these fibres.
@@ -47,8 +61,17 @@ impl Lightpath {
         }
     }
 
+    pub fn leave_out(&mut self) {
+        (self.b, self.is_pinned, self.is_left_out) = (self.a, true, true);
+    }
+
     pub fn has_moved(&self) -> bool {
         self.original.as_ref().is_some_and(|original| *original != self.route)
+    }
+
+    /// Those of `fibres` that it takes on the way out, if it is on them.
+    pub fn outward<'f>(&self, fibres: &'f [FibreId]) -> &'f [FibreId] {
+        if self.two_ways.is_none() { fibres } else { &fibres[..self.directions(fibres).fibres.len()] }
     }
 
     /// Its two directions, if it is on `fibres`.

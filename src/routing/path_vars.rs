@@ -37,7 +37,7 @@ impl PathVars {
         if let Some(most) = fabric.max_hops {
             model.at_most(fibres.clone().flat_map(|fibre| path.on(fibre, 1.0)), most as f64);
         }
-        if let Some(most) = fabric.max_km {
+        if let Some(most) = fabric.km_limit(ends) {
             model.at_most(fibres.flat_map(|fibre| path.on(fibre, fabric.lengths[fibre])), most);
         }
         path

@@ -1,6 +1,10 @@
-//! The rule for bundles, applied to 512 failure sets at once.
+//! The rule for bundles, for one failure set or 512 at once.
 
+use std::sync::Arc;
+
+use super::Layout;
 use crate::engine::Block;
+use crate::network::LinkId;
 
 /// A bundle that needs more than one of its links.
 #[derive(Clone, Debug)]
@@ -13,6 +17,10 @@ pub(super) struct Quorum {
 impl Quorum {
     pub fn holds(&self, edge: usize) -> bool {
         self.members.iter().any(|edges| edges.contains(&edge))
+    }
+
+    pub fn has_enough(&self, is_up: impl Fn(usize) -> bool) -> bool {
+        self.members.iter().filter(|edges| edges.iter().any(|&edge| is_up(edge))).count() >= self.needed
     }
 
     /// The sets under which enough links are up, if the edge `granted` is taken to be.
@@ -28,6 +36,25 @@ impl Quorum {
         }
         at_least[self.needed]
     }
+}
+
+/// The bundles of a layout, in a graph with an edge for each lightpath and then one for each of `restorable`.
+pub(super) fn quorums(layout: &Layout, restorable: &[LinkId]) -> Arc<[Quorum]> {
+    let mut bundles = layout.network.bundles().iter().filter(|bundle| bundle.min_links > 1).peekable();
+    if bundles.peek().is_none() {
+        return Arc::default();
+    }
+    let mut edges_of = vec![Vec::new(); layout.network.links().len()];
+    let owners = layout
+        .paths
+        .iter()
+        .map(|path| path.link().filter(|_| !path.is_left_out))
+        .chain(restorable.iter().copied().map(Some));
+    for (edge, link) in owners.enumerate() {
+        link.iter().for_each(|link| edges_of[link.0].push(edge));
+    }
+    let members = |links: &[LinkId]| links.iter().map(|link| edges_of[link.0].clone()).collect();
+    bundles.map(|bundle| Quorum { members: members(&bundle.links), needed: bundle.min_links }).collect()
 }
 
 /// The edges that count as up: those of `up` whose bundles have enough links.

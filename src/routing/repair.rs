@@ -1,6 +1,6 @@
 //! Gives every lightpath a route that meets the constraints, or says which constraint stands in the way.
 
-use super::{Layout, RouteQuery};
+use super::{Layout, Lightpath, Role, RouteQuery};
 use crate::engine::Control;
 use crate::error::{Error, Result, quoted};
 use crate::network::{FibreId, Route};
@@ -12,26 +12,26 @@ const TOLL_STEP: f64 = 0.3;
 
 impl Layout<'_> {
     /// Routes the lightpaths that have no route, and moves those that break a constraint, each the shortest way by
-    /// `lengths` that keeps clear of its link's other routes. An error names the constraint that binds.
+    /// `lengths` that keeps clear of its link's other routes. An error names the constraint that binds, unless the
+    /// fabric allows such lightpaths to be stranded.
     pub fn repair(&mut self, lengths: &[f64], control: &Control) -> Result<()> {
         for path in 0..self.paths.len() {
-            let (a, b) = self.ends(path);
-            let broken = self.broken_by(path, &self.paths[path].route);
-            if let (Some(limit), true) = (broken, self.paths[path].is_pinned) {
-                let message = format!("logical link {} must keep its route, which breaks a limit", self.name(path));
-                return Err(Error::infeasible(limit, message));
-            }
-            if broken.is_some() || (a != b && self.paths[path].route.is_empty()) {
-                let with_room = self.shortest(path, lengths, true, control)?;
-                let Some(route) = with_room.or(self.shortest(path, lengths, false, control)?) else {
-                    let message = format!("logical link {} has no possible route", self.name(path));
-                    return Err(Error::infeasible(self.fabric.binding((a, b), control)?, message));
-                };
-                self.set(path, route);
-                self.escape_trap(path, lengths, control)?;
+            match self.bring_within_limits(path, lengths, control) {
+                Err(Error::Infeasible { constraint, .. }) if self.fabric.allow_unrouted => {
+                    self.strand(path, constraint)
+                }
+                other => other?,
             }
         }
-        self.relieve(lengths, control)?;
+        while let Some(fibre) = self.relieve(lengths, control)? {
+            if !self.fabric.allow_unrouted {
+                let (name, load) = (quoted(&self.network[FibreId(fibre)].id), self.load[fibre]);
+                let message = format!("no routing within the limit was found: fibre {name} still carries {load} links");
+                return Err(Error::infeasible("max_links_per_fibre", message));
+            }
+            self.strand_overloads();
+        }
+        self.ration_km()?;
         if let Some(most) = self.max_moves.filter(|&most| self.moves() > most) {
             let message = format!("meeting the other constraints took {} moves, not {most}", self.moves());
             return Err(Error::infeasible("max_moves", message));
@@ -40,17 +40,88 @@ impl Layout<'_> {
         self.move_order().map(drop).ok_or_else(|| Error::infeasible("max_links_per_fibre", stuck))
     }
 
+    fn bring_within_limits(&mut self, path: usize, lengths: &[f64], control: &Control) -> Result<()> {
+        if self.paths[path].is_left_out {
+            return Ok(());
+        }
+        let ((a, b), broken) = (self.ends(path), self.broken_by(path, &self.paths[path].route));
+        if let (Some(limit), true) = (broken, self.paths[path].is_pinned) {
+            let message = format!("logical link {} must keep its route, which breaks a limit", self.name(path));
+            return Err(Error::infeasible(limit, message));
+        }
+        if broken.is_none() && (a == b || !self.paths[path].route.is_empty()) {
+            return Ok(());
+        }
+        let mut route = self.shortest(path, lengths, true, control)?;
+        if route.is_none() {
+            route = self.shortest(path, lengths, false, control)?;
+        }
+        let Some(route) = route else {
+            let message = format!("logical link {} has no possible route", self.name(path));
+            return Err(Error::infeasible(self.fabric.binding((a, b), control)?, message));
+        };
+        self.set(path, route);
+        self.escape_trap(path, lengths, control)
+    }
+
+    /// Leaves a path on the route that it has in service, or else without one. Backups go with their working route.
+    fn strand(&mut self, path: usize, limit: &'static str) {
+        (self.paths[path].stranded_by, self.paths[path].is_pinned) = (Some(limit), true);
+        let mut affected = vec![path];
+        let is_in_service = self.paths[path].original.is_some();
+        if !is_in_service && matches!(self.paths[path].role, Role::Working(_)) {
+            affected.extend(self.siblings(path));
+        }
+        for path in affected {
+            self.set(path, self.paths[path].original.clone().unwrap_or_default());
+            if !is_in_service {
+                self.paths[path].leave_out();
+            }
+        }
+    }
+
+    /// Strands paths on overloaded fibres until there are none: first those not in service, and of those the one on most.
+    fn strand_overloads(&mut self) {
+        loop {
+            let overloads =
+                |path: usize| self.paths[path].route.iter().filter(|fibre| self.is_overloaded(fibre.0)).count();
+            let open =
+                (0..self.paths.len()).filter(|&path| self.paths[path].stranded_by.is_none() && overloads(path) > 0);
+            let rank =
+                |&path: &usize| (self.paths[path].original.is_none(), self.paths[path].has_moved(), overloads(path));
+            let Some(path) = open.max_by_key(rank) else { return };
+            self.strand(path, "max_links_per_fibre");
+        }
+    }
+
+    /// Paths that are stranded in service are over the limit already, and named for it.
+    fn is_overloaded(&self, fibre: usize) -> bool {
+        let Some(most) = self.fabric.max_load.filter(|&most| self.load[fibre] > most) else { return false };
+        let is_excused =
+            |path: &&Lightpath| path.stranded_by == Some("max_links_per_fibre") && path.route.contains(&FibreId(fibre));
+        self.load[fibre] - self.paths.iter().filter(is_excused).count() > most
+    }
+
+    /// Turns the limit on extra km into one on all km. Paths that were not in service start from where they are now.
+    fn ration_km(&mut self) -> Result<()> {
+        let Some(extra) = self.fabric.max_extra_km else { return Ok(()) };
+        let start = |(at, path): (usize, &Lightpath)| self.km_of(at, path.original.as_ref().unwrap_or(&path.route));
+        let before: f64 = self.paths.iter().enumerate().map(start).sum();
+        self.max_total_km = Some(before + extra);
+        if self.km_left().is_some_and(|left| left < 0.0) {
+            let message =
+                format!("meeting the other constraints took {:.0} km more, not {extra}", self.total_km() - before);
+            return Err(Error::infeasible("max_extra_km", message));
+        }
+        Ok(())
+    }
+
     fn shortest(&self, path: usize, lengths: &[f64], needs_room: bool, control: &Control) -> Result<Option<Route>> {
         let (ends, siblings) = (self.ends(path), self.siblings(path));
         let usable = |fibre: usize| !needs_room || self.has_room(fibre, &self.paths[path].route);
         let Some(diversity) = &self.diversity else { return self.fabric.shortest(ends, lengths, &usable, control) };
         let avoid = diversity.exposure(ends, siblings.iter().flat_map(|&other| &self.paths[other].route));
-        diversity.least_shared(
-            self.fabric,
-            &RouteQuery { ends, lengths, usable: &usable, to_beat: None },
-            &avoid,
-            control,
-        )
+        diversity.least_shared(self.fabric, &RouteQuery::new(ends, lengths, &usable), &avoid, control)
     }
 
     /// If a backup and its working route are both new, and could share less, routes the two as a pair.
@@ -62,7 +133,7 @@ impl Layout<'_> {
         if routed != [working] || working > backup || !is_free(working) || !is_free(backup) {
             return Ok(());
         }
-        let query = RouteQuery { ends: self.ends(backup), lengths, usable: &|_| true, to_beat: None };
+        let query = RouteQuery::new(self.ends(backup), lengths, &|_| true);
         let given = [working, backup].map(|path| &self.paths[path].route);
         if let Some([first, second]) = diversity.better_pair(self.fabric, &query, given, control)? {
             self.set(working, first);
@@ -72,14 +143,14 @@ impl Layout<'_> {
     }
 
     /// Moves lightpaths off overloaded fibres. Where single moves do not suffice, fibres that stay
-    /// overloaded grow dearer until lightpaths make way for each other.
-    fn relieve(&mut self, lengths: &[f64], control: &Control) -> Result<()> {
-        let Some(most) = self.fabric.max_load else { return Ok(()) };
+    /// overloaded grow dearer until lightpaths make way for each other. Gives a fibre that is still overloaded, if any is.
+    fn relieve(&mut self, lengths: &[f64], control: &Control) -> Result<Option<usize>> {
+        let Some(most) = self.fabric.max_load else { return Ok(None) };
         let (mut tolls, unit) = (vec![1.0; lengths.len()], lengths.iter().sum::<f64>() + 1.0);
         for round in 0..ROUNDS {
             for path in self.movable() {
                 let route = &self.paths[path].route;
-                if route.iter().all(|fibre| self.load[fibre.0] <= most) {
+                if !route.iter().any(|fibre| self.is_overloaded(fibre.0)) {
                     continue;
                 }
                 let toll = |fibre: usize| tolls[fibre] - f64::from(u8::from(self.has_room(fibre, route)));
@@ -90,10 +161,7 @@ impl Layout<'_> {
             }
             (0..tolls.len()).filter(|&fibre| self.load[fibre] > most).for_each(|fibre| tolls[fibre] += TOLL_STEP);
         }
-        let Some(fibre) = (0..self.load.len()).find(|&fibre| self.load[fibre] > most) else { return Ok(()) };
-        let (name, load) = (quoted(&self.network[FibreId(fibre)].id), self.load[fibre]);
-        let message = format!("no routing within the limit was found: fibre {name} still carries {load} links");
-        Err(Error::infeasible("max_links_per_fibre", message))
+        Ok((0..self.load.len()).find(|&fibre| self.is_overloaded(fibre)))
     }
 
     fn name(&self, path: usize) -> String {

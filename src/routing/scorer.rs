@@ -6,12 +6,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::quorum::{Quorum, counted};
+use super::quorum::{Quorum, counted, quorums};
 use super::shortlist::Shortlist;
-use super::{FailureSets, Hazards, Layout, Weight};
+use super::{Cuts, FailureSets, Gap, Hazards, Layout, Parting, Scoring, Weight};
 use crate::engine::kernel::Flood;
-use crate::engine::{Block, Edge, InstructionSet, System};
-use crate::network::{FibreId, LinkId, Route};
+use crate::engine::{Block, Control, Edge, InstructionSet, System};
+use crate::error::Result;
+use crate::network::{FibreId, Route};
 
 /// Some sets of a list of failure sets: blocks, each with some lanes.
 pub(crate) type Selection = Vec<(usize, Block)>;
@@ -19,19 +20,10 @@ pub(crate) type Selection = Vec<(usize, Block)>;
 /// A graph with more nodes times arcs than this keeps one flood at a time.
 const MAX_KEPT_FLOODS_SIZE: usize = 200_000;
 
-/// Which sets count as parting two routers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Parting {
-    /// Those that leave two parts, with one router in each, so that a link between them would mend the cut.
-    InTwo,
-    /// Those that leave any number of parts.
-    AtAll,
-}
-
 #[derive(Clone)]
 pub(crate) struct Scorer {
     pub failure_sets: Arc<FailureSets>,
-    pub all: Arc<Selection>,
+    all: Arc<Selection>,
     logical: Floods,
     physical: Floods,
     quorums: Arc<[Quorum]>,
@@ -71,8 +63,7 @@ impl Floods {
 impl Scorer {
     pub fn new(layout: &Layout, failure_sets: Arc<FailureSets>, instruction_set: InstructionSet) -> Self {
         let all = Arc::new(failure_sets.blocks());
-        let restorable = layout.network.recoveries().filter(|(_, recovery)| recovery.restorable);
-        let restorable: Vec<LinkId> = restorable.map(|(link, _)| link).collect();
+        let restorable = layout.restorable_links();
         let mut graph = layout.lightpath_graph();
         graph.edges.extend(restorable.iter().map(|link| Edge::new(layout.paths[link.0].a, layout.paths[link.0].b, [])));
         let mut scorer = Self {
@@ -102,12 +93,6 @@ impl Scorer {
         self.effort += 3.0 * (self.all.len() * self.failure_sets.fibres()) as f64;
     }
 
-    /// A scorer of the same layout on its cuts alone, which are all that adding to it can change.
-    pub fn on_cuts(&mut self, layout: &Layout) -> Self {
-        let cuts = self.cuts();
-        self.on(layout, Arc::new(self.failure_sets.only(Self::numbers(&cuts))))
-    }
-
     /// A scorer like this one, on other failure sets.
     pub(super) fn on(&self, layout: &Layout, failure_sets: Arc<FailureSets>) -> Self {
         Self::new(layout, failure_sets, self.logical.instruction_set)
@@ -115,11 +100,6 @@ impl Scorer {
 
     fn edges(&self) -> usize {
         self.logical.graph.edges.len()
-    }
-
-    pub fn set_route(&mut self, path: usize, route: &[FibreId]) {
-        self.pending.insert(path, route.into());
-        self.shortlist.set_route(path, route);
     }
 
     /// Brings `up` up to date.
@@ -174,16 +154,10 @@ impl Scorer {
         sets.iter().flat_map(|&(block, lanes)| lanes.lanes().map(move |lane| block * Block::LANES + lane))
     }
 
-    /// Those of `among` that part `routers` with the lightpath `without` taken out, and in which its bundle would have
-    /// enough links with it. If `sites` are given, sets that part them physically are left out: no route avoids those.
-    pub fn parting(
-        &mut self,
-        routers: (usize, usize),
-        how: Parting,
-        without: Option<usize>,
-        sites: Option<(usize, usize)>,
-        among: &Selection,
-    ) -> Selection {
+    /// The sets that open a gap with the lightpath beside it taken out, and in which its bundle would have enough links
+    /// with it.
+    fn parting(&mut self, Gap { routers, how, beside: without, sites }: Gap) -> Selection {
+        let among = &*self.all.clone();
         self.catch_up();
         let (edges, graph) = (self.edges(), self.logical.graph.clone());
         self.effort += 500.0 + 3.0 * (among.len() * edges) as f64;
@@ -210,26 +184,78 @@ impl Scorer {
         }
         found
     }
+}
 
-    pub fn hazards(&mut self, sets: &Selection) -> Hazards {
-        let count = Self::count(sets);
-        self.effort += 10.0 * count as f64;
-        Hazards::new(self.failure_sets.fibres(), count, Self::numbers(sets).map(|set| self.failure_sets.set(set)))
+impl Scoring for Scorer {
+    /// A scorer of the same layout on its cuts alone.
+    type Cuts = Self;
+
+    const IS_LOCAL: bool = false;
+
+    fn set_route(&mut self, path: usize, route: &[FibreId]) {
+        self.pending.insert(path, route.into());
+        self.shortlist.set_route(path, route);
+    }
+
+    fn follow(&mut self, layout: &Layout) {
+        *self = self.on(layout, self.failure_sets.clone());
+    }
+
+    fn hazards_of(&mut self, layout: &Layout, path: usize) -> Hazards {
+        if let Some(shortlisted) = self.shortlist.scorer_for(path) {
+            let hazards = shortlisted.hazards_of(layout, path);
+            self.effort += std::mem::take(&mut shortlisted.effort);
+            return hazards;
+        }
+        let routers = (layout.paths[path].a, layout.paths[path].b);
+        self.hazards_across(Gap { routers, how: Parting::InTwo, beside: Some(path), sites: Some(layout.ends(path)) })
+    }
+
+    fn has_changed_for(&self, _: usize) -> bool {
+        true
+    }
+
+    fn expect(&mut self, layout: &Layout, paths: impl Iterator<Item = usize>) {
+        self.shortlist_if_needed(layout, paths);
+    }
+
+    fn least_gain(&self) -> Weight {
+        1
+    }
+
+    fn total(&mut self, _: &Control) -> Result<Weight> {
+        Ok(self.score())
+    }
+
+    fn current_cuts(&mut self, layout: &Layout, _: &Control) -> Result<Self> {
+        let cuts = self.cuts();
+        Ok(self.on(layout, Arc::new(self.failure_sets.only(Self::numbers(&cuts)))))
+    }
+
+    fn effort(&mut self) -> &mut f64 {
+        &mut self.effort
     }
 }
 
-fn quorums(layout: &Layout, restorable: &[LinkId]) -> Arc<[Quorum]> {
-    let mut bundles = layout.network.bundles().iter().filter(|bundle| bundle.min_links > 1).peekable();
-    if bundles.peek().is_none() {
-        return Arc::default();
+impl Cuts for Scorer {
+    fn weight_across(&mut self, gap: Gap) -> Weight {
+        let sets = self.parting(gap);
+        self.weigh(&sets)
     }
-    let mut edges_of = vec![Vec::new(); layout.network.links().len()];
-    let owners = layout.paths.iter().map(|path| path.link()).chain(restorable.iter().copied().map(Some));
-    for (edge, link) in owners.enumerate() {
-        link.iter().for_each(|link| edges_of[link.0].push(edge));
+
+    fn hazards_across(&mut self, gap: Gap) -> Hazards {
+        let sets = self.parting(gap);
+        let count = Self::count(&sets);
+        self.effort += 10.0 * count as f64;
+        self.failure_sets.hazards(count, Self::numbers(&sets))
     }
-    let members = |links: &[LinkId]| links.iter().map(|link| edges_of[link.0].clone()).collect();
-    bundles.map(|bundle| Quorum { members: members(&bundle.links), needed: bundle.min_links }).collect()
+
+    fn worst_avoidable(&mut self, layout: &Layout) -> Vec<u32> {
+        let (cuts, unavoidable) = (self.cuts(), self.physical_cuts(&layout.router_sites()));
+        let avoidable = Self::numbers(&cuts).filter(|&set| !unavoidable[set / Block::LANES].1.get(set));
+        let worst = avoidable.min_by_key(|&set| std::cmp::Reverse(self.failure_sets.set(set).0));
+        worst.map_or(Vec::new(), |set| self.failure_sets.set(set).1.to_vec())
+    }
 }
 
 fn route_up(fibres_up: &[Block], route: &[FibreId]) -> Block {

@@ -1,64 +1,80 @@
-//! Improves a layout one route at a time until no move gains, and then *kicks* it: forces a few routes elsewhere, and
-//! improves again.
-//!
-//! This is iterated local search, as in Lourenço, Martin and Stützle, Handbook of Metaheuristics (2003), 320-353.
+//! Improves a layout one route at a time, until no move gains.
 
 use std::sync::Arc;
 
 use rand::RngExt;
-use rand::seq::{IndexedRandom, SliceRandom};
-use rayon::prelude::*;
 
-use super::{FailureSets, Hazards, Layout, Lightpath, RouteQuery, Scorer, Weight, best_route};
+use super::{Fabric, FailureSets, Hazards, Layout, Lightpath, RouteQuery, Scorer, Scoring, Weight, best_route};
 use crate::engine::Control;
-use crate::engine::random::{Stream, stream};
-use crate::error::{Error, Result};
+use crate::engine::graph::Entry;
+use crate::engine::random::Stream;
+use crate::error::Result;
 use crate::network::{FibreId, Route};
 
-/// Independent chains of kicks: a fixed number, so that the result is the same on any threads.
-const CHAINS: u64 = 2;
 /// The nanoseconds of each word of work that [`best_route`] counts.
 const WORD_COST: f64 = 3.0;
-/// The share of the gap to the floor by which a kick may set the score back, for each kick since the last gain. So after
-/// 25 fruitless kicks, the search accepts up to a tenth of the gap.
-const STEP_BACK: f64 = 0.004;
 /// A fibre's random length is this plus up to 1, so a route seldom takes more than a few times the hops that it needs.
 const LEAST_LENGTH: f64 = 0.2;
-/// A kick moves up to this many lightpaths. One alone is mostly put back, and many lose what was found.
-const MOST_KICKED: usize = 3;
-/// The share of kicks that ban any fibre of the route, and not those of the cut, so that the search does not circle.
-const STRAY_KICKS: f64 = 0.3;
+/// A nearby route keeps to this many sites around the present one.
+const NEARBY_SITES: usize = 200;
+/// Gains among minimal cuts are right only to first order, so two moves could undo each other for ever.
+pub(super) const MOST_PASSES: usize = 50;
 
 /// A layout, scored. Whenever a method returns, even with an error, the layout is valid and no
 /// worse than before.
 #[derive(Clone)]
-pub(crate) struct Search<'a> {
+pub(crate) struct Search<'a, S = Scorer> {
     pub layout: Layout<'a>,
-    pub scorer: Scorer,
+    pub scorer: S,
     pub control: &'a Control,
 }
 
-/// How long to go on kicking.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Escape {
-    /// Nanoseconds of counted work for each chain.
-    pub effort: f64,
-    /// Kicks for each chain.
-    pub kicks: usize,
-    /// A score that cannot be beaten.
-    pub floor: Weight,
-    pub seed: u64,
+/// Where on the map a new route may go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reach {
+    Nearby,
+    Anywhere,
+}
+
+/// Which route to find for a path, besides the cheapest within the constraints.
+#[derive(Clone, Copy)]
+pub(super) struct Ask<'q> {
+    /// What decides between routes of equal cost.
+    pub lengths: &'q [f64],
+    pub reach: Reach,
+    pub banned: &'q [FibreId],
+    pub to_beat: Option<(Weight, f64)>,
+    pub max_km: Option<f64>,
+}
+
+impl<'q> Ask<'q> {
+    pub fn anywhere(lengths: &'q [f64]) -> Self {
+        Self { lengths, reach: Reach::Anywhere, banned: &[], to_beat: None, max_km: None }
+    }
+
+    pub fn nearby(lengths: &'q [f64]) -> Self {
+        Self { reach: Reach::Nearby, ..Self::anywhere(lengths) }
+    }
+}
+
+/// Lengths that pick among equally good routes, so that a search drifts across plateaus.
+pub(super) fn random_lengths(fabric: &Fabric, random: &mut Stream) -> Vec<f64> {
+    fabric.lengths.iter().map(|_| LEAST_LENGTH + random.random::<f64>()).collect()
 }
 
 impl<'a> Search<'a> {
     pub fn new(layout: Layout<'a>, failure_sets: Arc<FailureSets>, control: &'a Control) -> Self {
         Self { scorer: Scorer::new(&layout, failure_sets, control.instruction_set()), layout, control }
     }
+}
 
-    /// The score that every routing has at least.
-    pub fn floor(&mut self) -> Weight {
-        let unavoidable = self.scorer.physical_cuts(&self.layout.router_sites());
-        self.scorer.weigh(&unavoidable)
+impl<'a, S: Scoring> Search<'a, S> {
+    /// A copy that obeys another control.
+    pub fn under<'c>(&self, control: &'c Control) -> Search<'c, S>
+    where
+        'a: 'c,
+    {
+        Search { layout: self.layout.clone(), scorer: self.scorer.clone(), control }
     }
 
     /// The sets that depend on a path's route.
@@ -66,7 +82,7 @@ impl<'a> Search<'a> {
         self.scorer.hazards_of(&self.layout, path)
     }
 
-    /// See [`Scorer::expect`].
+    /// See [`Scoring::expect`].
     pub fn expect(&mut self, paths: impl IntoIterator<Item = usize>) {
         self.scorer.expect(&self.layout, paths.into_iter().filter(|&path| self.layout.may_move(path)));
     }
@@ -79,40 +95,65 @@ impl<'a> Search<'a> {
         done
     }
 
+    /// Gives a path a route, unchecked.
+    pub fn put(&mut self, path: usize, route: Route) {
+        self.scorer.set_route(path, &route);
+        self.layout.set(path, route);
+    }
+
     /// Takes on the routes of another layout of the same paths.
     pub fn adopt(&mut self, other: &Layout) {
         for (path, theirs) in other.paths.iter().enumerate() {
             if self.layout.paths[path].route != theirs.route {
-                self.layout.set(path, theirs.route.clone());
-                self.scorer.set_route(path, &theirs.route);
+                self.put(path, theirs.route.clone());
             }
         }
     }
 
-    /// The best route for a path that avoids `banned` and beats `to_beat`, with its cost.
-    fn find(
+    /// Takes on a layout in which links may have been added, removed or given other ends.
+    pub fn replace(&mut self, layout: Layout<'a>) {
+        self.scorer.follow(&layout);
+        self.layout = layout;
+    }
+
+    /// The best route for one more lightpath, if it beats a cost and a length.
+    pub fn new_route(
         &mut self,
-        path: usize,
+        ends: (usize, usize),
         hazards: &Hazards,
-        lengths: &[f64],
-        banned: &[FibreId],
-        to_beat: Option<(Weight, f64)>,
-    ) -> Result<Option<(Route, Weight)>> {
-        let layout = &self.layout;
+        to_beat: (Weight, f64),
+        max_km: Option<f64>,
+    ) -> Result<Option<Route>> {
+        let (fabric, usable) = (self.layout.fabric, |fibre: usize| self.layout.has_room(fibre, &[]));
+        let plain = RouteQuery::new(ends, &fabric.lengths, &usable);
+        let query = RouteQuery { to_beat: Some(to_beat), max_km, ..plain };
+        let query = if S::IS_LOCAL { query.briefly(fabric.adjacency.nodes()) } else { query };
+        Ok(best_route(fabric, hazards, &query, self.control)?.0.map(|found| found.route))
+    }
+
+    /// The best route for a path, with its cost.
+    pub(super) fn find(&mut self, path: usize, hazards: &Hazards, ask: Ask) -> Result<Option<(Route, Weight)>> {
+        let (layout, fabric) = (&self.layout, self.layout.fabric);
+        let nearby = if ask.reach == Reach::Nearby { sites_around(fabric, &layout.paths[path].route) } else { None };
+        let sites = if nearby.is_some() { NEARBY_SITES } else { fabric.adjacency.nodes() };
         let is_open = layout.open_to(path);
-        let usable = |fibre: usize| is_open(fibre) && !banned.contains(&FibreId(fibre));
-        let (found, work) = best_route(
-            layout.fabric,
-            hazards,
-            &RouteQuery { ends: layout.ends(path), lengths, usable: &usable, to_beat },
-            self.control,
-        )?;
-        self.scorer.effort += WORD_COST * work as f64;
+        let usable = |fibre: usize| {
+            let (a, b) = fabric.ends[fibre];
+            nearby.as_ref().is_none_or(|nearby| nearby[a] && nearby[b])
+                && is_open(fibre)
+                && !ask.banned.contains(&FibreId(fibre))
+        };
+        let max_km = layout.km_open_to(path).into_iter().chain(ask.max_km).reduce(f64::min);
+        let query =
+            RouteQuery { to_beat: ask.to_beat, max_km, ..RouteQuery::new(layout.ends(path), ask.lengths, &usable) };
+        let query = if S::IS_LOCAL { query.briefly(sites) } else { query };
+        let (found, work) = best_route(fabric, hazards, &query, self.control)?;
+        *self.scorer.effort() += WORD_COST * work as f64;
         Ok(found.map(|found| (found.route, found.cost)))
     }
 
-    /// The best route for a path, with what it saves, if it saves anything or is shorter by `lengths`.
-    fn better_route(&mut self, path: usize, lengths: Option<&[f64]>) -> Result<Option<(Route, Weight)>> {
+    /// The best route for a path, with what it saves, if it saves enough or is shorter by `lengths`.
+    fn better_route(&mut self, path: usize, lengths: Option<&[f64]>, reach: Reach) -> Result<Option<(Route, Weight)>> {
         self.control.check()?;
         if !self.layout.may_move(path) {
             return Ok(None);
@@ -120,44 +161,66 @@ impl<'a> Search<'a> {
         let (hazards, fabric) = (self.hazards(path), self.layout.fabric);
         let route = &self.layout.paths[path].route;
         let cost = hazards.cost(route);
-        let length =
-            lengths.map_or(0.0, |lengths| route.iter().map(|fibre| lengths[fibre.0]).sum::<f64>() * (1.0 - 1e-12));
-        if cost == 0 && length == 0.0 {
+        let to_beat = match lengths {
+            Some(lengths) => (cost, route.iter().map(|fibre| lengths[fibre.0]).sum::<f64>() * (1.0 - 1e-12)),
+            None => ((cost + 1).saturating_sub(self.scorer.least_gain()), 0.0),
+        };
+        if to_beat == (0, 0.0) {
             return Ok(None);
         }
-        let found = self.find(path, &hazards, lengths.unwrap_or(&fabric.lengths), &[], Some((cost, length)))?;
-        Ok(found.map(|(route, new_cost)| (route, cost - new_cost)))
+        let ask = Ask { to_beat: Some(to_beat), reach, ..Ask::anywhere(lengths.unwrap_or(&fabric.lengths)) };
+        Ok(self.find(path, &hazards, ask)?.map(|(route, new_cost)| (route, cost - new_cost)))
     }
 
     /// Gives each of `paths` in turn its best route, until none gains.
-    fn settle(&mut self, paths: &[usize], lengths: Option<&[f64]>) -> Result<()> {
+    pub fn settle(&mut self, paths: &[usize], lengths: Option<&[f64]>, reach: Reach) -> Result<()> {
         let mut idle = 0;
-        for (at, &path) in paths.iter().enumerate().cycle() {
+        for (turn, (at, &path)) in paths.iter().enumerate().cycle().enumerate().take(MOST_PASSES * paths.len()) {
             if idle == paths.len() {
                 break;
             }
+            idle += 1;
+            if turn >= paths.len() && !self.scorer.has_changed_for(path) {
+                continue;
+            }
             self.expect(paths[at..].iter().chain(&paths[..at]).copied());
-            let moved = self.better_route(path, lengths)?.filter(|(route, _)| self.try_set(path, route));
-            idle = if moved.is_some_and(|(_, gain)| gain > 0) { 1 } else { idle + 1 };
+            let moved = self.better_route(path, lengths, reach)?.filter(|(route, _)| self.try_set(path, route));
+            if moved.is_some_and(|(_, gain)| gain > 0) {
+                idle = 1;
+            }
         }
         Ok(())
     }
 
-    /// Moves paths until no single move gains. Where moves are rationed, the best one goes first.
+    /// Gives a turn to the paths that moves have come near since they last had one.
+    pub fn settle_changed(&mut self, reach: Reach) -> Result<()> {
+        let mut paths = self.layout.movable();
+        paths.retain(|&path| self.scorer.has_changed_for(path));
+        self.settle(&paths, None, reach)
+    }
+
+    /// Moves paths until no single move gains.
     pub fn descend(&mut self) -> Result<()> {
+        self.descend_within(Reach::Anywhere)
+    }
+
+    pub fn descend_within(&mut self, reach: Reach) -> Result<()> {
         let paths = self.layout.movable();
-        while self.layout.max_moves.is_some() {
-            let mut offers = Vec::new();
-            for (at, &path) in paths.iter().enumerate() {
-                self.expect(paths[at..].iter().copied());
-                offers.extend(self.better_route(path, None)?.map(|(route, gain)| (gain, path, route)));
-            }
-            offers.sort_by_key(|offer| std::cmp::Reverse(offer.0));
-            if !offers.iter().any(|(_, path, route)| self.try_set(*path, route)) {
-                return Ok(());
+        if self.layout.is_rationed() { self.spend_rations(&paths, reach) } else { self.settle(&paths, None, reach) }
+    }
+
+    /// Makes the moves that `other`, which is at the same layout, finds to gain, unless they cost anything here.
+    pub fn also_lower(&mut self, other: &mut Search<impl Scoring>) -> Result<()> {
+        for path in self.layout.movable() {
+            let Some((route, _)) = other.better_route(path, None, Reach::Nearby)? else { continue };
+            let hazards = self.hazards(path);
+            let is_harmless =
+                hazards.cost(&route) < hazards.cost(&self.layout.paths[path].route) + self.scorer.least_gain();
+            if is_harmless && self.try_set(path, &route) {
+                other.put(path, route);
             }
         }
-        self.settle(&paths, None)
+        Ok(())
     }
 
     /// Undoes the moves that gain nothing, and shortens the routes that are new anyway.
@@ -170,108 +233,40 @@ impl<'a> Search<'a> {
             let Lightpath { route, original, .. } = self.layout.paths[path].clone();
             let hazards = self.hazards(path);
             let cost = hazards.cost(&route);
-            if original.is_some_and(|original| hazards.cost(&original) <= cost && self.try_set(path, &original)) {
+            if let Some(original) = original
+                && hazards.cost(&original) < cost + self.scorer.least_gain()
+                && self.try_set(path, &original)
+            {
                 continue;
             }
-            if let Some((shorter, _)) =
-                self.find(path, &hazards, &fabric.lengths, &[], Some((cost, fabric.length(&route))))?
-            {
+            let reach = if S::IS_LOCAL { Reach::Nearby } else { Reach::Anywhere };
+            let ask = Ask { to_beat: Some((cost, fabric.length(&route))), reach, ..Ask::anywhere(&fabric.lengths) };
+            if let Some((shorter, _)) = self.find(path, &hazards, ask)? {
                 self.try_set(path, &shorter);
             }
         }
         Ok(())
     }
+}
 
-    /// Iterated local search: kick, settle, and go on from there unless it is much worse.
-    pub fn escape(&mut self, escape: Escape) -> Result<()> {
-        if self.layout.movable().is_empty() || self.scorer.score() <= escape.floor {
-            return Ok(());
-        }
-        let chains: Vec<_> = (0..CHAINS)
-            .into_par_iter()
-            .map(|chain| self.clone().chain(escape, stream(escape.seed, chain)))
-            .collect::<Result<_>>()?;
-        if let Some((_, best)) = chains.into_iter().min_by_key(|chain| chain.0) {
-            self.adopt(&best);
-        }
-        self.control.check()
+/// Picks the sites nearest to a route, unless that is all of them.
+fn sites_around(fabric: &Fabric, route: &[FibreId]) -> Option<Vec<bool>> {
+    if fabric.adjacency.nodes() <= NEARBY_SITES || route.is_empty() {
+        return None;
     }
-
-    fn chain(mut self, escape: Escape, mut random: Stream) -> Result<(Weight, Layout<'a>)> {
-        let mut best = (self.scorer.score(), self.layout.clone());
-        let (mut current, mut stale) = (best.clone(), 0);
-        let until = self.scorer.effort + escape.effort;
-        for kick in 0..escape.kicks {
-            if best.0 <= escape.floor || self.scorer.effort > until {
-                break;
-            }
-            self.control.report(
-                "searching",
-                (1.0 - (until - self.scorer.effort) / escape.effort).max(kick as f64 / escape.kicks as f64),
-            );
-            match self.kick(&mut random) {
-                Err(Error::OutOfTime) => break,
-                other => other?,
-            }
-            let score = self.scorer.score();
-            stale = if score < current.0 { 0 } else { stale + 1 };
-            // A step back is allowed now and then, the more so the longer nothing has gained.
-            let allowance = (current.0 - escape.floor) as f64 * STEP_BACK * f64::from(stale) * random.random::<f64>();
-            if score <= current.0 || ((score - current.0) as f64) < allowance {
-                stale = if score > current.0 { 0 } else { stale };
-                current = (score, self.layout.clone());
-            } else {
-                self.adopt(&current.1);
-            }
-            if score < best.0 {
-                best = current.clone();
-            }
+    let (mut is_near, mut order) = (vec![false; fabric.adjacency.nodes()], Vec::new());
+    for site in route.iter().flat_map(|fibre| <[usize; 2]>::from(fabric.ends[fibre.0])) {
+        if !std::mem::replace(&mut is_near[site], true) {
+            order.push(site);
         }
-        Ok(best)
     }
-
-    /// Forces a few paths off a fibre of one of the cuts, lets others adapt, and then lets them all settle.
-    fn kick(&mut self, random: &mut Stream) -> Result<()> {
-        let mut paths = self.layout.movable();
-        paths.shuffle(random);
-        // Random lengths pick among equally good routes, so the search drifts across plateaus.
-        let lengths: Vec<f64> =
-            self.layout.fabric.lengths.iter().map(|_| LEAST_LENGTH + random.random::<f64>()).collect();
-        let (cuts, failure_sets) = (self.scorer.cuts(), self.scorer.failure_sets.clone());
-        let sets: Vec<usize> = Scorer::numbers(&cuts).collect();
-        let target = sets
-            .choose_weighted(random, |&set| failure_sets.set(set).0 as f64)
-            .map_or(&[][..], |&set| failure_sets.set(set).1);
-        let in_target = |fibre: &&FibreId| target.contains(&(fibre.0 as u32));
-        paths.sort_by_key(|&path| !self.layout.paths[path].route.iter().any(|fibre| in_target(&fibre)));
-        if self.layout.max_moves.is_some() {
-            let moved: Vec<usize> = paths.iter().copied().filter(|&path| self.layout.paths[path].has_moved()).collect();
-            // Half of the moves are taken back, to be spent again.
-            for path in moved {
-                if random.random_bool(0.5) {
-                    self.try_set(path, &self.layout.paths[path].original.clone().unwrap_or_default());
-                }
-            }
+    let mut room = NEARBY_SITES;
+    fabric.adjacency.breadth_first(&mut order, |_, site, _| {
+        if is_near[site] {
+            return Entry::Skip;
         }
-
-        // Where a pass is dear, a kick stays among the paths that one pass serves.
-        if let Some(group) = self.scorer.shortlist_for(&self.layout, paths.iter().copied()) {
-            paths = group.into();
-        }
-        let count = random.random_range(1..=MOST_KICKED).min(paths.len());
-        for &path in &paths[..count] {
-            let route = &self.layout.paths[path].route;
-            let mut banned: Vec<FibreId> = route.iter().filter(in_target).copied().collect();
-            if banned.is_empty() || random.random_bool(STRAY_KICKS) {
-                banned = route.choose(random).copied().into_iter().collect();
-            }
-            let hazards = self.hazards(path);
-            if let Some((route, _)) = self.find(path, &hazards, &lengths, &banned, None)? {
-                self.try_set(path, &route);
-            }
-        }
-        paths.rotate_left(count);
-        // Where moves are rationed, none is spent on drifting.
-        self.settle(&paths, self.layout.max_moves.is_none().then_some(&lengths))
-    }
+        (is_near[site], room) = (true, room - 1);
+        if room == 0 { Entry::Stop } else { Entry::Enter }
+    });
+    Some(is_near)
 }

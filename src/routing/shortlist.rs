@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::{Hazards, Layout, Parting, Scorer, Weight};
+use super::{Layout, Scorer, Scoring, Weight};
 use crate::network::FibreId;
 
 /// A pass over fewer blocks than this costs too little to be worth sharing.
@@ -47,7 +47,7 @@ impl Shortlist {
         paths.filter(fits).take(self.group_size).collect()
     }
 
-    fn scorer_for(&mut self, path: usize) -> Option<&mut Scorer> {
+    pub fn scorer_for(&mut self, path: usize) -> Option<&mut Scorer> {
         self.current.as_mut().filter(|(group, _)| group.contains(&path)).map(|(_, scorer)| &mut **scorer)
     }
 
@@ -60,8 +60,8 @@ impl Shortlist {
 }
 
 impl Scorer {
-    /// Says which paths' hazards will be asked for, the next first. It changes only what they cost.
-    pub fn expect(&mut self, layout: &Layout, paths: impl Iterator<Item = usize>) {
+    /// Makes a shortlist, unless the one at hand serves the first of `paths`.
+    pub(super) fn shortlist_if_needed(&mut self, layout: &Layout, paths: impl Iterator<Item = usize>) {
         let mut paths = paths.peekable();
         if self.shortlist.group_size >= MIN_GROUP
             && paths.peek().is_some_and(|&next| self.shortlist.scorer_for(next).is_none())
@@ -96,18 +96,6 @@ impl Scorer {
         }
         let cuts = self.cuts();
         self.weigh(&cuts)
-    }
-
-    /// The sets that depend on a path's route.
-    pub fn hazards_of(&mut self, layout: &Layout, path: usize) -> Hazards {
-        if let Some(shortlisted) = self.shortlist.scorer_for(path) {
-            let hazards = shortlisted.hazards_of(layout, path);
-            self.effort += std::mem::take(&mut shortlisted.effort);
-            return hazards;
-        }
-        let (routers, all) = ((layout.paths[path].a, layout.paths[path].b), self.all.clone());
-        let sets = self.parting(routers, Parting::InTwo, Some(path), Some(layout.ends(path)), &all);
-        self.hazards(&sets)
     }
 }
 

@@ -194,4 +194,5 @@ computations! {
     30 FindCorridors: FindCorridorsRequest -> FindCorridorsResponse [network],
     31 FindDisasters: FindDisastersRequest -> FindDisastersResponse [network],
     32 WriteMap: WriteMapRequest -> WriteMapResponse [network],
+    33 RankNewFibres: RankNewFibresRequest -> RankNewFibresResponse [network],
 }

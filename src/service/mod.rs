@@ -29,6 +29,8 @@ mod map_file;
 mod methods;
 mod network_codec;
 mod networks;
+mod new_fibres;
+mod plan_codec;
 mod planning;
 mod polynomial;
 mod polynomial_codec;

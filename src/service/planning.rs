@@ -1,19 +1,26 @@
 //! Routing, rerouting and augmenting.
 
-use super::{CallError, Computation, Context, codec, encode_network};
+use std::time::Duration;
+
+use super::plan_codec::encode_plan;
+use super::{CallError, Computation, Context, codec};
 use crate::api as pb;
 use crate::engine::Control;
 use crate::error::{Result, both, quoted};
 use crate::network::{Network, Probability};
-use crate::planning::{self, Constraints, MoveMethod, Objective, Options, Plan, RouteMethod, Standing, Until};
+use crate::planning::{self, Constraints, Limits, MoveMethod, Objective, Options, Plan, RouteMethod, Until};
 use crate::reliability::unjoined_routers;
+
+/// The logical bound comes last, and may run this far past a time budget: a little further than the plan's figures do.
+const BOUND_SHARE: f64 = 0.05;
+const BOUND_TIME: Duration = Duration::from_millis(250);
 
 /// Decodes what the three calls share, makes the plan, and encodes it.
 fn plan(
     context: &Context,
     reference: &Option<pb::NetworkRef>,
     given: &Option<pb::PlanningOptions>,
-    make: impl FnOnce(&Network, &Options, &Control) -> Result<Plan>,
+    make: impl FnOnce(&Network, &Options, &Limits, &Control) -> Result<Plan>,
 ) -> Result<Option<pb::Plan>, CallError> {
     let (network, given) = (context.network("network", reference)?, given.clone().unwrap_or_default());
     let decoded = both(decode_options(&network, &given), context.budget(given.time_budget_seconds));
@@ -21,7 +28,10 @@ fn plan(
     if given.store {
         context.access.require_write()?;
     }
-    let mut plan = make(&network, &options, &control)?;
+    let limits = decode_limits(&given.constraints);
+    let for_bound = control.with_more_time(control.time_left().unwrap_or_default().mul_f64(BOUND_SHARE) + BOUND_TIME);
+    let mut plan = make(&network, &options, &limits, &control)?;
+    let bound = planning::logical_bound(&plan, &options, &limits, &for_bound)?;
     if let (None, Some(names)) = (plan.after.unreliability, codec::risks_besides_fibres(&network)) {
         plan.warnings.push(format!("the fibres have no failure data, so these risks were not weighed either: {names}"));
     }
@@ -30,7 +40,10 @@ fn plan(
         let others = if unjoined.len() > 1 { format!(" and {} more", unjoined.len() - 1) } else { String::new() };
         plan.warnings.push(format!("whatever the routes, no links join {}{others} to the rest", quoted(first)));
     }
-    Ok(Some(pb::Plan { stored: context.store_if(given.store, &plan.network, reference)?, ..encode_plan(&plan) }))
+    Ok(Some(pb::Plan {
+        stored: context.store_if(given.store, &plan.network, reference)?,
+        ..encode_plan(&plan, bound.as_ref(), options.objective)
+    }))
 }
 
 fn decode_options(network: &Network, given: &pb::PlanningOptions) -> Result<Options> {
@@ -73,6 +86,14 @@ pub(super) fn decode_constraints(network: &Network, given: &pb::Constraints) -> 
     })
 }
 
+pub(super) fn decode_limits(given: &Option<pb::Constraints>) -> Limits {
+    given.as_ref().map_or_else(Limits::default, |given| Limits {
+        max_stretch: given.max_stretch,
+        max_extra_km: given.max_extra_km,
+        allow_unrouted: given.allow_unrouted,
+    })
+}
+
 fn decode_moves(moves: &Option<pb::Moves>) -> Result<MoveMethod> {
     let moves = moves.unwrap_or_default();
     Ok(match codec::choice("moves.method", moves.method)? {
@@ -80,48 +101,6 @@ fn decode_moves(moves: &Option<pb::Moves>) -> Result<MoveMethod> {
         pb::MoveMethod::ShortestPaths => MoveMethod::ShortestPaths { k: moves.paths.unwrap_or(100) as usize },
         pb::MoveMethod::Programme => MoveMethod::Programme { extra_sizes: moves.extra_sizes as usize },
     })
-}
-
-fn encode_plan(plan: &Plan) -> pb::Plan {
-    let standing = |standing: &Standing| pb::Standing {
-        min_cut: standing.min_cut.map(|size| size as u32),
-        counts: codec::decimals(&standing.counts),
-        unreliability: standing.unreliability.map(Into::into),
-        route_hops: standing.hops as u32,
-        route_km: standing.km,
-    };
-    let step = |step: &planning::Step| pb::Step {
-        link: Some(codec::link(&plan.network, step.link, &step.new_route)),
-        added: step.old_route.is_none(),
-        old_route: plan.network.fibre_names(step.old_route.as_deref().unwrap_or_default()),
-        after: Some(standing(&step.after)),
-        backup: step.backup.map(|number| number as u32),
-    };
-    let (after, bound) = (&plan.after, &plan.bound);
-    let size = after.counts.iter().zip(&bound.counts).position(|(own, least)| own > least);
-    let ratio = after.unreliability.zip(bound.unreliability).map(|(own, least)| own.value / least.value);
-    pb::Plan {
-        steps: plan.steps.iter().map(step).collect(),
-        before: plan.before.as_ref().map(standing),
-        after: Some(standing(after)),
-        bound: Some(standing(bound)),
-        gap: Some(pb::Gap {
-            min_cut_ceiling: plan.min_cut_ceiling.map(|size| size as u32),
-            size: size.map(|size| size as u32),
-            excess_cuts: size.map_or("0".into(), |size| (&after.counts[size] - &bound.counts[size]).to_string()),
-            unreliability_ratio: ratio.filter(|ratio| ratio.is_finite()),
-        }),
-        proved_optimal: plan.meets_bound,
-        programme: plan.programme.map(|p| pb::Programme {
-            objective: p.objective,
-            bound: p.bound,
-            proved_optimal: p.proved_optimal,
-        }),
-        finished: plan.finished,
-        warnings: plan.warnings.clone(),
-        network: Some(encode_network(&plan.network)),
-        stored: None,
-    }
 }
 
 impl Computation for pb::RouteRequest {
@@ -133,10 +112,11 @@ impl Computation for pb::RouteRequest {
             pb::RouteMethod::Survive => RouteMethod::Survive,
             pb::RouteMethod::McfMincut => RouteMethod::McfMinCut,
             pb::RouteMethod::McfLf => RouteMethod::McfLoadFactor,
+            pb::RouteMethod::McfUniform => RouteMethod::McfUniform,
             pb::RouteMethod::Mclst => RouteMethod::Mclst,
         };
-        let route = |network: &Network, options: &Options, control: &Control| {
-            planning::route(network, method, options, control)
+        let route = |network: &Network, options: &Options, limits: &Limits, control: &Control| {
+            planning::route_within(network, method, options, limits, control)
         };
         Ok(pb::RouteResponse { plan: plan(context, &self.network, &self.options, route)?, assumptions: Vec::new() })
     }
@@ -145,8 +125,8 @@ impl Computation for pb::RouteRequest {
 impl Computation for pb::RerouteRequest {
     fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let method = decode_moves(&self.moves)?;
-        let reroute = |network: &Network, options: &Options, control: &Control| {
-            planning::reroute(network, method, options, control)
+        let reroute = |network: &Network, options: &Options, limits: &Limits, control: &Control| {
+            planning::reroute_within(network, method, options, limits, control)
         };
         Ok(pb::RerouteResponse { plan: plan(context, &self.network, &self.options, reroute)?, assumptions: Vec::new() })
     }
@@ -162,8 +142,8 @@ impl Computation for pb::AugmentRequest {
                 max_links: self.links.unwrap_or(100) as usize,
             },
         };
-        let augment = |network: &Network, options: &Options, control: &Control| {
-            planning::augment(network, until, method, options, control)
+        let augment = |network: &Network, options: &Options, limits: &Limits, control: &Control| {
+            planning::augment_within(network, until, method, options, limits, control)
         };
         Ok(pb::AugmentResponse { plan: plan(context, &self.network, &self.options, augment)?, assumptions: Vec::new() })
     }

@@ -1,6 +1,6 @@
 //! `Protect`.
 
-use super::planning::decode_constraints;
+use super::planning::{decode_constraints, decode_limits};
 use super::{CallError, Computation, Context, codec, encode_network};
 use crate::api as pb;
 use crate::error::both;
@@ -23,7 +23,8 @@ impl Computation for pb::ProtectRequest {
             ProtectionLimits { max_links: self.max_links.map(|most| most as usize), max_km: self.max_km, target };
         let options = Options { model: Some(model), constraints, accuracy, ..Options::default() };
 
-        let protection = planning::protect(&network, &limits, &options, &control)?;
+        let protection =
+            planning::protect_within(&network, &limits, &options, &decode_limits(&self.constraints), &control)?;
         context.assume_for(&protection.network);
         Ok(pb::ProtectResponse {
             steps: protection.steps.iter().map(|step| encode_step(&network, step)).collect(),

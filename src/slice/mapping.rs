@@ -159,7 +159,7 @@ fn keep_routes_unless_bettered(
 ) -> Result<()> {
     let usual = Accuracy::default();
     let accuracy = Accuracy::new(usual.epsilon(), usual.delta(), Some(seed))?;
-    let compared = compare_unreliability(&mapping.network, given, model, accuracy, control)?;
+    let compared = compare_unreliability(&mapping.network, given, model, accuracy, &control.without_time_budget())?;
     if compared.change == Change::NoWorse {
         return Ok(());
     }

@@ -25,6 +25,43 @@ fn value(estimate: &Value) -> f64 {
 }
 
 #[test]
+fn a_plan_shows_its_gain_against_km_and_what_no_rerouting_closes() {
+    let folder = TempDir::new().unwrap();
+    let plan =
+        crosscut(&folder, "reroute NSFNET --objective unreliability --kicks 2 --max-extra-km 9000 --max-stretch 6")
+            .unwrap()["plan"]
+            .take();
+    let (steps, km) = (plan["steps"].as_array().unwrap(), |standing: &Value| standing["route_km"].as_f64().unwrap());
+    let last = steps.last().unwrap();
+    assert_close(last["extra_km"].as_f64().unwrap(), km(&plan["after"]) - km(&plan["before"]), 1e-9);
+    assert!(last["extra_km"].as_f64().unwrap() <= 9000.0 && last["gain_share"] == 1.0);
+    assert!((plan["knee_step"].as_u64().unwrap() as usize) < steps.len());
+    let logical = value(&plan["logical_bound"]["unreliability"]);
+    assert!(value(&plan["bound"]["unreliability"]) <= logical && logical <= value(&plan["after"]["unreliability"]));
+
+    assert!(crosscut(&folder, "reroute NSFNET --max-stretch 0.5").unwrap_err().starts_with("error: --max-stretch: "));
+    let partial = crosscut(&folder, "route NSFNET --method shortest --max-route-hops 1 --allow-unrouted").unwrap();
+    assert_eq!(partial["plan"]["stranded"][0]["constraint"], "max_route_hops");
+}
+
+#[test]
+fn the_best_new_fibre_is_written_as_it_was_reported() {
+    let folder = TempDir::new().unwrap();
+    std::fs::copy(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/candidates.csv"), folder.path().join("c.csv"))
+        .unwrap();
+    let ranking = crosscut(&folder, "new-fibres NSFNET --candidates c.csv --out built.json").unwrap();
+    let best = &ranking["fibres"][0];
+    assert!(best["fibre"]["cost"].as_f64().unwrap() > 0.0 && value(&best["saved_minutes_per_year"]) > 0.0);
+    assert_close(
+        value(&crosscut(&folder, "analyze built.json").unwrap()["unreliability"]),
+        value(&best["after"]),
+        1e-9,
+    );
+    std::fs::write(folder.path().join("c.csv"), "a,b,cost\nSeattle,Atlanta,2 M\n").unwrap();
+    assert!(crosscut(&folder, "new-fibres NSFNET --candidates c.csv").unwrap_err().contains("line 2"));
+}
+
+#[test]
 fn a_plan_is_written_and_stored_as_it_was_reported() {
     let folder = TempDir::new().unwrap();
     let line = "reroute NSFNET --kicks 2 --max-moves 2 --pin ip1 --out new.json --store --database kept.db";

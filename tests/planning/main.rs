@@ -1,7 +1,11 @@
 //! Planning, slices, VLB meshes and the solvers, against exhaustive search on small networks.
 
+mod bound;
 mod commands;
+mod large;
+mod limits;
 mod moves;
+mod new_fibres;
 mod protect;
 mod real_risk;
 mod recovery;
@@ -12,7 +16,7 @@ mod solvers;
 mod support;
 mod vlb;
 
-use crosscut::network::{LinkSpec, NetworkSpec};
+use crosscut::network::{FailureData, FibreSpec, LinkSpec, NetworkSpec, Site};
 use support::networks::{graph, random, with_layer};
 
 /// Every simple path between two sites.
@@ -77,4 +81,35 @@ fn small(seed: u64, sites: usize, chords: usize, routers: usize, links: usize) -
         .zip(&data.fibres)
         .for_each(|(fibre, data)| (fibre.length_km, fibre.failure) = (data.length_km, data.failure));
     with_layer(&mut random, spec, routers, links)
+}
+
+/// The same network with a spur of 250 fibres that no route has a use for. Its answers are the same, but it is planned as a
+/// large map is.
+fn with_spur(spec: &NetworkSpec) -> NetworkSpec {
+    let (mut spec, mut end) = (spec.clone(), spec.sites[0].id.clone());
+    for id in (0..250).map(|at| format!("spur{at}")) {
+        spec.sites.push(Site::named(&id));
+        let fibre = FibreSpec::between(&id, std::mem::replace(&mut end, id.clone()), &id);
+        spec.fibres.push(FibreSpec { length_km: Some(1.0), failure: FailureData::unavailable(1e-9), ..fibre });
+    }
+    spec
+}
+
+fn without_spur(mut spec: NetworkSpec) -> NetworkSpec {
+    spec.sites.retain(|site| !site.id.starts_with("spur"));
+    spec.fibres.retain(|fibre| !fibre.id.starts_with("spur"));
+    spec
+}
+
+/// The same network with failures as rare as real ones, which is where sums over minimal cuts are close to the truth.
+fn seldom_failing(mut spec: NetworkSpec) -> NetworkSpec {
+    let rarer = |data: &mut FailureData| {
+        if let Some(p) = data.resolve(None) {
+            *data = FailureData::unavailable(p / 500.0);
+        }
+    };
+    spec.fibres.iter_mut().for_each(|fibre| rarer(&mut fibre.failure));
+    spec.sites.iter_mut().for_each(|site| rarer(&mut site.failure));
+    spec.risk_groups.iter_mut().for_each(|group| rarer(&mut group.failure));
+    spec
 }

@@ -37,6 +37,7 @@ fn objective(method: RouteMethod, spec: &NetworkSpec) -> Option<f64> {
         RouteMethod::McfMinCut => {
             most(&|fibre| (0..oracle.links.len()).map(|link| on(fibre, link) / min_cut(link)).sum())
         }
+        RouteMethod::McfUniform => most(&|fibre| (0..oracle.links.len()).map(|link| on(fibre, link)).sum()),
         RouteMethod::McfLoadFactor => most(&|fibre| {
             cuts(&oracle)
                 .map(|cut| cut.iter().map(|&l| on(fibre, l)).sum::<f64>() / cut.len() as f64)
@@ -55,11 +56,11 @@ proptest! {
 
     #[test]
     fn every_method_reaches_the_optimum_of_exhaustive_search(seed: u64, reach in prop::option::of(3..5_usize)) {
-        use RouteMethod::{FewestHops, McfLoadFactor, McfMinCut, Mclst, ShortestKm, Survive};
+        use RouteMethod::{FewestHops, McfLoadFactor, McfMinCut, McfUniform, Mclst, ShortestKm, Survive};
         let spec = small(seed, 6, 1, 4, 5);
         let within = |spec: &NetworkSpec| links(spec).iter().all(|link| reach.is_none_or(|reach| link.route.len() <= reach));
         let all: Vec<NetworkSpec> = routings(&spec).into_iter().filter(within).collect();
-        for method in [FewestHops, ShortestKm, Survive, McfMinCut, McfLoadFactor, Mclst] {
+        for method in [FewestHops, ShortestKm, Survive, McfMinCut, McfUniform, McfLoadFactor, Mclst] {
             let best = all.iter().filter_map(|spec| objective(method, spec)).reduce(f64::min);
             for &solver in Solver::available() {
                 let options = Options { solver, constraints: Constraints { max_route_hops: reach, ..Constraints::default() }, ..Options::default() };

@@ -2,8 +2,10 @@
 
 mod adjacency;
 mod flows;
+mod meeting;
 mod paths;
 
 pub(crate) use adjacency::{Adjacency, Entry, UNREACHED};
 pub(crate) use flows::Flows;
+pub(crate) use meeting::Meeting;
 pub(crate) use paths::{Ordered, PathFinder};

@@ -6,6 +6,7 @@
 
 mod amounts;
 mod attributes;
+pub(super) mod candidates;
 mod columns;
 mod delimited;
 mod demand_matrix;

@@ -62,7 +62,7 @@ pub(super) fn audit(
         let is_better = |offer: &Offer| diversity.weigh(&backups.shared_by(offer)) < *weight && offer.fits(&others);
         let Some(offer) = candidate.pair.into_iter().chain([candidate.in_place]).find(is_better) else { return Ok(()) };
         let mended = backups.with(std::slice::from_ref(&offer)).to_network();
-        finding.saving = Some(before.less(judge.unreliability(&mended, Effort::CAREFUL)?));
+        finding.saving = Some(before.less(judge.unreliability(&mended, Some(Effort::CAREFUL))?));
         (finding.better_backup, finding.better_route) = (Some(offer.backup), offer.working);
         Ok(())
     }))?;

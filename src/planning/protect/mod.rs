@@ -9,10 +9,12 @@ use rayon::prelude::*;
 pub use audit::Finding;
 use offers::{Backups, Offer};
 
-use super::plan::unreliability;
-use super::{Objective, Options};
+use super::assess::{effort_between, for_steps, unreliability};
+use super::timetable::Timetable;
+use super::{Limits, Objective, Options};
 use crate::digits::upper_bound;
 use crate::engine::Control;
+use crate::engine::confidence::Interval;
 use crate::error::{Error, Result};
 use crate::network::{LinkId, Network, Probability, Risk, Route};
 use crate::reliability::{Effort, Estimate, Method, physical_bound};
@@ -80,24 +82,45 @@ pub fn protect(
     options: &Options,
     control: &Control,
 ) -> Result<Protection> {
+    protect_within(network, limits, options, &Limits::default(), control)
+}
+
+/// [`protect`] within further limits. A link with no possible backup is always passed over.
+pub fn protect_within(
+    network: &Network,
+    limits: &ProtectionLimits,
+    options: &Options,
+    further: &Limits,
+    control: &Control,
+) -> Result<Protection> {
     check(network, limits)?;
+    let (fabric, times) = (Fabric::within(network, &options.constraints, further)?, Timetable::new(network, control));
+    let max_km = limits.max_km.into_iter().chain(fabric.max_extra_km).reduce(f64::min);
+    let limits = &ProtectionLimits { max_km, ..*limits };
     let model = options.model.unwrap_or_default();
     // The search for a target stops at the first figure that meets it, so all of its figures share δ.
     let looks = if limits.target.is_some() { selection::MAX_LOOKS } else { 1.0 };
     let accuracy = options.accuracy.shared_by(looks);
     let options = &Options { objective: Objective::Unreliability, model: Some(model), accuracy, ..options.clone() };
-    let judge = Judge { options, control };
-    let before = judge.unreliability(network, Effort::CAREFUL)?;
-    let (fabric, diversity) = (Fabric::new(network, &options.constraints)?, Diversity::under(network, &model)?);
+    let first = Judge { options, control: &times.checks.with_share_of_time(0.2) };
+    let before = first.unreliability(network, Some(Effort::CAREFUL))?;
+    let diversity = Diversity::under(network, &model)?;
     let start = Layout::new(network, &fabric, &options.constraints)?;
     let backups = Backups { start: &start, diversity: &diversity };
 
-    let bound = judge.physical_bound(network)?;
-    let (audit, is_audited) = audit::audit(&backups, before, &judge, &control.with_share_of_time(0.3))?;
-    let chosen = selection::select(&backups, limits, &judge)?;
+    let bound = first.physical_bound(network)?;
+    let for_audit = &times.search.with_share_of_time(0.3);
+    let (audit, is_audited) = audit::audit(&backups, before, &Judge { options, control: for_audit }, for_audit)?;
+    let chosen = selection::select(&backups, limits, &Judge { options, control: &times.checks }, &times.search)?;
+    let each_step = &for_steps(options, chosen.offers.len(), network);
+    let (judge, last) = (Judge { options: each_step, control: &times.closing }, &times.closing.with_share_of_time(0.5));
     let after_steps = |count: usize| backups.with(&chosen.offers[..count]).to_network();
     let protected = if chosen.offers.is_empty() { network.clone() } else { after_steps(chosen.offers.len()) };
-    let after = if chosen.offers.is_empty() { before } else { judge.unreliability(&protected, Effort::CAREFUL)? };
+    let after = if chosen.offers.is_empty() {
+        before
+    } else {
+        Judge { options, control: last }.unreliability(&protected, Some(Effort::CAREFUL))?
+    };
     let mut warnings = Vec::new();
     if limits.target.is_some_and(|target| after.upper > target.allowed_unreliability()) {
         let reached = format!(
@@ -111,11 +134,19 @@ pub fn protect(
         warnings.push(format!("time ran out short of the target: {reached}"));
     }
     let step = |(at, offer): (usize, &Offer)| {
-        let is_last = at + 1 == chosen.offers.len();
-        let after = if is_last { after } else { judge.unreliability(&after_steps(at + 1), Effort::BRIEF)? };
+        let after = match times.closing.check() {
+            _ if at + 1 == chosen.offers.len() => after,
+            // No step does harm by the search's own score, but only the engines could vouch for that.
+            Err(Error::OutOfTime) => Estimate::bounded(Interval::UNKNOWN, 1.0, Method::Bounds),
+            _ => judge.unreliability(&after_steps(at + 1), effort_between([before, after]))?,
+        };
         Ok(describe(&backups, offer, after))
     };
-    let steps = chosen.offers.par_iter().enumerate().map(step).collect::<Result<_>>()?;
+    let steps: Vec<ProtectionStep> = chosen.offers.par_iter().enumerate().map(step).collect::<Result<_>>()?;
+    let unknown = steps.iter().filter(|step| step.after.method == Method::Bounds).count();
+    if unknown > 0 {
+        warnings.push(format!("time ran out before the figures of {unknown} of the steps were worked out"));
+    }
     Ok(Protection {
         network: protected,
         steps,
@@ -170,7 +201,7 @@ struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    fn unreliability(&self, network: &Network, effort: Effort) -> Result<Estimate> {
+    fn unreliability(&self, network: &Network, effort: Option<Effort>) -> Result<Estimate> {
         let found = unreliability(network, &[], self.options, effort, self.control)?;
         found.ok_or_else(|| Error::Failed("protection was planned without a failure model".into()))
     }
@@ -178,6 +209,6 @@ impl Judge<'_> {
     fn physical_bound(&self, network: &Network) -> Result<Estimate> {
         let never = Estimate::exact(0.0, Method::ClosedForm);
         let Some((physical, sites)) = physical_bound(network, &[]) else { return Ok(never) };
-        Ok(unreliability(&physical, &sites, self.options, Effort::CAREFUL, self.control)?.unwrap_or(never))
+        Ok(unreliability(&physical, &sites, self.options, Some(Effort::CAREFUL), self.control)?.unwrap_or(never))
     }
 }

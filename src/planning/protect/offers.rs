@@ -3,6 +3,7 @@
 use crate::engine::Control;
 use crate::error::Result;
 use crate::network::{LinkId, Route};
+use crate::planning::optimiser::is_large;
 use crate::routing::{Diversity, Hazards, Layout, Lightpath, Role, RouteQuery, Weight, best_route};
 
 /// A backup route for a link.
@@ -37,7 +38,7 @@ impl<'a> Backups<'a> {
             return Ok(None);
         }
         let has_room = |fibre: usize| layout.has_room(fibre, &[]);
-        let query = RouteQuery { ends, lengths: &fabric.lengths, usable: &has_room, to_beat: None };
+        let query = RouteQuery::new(ends, &fabric.lengths, &has_room);
         let avoid = self.diversity.exposure(ends, working);
         let Some(backup) = self.diversity.least_shared(fabric, &query, &avoid, control)? else { return Ok(None) };
         let mut pair = None;
@@ -64,13 +65,14 @@ impl<'a> Backups<'a> {
         let (ends, fabric) = (layout.ends(offer.link.0), layout.fabric);
         let barred = self.diversity.barred(ends, &offer.backup, self.working(offer).iter());
         let usable = |fibre: usize| !barred[fibre] && layout.has_room(fibre, &[]);
-        let query = RouteQuery { ends, lengths: &fabric.lengths, usable: &usable, to_beat: None };
+        let query = RouteQuery::new(ends, &fabric.lengths, &usable);
+        let query = if is_large(layout) { query.briefly(fabric.adjacency.nodes()) } else { query };
         Ok(best_route(fabric, hazards, &query, control)?.0.map(|found| Offer { backup: found.route, ..offer.clone() }))
     }
 
     /// The weight of `hazards`, which all take the link down now, that would no longer.
     pub fn gain(&self, offer: &Offer, hazards: &Hazards) -> Weight {
-        hazards.weights.iter().sum::<Weight>() - hazards.cost_of_both(self.working(offer), &offer.backup)
+        hazards.total() - hazards.cost_of_both(self.working(offer), &offer.backup)
     }
 
     pub fn shared_by(&self, offer: &Offer) -> Vec<usize> {

@@ -11,11 +11,13 @@ use rayon::prelude::*;
 use super::offers::{Backups, Candidate, Offer};
 use super::{Judge, ProtectionLimits};
 use crate::engine::Control;
-use crate::error::{Result, in_time};
+use crate::error::{Error, Result, in_time};
 use crate::network::LinkId;
-use crate::planning::optimiser::likeliest_states;
+use crate::planning::list_optimiser::likeliest_states;
+use crate::planning::near_optimiser::Sight;
+use crate::planning::optimiser::is_large;
 use crate::reliability::Effort;
-use crate::routing::{FailureSets, Layout, Parting, Scorer, Weight};
+use crate::routing::{Cuts, Gap, Parting, Scorer, Scoring, Weight};
 
 /// The figures that a search for a target may look at: a bisection over 100,000 links for each of four lists.
 pub(super) const MAX_LOOKS: f64 = 4.0 * 19.0;
@@ -36,32 +38,54 @@ struct Ranking {
     is_per_km: bool,
 }
 
-pub(super) fn select(backups: &Backups, limits: &ProtectionLimits, judge: &Judge) -> Result<Chosen> {
-    let (network, control) = (backups.start.network, judge.control);
-    let mut candidates = Vec::new();
-    let is_open =
-        |&link: &LinkId| network.recovery(link).backup_routes.is_empty() && !network.recovery(link).restorable;
+pub(super) fn select(backups: &Backups, limits: &ProtectionLimits, judge: &Judge, control: &Control) -> Result<Chosen> {
     if limits.max_links == Some(0) {
         return Ok(Chosen { offers: Vec::new(), finished: true });
     }
-    let mut links = (0..network.links().len()).map(LinkId).filter(is_open);
-    if !in_time(links.try_for_each(|link| backups.candidate(link, control).map(|found| candidates.extend(found))))? {
-        return Ok(Chosen { offers: Vec::new(), finished: false });
+    let (start, model) = (backups.start, judge.options.model.unwrap_or_default());
+    let is_open = |&link: &LinkId| {
+        let recovery = start.network.recovery(link);
+        recovery.backup_routes.is_empty() && !recovery.restorable
+    };
+    let choose = || {
+        let links: Vec<LinkId> = (0..start.network.links().len()).map(LinkId).filter(is_open).collect();
+        let candidates =
+            links.into_par_iter().map(|link| backups.candidate(link, control)).collect::<Result<Vec<_>>>()?;
+        let candidates: Vec<Candidate> = candidates.into_iter().flatten().collect();
+        if is_large(start) {
+            let (mut scorer, mut sight) = Sight::first(start, Some(&model), control)?;
+            // Backups mend the likeliest cuts, so the sight is set by what is left when every link has one.
+            let all: Vec<Offer> = candidates.iter().map(|candidate| candidate.in_place.clone()).collect();
+            scorer.follow(&backups.with(&all));
+            sight.widen(&mut scorer, start.paths.len(), control)?;
+            best_of_rankings(&Greedy { backups, candidates: &candidates, scorer, limits, control }, judge)
+        } else {
+            let scorer =
+                Scorer::new(start, Arc::new(likeliest_states(start, &model, control)?), control.instruction_set());
+            best_of_rankings(&Greedy { backups, candidates: &candidates, scorer, limits, control }, judge)
+        }
+    };
+    match choose() {
+        Err(Error::OutOfTime) => Ok(Chosen { offers: Vec::new(), finished: false }),
+        chosen => chosen,
     }
-    let model = judge.options.model.unwrap_or_default();
-    let states = Arc::new(likeliest_states(backups.start, &model, &control.without_time_budget())?);
-    let greedy = Greedy { backups, candidates: &candidates, states, limits, control };
+}
 
+fn best_of_rankings(greedy: &Greedy<impl Scoring>, judge: &Judge) -> Result<Chosen> {
+    let Greedy { backups, limits, .. } = *greedy;
     let per_km: &[bool] = if limits.max_km.is_some() { &[false, true] } else { &[false] };
     let rankings = per_km
         .iter()
         .flat_map(|&is_per_km| [Parting::InTwo, Parting::AtAll].map(|credit| Ranking { credit, is_per_km }));
     let run = |ranking: Ranking| {
-        let mut offers = Vec::new();
+        let (mut greedy, mut offers) = (greedy.clone(), Vec::new());
         let finished = in_time(greedy.run(&mut offers, ranking))?;
         let is_met = shorten_to_target(&mut offers, backups, limits, judge)?;
+        let score = match greedy.score(&offers, judge.control) {
+            Err(Error::OutOfTime) => Weight::MAX - offers.len() as Weight,
+            score => score?,
+        };
         // With a target that is met, fewer links are better. Otherwise less downtime is.
-        let score = greedy.score(&offers);
         Ok(((!is_met, if is_met { offers.len() } else { 0 }, score, offers.len()), Chosen { offers, finished }))
     };
     let runs = rankings.collect::<Vec<_>>().into_par_iter().map(run).collect::<Result<Vec<_>>>()?;
@@ -79,14 +103,14 @@ fn shorten_to_target(
 ) -> Result<bool> {
     let Some(target) = limits.target else { return Ok(false) };
     let meets = |count: usize| -> Result<bool> {
-        let reached = judge.unreliability(&backups.with(&offers[..count]).to_network(), Effort::CAREFUL)?;
+        let reached = judge.unreliability(&backups.with(&offers[..count]).to_network(), Some(Effort::CAREFUL))?;
         Ok(reached.upper <= target.allowed_unreliability())
     };
-    if !meets(offers.len())? {
+    if judge.control.check().is_err() || !meets(offers.len())? {
         return Ok(false);
     }
     let (mut fewest, mut enough) = (0, offers.len());
-    while fewest < enough {
+    while fewest < enough && judge.control.check().is_ok() {
         let middle = usize::midpoint(fewest, enough);
         if meets(middle)? { enough = middle } else { fewest = middle + 1 }
     }
@@ -94,37 +118,35 @@ fn shorten_to_target(
     Ok(true)
 }
 
-struct Greedy<'a> {
+#[derive(Clone)]
+struct Greedy<'a, S> {
     backups: &'a Backups<'a>,
     candidates: &'a [Candidate],
-    states: Arc<FailureSets>,
+    scorer: S,
     limits: &'a ProtectionLimits,
     control: &'a Control,
 }
 
-impl Greedy<'_> {
-    fn scorer(&self, layout: &Layout) -> Scorer {
-        Scorer::new(layout, self.states.clone(), self.control.instruction_set())
-    }
-
+impl<S: Scoring> Greedy<'_, S> {
     /// The weight of the likely cuts that are left with these offers.
-    fn score(&self, offers: &[Offer]) -> Weight {
-        self.scorer(&self.backups.with(offers)).score()
+    fn score(&mut self, offers: &[Offer], control: &Control) -> Result<Weight> {
+        self.scorer.follow(&self.backups.with(offers));
+        self.scorer.total(control)
     }
 
     /// Whenever it returns, `offers` keep within the limits.
-    fn run(&self, offers: &mut Vec<Offer>, ranking: Ranking) -> Result<()> {
+    fn run(&mut self, offers: &mut Vec<Offer>, ranking: Ranking) -> Result<()> {
         self.fill(offers, ranking)?;
         let is_rationed = self.limits.max_links.is_some() || self.limits.max_km.is_some();
         if is_rationed && offers.len() <= MAX_EXCHANGED {
             self.exchange(offers, Ranking { credit: Parting::InTwo, ..ranking })?;
         }
         // Credit for a first half of a repair may have gone to a link whose second half never came.
-        let score = self.score(offers);
+        let score = self.score(offers, self.control)?;
         for at in (0..offers.len()).rev() {
             self.control.check()?;
             let others = [&offers[..at], &offers[at + 1..]].concat();
-            if self.can_be_withdrawn(&offers[at]) && self.score(&others) <= score {
+            if self.can_be_withdrawn(&offers[at]) && self.score(&others, self.control)? <= score {
                 *offers = others;
             }
         }
@@ -136,7 +158,7 @@ impl Greedy<'_> {
         offer.working.is_none() || self.backups.start.fabric.max_load.is_none()
     }
 
-    fn fill(&self, offers: &mut Vec<Offer>, ranking: Ranking) -> Result<()> {
+    fn fill(&mut self, offers: &mut Vec<Offer>, ranking: Ranking) -> Result<()> {
         let most = self.limits.max_links.unwrap_or(usize::MAX).min(self.candidates.len());
         while offers.len() < most {
             self.control.report("choosing links", offers.len() as f64 / most as f64);
@@ -150,15 +172,15 @@ impl Greedy<'_> {
         Ok(())
     }
 
-    fn exchange(&self, offers: &mut Vec<Offer>, ranking: Ranking) -> Result<()> {
-        let mut score = self.score(offers);
+    fn exchange(&mut self, offers: &mut Vec<Offer>, ranking: Ranking) -> Result<()> {
+        let mut score = self.score(offers, self.control)?;
         for _ in 0..EXCHANGE_ROUNDS {
             let before = score;
             for link in offers.iter().map(|offer| offer.link).collect::<Vec<_>>() {
                 let stays = |offer: &&Offer| offer.link != link || !self.can_be_withdrawn(offer);
                 let mut trial: Vec<Offer> = offers.iter().filter(stays).cloned().collect();
                 self.fill(&mut trial, ranking)?;
-                let reached = self.score(&trial);
+                let reached = self.score(&trial, self.control)?;
                 if reached < score {
                     (*offers, score) = (trial, reached);
                 }
@@ -171,10 +193,9 @@ impl Greedy<'_> {
     }
 
     /// The offer that gains most on top of `taken`, if any gains.
-    fn best(&self, taken: &[Offer], ranking: Ranking) -> Result<Option<Offer>> {
-        let layout = self.backups.with(taken);
-        let mut cuts = self.scorer(&layout).on_cuts(&layout);
-        let (all, score) = (cuts.all.clone(), cuts.score());
+    fn best(&mut self, taken: &[Offer], ranking: Ranking) -> Result<Option<Offer>> {
+        let (layout, score) = (self.backups.with(taken), self.score(taken, self.control)?);
+        let mut cuts = self.scorer.current_cuts(&layout, self.control)?;
         let spent: f64 = taken.iter().map(|offer| self.backups.added_length(offer)).sum();
         let km_left = self.limits.max_km.map_or(f64::INFINITY, |most| most - spent);
         // A gain is at most the cuts that part the link's ends, so most links need no route.
@@ -185,25 +206,27 @@ impl Greedy<'_> {
             self.control.check()?;
             let link = candidate.in_place.link.0;
             let routers = (layout.paths[link].a, layout.paths[link].b);
-            let sets = cuts.parting(routers, ranking.credit, Some(link), Some(layout.ends(link)), &all);
-            prospects.push((cuts.weigh(&sets), sets, candidate));
+            let gap = Gap { routers, how: ranking.credit, beside: Some(link), sites: Some(layout.ends(link)) };
+            prospects.push((cuts.weight_across(gap), gap, candidate));
         }
         prospects.sort_by_key(|prospect| std::cmp::Reverse(prospect.0));
 
         let (mut best, mut to_beat) = (None, (0.0, 0.0));
-        for (at_most, sets, candidate) in prospects {
-            if at_most == 0 || !ranking.is_per_km && (at_most as f64) < to_beat.0 {
+        for (at_most, gap, candidate) in prospects {
+            if at_most < self.scorer.least_gain() || !ranking.is_per_km && (at_most as f64) < to_beat.0 {
                 break;
             }
-            let hazards = cuts.hazards(&sets);
+            let hazards = cuts.hazards_across(gap);
             let safest = self.backups.safest(&layout, &candidate.in_place, &hazards, self.control)?;
             for offer in safest.iter().chain([&candidate.in_place]).chain(&candidate.pair) {
                 let (gain, km) = (self.backups.gain(offer, &hazards) as f64, self.backups.added_length(offer));
                 let merit = (if ranking.is_per_km { gain / km.max(f64::EPSILON) } else { gain }, -km);
+                if !(gain > 0.0 && merit > to_beat && km <= km_left && offer.fits(&layout)) {
+                    continue;
+                }
                 // A working route that moves meets failures that were no cuts before.
-                let is_harmless =
-                    || offer.working.is_none() || self.score(&[taken, std::slice::from_ref(offer)].concat()) <= score;
-                if gain > 0.0 && merit > to_beat && km <= km_left && offer.fits(&layout) && is_harmless() {
+                let with_it = [taken, std::slice::from_ref(offer)].concat();
+                if offer.working.is_none() || self.score(&with_it, self.control)? <= score {
                     (best, to_beat) = (Some(offer.clone()), merit);
                 }
             }

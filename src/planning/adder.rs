@@ -1,0 +1,251 @@
+//! Chooses the next link to add, and its route.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use super::list_optimiser::ListOptimiser;
+use super::optimiser::Optimise;
+use super::paper_moves::PaperRouter;
+use super::{Objective, Options};
+use crate::compiled::Compiled;
+use crate::engine::Control;
+use crate::error::{Error, Result};
+use crate::network::Route;
+use crate::routing::{Cuts, Gap, Hazards, Layout, Lightpath, Parting, Scoring, Search, Weight};
+
+/// The most router pairs that are tried.
+const MAX_PAIRS: usize = 200_000;
+/// On a large map, only so many of the most promising pairs are routed for one link.
+const MOST_ROUTED: usize = 100;
+/// Each new link is offered other ends at most this many times.
+const MOST_OFFERS: usize = 5;
+
+/// Finds a route between two sites that costs less, or as much and is shorter, than a given cost and length.
+type Router<'r, 'a, S> =
+    dyn FnMut(&mut Search<'a, S>, (usize, usize), &Hazards, (Weight, f64)) -> Result<Option<Route>> + 'r;
+
+pub(super) struct Adder<'a, O> {
+    pub optimiser: O,
+    options: &'a Options,
+    pairs: Vec<(usize, usize)>,
+    existing: usize,
+    added: usize,
+}
+
+fn pairs(layout: &Layout, options: &Options) -> Result<Vec<(usize, usize)>> {
+    let (routers, allowed) = (layout.network.routers().len(), &options.constraints.allowed_pairs);
+    if allowed.len() > MAX_PAIRS || (allowed.is_empty() && routers * routers / 2 > MAX_PAIRS) {
+        return Err(Error::TooLarge(format!(
+            "at most {MAX_PAIRS} pairs of routers are tried: name fewer allowed pairs"
+        )));
+    }
+    if allowed.iter().any(|(a, b)| a == b) {
+        return Err(Error::invalid("constraints.allowed_pairs", "a link cannot join a router to itself"));
+    }
+    let pairs: Vec<_> = match &allowed[..] {
+        [] => (0..routers).flat_map(|a| (a + 1..routers).map(move |b| (a, b))).collect(),
+        allowed => allowed.iter().map(|(a, b)| (a.0, b.0)).collect(),
+    };
+    if pairs.is_empty() { Err(Error::infeasible("logical", "there is only one router")) } else { Ok(pairs) }
+}
+
+/// The link between one of `pairs` that removes the most weight of `cuts`, within `max_km`, if any removes some.
+pub(super) fn best_link<S: Scoring>(
+    search: &mut Search<S>,
+    cuts: &mut S::Cuts,
+    pairs: &[(usize, usize)],
+    max_km: Option<f64>,
+) -> Result<Option<Lightpath>> {
+    let mut router =
+        |search: &mut Search<S>, ends, hazards: &Hazards, to_beat| search.new_route(ends, hazards, to_beat, max_km);
+    best_link_by(search, cuts, pairs, Physical::LeftOut, &mut router)
+}
+
+/// Whether sets that no route avoids are among a link's hazards. The published methods have them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Physical {
+    LeftOut,
+    Listed,
+}
+
+fn best_link_by<'a, S: Scoring>(
+    search: &mut Search<'a, S>,
+    cuts: &mut S::Cuts,
+    pairs: &[(usize, usize)],
+    physical: Physical,
+    router: &mut Router<'_, 'a, S>,
+) -> Result<Option<Lightpath>> {
+    let fabric = search.layout.fabric;
+    // A link can remove at most the cuts that part its ends, so most pairs need no route.
+    let mut prospects = Vec::new();
+    for &routers in pairs {
+        search.control.check()?;
+        let sites = (physical == Physical::LeftOut).then(|| search.layout.sites(routers.0, routers.1));
+        let gap = Gap { routers, how: Parting::InTwo, beside: None, sites };
+        prospects.push((cuts.weight_across(gap), gap));
+    }
+    prospects.sort_by_key(|prospect| Reverse(prospect.0));
+    // Under limits on routes, the most promising may have none, but each search is short.
+    let is_free = fabric.max_hops.is_none() && [fabric.max_km, fabric.max_stretch, fabric.max_extra_km] == [None; 3];
+    if S::IS_LOCAL && is_free && prospects.len() > MOST_ROUTED {
+        prospects = most_promising(prospects, &search.layout, search.control)?;
+    }
+    let (mut best, mut gain, mut length) = (None, 1, f64::INFINITY);
+    for (at_most, gap) in prospects {
+        if at_most < gain {
+            break;
+        }
+        search.control.check()?;
+        let ((a, b), hazards) = (gap.routers, cuts.hazards_across(gap));
+        let ends = search.layout.sites(a, b);
+        let Some(route) = router(search, ends, &hazards, (at_most - gain, length))? else { continue };
+        let (own_gain, own_length) = (at_most - hazards.cost(&route), fabric.length(&route));
+        if (own_gain, length) > (gain, own_length) {
+            (best, gain, length) = (Some(Lightpath::new(a, b, route)), own_gain, own_length);
+        }
+    }
+    Ok(best)
+}
+
+/// The first [`MOST_ROUTED`] of some sorted prospects. Across one bottleneck, thousands of pairs promise the same to within a
+/// percent, and of those the nearest are taken.
+fn most_promising(prospects: Vec<(Weight, Gap)>, layout: &Layout, control: &Control) -> Result<Vec<(Weight, Gap)>> {
+    let (fabric, step) = (layout.fabric, prospects[0].0 / 100 + 1);
+    let (mut hops_from, mut ranked) = (HashMap::new(), Vec::new());
+    for &(at_most, gap) in prospects.iter().take_while(|prospect| prospect.0 > 0) {
+        let band = (prospects[0].0 - at_most) / step;
+        if ranked.get(MOST_ROUTED).is_some_and(|&((last_band, _), _)| band > last_band) {
+            break;
+        }
+        control.check()?;
+        let (a, b) = layout.sites(gap.routers.0, gap.routers.1);
+        let hops: usize = hops_from.entry(a).or_insert_with(|| fabric.adjacency.hops_from([a]).1)[b];
+        ranked.push(((band, hops), (at_most, gap)));
+    }
+    ranked.sort_by_key(|entry| entry.0);
+    let mut chosen: Vec<_> = ranked.into_iter().take(MOST_ROUTED).map(|entry| entry.1).collect();
+    chosen.sort_by_key(|prospect| Reverse(prospect.0));
+    Ok(chosen)
+}
+
+impl<'a> Adder<'a, ListOptimiser<'a>> {
+    /// Adds the link that Lee et al.'s method chooses.
+    pub fn add_by(&mut self, paper: &mut PaperRouter, to_come: usize) -> Result<()> {
+        let Some(min_cut) = paper.prepare(&mut self.optimiser)? else { return self.add_best(to_come) };
+        let (max_km, search) = (self.km_for_one_of(to_come), self.optimiser.search());
+        let mut cuts = search.scorer.current_cuts(&search.layout, search.control)?;
+        let mut router = |search: &mut Search, ends: (usize, usize), hazards: &Hazards, _| {
+            if ends.0 == ends.1 {
+                return Ok(Some(Vec::new()));
+            }
+            let route = paper.route(ends, hazards, min_cut, |fibre| search.layout.has_room(fibre, &[]), &[])?;
+            Ok(route.filter(|route| max_km.is_none_or(|most| search.layout.fabric.length(route) <= most)))
+        };
+        let best = best_link_by(search, &mut cuts, &self.pairs, Physical::Listed, &mut router)?;
+        self.take(best, &mut cuts, max_km)
+    }
+}
+
+impl<'a, O: Optimise<'a>> Adder<'a, O> {
+    pub fn new(start: &Layout<'a>, options: &'a Options, control: &'a Control) -> Result<Self> {
+        let pairs = pairs(start, options)?;
+        Ok(Self {
+            optimiser: O::new(start.clone(), options, control)?,
+            options,
+            pairs,
+            existing: start.paths.len(),
+            added: 0,
+        })
+    }
+
+    pub fn added(&self) -> usize {
+        self.added
+    }
+
+    /// The km that are left, shared equally among the links that are to come.
+    fn km_for_one_of(&mut self, to_come: usize) -> Option<f64> {
+        self.optimiser.search().layout.km_left().map(|left| left / to_come.max(1) as f64)
+    }
+
+    /// Adds the link that removes the most weight of cuts.
+    pub fn add(&mut self, to_come: usize) -> Result<()> {
+        self.optimiser.see_past_min_cut()?;
+        self.add_best(to_come)
+    }
+
+    fn add_best(&mut self, to_come: usize) -> Result<()> {
+        let (max_km, search) = (self.km_for_one_of(to_come), self.optimiser.search());
+        let mut cuts = search.scorer.current_cuts(&search.layout, search.control)?;
+        let best = best_link(search, &mut cuts, &self.pairs, max_km)?;
+        self.take(best, &mut cuts, max_km)
+    }
+
+    fn take(&mut self, best: Option<Lightpath>, cuts: &mut impl Cuts, max_km: Option<f64>) -> Result<()> {
+        let mut layout = self.optimiser.search().layout.clone();
+        layout.push(match best {
+            Some(link) => link,
+            None => self.when_nothing_gains(&cuts.worst_avoidable(&layout), max_km)?,
+        });
+        self.optimiser.search().replace(layout);
+        self.added += 1;
+        Ok(())
+    }
+
+    /// A cut into three parts takes two links to mend, and the first gains nothing. So join the routers that the fibres
+    /// `down` part, or failing that the least linked.
+    fn when_nothing_gains(&mut self, down: &[u32], max_km: Option<f64>) -> Result<Lightpath> {
+        let Search { layout, control, .. } = self.optimiser.search();
+        let (fabric, system) = (layout.fabric, Compiled::fibres(&layout.to_network()).system(&[])?);
+        let (parts, degree) = (system.parts(|fibre| down.contains(&(fibre as u32))), system.adjacency());
+        let (mut pairs, mut is_too_long) = (self.pairs.clone(), false);
+        pairs.sort_by_key(|&(a, b)| (parts.equiv(a, b), degree[a].len() + degree[b].len()));
+        for avoided in [down, &[]] {
+            for &(a, b) in &pairs {
+                let usable = |fibre: usize| layout.has_room(fibre, &[]) && !avoided.contains(&(fibre as u32));
+                match fabric.shortest(layout.sites(a, b), &fabric.lengths, &usable, control)? {
+                    Some(route) if max_km.is_some_and(|most| fabric.length(&route) > most) => is_too_long = true,
+                    Some(route) => return Ok(Lightpath::new(a, b, route)),
+                    None => {}
+                }
+            }
+        }
+        let binds =
+            if is_too_long { "max_extra_km" } else { fabric.binding(layout.sites(pairs[0].0, pairs[0].1), control)? };
+        Err(Error::infeasible(binds, format!("after {} new links, no allowed pair has a possible route", self.added)))
+    }
+
+    /// Greedy choices go stale as later links come, so each new link is offered other ends, and then
+    /// their routes are searched together.
+    pub fn improve(&mut self, checks: &Control) -> Result<()> {
+        if self.options.objective == Objective::CutVector {
+            self.optimiser.see_past_min_cut()?;
+        }
+        let offers = if self.added > 1 && self.options.kicks != Some(0) { MOST_OFFERS * self.added } else { 0 };
+        let mut idle = 0;
+        for _ in 0..offers {
+            let search = self.optimiser.search();
+            let (before, score) = (search.layout.clone(), search.scorer.total(search.control)?);
+            let reached = self.exchange_oldest();
+            if !reached.as_ref().is_ok_and(|&reached| reached <= score) {
+                self.optimiser.search().replace(before);
+            }
+            idle = if reached? < score { 0 } else { idle + 1 };
+            if idle == self.added {
+                break;
+            }
+        }
+        self.optimiser.run(checks)?.then_some(()).ok_or(Error::OutOfTime)
+    }
+
+    /// Puts the best link in the place of the first new one, at the end of the list, and gives the score then.
+    fn exchange_oldest(&mut self) -> Result<Weight> {
+        let search = self.optimiser.search();
+        let mut layout = search.layout.clone();
+        let taken = layout.remove(self.existing);
+        search.replace(layout.clone());
+        let mut cuts = search.scorer.current_cuts(&layout, search.control)?;
+        layout.push(best_link(search, &mut cuts, &self.pairs, layout.km_left())?.unwrap_or(taken));
+        search.replace(layout);
+        search.scorer.total(search.control)
+    }
+}

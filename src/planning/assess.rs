@@ -1,0 +1,231 @@
+//! Works out the figures of a plan: before, after each step, and at the physical bound.
+
+use num_bigint::BigUint;
+use rayon::prelude::*;
+
+use super::optimiser::is_large;
+use super::order::Move;
+use super::{Options, Standing, Step};
+use crate::compiled::Question;
+use crate::engine::subsets::AllSubsets;
+use crate::engine::{Control, binomial};
+use crate::error::{Error, Result};
+use crate::network::{Network, Route, RouterId};
+use crate::reliability::{self, Effort, Engine, Estimate, evaluate_system};
+use crate::routing::{Layout, NearCuts, Scoring};
+
+/// The nanoseconds that counting one size past the min cut may add to each step.
+const EXTRA_SIZE_COST: f64 = 2e6;
+/// Up to this many steps times fibres, each step's unreliability is sampled as finely as was asked. In a larger plan the
+/// steps share that much work, down to this many times the error.
+const FINE_STEPS: f64 = 5e4;
+const COARSEST: f64 = 4.0;
+/// On a large map, this many steps in a row share one list of cuts, which is brought up to date after each.
+const STEPS_IN_A_RUN: usize = 32;
+
+/// The unreliability of a network, if the options call for one. It is exact if that takes no more than `effort`. Out of
+/// time, it is the interval reached.
+pub(super) fn unreliability(
+    network: &Network,
+    terminals: &[RouterId],
+    options: &Options,
+    effort: Option<Effort>,
+    control: &Control,
+) -> Result<Option<Estimate>> {
+    let Some(model) = options.model_in_use() else { return Ok(None) };
+    let Question { system, probabilities, .. } = Question::new(network, &model, terminals)?;
+    let engine = if effort.is_some() { Engine::Auto } else { Engine::Sample };
+    let how = reliability::Options { accuracy: options.accuracy, engine, ..Default::default() };
+    let found = evaluate_system(&system, &probabilities, &how, effort.unwrap_or(Effort::BRIEF), &control.quiet())?;
+    Ok(Some(found.unreliability))
+}
+
+/// The effort to spend on being exact about each step between two networks: none, if neither could be.
+pub(super) fn effort_between(ends: impl IntoIterator<Item = Estimate>) -> Option<Effort> {
+    ends.into_iter().any(|estimate| estimate.exact).then_some(Effort::BRIEF)
+}
+
+/// The options for each of so many steps of a plan.
+pub(super) fn for_steps(options: &Options, steps: usize, network: &Network) -> Options {
+    let (asked, size) = (options.accuracy, (steps * network.fibres().len()) as f64);
+    let coarser = (size / FINE_STEPS).sqrt().clamp(1.0, COARSEST) * asked.epsilon();
+    let accuracy = if coarser > asked.epsilon() {
+        asked.with_epsilon(coarser.min(f64::midpoint(asked.epsilon(), 1.0)))
+    } else {
+        asked
+    };
+    Options { accuracy, ..options.clone() }
+}
+
+/// The start of the cut vector from the numbers of minimal cuts by size, where those settle it: if all are single fibres or
+/// of the largest size.
+fn cut_vector(minimal: &[u128], fibres: usize) -> Option<Vec<BigUint>> {
+    let largest = minimal.len() - 1;
+    if minimal[0] > 0 {
+        return Some(binomial::row(fibres, largest));
+    }
+    if minimal.iter().take(largest).skip(2).any(|&count| count > 0) {
+        return None;
+    }
+    let singles = *minimal.get(1)? as usize;
+    let holding_a_single = |size: usize| binomial::exact(fibres, size) - binomial::exact(fibres - singles, size);
+    Some((0..=largest).map(|size| holding_a_single(size) + if size > 1 { minimal[size] } else { 0 }).collect())
+}
+
+/// `None` if the work was too much, or time ran out.
+fn if_possible<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(Error::TooLarge(_) | Error::OutOfTime) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+pub(super) struct Assessor<'a> {
+    options: &'a Options,
+    max_size: usize,
+}
+
+impl<'a> Assessor<'a> {
+    /// One that counts cuts as far as suits the result of a plan.
+    pub fn new(result: &Layout, options: &'a Options, control: &Control) -> Result<Self> {
+        let min_cut = match reliability::min_cut(&result.to_network(), &[], control) {
+            Err(Error::OutOfTime) => 1,
+            found => found?.unwrap_or(0).min(reliability::MAX_CUT_SIZE - 1),
+        };
+        let one_more = AllSubsets::cost_of(&result.system()?, min_cut + 1) <= EXTRA_SIZE_COST;
+        let least = if is_large(result) { 2 } else { 0 };
+        Ok(Self { options, max_size: (min_cut + usize::from(one_more)).max(least) })
+    }
+
+    /// On a large map, a list of a layout's small cuts.
+    fn near_cuts(&self, layout: &Layout, control: &Control) -> Result<Option<NearCuts>> {
+        if !is_large(layout) {
+            return Ok(None);
+        }
+        let mut cuts = NearCuts::counting(layout, control)?;
+        cuts.count_up_to(self.max_size);
+        Ok(Some(cuts))
+    }
+
+    fn counts(
+        &self,
+        network: &Network,
+        terminals: &[RouterId],
+        near: Option<&mut NearCuts>,
+        control: &Control,
+    ) -> Result<Vec<BigUint>> {
+        let minimal = near.map(|near| near.minimal_counts(control)).transpose()?.flatten();
+        match minimal.and_then(|minimal| cut_vector(&minimal, network.fibres().len())) {
+            Some(counts) => Ok(counts),
+            None => reliability::count_cuts(network, terminals, self.max_size, control),
+        }
+    }
+
+    /// Adds to a `rough` standing whatever there is time for.
+    fn standing(
+        &self,
+        (network, terminals): (&Network, &[RouterId]),
+        rough: Standing,
+        near: Option<&mut NearCuts>,
+        effort: Option<Effort>,
+        control: &Control,
+    ) -> Result<Standing> {
+        let counts = if_possible(self.counts(network, terminals, near, &control.with_share_of_time(0.6)))?;
+        let mut standing = Standing { counts: counts.unwrap_or_default(), ..rough };
+        let min_cut = match standing.counts.iter().position(|count| *count != BigUint::ZERO) {
+            Some(size) => Ok(Some(size)),
+            None => reliability::min_cut(network, terminals, &control.with_share_of_time(0.6)),
+        };
+        if !matches!(min_cut, Err(Error::OutOfTime)) {
+            (standing.min_cut, standing.is_rough) = (min_cut?, false);
+        }
+        Ok(Standing { unreliability: unreliability(network, terminals, self.options, effort, control)?, ..standing })
+    }
+
+    /// That of a layout at the start or the end of a plan.
+    pub fn of_layout(&self, layout: &Layout, control: &Control) -> Result<Standing> {
+        let mut near = self.near_cuts(layout, control)?;
+        self.standing(
+            (&layout.to_network(), &[]),
+            rough_standing(layout),
+            near.as_mut(),
+            Some(Effort::CAREFUL),
+            control,
+        )
+    }
+
+    /// That of the fibres between the routers' sites.
+    pub fn of_bound(&self, network: &Network, control: &Control) -> Result<Standing> {
+        let Some((physical, sites)) = reliability::physical_bound(network, &[]) else { return Ok(Standing::default()) };
+        // It is no routing.
+        let rough = Standing { min_cut: Some(0), km: Some(0.0), is_rough: true, ..Standing::default() };
+        self.standing((&physical, &sites), rough, None, Some(Effort::CAREFUL), control)
+    }
+
+    /// The steps that lead to `layout`, whose standing is `last`. The first steps get their figures first.
+    pub fn steps(
+        &self,
+        layout: &Layout,
+        moves: &[Move],
+        last: &Standing,
+        effort: Option<Effort>,
+        control: &Control,
+    ) -> Result<Vec<Step>> {
+        let (quiet, length) = (&control.quiet(), if is_large(layout) { STEPS_IN_A_RUN } else { 1 });
+        let each = Assessor { options: &for_steps(self.options, moves.len(), layout.network), ..*self };
+        let run = |first: usize| {
+            let (mut now, mut steps) = (layout_after(layout, &moves[..first]), Vec::new());
+            let mut near = self.near_cuts(&now, quiet)?;
+            for (at, (path, route)) in moves.iter().enumerate().skip(first).take(length) {
+                control.report("assessing the plan", at as f64 / moves.len() as f64);
+                let outward = |fibres: &Route| layout.paths[*path].outward(fibres).to_vec();
+                let old_route = (!now.paths[*path].is_left_out).then(|| outward(&now.paths[*path].route));
+                put_in_service(&mut now, layout, *path, route);
+                let after = if at + 1 == moves.len() {
+                    last.clone()
+                } else if matches!(control.check(), Err(Error::OutOfTime)) {
+                    rough_standing(&now)
+                } else {
+                    match &mut near {
+                        Some(near) if old_route.is_some() => near.set_route(*path, route),
+                        Some(near) => near.follow(&now),
+                        None => {}
+                    }
+                    each.standing((&now.to_network(), &[]), rough_standing(&now), near.as_mut(), effort, quiet)?
+                };
+                let (link, backup) = layout.place_of(*path);
+                steps.push(Step { link, backup, old_route, new_route: outward(route), after });
+            }
+            Ok((first, steps))
+        };
+        let mut runs: Vec<(usize, Vec<Step>)> =
+            (0..moves.len()).step_by(length).par_bridge().map(run).collect::<Result<_>>()?;
+        runs.sort_by_key(|run| run.0);
+        Ok(runs.into_iter().flat_map(|run| run.1).collect())
+    }
+}
+
+/// The layout after the first moves toward `result`. Links that are new or unrouted are absent until their step.
+fn layout_after<'a>(result: &Layout<'a>, moves: &[Move]) -> Layout<'a> {
+    let mut layout = result.rewound();
+    layout.paths.iter_mut().filter(|path| path.original.is_none()).for_each(|path| path.leave_out());
+    moves.iter().for_each(|(path, route)| put_in_service(&mut layout, result, *path, route));
+    layout
+}
+
+fn put_in_service(layout: &mut Layout, result: &Layout, path: usize, route: &Route) {
+    (layout.paths[path].b, layout.paths[path].is_left_out) = (result.paths[path].b, false);
+    layout.set(path, route.clone());
+}
+
+/// What can be said of a layout with no time at all.
+fn rough_standing(layout: &Layout) -> Standing {
+    let routes = || layout.paths.iter().filter(|path| !path.is_left_out).map(|path| path.outward(&path.route));
+    Standing {
+        min_cut: Some(0),
+        hops: routes().map(<[_]>::len).sum(),
+        km: routes().try_fold(0.0, |sum, route| Some(sum + layout.network.length_km(route)?)),
+        is_rough: true,
+        ..Standing::default()
+    }
+}

@@ -1,0 +1,229 @@
+//! The default method on a small map: which failure sets to weigh at each stage, and for how long to search.
+
+use std::sync::Arc;
+
+use super::optimiser::Optimise;
+use super::{Objective, Options};
+use crate::engine::Control;
+use crate::engine::cut_search::min_cut_size;
+use crate::engine::random::subseed;
+use crate::error::{Error, Result};
+use crate::network::{FailureModel, Risks};
+use crate::routing::{Escape, FailureSets, Layout, Scorer, Search};
+
+/// Sets times links: up to here a size is weighed just to break ties, and up to the second, searched on.
+const POLISH_WORK: f64 = 3e7;
+const SEARCH_WORK: f64 = 8e6;
+/// A longer list is cut back to the min cut once the search is over.
+const ORDERING_SETS: usize = 50_000;
+/// The nanoseconds of kicks at the min cut, for each chain.
+const EFFORT: f64 = 3e8;
+/// Once the min cut is as large as it can be, a network of fewer lightpaths times fibres than this gets that share of the
+/// effort, down to a tenth. On the rerouting paper's layers, a fifth of the effort leaves a few percent more min cuts.
+const FULL_EFFORT_SIZE: f64 = 4e3;
+const LEAST_SHARE: f64 = 0.1;
+/// On a small network kicks are so cheap that this many find all that there is to find, well within that effort.
+const MOST_KICKS: usize = 2_000;
+/// A search by cuts kicks at about this many sizes. One by unreliability has one stage, which gets the effort of all.
+const STAGES: f64 = 3.0;
+/// The fruitless rounds of kicks before a larger min cut is given up.
+const TRIES_FOR_MIN_CUT: usize = 6;
+/// The likeliest states that are weighed. The fewest hold every pair of 240 risks, and the most take about 200 MB.
+const FEWEST_STATES: f64 = 3e4;
+const MOST_STATES: f64 = 3e6;
+/// Between those, states times lightpaths stay within this, so that a pass takes milliseconds. Each state costs as much
+/// as some more lightpaths would.
+const STATE_WORK: f64 = 2.5e8;
+const STATE_OVERHEAD: usize = 20;
+/// The nanoseconds spent on the min cut, which only guides that number.
+const MIN_CUT_EFFORT: f64 = 1e9;
+
+pub(super) struct ListOptimiser<'a> {
+    pub search: Search<'a>,
+    options: &'a Options,
+    /// The largest sets weighed, when the objective is the cut vector.
+    depth: Option<usize>,
+    /// Why larger cuts could not be weighed, if they could not.
+    limit: Option<String>,
+    stages: u64,
+}
+
+impl<'a> ListOptimiser<'a> {
+    /// Weighs all sets of up to `depth` fibres from now on. Says whether that is possible.
+    pub fn set_depth(&mut self, depth: usize) -> Result<bool> {
+        let (layout, control) = (&self.search.layout, self.search.control);
+        if self.depth.is_none() || depth > layout.fabric.ends.len() {
+            return Ok(false);
+        }
+        if self.depth != Some(depth) {
+            match FailureSets::lexicographic(layout.fabric.ends.len(), layout.paths.len(), depth, control) {
+                Ok(failure_sets) => {
+                    (self.search, self.depth) =
+                        (Search::new(layout.clone(), Arc::new(failure_sets), control), Some(depth))
+                }
+                Err(Error::TooLarge(why)) => {
+                    self.limit = Some(format!("cuts of {depth} fibres were not weighed: {why}"));
+                    return Ok(false);
+                }
+                Err(other) => return Err(other),
+            }
+        }
+        Ok(true)
+    }
+
+    /// The min cut, with the sets of that size weighed; `None` if they cannot be.
+    pub fn reach_min_cut(&mut self) -> Result<Option<usize>> {
+        while let Some(depth) = self.depth {
+            let (cuts, mut counts) = (self.search.scorer.cuts(), vec![0; depth + 1]);
+            Scorer::numbers(&cuts).for_each(|set| counts[self.search.scorer.failure_sets.set(set).1.len()] += 1);
+            let min_cut = counts.iter().position(|&count| count > 0);
+            self.search.control.report_with(|progress| progress.cut_counts = counts);
+            if min_cut.is_some() {
+                return Ok(min_cut);
+            }
+            if !self.set_depth(depth + 1)? {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Weighs one size more, if sets times links stay within `work`.
+    fn deepen_within(&mut self, work: f64) -> Result<bool> {
+        let layout = &self.search.layout;
+        let affordable =
+            |depth: &usize| FailureSets::count(layout.fabric.ends.len(), depth + 1) * layout.paths.len() as f64 <= work;
+        let (limit, deeper) =
+            (self.limit.clone(), self.depth.filter(affordable).map_or(Ok(false), |depth| self.set_depth(depth + 1)));
+        self.limit = limit;
+        deeper
+    }
+
+    /// Kicks for `share` of the usual effort.
+    fn escape(&mut self, share: f64) -> Result<()> {
+        self.stages += 1;
+        let (effort, kicks) = self.options.kicks.map_or((share * EFFORT, MOST_KICKS), |kicks| (f64::INFINITY, kicks));
+        let seed = subseed(self.options.accuracy.seed().unwrap_or(0), self.stages);
+        let floor = self.search.floor();
+        self.search.escape(Escape { effort, kicks, floor, seed })
+    }
+
+    /// A min cut that no routing exceeds: the connectivity of either layer.
+    fn ceiling(&self) -> Result<usize> {
+        Ok(super::plan::min_cut_ceiling(&self.search.layout, self.search.control)?.unwrap_or(0))
+    }
+}
+
+impl<'a> Optimise<'a> for ListOptimiser<'a> {
+    type Scorer = Scorer;
+
+    fn new(layout: Layout<'a>, options: &'a Options, control: &'a Control) -> Result<Self> {
+        let model = options.model_in_use().filter(|_| options.objective == Objective::Unreliability);
+        let failure_sets = match model.map(|model| likeliest_states(&layout, &model, control)) {
+            // With no time left, the search ends before it looks at any set.
+            None | Some(Err(Error::OutOfTime)) => FailureSets::lexicographic(
+                layout.fabric.ends.len(),
+                layout.paths.len(),
+                0,
+                &control.without_time_budget(),
+            )?,
+            Some(states) => states?,
+        };
+        let (search, depth) = (Search::new(layout, Arc::new(failure_sets), control), model.is_none().then_some(0));
+        Ok(Self { search, options, depth, limit: None, stages: 0 })
+    }
+
+    fn search(&mut self) -> &mut Search<'a> {
+        &mut self.search
+    }
+
+    fn take_limit(&mut self) -> Option<String> {
+        self.limit.take()
+    }
+
+    fn see_past_min_cut(&mut self) -> Result<()> {
+        let min_cut = self.reach_min_cut()?;
+        if min_cut.is_some() && min_cut == self.depth {
+            self.deepen_within(SEARCH_WORK)?;
+        }
+        Ok(())
+    }
+
+    fn descend(&mut self) -> Result<()> {
+        loop {
+            self.search.control.report("descending", 0.0);
+            if self.search.layout.is_rationed() {
+                self.see_past_min_cut()?
+            } else {
+                self.reach_min_cut().map(drop)?
+            }
+            let depth = self.depth;
+            self.search.descend()?;
+            self.reach_min_cut()?;
+            if self.depth == depth {
+                return Ok(());
+            }
+        }
+    }
+
+    fn stages(&mut self) -> Result<()> {
+        self.descend()?;
+        if self.options.kicks == Some(0) || self.search.layout.movable().is_empty() {
+            return self.search.tidy();
+        }
+        let ceiling = self.ceiling()?;
+        let open_ended = self.search.control.time_left().is_some() && self.options.kicks.is_none();
+        // A min cut below the ceiling is worth much more effort than a few cuts fewer.
+        let size = self.search.layout.paths.len() * self.search.layout.fabric.ends.len();
+        let is_usual = self.options.kicks.is_none() && !open_ended;
+        let (mut tries, share) =
+            (0, if is_usual { (size as f64 / FULL_EFFORT_SIZE).clamp(LEAST_SHARE, 1.0) } else { 1.0 });
+        while self.search.scorer.score() > self.search.floor() {
+            self.search.control.check()?;
+            let before = self.reach_min_cut()?;
+            if before.is_some_and(|min_cut| min_cut < ceiling) {
+                self.see_past_min_cut()?;
+            }
+            self.escape(match before {
+                _ if self.depth.is_none() => STAGES,
+                Some(min_cut) if min_cut < ceiling => 1.0,
+                _ => share,
+            })?;
+            self.descend()?;
+            let after = self.reach_min_cut()?;
+            tries = if after == before { tries + 1 } else { 0 };
+            if !open_ended
+                && tries >= if after.is_some_and(|min_cut| min_cut < ceiling) { TRIES_FOR_MIN_CUT } else { 1 }
+            {
+                break;
+            }
+        }
+        for _ in 0..2 {
+            if self.deepen_within(SEARCH_WORK)? {
+                self.search.descend()?;
+                self.escape(0.5 * share)?;
+            } else if self.deepen_within(share * POLISH_WORK)? {
+                self.search.descend()?;
+            }
+        }
+        self.search.tidy()?;
+        // Putting the moves in order takes a pass for each pair of them, and the smallest cuts settle it.
+        if let (Some(min_cut), true) = (self.reach_min_cut()?, self.search.scorer.failure_sets.len() > ORDERING_SETS) {
+            self.set_depth(min_cut)?;
+        }
+        Ok(())
+    }
+}
+
+/// Enough of the likeliest states to see past the min cut of the fibres, where that can be afforded.
+pub(super) fn likeliest_states(layout: &Layout, model: &FailureModel, control: &Control) -> Result<FailureSets> {
+    let (network, risks) = (layout.network, Risks::all(layout.network, model)?);
+    let physical = layout.fabric.system().with_terminals(&layout.router_sites());
+    // Most fibre plants are rings and meshes of rings.
+    let min_cut = min_cut_size(&physical, MIN_CUT_EFFORT, control).ok().flatten().unwrap_or(2);
+    let wanted = FailureSets::count(network.fibres().len(), min_cut) * 1.5;
+    let affordable = (STATE_WORK / (STATE_OVERHEAD + layout.paths.len()) as f64).clamp(FEWEST_STATES, MOST_STATES);
+    // Each risk group alone is a state too, and thousands of them must not crowd out the pairs of fibres.
+    let count = wanted.clamp(FEWEST_STATES, affordable) as usize + network.groups().len();
+    FailureSets::likeliest(network, &risks, &risks.probabilities(network, model)?, count, &[], control)
+}

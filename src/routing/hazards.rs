@@ -1,0 +1,173 @@
+//! The failure sets that depend on one lightpath's route, and what a route costs among them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Weight;
+use crate::engine::Block;
+use crate::network::FibreId;
+
+/// The sets are numbered from 0.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Hazards {
+    pub weights: Vec<Weight>,
+    words: usize,
+    /// By fibre: its row of `bits`. Fibres that no set takes down share row 0.
+    rows: Vec<u32>,
+    /// In each row, a bitset of the sets that take a fibre down.
+    bits: Vec<u64>,
+    /// The words in runs, each with the weight of all its sets if they have the same.
+    runs: Vec<(Range<usize>, Option<Weight>)>,
+    /// If only minimal sets are listed: each fibre's chance of failing, and the weight of all sets.
+    exposure: Option<(Arc<[f64]>, Weight)>,
+}
+
+impl Hazards {
+    pub fn new<'a>(fibres: usize, count: usize, sets: impl Iterator<Item = (Weight, &'a [u32])>) -> Self {
+        let words = count.div_ceil(64);
+        let (mut weights, mut rows, mut bits) = (Vec::with_capacity(count), vec![0; fibres], vec![0; words]);
+        sets.for_each(|(weight, down)| {
+            let at = weights.len();
+            weights.push(weight);
+            for &fibre in down {
+                let row = &mut rows[fibre as usize];
+                if *row == 0 {
+                    *row = (bits.len() / words) as u32;
+                    bits.resize(bits.len() + words, 0);
+                }
+                bits[*row as usize * words + at / 64] |= 1 << (at % 64);
+            }
+        });
+        Self::of(weights, rows, bits)
+    }
+
+    /// For up to 64 fibres, with each set as a mask of them. It is several times quicker than [`Self::new`] on long lists.
+    pub(super) fn of_masks(fibres: usize, weights: Vec<Weight>, masks: &[u64]) -> Self {
+        let words = masks.len().div_ceil(64);
+        let mut bits = vec![0; (fibres + 1) * words];
+        for (word, masks) in masks.chunks(64).enumerate() {
+            let mut square = [0; 64];
+            square[..masks.len()].copy_from_slice(masks);
+            transpose(&mut square);
+            (0..fibres).for_each(|fibre| bits[(fibre + 1) * words + word] = square[fibre]);
+        }
+        Self::of(weights, (1..=fibres as u32).collect(), bits)
+    }
+
+    fn of(weights: Vec<Weight>, rows: Vec<u32>, bits: Vec<u64>) -> Self {
+        let words = weights.len().div_ceil(64);
+        let mut runs: Vec<(Range<usize>, _)> = Vec::new();
+        for (word, sets) in weights.chunks(64).enumerate() {
+            let uniform = sets.iter().all(|&weight| weight == sets[0]).then(|| sets[0]);
+            match runs.last_mut() {
+                Some((run, weight)) if *weight == uniform => run.end += 1,
+                _ => runs.push((word..word + 1, uniform)),
+            }
+        }
+        Self { weights, words, rows, bits, runs, exposure: None }
+    }
+
+    /// For a list of minimal sets. A set that a route avoids is still a cut while any fibre of the route is down too, so
+    /// it then costs its weight times the chance of that.
+    pub(super) fn with_exposure(self, by_fibre: Arc<[f64]>) -> Self {
+        let total = self.total();
+        Self { exposure: (total > 0).then_some((by_fibre, total)), ..self }
+    }
+
+    /// The weight of all sets.
+    pub fn total(&self) -> Weight {
+        self.weights.iter().sum()
+    }
+
+    pub(super) fn words(&self) -> usize {
+        self.words
+    }
+
+    /// The sets that take a fibre down, or `None` if there are none.
+    #[inline(always)]
+    pub(super) fn on(&self, fibre: usize) -> Option<&[u64]> {
+        let row = *self.rows.get(fibre)? as usize;
+        (row > 0).then(|| &self.bits[row * self.words..][..self.words])
+    }
+
+    /// The numbers of the sets that take a fibre down.
+    pub fn sets_on(&self, fibre: usize) -> impl Iterator<Item = usize> {
+        let words = self.on(fibre).unwrap_or_default().iter().enumerate();
+        words.flat_map(|(word, &bits)| Block::ones(bits).map(move |bit| 64 * word + bit))
+    }
+
+    /// The weight of the sets that are in `sets` and not in `except`.
+    #[inline(always)]
+    pub(super) fn weigh(&self, sets: &[u64], except: &[u64]) -> Weight {
+        let mut total = 0;
+        for (run, uniform) in &self.runs {
+            let words = sets[run.clone()].iter().zip(&except[run.clone()]);
+            if let Some(weight) = uniform {
+                let mut count = 0;
+                for (sets, except) in words {
+                    count += u64::from((sets & !except).count_ones());
+                }
+                total += weight * Weight::from(count);
+            } else {
+                for ((sets, except), weights) in words.zip(self.weights[64 * run.start..].chunks(64)) {
+                    Block::ones(sets & !except).for_each(|bit| total += weights[bit]);
+                }
+            }
+        }
+        total
+    }
+
+    /// What a fibre adds to the chance that a route is down, where that counts.
+    #[inline(always)]
+    pub(super) fn exposure_of(&self, fibre: usize) -> f64 {
+        self.exposure.as_ref().map_or(0.0, |(by_fibre, _)| by_fibre[fibre])
+    }
+
+    /// The cost of a route that crosses sets of weight `crossed`, and is down with the chance `exposure`.
+    #[inline(always)]
+    pub(super) fn cost_with(&self, crossed: Weight, exposure: f64) -> Weight {
+        let Some((_, total)) = self.exposure else { return crossed };
+        let avoided = total - crossed;
+        crossed + ((avoided as f64 * exposure) as Weight).min(avoided)
+    }
+
+    /// What is left of the sets with the lightpath on `route`.
+    pub fn cost(&self, route: &[FibreId]) -> Weight {
+        self.cost_with(self.weight_crossed_by(route), route.iter().map(|fibre| self.exposure_of(fibre.0)).sum())
+    }
+
+    /// What is left of them with a backup beside a `working` route that they take down.
+    pub fn cost_of_both(&self, working: &[FibreId], backup: &[FibreId]) -> Weight {
+        let only_working = self.weigh(&self.crossed_by(working), &self.crossed_by(backup));
+        let exposure = backup.iter().map(|fibre| self.exposure_of(fibre.0)).sum();
+        self.cost_with(self.weight_crossed_by(working) - only_working, exposure)
+    }
+
+    fn weight_crossed_by(&self, route: &[FibreId]) -> Weight {
+        self.weigh(&self.crossed_by(route), &vec![0; self.words])
+    }
+
+    fn crossed_by(&self, route: &[FibreId]) -> Vec<u64> {
+        let mut crossed = vec![0; self.words];
+        for sets in route.iter().filter_map(|fibre| self.on(fibre.0)) {
+            crossed.iter_mut().zip(sets).for_each(|(all, own)| *all |= own);
+        }
+        crossed
+    }
+}
+
+/// Swaps the rows and columns of a square of bits, by swapping ever smaller blocks: Warren, Hacker's Delight (2012), 7-3.
+fn transpose(square: &mut [u64; 64]) {
+    let mut low_halves = u64::from(u32::MAX);
+    for width in [32, 16, 8, 4, 2, 1] {
+        for block in square.chunks_exact_mut(2 * width) {
+            let (upper, lower) = block.split_at_mut(width);
+            for (upper, lower) in upper.iter_mut().zip(lower) {
+                let differing = (*upper >> width ^ *lower) & low_halves;
+                *upper ^= differing << width;
+                *lower ^= differing;
+            }
+        }
+        low_halves ^= low_halves << (width / 2);
+    }
+}

@@ -1,0 +1,234 @@
+//! Lists the minimal sets of strands that part two routers, up to an allowance of surprise.
+//!
+//! It is the branching that evaluation uses: a cut needs a failure on every way between the routers, so take one way and
+//! try each of its strands in turn. The ways found are kept, and each strand has a bit for each kept way that it is on.
+//! Most sets then leave some kept way whole, which takes one instruction to see, and the graph is searched only for those
+//! that do not. This is the implicit hitting set scheme of Moreno-Centeno and Karp, Operations Research 61 (2013), 453-468.
+
+use std::rc::Rc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::links::{Fixed, Links};
+use super::strands::sorted;
+
+/// A bit for each kept way.
+type Ways = u128;
+
+/// One search stops at this many sets tried (about 10 ms) or cuts found. Smaller sets come first.
+const MAX_TRIED: usize = 2_000_000;
+const MAX_CUTS: usize = 4_000;
+/// The most routes and physical cuts that are remembered for a pair of sites.
+const MAX_KNOWN: usize = 200;
+/// The most strands in a set. Minimality is checked against all subsets.
+const MAX_SIZE: usize = 8;
+/// The nanoseconds that trying a set takes, and how many tries a search of the graph counts as.
+const TRY_COST: f64 = 4.0;
+const TRIES_PER_SEARCH: usize = 100;
+
+#[derive(Clone, Debug)]
+pub(super) struct Cut {
+    /// In rising order.
+    pub strands: Vec<u32>,
+    /// Whether it parts the routers' sites too, so that no route avoids it.
+    pub is_physical: bool,
+}
+
+/// The cuts between two routers.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Between {
+    pub cuts: Vec<Cut>,
+    /// The list holds for as long as no lightpath at these routers changes.
+    pub concerned: Vec<u32>,
+    /// Whether it has all within the allowance.
+    pub is_complete: bool,
+}
+
+/// What is known of the fibres between two sites: a few routes settle for most sets that they are no physical cuts.
+#[derive(Clone, Default)]
+struct Plant {
+    routes: Vec<Vec<u32>>,
+    cuts: HashSet<Vec<u32>>,
+}
+
+/// What searches keep from one to the next.
+#[derive(Clone)]
+pub(super) struct Marks {
+    /// By pair of sites. No move changes it.
+    plant: HashMap<(usize, usize), Plant>,
+    /// By strand, and all zero between searches.
+    on_ways: Vec<Ways>,
+    /// Those that an earlier branch has dealt with.
+    is_spared: Vec<bool>,
+}
+
+struct Branching<'a> {
+    links: &'a mut Links,
+    marks: &'a mut Marks,
+    routers: (usize, usize),
+    fixed: Fixed,
+    allowance: f64,
+    ways: Vec<Rc<[u32]>>,
+    all_ways: Ways,
+    /// The size of the sets that this pass looks for, and whether the allowance lets in larger ones.
+    size: usize,
+    has_larger: bool,
+    failed: Vec<u32>,
+    spared: Vec<u32>,
+    /// Each cut, with a bit for each of its strands modulo 64.
+    found: Vec<(u64, Vec<u32>)>,
+    is_concerned: Vec<bool>,
+    tried: usize,
+}
+
+impl Marks {
+    pub fn new(strands: usize) -> Self {
+        Self { plant: HashMap::new(), on_ways: vec![0; strands], is_spared: vec![false; strands] }
+    }
+}
+
+/// The minimal cuts between `routers`, which stand at `sites`.
+pub(super) fn cuts_between(
+    links: &mut Links,
+    marks: &mut Marks,
+    (routers, sites): ((usize, usize), (usize, usize)),
+    fixed: Fixed,
+    allowance: f64,
+) -> Between {
+    let is_concerned = (0..links.routers()).map(|router| router == routers.0 || router == routers.1).collect();
+    let mut search = Branching {
+        links,
+        marks,
+        routers,
+        fixed,
+        allowance,
+        ways: Vec::new(),
+        all_ways: 0,
+        size: 0,
+        has_larger: true,
+        failed: Vec::new(),
+        spared: Vec::new(),
+        found: Vec::new(),
+        is_concerned,
+        tried: 0,
+    };
+    let is_complete = search.deepen();
+    let Branching { links, marks, ways, spared, found, is_concerned, tried, .. } = search;
+    ways.iter().flat_map(|way| way.iter()).for_each(|&strand| marks.on_ways[strand as usize] = 0);
+    spared.iter().for_each(|&strand| marks.is_spared[strand as usize] = false);
+    links.effort += TRY_COST * tried as f64;
+
+    let known = marks.plant.entry(sites).or_default();
+    let classify =
+        |(_, strands): (u64, Vec<u32>)| Cut { is_physical: known.is_cut_by(&strands, sites, links), strands };
+    let concerned =
+        (0..).zip(is_concerned).filter_map(|(router, is_concerned)| is_concerned.then_some(router)).collect();
+    Between { cuts: found.into_iter().map(classify).collect(), concerned, is_complete }
+}
+
+impl Plant {
+    fn is_cut_by(&mut self, failed: &[u32], sites: (usize, usize), links: &mut Links) -> bool {
+        if self.routes.iter().any(|route| failed.iter().all(|strand| route.binary_search(strand).is_err())) {
+            return false;
+        }
+        if self.cuts.contains(failed) {
+            return true;
+        }
+        links.fail(failed, Fixed::Nothing);
+        let route = links.route_between(sites);
+        let is_cut = route.is_none();
+        if self.routes.len() + self.cuts.len() < MAX_KNOWN {
+            self.cuts.extend(is_cut.then(|| failed.to_vec()));
+            self.routes.extend(route);
+        }
+        is_cut
+    }
+}
+
+impl Branching<'_> {
+    /// Looks for one size after another, so that every smaller cut is known when a set is judged. Says whether it ended.
+    fn deepen(&mut self) -> bool {
+        while self.has_larger && self.size <= MAX_SIZE {
+            self.has_larger = false;
+            self.descend(0, 0.0);
+            if self.is_spent() {
+                return false;
+            }
+            if self.size == 1 {
+                // A strand that cuts on its own is in no other minimal cut.
+                self.spared.extend(self.found.iter().flat_map(|(_, cut)| cut));
+                self.spared.iter().for_each(|&strand| self.marks.is_spared[strand as usize] = true);
+            }
+            self.size += 1;
+        }
+        !self.has_larger
+    }
+
+    fn is_spent(&self) -> bool {
+        self.tried > MAX_TRIED || self.found.len() >= MAX_CUTS
+    }
+
+    /// Goes through the sets that hold `self.failed`, which are on the kept ways `broken` and have this much `surprise`.
+    fn descend(&mut self, broken: Ways, surprise: f64) {
+        let Some(way) = self.whole_way(broken) else { return };
+        let strands = self.links.strands.clone();
+        let fits = |surprise: f64, strand: u32| surprise + strands.surprises[strand as usize] <= self.allowance;
+        let affordable = way.partition_point(|&strand| fits(surprise, strand));
+        if self.failed.len() == self.size {
+            self.has_larger |= affordable > 0;
+            return;
+        }
+        let (spared_before, is_last) = (self.spared.len(), self.failed.len() + 1 == self.size);
+        self.tried += affordable;
+        for &strand in &way[..affordable] {
+            if self.marks.is_spared[strand as usize] {
+                continue;
+            }
+            let broken = broken | self.marks.on_ways[strand as usize];
+            let surprise = surprise + strands.surprises[strand as usize];
+            if is_last && broken != self.all_ways {
+                self.has_larger |= surprise + strands.surprises[0] <= self.allowance;
+                continue;
+            }
+            if self.is_spent() {
+                break;
+            }
+            self.failed.push(strand);
+            self.descend(broken, surprise);
+            self.failed.pop();
+            self.marks.is_spared[strand as usize] = true;
+            self.spared.push(strand);
+        }
+        self.spared.drain(spared_before..).for_each(|strand| self.marks.is_spared[strand as usize] = false);
+    }
+
+    /// A way that `self.failed` leaves whole. If there is none, they are a cut, which is kept if it is minimal.
+    fn whole_way(&mut self, broken: Ways) -> Option<Rc<[u32]>> {
+        let whole = self.all_ways & !broken;
+        if whole != 0 {
+            return Some(self.ways[whole.trailing_zeros() as usize].clone());
+        }
+        let bits = self.failed.iter().fold(0, |bits, strand| bits | 1 << (strand % 64));
+        let is_inside = |(its_bits, cut): &(u64, Vec<u32>)| {
+            its_bits & !bits == 0 && cut.iter().all(|strand| self.failed.contains(strand))
+        };
+        self.tried += self.found.len() / 8;
+        if self.found.iter().any(is_inside) {
+            return None;
+        }
+        self.tried += TRIES_PER_SEARCH;
+        self.links.fail(&self.failed, self.fixed);
+        let Some(way) = self.links.way_between(self.routers, &mut self.is_concerned) else {
+            self.found.push((bits, sorted(self.failed.iter().copied())));
+            return None;
+        };
+        let way: Rc<[u32]> = way.into();
+        if self.ways.len() < Ways::BITS as usize {
+            let bit = 1 << self.ways.len();
+            way.iter().for_each(|&strand| self.marks.on_ways[strand as usize] |= bit);
+            self.all_ways |= bit;
+            self.ways.push(way.clone());
+        }
+        Some(way)
+    }
+}

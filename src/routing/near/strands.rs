@@ -1,0 +1,127 @@
+//! Merges the risks that no route can tell apart.
+//!
+//! Fibres in series, through sites with no router and no third fibre, form a *chain*: a route takes all of it or none.
+//! A *strand* stands for all the risks that take down the same chains. Real maps have about half as many strands as fibres.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use petgraph::unionfind::UnionFind;
+
+use crate::engine::reduce::Chance;
+use crate::error::Result;
+use crate::network::{FailureModel, FibreId, Risks};
+use crate::routing::{Hazards, Layout, Weight};
+
+/// When cuts are counted, every fibre is given this chance: one cut then outweighs a million that are a fibre larger.
+pub(super) const COUNTING_CHANCE: f64 = 1.0 / (1 << 20) as f64;
+/// A risk that is nearly always down still takes this much of an allowance, so that sets stay small.
+const LEAST_SURPRISE: f64 = 0.1;
+
+/// Numbered from the least surprising.
+pub(super) struct Strands {
+    /// By strand: the first fibre of each chain that it takes down.
+    pub chains: Vec<Vec<u32>>,
+    pub chances: Vec<f64>,
+    /// By strand: what it takes of an allowance. That is 1 when cuts are counted, and otherwise minus the log of its chance.
+    pub surprises: Vec<f64>,
+    /// By fibre: the first fibre of its chain.
+    pub chain_of: Vec<u32>,
+    /// By the first fibre of a chain: the strands that take the chain down.
+    on_chain: Vec<Vec<u32>>,
+    /// By the first fibre of a chain: about what the chain adds to the chance that a route is down.
+    exposure: Arc<[f64]>,
+}
+
+impl Strands {
+    /// The fibres alone, all alike.
+    pub fn for_counting(layout: &Layout) -> Self {
+        let chain_of = chains(layout);
+        let mut sizes = BTreeMap::<u32, f64>::new();
+        chain_of.iter().for_each(|&chain| *sizes.entry(chain).or_default() += 1.0);
+        Self::new(chain_of, sizes.into_iter().map(|(chain, size)| (vec![chain], size * COUNTING_CHANCE, 1.0)).collect())
+    }
+
+    /// Everything that can fail under `model`.
+    pub fn under(layout: &Layout, model: &FailureModel) -> Result<Self> {
+        let (chain_of, risks) = (chains(layout), Risks::all(layout.network, model)?);
+        let mut alike = BTreeMap::<Vec<u32>, Vec<f64>>::new();
+        for (fibres, p) in risks.fibres_by_risk().into_iter().zip(risks.probabilities(layout.network, model)?) {
+            if p > 0.0 && !fibres.is_empty() {
+                alike.entry(sorted(fibres.iter().map(|fibre| chain_of[fibre.0]))).or_default().push(p);
+            }
+        }
+        let strand = |(chains, probabilities): (Vec<u32>, Vec<f64>)| {
+            let chance = Chance::of_any(probabilities).down;
+            (chains, chance, (-chance.ln()).max(LEAST_SURPRISE))
+        };
+        let mut strands: Vec<_> = alike.into_iter().map(strand).collect();
+        strands.sort_by(|a, b| a.2.total_cmp(&b.2));
+        Ok(Self::new(chain_of, strands))
+    }
+
+    fn new(chain_of: Vec<u32>, strands: Vec<(Vec<u32>, f64, f64)>) -> Self {
+        let (mut on_chain, mut exposure) = (vec![Vec::new(); chain_of.len()], vec![0.0; chain_of.len()]);
+        for (strand, (chains, chance, _)) in strands.iter().enumerate() {
+            for &chain in chains {
+                on_chain[chain as usize].push(strand as u32);
+                // A route that meets a site or an area mostly does so on two chains: one in, and one out.
+                exposure[chain as usize] += chance / chains.len().min(2) as f64;
+            }
+        }
+        let (chances, surprises) = strands.iter().map(|strand| (strand.1, strand.2)).unzip();
+        let chains = strands.into_iter().map(|strand| strand.0).collect();
+        Self { chains, chances, surprises, chain_of, on_chain, exposure: exposure.into() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.chains.len()
+    }
+
+    /// The strands that take down a route, in rising order.
+    pub fn on_route(&self, route: impl IntoIterator<Item = FibreId>) -> Vec<u32> {
+        sorted(route.into_iter().flat_map(|fibre| &self.on_chain[fibre.0]).copied())
+    }
+
+    /// The first fibre of each chain that some strands take down.
+    pub fn chains_of(&self, strands: &[u32]) -> Vec<u32> {
+        strands.iter().flat_map(|&strand| &self.chains[strand as usize]).copied().collect()
+    }
+
+    /// Minimal sets of strands, each with its weight, as hazards to routes.
+    pub fn hazards<'s>(&self, sets: impl Iterator<Item = (Weight, &'s [u32])>) -> Hazards {
+        let (mut fibres, mut places) = (Vec::new(), Vec::new());
+        for (weight, strands) in sets {
+            let start = fibres.len();
+            fibres.extend(strands.iter().flat_map(|&strand| &self.chains[strand as usize]));
+            places.push((weight, start..fibres.len()));
+        }
+        let sets = places.iter().map(|(weight, place)| (*weight, &fibres[place.clone()]));
+        Hazards::new(self.chain_of.len(), places.len(), sets).with_exposure(self.exposure.clone())
+    }
+
+    /// The chance that all of some strands are down.
+    pub fn chance_of(&self, strands: &[u32]) -> f64 {
+        strands.iter().map(|&strand| self.chances[strand as usize]).product()
+    }
+}
+
+/// Each number once, in rising order.
+pub(super) fn sorted(numbers: impl IntoIterator<Item = u32>) -> Vec<u32> {
+    let mut numbers: Vec<u32> = numbers.into_iter().collect();
+    numbers.sort_unstable();
+    numbers.dedup();
+    numbers
+}
+
+fn chains(layout: &Layout) -> Vec<u32> {
+    let (fibres, router_sites) = (layout.fabric.ends.len(), layout.router_sites());
+    let mut joined = UnionFind::<usize>::new(fibres);
+    for (site, neighbours) in layout.fabric.adjacency.iter().enumerate() {
+        if let ([(_, one), (_, other)], Err(_)) = (neighbours, router_sites.binary_search(&site)) {
+            joined.union(*one, *other);
+        }
+    }
+    let mut first = vec![None; fibres];
+    (0..fibres).map(|fibre| *first[joined.find_mut(fibre)].get_or_insert(fibre as u32)).collect()
+}

@@ -74,10 +74,11 @@ impl Command {
 
 fn describe(response: &pb::RankNewFibresResponse) -> String {
     let mut facts = Table::default();
-    if response.before.is_some() {
-        facts.unavailability("As given", &response.before);
+    for (label, figure) in
+        [("Unreliability as given", response.before), ("Rerouted, with no new fibre", response.baseline)]
+    {
+        figure.iter().for_each(|figure| facts.fact(label, text::estimate(figure)));
     }
-    facts.unavailability("Rerouted, with no new fibre", &response.baseline);
     facts.fact(
         "Candidates",
         format!("{}, of which {} were rerouted over", response.candidate_count, response.tried_count),

@@ -7,6 +7,8 @@ use crate::error::some_of;
 /// The bottlenecks that are shown, and the names in each list.
 const SHOWN: usize = 5;
 const NAMES_SHOWN: usize = 3;
+/// An interval whose ends are further apart than this factor, as when time ran out, is shown whole.
+const WIDE: f64 = 1.1;
 
 pub(super) fn describe(plan: &pb::Plan, counts_cuts: bool) -> String {
     let mut routes = String::new();
@@ -48,7 +50,13 @@ fn standings(plan: &pb::Plan) -> Table {
         let cost = if standing.route_hops == 0 { ["", ""] } else { [&*hops, &*km] };
         let extra_km = step.and_then(|step| step.extra_km).map(|km| format!("{km:+.0}")).unwrap_or_default();
         let gain = step.and_then(|step| step.gain_share).map(percent_down).unwrap_or_default();
-        table.row([&label, &cuts, &figure(&standing.unreliability), &cost[0], &cost[1], &extra_km, &gain]);
+        let unreliability = match standing.unreliability {
+            Some(wide) if wide.upper > WIDE * wide.lower => {
+                format!("{} to {}", text::lower_bound(wide.lower), text::upper_bound(wide.upper))
+            }
+            _ => figure(&standing.unreliability),
+        };
+        table.row([&label, &cuts, &unreliability, &cost[0], &cost[1], &extra_km, &gain]);
     };
     row("Before", &plan.before, text::brief, None);
     for (step, number) in plan.steps.iter().zip(1..) {

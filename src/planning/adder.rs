@@ -1,8 +1,6 @@
-//! Chooses the next link to add, and its route.
+//! Adds links one after another, and then offers each other ends.
 
-use std::cmp::Reverse;
-use std::collections::HashMap;
-
+use super::best_link::{Physical, best_link, best_links_by};
 use super::list_optimiser::ListOptimiser;
 use super::optimiser::Optimise;
 use super::paper_moves::PaperRouter;
@@ -10,19 +8,12 @@ use super::{Objective, Options};
 use crate::compiled::Compiled;
 use crate::engine::Control;
 use crate::error::{Error, Result};
-use crate::network::Route;
-use crate::routing::{Cuts, Gap, Hazards, Layout, Lightpath, Parting, Scoring, Search, Weight};
+use crate::routing::{Cuts, Hazards, Layout, Lightpath, Scoring, Search, Weight};
 
 /// The most router pairs that are tried.
 const MAX_PAIRS: usize = 200_000;
-/// On a large map, only so many of the most promising pairs are routed for one link.
-const MOST_ROUTED: usize = 100;
 /// Each new link is offered other ends at most this many times.
 const MOST_OFFERS: usize = 5;
-
-/// Finds a route between two sites that costs less, or as much and is shorter, than a given cost and length.
-type Router<'r, 'a, S> =
-    dyn FnMut(&mut Search<'a, S>, (usize, usize), &Hazards, (Weight, f64)) -> Result<Option<Route>> + 'r;
 
 pub(super) struct Adder<'a, O> {
     pub optimiser: O,
@@ -49,85 +40,6 @@ fn pairs(layout: &Layout, options: &Options) -> Result<Vec<(usize, usize)>> {
     if pairs.is_empty() { Err(Error::infeasible("logical", "there is only one router")) } else { Ok(pairs) }
 }
 
-/// The link between one of `pairs` that removes the most weight of `cuts`, within `max_km`, if any removes some.
-pub(super) fn best_link<S: Scoring>(
-    search: &mut Search<S>,
-    cuts: &mut S::Cuts,
-    pairs: &[(usize, usize)],
-    max_km: Option<f64>,
-) -> Result<Option<Lightpath>> {
-    let mut router =
-        |search: &mut Search<S>, ends, hazards: &Hazards, to_beat| search.new_route(ends, hazards, to_beat, max_km);
-    best_link_by(search, cuts, pairs, Physical::LeftOut, &mut router)
-}
-
-/// Whether sets that no route avoids are among a link's hazards. The published methods have them.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Physical {
-    LeftOut,
-    Listed,
-}
-
-fn best_link_by<'a, S: Scoring>(
-    search: &mut Search<'a, S>,
-    cuts: &mut S::Cuts,
-    pairs: &[(usize, usize)],
-    physical: Physical,
-    router: &mut Router<'_, 'a, S>,
-) -> Result<Option<Lightpath>> {
-    let fabric = search.layout.fabric;
-    // A link can remove at most the cuts that part its ends, so most pairs need no route.
-    let mut prospects = Vec::new();
-    for &routers in pairs {
-        search.control.check()?;
-        let sites = (physical == Physical::LeftOut).then(|| search.layout.sites(routers.0, routers.1));
-        let gap = Gap { routers, how: Parting::InTwo, beside: None, sites };
-        prospects.push((cuts.weight_across(gap), gap));
-    }
-    prospects.sort_by_key(|prospect| Reverse(prospect.0));
-    // Under limits on routes, the most promising may have none, but each search is short.
-    let is_free = fabric.max_hops.is_none() && [fabric.max_km, fabric.max_stretch, fabric.max_extra_km] == [None; 3];
-    if S::IS_LOCAL && is_free && prospects.len() > MOST_ROUTED {
-        prospects = most_promising(prospects, &search.layout, search.control)?;
-    }
-    let (mut best, mut gain, mut length) = (None, 1, f64::INFINITY);
-    for (at_most, gap) in prospects {
-        if at_most < gain {
-            break;
-        }
-        search.control.check()?;
-        let ((a, b), hazards) = (gap.routers, cuts.hazards_across(gap));
-        let ends = search.layout.sites(a, b);
-        let Some(route) = router(search, ends, &hazards, (at_most - gain, length))? else { continue };
-        let (own_gain, own_length) = (at_most - hazards.cost(&route), fabric.length(&route));
-        if (own_gain, length) > (gain, own_length) {
-            (best, gain, length) = (Some(Lightpath::new(a, b, route)), own_gain, own_length);
-        }
-    }
-    Ok(best)
-}
-
-/// The first [`MOST_ROUTED`] of some sorted prospects. Across one bottleneck, thousands of pairs promise the same to within a
-/// percent, and of those the nearest are taken.
-fn most_promising(prospects: Vec<(Weight, Gap)>, layout: &Layout, control: &Control) -> Result<Vec<(Weight, Gap)>> {
-    let (fabric, step) = (layout.fabric, prospects[0].0 / 100 + 1);
-    let (mut hops_from, mut ranked) = (HashMap::new(), Vec::new());
-    for &(at_most, gap) in prospects.iter().take_while(|prospect| prospect.0 > 0) {
-        let band = (prospects[0].0 - at_most) / step;
-        if ranked.get(MOST_ROUTED).is_some_and(|&((last_band, _), _)| band > last_band) {
-            break;
-        }
-        control.check()?;
-        let (a, b) = layout.sites(gap.routers.0, gap.routers.1);
-        let hops: usize = hops_from.entry(a).or_insert_with(|| fabric.adjacency.hops_from([a]).1)[b];
-        ranked.push(((band, hops), (at_most, gap)));
-    }
-    ranked.sort_by_key(|entry| entry.0);
-    let mut chosen: Vec<_> = ranked.into_iter().take(MOST_ROUTED).map(|entry| entry.1).collect();
-    chosen.sort_by_key(|prospect| Reverse(prospect.0));
-    Ok(chosen)
-}
-
 impl<'a> Adder<'a, ListOptimiser<'a>> {
     /// Adds the link that Lee et al.'s method chooses.
     pub fn add_by(&mut self, paper: &mut PaperRouter, to_come: usize) -> Result<()> {
@@ -141,7 +53,7 @@ impl<'a> Adder<'a, ListOptimiser<'a>> {
             let route = paper.route(ends, hazards, min_cut, |fibre| search.layout.has_room(fibre, &[]), &[])?;
             Ok(route.filter(|route| max_km.is_none_or(|most| search.layout.fabric.length(route) <= most)))
         };
-        let best = best_link_by(search, &mut cuts, &self.pairs, Physical::Listed, &mut router)?;
+        let best = best_links_by(search, &mut cuts, &self.pairs, Physical::Listed, &mut router)?.pop();
         self.take(best, &mut cuts, max_km)
     }
 }
@@ -217,10 +129,15 @@ impl<'a, O: Optimise<'a>> Adder<'a, O> {
     /// Greedy choices go stale as later links come, so each new link is offered other ends, and then
     /// their routes are searched together.
     pub fn improve(&mut self, checks: &Control) -> Result<()> {
-        if self.options.objective == Objective::CutVector {
+        if self.options.objective == Objective::CutVector || O::Scorer::IS_LOCAL {
             self.optimiser.see_past_min_cut()?;
         }
-        let offers = if self.added > 1 && self.options.kicks != Some(0) { MOST_OFFERS * self.added } else { 0 };
+        let offers = match self.added {
+            2.. if self.options.kicks != Some(0) => MOST_OFFERS * self.added,
+            // On a large map, lighter cuts have come into sight since the links were chosen.
+            added if O::Scorer::IS_LOCAL => added,
+            _ => 0,
+        };
         let mut idle = 0;
         for _ in 0..offers {
             let search = self.optimiser.search();

@@ -6,6 +6,7 @@ mod adder;
 mod assess;
 mod augment;
 mod baseline;
+mod best_link;
 mod bound;
 mod list_optimiser;
 mod near_optimiser;

@@ -20,8 +20,9 @@ const TIE_RESOLUTION: f64 = 2e-2;
 /// The heaviest cuts whose lightpaths may go anywhere in a descent, and the share of the score from which a kick may.
 const FAR_CUTS: usize = 20;
 const HEAVY_SHARE: f64 = 0.05;
-/// The nanoseconds of kicks for each fibre of the map. On those maps, three times as much gains under 0.1%.
+/// The nanoseconds of kicks for each fibre of the map, and for the smallest. On those maps, three times as much gains under 0.1%.
 const EFFORT_PER_FIBRE: f64 = 1e5;
+const LEAST_EFFORT: f64 = 1e8;
 /// A round has a kick for each costly lightpath, and at least this many. Kicks end after so many rounds that each gain less
 /// than this share of the score.
 const FEWEST_KICKS: usize = 30;
@@ -107,13 +108,13 @@ impl NearOptimiser<'_> {
         Ok(())
     }
 
-    /// Rounds of kicks, until they gain next to nothing, or the effort or the time is spent.
-    fn kick(&mut self, stage: u64, is_open_ended: bool) -> Result<()> {
+    /// Rounds of kicks, until they gain next to nothing, or the effort or the time is spent. With no limit on the effort, they
+    /// go on for as long as anything can be gained.
+    fn kick(&mut self, stage: u64, effort: f64) -> Result<()> {
         let (paths, control) = (self.search.layout.movable(), self.search.control);
         let mut random = stream(self.options.accuracy.seed().unwrap_or(0), stage);
-        let is_counted = self.options.kicks.is_none() && !is_open_ended;
-        let effort =
-            if is_counted { EFFORT_PER_FIBRE * self.search.layout.fabric.ends.len() as f64 } else { f64::INFINITY };
+        let is_open_ended = effort.is_infinite();
+        let effort = if self.options.kicks.is_some() { f64::INFINITY } else { effort };
         let (until, mut kicks_left) = (*self.search.scorer.effort() + effort, self.options.kicks.unwrap_or(usize::MAX));
         let (mut best, mut idle) = ((self.search.scorer.total(control)?, self.search.layout.clone()), 0);
         while kicks_left > 0 && *self.search.scorer.effort() < until && (is_open_ended || idle < IDLE_ROUNDS) {
@@ -138,11 +139,11 @@ impl NearOptimiser<'_> {
         Ok(())
     }
 
-    /// The usual search, which a time budget can only shorten.
-    pub fn search_briefly(&mut self) -> Result<()> {
+    /// The usual search, with up to `least_effort` nanoseconds of kicks however small the map, which a time budget can only shorten.
+    pub fn search_briefly(&mut self, least_effort: f64) -> Result<()> {
         self.descend()?;
         let sight = self.sight;
-        self.kick(0, false)?;
+        self.kick(0, least_effort.max(EFFORT_PER_FIBRE * self.search.layout.fabric.ends.len() as f64))?;
         self.widen()?;
         if self.sight != sight {
             self.descend()?;
@@ -228,10 +229,10 @@ impl<'a> Optimise<'a> for NearOptimiser<'a> {
             self.descend()?;
             return self.search.tidy();
         }
-        self.search_briefly()?;
+        self.search_briefly(LEAST_EFFORT)?;
         self.break_ties()?;
         if self.search.control.time_left().is_some() && self.options.kicks.is_none() {
-            self.kick(1, true)?;
+            self.kick(1, f64::INFINITY)?;
             self.search.tidy()?;
         }
         Ok(())

@@ -5,6 +5,7 @@
 //! crosses the least weight of them. A [`Scoring`] finds those sets, [`best_route`] avoids them, and [`Search`] does so
 //! for one lightpath after another.
 
+mod as_network;
 mod best_route;
 mod diversity;
 mod fabric;

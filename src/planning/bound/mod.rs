@@ -20,7 +20,7 @@ use rayon::prelude::*;
 use forced::{Measure, least_forced};
 use zone::Zones;
 
-use super::adder::best_link;
+use super::best_link::best_link;
 use super::near_optimiser::Sight;
 use super::plan::logical_layer;
 use super::{Limits, Objective, Options, Plan, Standing};

@@ -22,7 +22,7 @@ use crate::engine::random::stream;
 use crate::error::{Error, Result, in_time};
 use crate::network::{FailureModel, FibreId, LinkId, Network, Route, SiteId};
 use crate::reliability::{Accuracy, Effort, Estimate, difference};
-use crate::routing::{Fabric, Layout, Reach, Search, Weight};
+use crate::routing::{Fabric, Layout, Reach, Scoring, Search, Weight};
 
 /// The most fibres in a ranking.
 pub const MAX_RANKED_FIBRES: usize = 200;
@@ -32,6 +32,10 @@ const TRIED_FOR_A_PLACE: usize = 3;
 /// The links that pass within this many sites of a new fibre may move, and get so many kicks.
 const SITES_AROUND: usize = 30;
 const KICKS: usize = 20;
+/// The nanoseconds of kicks for one fibre, and for the baseline. That gets far more, or else a fibre's kicks would find gains
+/// that have nothing to do with it.
+const TRIAL_EFFORT: f64 = 1e7;
+const BASELINE_EFFORT: f64 = 1e9;
 /// A saving is a small difference between two larger figures, so it is sampled this many times more coarsely than those.
 const COARSER: f64 = 5.0;
 
@@ -135,7 +139,7 @@ fn rerouted(network: &Network, options: &Options, limits: &Limits, control: &Con
     start.repair(&fabric.lengths, &control.without_time_budget())?;
     let for_search = control.with_share_of_time(0.6);
     let mut optimiser = NearOptimiser::new(start.clone(), options, &for_search)?;
-    let finished = in_time(optimiser.search_briefly())?;
+    let finished = in_time(optimiser.search_briefly(BASELINE_EFFORT))?;
     let found = &optimiser.search().layout;
     Ok((if is_surely_no_worse(found, &start, options, control)? { found } else { &start }.to_network(), finished))
 }
@@ -216,8 +220,9 @@ impl Trials<'_> {
             pin_those_far_from(&mut search.layout, self.candidates[place].1);
             search.descend_within(Reach::Nearby)?;
             let costly = search.costly(&search.layout.movable())?;
+            let until = *search.scorer.effort() + TRIAL_EFFORT;
             let mut random = stream(self.options.accuracy.seed().unwrap_or(0), place as u64);
-            search.kick_among(&costly, Weight::MAX, self.options.kicks.unwrap_or(KICKS), f64::INFINITY, &mut random)?;
+            search.kick_among(&costly, Weight::MAX, self.options.kicks.unwrap_or(KICKS), until, &mut random)?;
             search.tidy()?;
             if !search.layout.paths.iter().any(|path| path.route.contains(&new)) {
                 search.adopt(&search.layout.rewound());

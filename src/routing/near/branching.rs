@@ -11,6 +11,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::links::{Fixed, Links};
 use super::strands::sorted;
+use crate::routing::Weight;
 
 /// A bit for each kept way.
 type Ways = u128;
@@ -38,6 +39,8 @@ pub(super) struct Cut {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Between {
     pub cuts: Vec<Cut>,
+    /// For a lightpath's hazards: the strands that it need not avoid for the sake of a heavy cut, with that cut's weight.
+    pub excused: Vec<(u32, Weight)>,
     /// The list holds for as long as no lightpath at these routers changes.
     pub concerned: Vec<u32>,
     /// Whether it has all within the allowance.
@@ -123,7 +126,7 @@ pub(super) fn cuts_between(
         |(_, strands): (u64, Vec<u32>)| Cut { is_physical: known.is_cut_by(&strands, sites, links), strands };
     let concerned =
         (0..).zip(is_concerned).filter_map(|(router, is_concerned)| is_concerned.then_some(router)).collect();
-    Between { cuts: found.into_iter().map(classify).collect(), concerned, is_complete }
+    Between { cuts: found.into_iter().map(classify).collect(), excused: Vec::new(), concerned, is_complete }
 }
 
 impl Plant {

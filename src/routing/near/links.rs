@@ -13,6 +13,9 @@ use crate::routing::quorum::{Quorum, quorums};
 
 /// The nanoseconds that a search takes for each node that it reaches.
 const NODE_COST: f64 = 15.0;
+/// Those of changing the state, and of each edge or chain that this touches.
+const STATE_COST: f64 = 30.0;
+const EDGE_COST: f64 = 5.0;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Edge {
@@ -144,7 +147,7 @@ impl Links {
             }
         }
         self.apply_quorums();
-        self.effort += 30.0 + 5.0 * (self.touched.len() + self.broken.len()) as f64;
+        self.effort += STATE_COST + EDGE_COST * (self.touched.len() + self.broken.len()) as f64;
     }
 
     fn repair(&mut self) {
@@ -216,6 +219,22 @@ impl Links {
         let is_whole = self.among_routers.reaches_all(&self.adjacency, from, ends, |edge| !self.is_down[edge]);
         self.effort += NODE_COST * self.among_routers.visited() as f64;
         is_whole
+    }
+
+    /// The strands that would part something if they failed as well as `failed`, with the lightpath `path` up, and that would
+    /// not without those. A few that would do so alone may be among them.
+    pub fn partners_of(&mut self, failed: &[u32], path: usize) -> Vec<u32> {
+        self.fail(failed, Fixed::Up(path));
+        let down: Vec<_> =
+            self.touched.iter().filter(|&&edge| self.is_down[edge]).map(|&edge| self.edges[edge].routers).collect();
+        let mut unused = vec![false; self.routers()];
+        let mut partners =
+            sorted(down.into_iter().filter_map(|routers| self.way_between(routers, &mut unused)).flatten());
+        partners.retain(|&strand| {
+            self.fail(&[failed, &[strand]].concat(), Fixed::Up(path));
+            !self.is_whole(self.edges[path].routers.0)
+        });
+        partners
     }
 
     /// The parts that the routers fall into, each in the order of a breadth-first search, with the router before each.

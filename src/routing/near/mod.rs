@@ -9,13 +9,15 @@
 mod branching;
 mod kicks;
 mod links;
+mod one_path;
 mod splits;
 mod strands;
+mod whole;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use branching::{Between, Cut, Marks, cuts_between};
+use branching::{Between, Marks, cuts_between};
 use links::{Fixed, Links};
 use splits::Splits;
 use strands::{COUNTING_CHANCE, Strands};
@@ -31,8 +33,9 @@ const UNIT: f64 = (1_u64 << 44) as f64;
 const HEAVIEST: f64 = (1_u128 << 106) as f64;
 /// Under real chances, a cut of less than this many units is not checked for a third part.
 const LEAST_CHECKED: f64 = 20.0;
-/// The bytes of a kept cut, about.
-const CUT_BYTES: usize = 64;
+/// The nanoseconds that turning a list of cuts into hazards takes, and those for each cut.
+const LIST_COST: f64 = 500.0;
+const ENTRY_COST: f64 = 60.0;
 /// The most that the kept hazards of all lightpaths take. Past it they are dropped, and found again as needed.
 const MAX_KEPT_BYTES: usize = 64 << 20;
 
@@ -157,93 +160,6 @@ impl NearCuts {
         let sites = (self.sites[routers.0], self.sites[routers.1]);
         cuts_between(&mut self.links, &mut self.marks, (routers, sites), fixed, self.allowance)
     }
-
-    /// The minimal cuts that depend on a path's route.
-    fn cuts_near(&mut self, path: usize) -> Arc<Between> {
-        if let (Some((kept, _)), false) = (&self.hazards[path], self.has_changed_for(path)) {
-            return kept.found.clone();
-        }
-        let routers = self.links.edges[path].routers;
-        let mut found = self.between(routers, Fixed::Down(path));
-        if matches!(&found.cuts[..], [only] if only.strands.is_empty()) {
-            // The link is a bridge. A fibre that cuts the network anyway costs it nothing, so each is judged on its own.
-            let strands = 0..self.links.strands.len() as u32;
-            found.cuts = strands.map(|strand| Cut { strands: vec![strand], is_physical: false }).collect();
-        }
-        let (mut cuts, parting) = (std::mem::take(&mut found.cuts), self.parting);
-        let is_in_bundle = self.links.is_in_bundle(path);
-        cuts.retain(|cut| {
-            let must_mend = parting == Parting::InTwo && self.weigh(&cut.strands) >= self.least_checked;
-            if cut.is_physical || !(must_mend || is_in_bundle) {
-                return !cut.is_physical;
-            }
-            self.links.fail(&cut.strands, Fixed::Up(path));
-            !self.links.is_down(path) && (!must_mend || self.links.is_whole(routers.0))
-        });
-        found.cuts = cuts;
-        let bytes = |between: &Between| between.cuts.len() * CUT_BYTES;
-        self.kept_bytes -= self.hazards[path].take().map_or(0, |(kept, _)| bytes(&kept.found));
-        if self.kept_bytes + bytes(&found) > self.room {
-            self.forget_hazards();
-        }
-        self.kept_bytes += bytes(&found);
-        let found = Arc::new(found);
-        self.hazards[path] = Some((Kept { found: found.clone(), as_of: self.changes }, parting));
-        found
-    }
-
-    /// The minimal cuts of the whole layout, and whether those are all within the allowance.
-    fn all_cuts(&mut self, control: &Control) -> Result<(Vec<Cut>, bool)> {
-        for at in 0..self.tree.len() {
-            if !self.tree[at].1.as_ref().is_some_and(|kept| self.still_holds(kept)) {
-                control.check()?;
-                let found = Arc::new(self.between(self.tree[at].0, Fixed::Nothing));
-                self.tree[at].1 = Some(Kept { found, as_of: self.changes });
-            }
-        }
-        let lists = || self.tree.iter().filter_map(|(_, kept)| Some(&kept.as_ref()?.found));
-        let mut is_physical = BTreeMap::<&[u32], bool>::new();
-        for cut in lists().flat_map(|list| &list.cuts) {
-            *is_physical.entry(&cut.strands).or_default() |= cut.is_physical;
-        }
-        // A set can be minimal between one pair, and hold a cut of another.
-        let mut part = Vec::new();
-        let mut holds_another = |strands: &[u32]| {
-            (0..(1_u32 << strands.len()) - 1).any(|chosen| {
-                part.clear();
-                part.extend((0..strands.len()).filter(|at| chosen >> at & 1 == 1).map(|at| strands[at]));
-                is_physical.contains_key(&part[..])
-            })
-        };
-        let minimal = is_physical.iter().filter(|(strands, _)| !holds_another(strands));
-        let cuts: Vec<Cut> =
-            minimal.map(|(strands, &is_physical)| Cut { strands: strands.to_vec(), is_physical }).collect();
-        let is_complete = lists().all(|list| list.is_complete);
-        self.links.effort += 300.0 * cuts.len() as f64;
-        Ok((cuts, is_complete))
-    }
-
-    /// The sum of the chances of the cuts, and the fewest strands in one.
-    pub fn survey(&mut self, control: &Control) -> Result<(f64, Option<usize>)> {
-        let (cuts, _) = self.all_cuts(control)?;
-        let chance = cuts.iter().map(|cut| self.links.strands.chance_of(&cut.strands)).sum();
-        Ok((chance, cuts.iter().map(|cut| cut.strands.len()).min()))
-    }
-
-    /// Where cuts are counted: by size, how many minimal cuts of fibres there are. `None` if they were too much work to find.
-    pub fn minimal_counts(&mut self, control: &Control) -> Result<Option<Vec<u128>>> {
-        let (cuts, is_complete) = self.all_cuts(control)?;
-        let (strands, mut counts) = (&self.links.strands, vec![0_u128; self.allowance as usize + 1]);
-        for cut in &cuts {
-            let fibres = |&strand: &u32| (strands.chances[strand as usize] / COUNTING_CHANCE) as u128;
-            let ways = cut.strands.iter().map(fibres).try_fold(1, u128::checked_mul);
-            let Some(count) = ways.and_then(|ways| counts[cut.strands.len()].checked_add(ways)) else {
-                return Ok(None);
-            };
-            counts[cut.strands.len()] = count;
-        }
-        Ok(is_complete.then_some(counts))
-    }
 }
 
 impl Scoring for NearCuts {
@@ -276,8 +192,10 @@ impl Scoring for NearCuts {
 
     fn hazards_of(&mut self, _: &Layout, path: usize) -> Hazards {
         let found = self.cuts_near(path);
-        self.links.effort += 500.0 + 60.0 * found.cuts.len() as f64;
-        self.links.strands.hazards(found.cuts.iter().map(|cut| (self.weigh(&cut.strands), &cut.strands[..])))
+        self.links.effort += LIST_COST + ENTRY_COST * found.cuts.len() as f64;
+        self.links
+            .strands
+            .hazards(found.cuts.iter().map(|cut| (self.weigh(&cut.strands), &cut.strands[..])), &found.excused)
     }
 
     fn has_changed_for(&self, path: usize) -> bool {

@@ -65,7 +65,7 @@ impl Cuts for Splits {
 
     fn hazards_across(&mut self, gap: Gap) -> Hazards {
         let cuts = self.across(gap).into_iter().map(|cut| &self.cuts[cut]);
-        self.links.strands.hazards(cuts.map(|cut| (cut.weight, &cut.strands[..])))
+        self.links.strands.hazards(cuts.map(|cut| (cut.weight, &cut.strands[..])), &[])
     }
 
     fn worst_avoidable(&mut self, _: &Layout) -> Vec<u32> {

@@ -29,8 +29,17 @@ pub(super) struct Strands {
     pub chain_of: Vec<u32>,
     /// By the first fibre of a chain: the strands that take the chain down.
     on_chain: Vec<Vec<u32>>,
+    /// By strand: what it adds to the exposure of each of its chains.
+    shares: Vec<f64>,
     /// By the first fibre of a chain: about what the chain adds to the chance that a route is down.
     exposure: Arc<[f64]>,
+}
+
+struct Strand {
+    chains: Vec<u32>,
+    chance: f64,
+    surprise: f64,
+    share: f64,
 }
 
 impl Strands {
@@ -39,39 +48,59 @@ impl Strands {
         let chain_of = chains(layout);
         let mut sizes = BTreeMap::<u32, f64>::new();
         chain_of.iter().for_each(|&chain| *sizes.entry(chain).or_default() += 1.0);
-        Self::new(chain_of, sizes.into_iter().map(|(chain, size)| (vec![chain], size * COUNTING_CHANCE, 1.0)).collect())
+        let strand = |(chain, size): (u32, f64)| {
+            let chance = size * COUNTING_CHANCE;
+            Strand { chains: vec![chain], chance, surprise: 1.0, share: chance }
+        };
+        Self::new(chain_of, sizes.into_iter().map(strand).collect())
     }
 
     /// Everything that can fail under `model`.
     pub fn under(layout: &Layout, model: &FailureModel) -> Result<Self> {
         let (chain_of, risks) = (chains(layout), Risks::all(layout.network, model)?);
-        let mut alike = BTreeMap::<Vec<u32>, Vec<f64>>::new();
-        for (fibres, p) in risks.fibres_by_risk().into_iter().zip(risks.probabilities(layout.network, model)?) {
-            if p > 0.0 && !fibres.is_empty() {
-                alike.entry(sorted(fibres.iter().map(|fibre| chain_of[fibre.0]))).or_default().push(p);
+        let mut is_fatal = vec![false; risks.list().len()];
+        layout
+            .network
+            .routers()
+            .iter()
+            .flat_map(|router| risks.on_site(router.site))
+            .for_each(|&risk| is_fatal[risk] = true);
+        let (mut alike, probabilities) = (BTreeMap::<_, Vec<f64>>::new(), risks.probabilities(layout.network, model)?);
+        for (risk, fibres) in risks.fibres_by_risk().into_iter().enumerate() {
+            if probabilities[risk] > 0.0 && !fibres.is_empty() {
+                let chains = sorted(fibres.iter().map(|fibre| chain_of[fibre.0]));
+                alike.entry((chains, is_fatal[risk])).or_default().push(probabilities[risk]);
             }
         }
-        let strand = |(chains, probabilities): (Vec<u32>, Vec<f64>)| {
+        let strand = |((chains, is_fatal), probabilities): ((Vec<u32>, bool), Vec<f64>)| {
             let chance = Chance::of_any(probabilities).down;
-            (chains, chance, (-chance.ln()).max(LEAST_SURPRISE))
+            // What takes a router down cuts the network whatever the routes. A route that meets another site, or an area,
+            // mostly does so on two chains: one in, and one out.
+            let share = if is_fatal { 0.0 } else { chance / chains.len().min(2) as f64 };
+            Strand { chains, chance, surprise: (-chance.ln()).max(LEAST_SURPRISE), share }
         };
-        let mut strands: Vec<_> = alike.into_iter().map(strand).collect();
-        strands.sort_by(|a, b| a.2.total_cmp(&b.2));
+        let mut strands: Vec<Strand> = alike.into_iter().map(strand).collect();
+        strands.sort_by(|a, b| a.surprise.total_cmp(&b.surprise));
         Ok(Self::new(chain_of, strands))
     }
 
-    fn new(chain_of: Vec<u32>, strands: Vec<(Vec<u32>, f64, f64)>) -> Self {
+    fn new(chain_of: Vec<u32>, strands: Vec<Strand>) -> Self {
         let (mut on_chain, mut exposure) = (vec![Vec::new(); chain_of.len()], vec![0.0; chain_of.len()]);
-        for (strand, (chains, chance, _)) in strands.iter().enumerate() {
-            for &chain in chains {
-                on_chain[chain as usize].push(strand as u32);
-                // A route that meets a site or an area mostly does so on two chains: one in, and one out.
-                exposure[chain as usize] += chance / chains.len().min(2) as f64;
+        for (at, strand) in strands.iter().enumerate() {
+            for &chain in &strand.chains {
+                on_chain[chain as usize].push(at as u32);
+                exposure[chain as usize] += strand.share;
             }
         }
-        let (chances, surprises) = strands.iter().map(|strand| (strand.1, strand.2)).unzip();
-        let chains = strands.into_iter().map(|strand| strand.0).collect();
-        Self { chains, chances, surprises, chain_of, on_chain, exposure: exposure.into() }
+        Self {
+            chances: strands.iter().map(|strand| strand.chance).collect(),
+            surprises: strands.iter().map(|strand| strand.surprise).collect(),
+            shares: strands.iter().map(|strand| strand.share).collect(),
+            chains: strands.into_iter().map(|strand| strand.chains).collect(),
+            chain_of,
+            on_chain,
+            exposure: exposure.into(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -88,8 +117,9 @@ impl Strands {
         strands.iter().flat_map(|&strand| &self.chains[strand as usize]).copied().collect()
     }
 
-    /// Minimal sets of strands, each with its weight, as hazards to routes.
-    pub fn hazards<'s>(&self, sets: impl Iterator<Item = (Weight, &'s [u32])>) -> Hazards {
+    /// Minimal sets of strands, each with its weight, as hazards to routes. `excused` has the strands that would
+    /// make a cut with some of those sets on any route, each with the weight of such a set.
+    pub fn hazards<'s>(&self, sets: impl Iterator<Item = (Weight, &'s [u32])>, excused: &[(u32, Weight)]) -> Hazards {
         let (mut fibres, mut places) = (Vec::new(), Vec::new());
         for (weight, strands) in sets {
             let start = fibres.len();
@@ -97,7 +127,15 @@ impl Strands {
             places.push((weight, start..fibres.len()));
         }
         let sets = places.iter().map(|(weight, place)| (*weight, &fibres[place.clone()]));
-        Hazards::new(self.chain_of.len(), places.len(), sets).with_exposure(self.exposure.clone())
+        let hazards = Hazards::new(self.chain_of.len(), places.len(), sets);
+        let (mut exposure, total) = (self.exposure.clone(), hazards.total() as f64);
+        for &(strand, weight) in excused {
+            for &chain in &self.chains[strand as usize] {
+                let own = &mut Arc::make_mut(&mut exposure)[chain as usize];
+                *own = (*own - self.shares[strand as usize] * weight as f64 / total).max(0.0);
+            }
+        }
+        hazards.with_exposure(exposure)
     }
 
     /// The chance that all of some strands are down.

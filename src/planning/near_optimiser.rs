@@ -95,17 +95,18 @@ impl NearOptimiser<'_> {
         self.sight.widen(scorer, layout.paths.len(), control)
     }
 
-    /// Where one failure leaves three parts, no one move mends it. So this runs `descend` with credit for joining any two.
-    fn by_parts(&mut self, descend: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+    /// Where one failure leaves three parts, no one move mends it. So this looks far with credit for joining any two, and
+    /// keeps the result if it is no worse.
+    fn look_far_by_parts(&mut self) -> Result<()> {
         let (start, before) = (self.search.layout.clone(), self.search.scorer.total(self.search.control)?);
         self.search.scorer.set_parting(Parting::AtAll);
-        let descended = descend(self);
+        let looked = self.look_far();
         self.search.scorer.set_parting(Parting::InTwo);
-        descended?;
-        if self.search.scorer.total(self.search.control)? > before {
+        let after = looked.and_then(|()| self.search.scorer.total(self.search.control));
+        if !after.as_ref().is_ok_and(|&after| after <= before) {
             self.search.adopt(&start);
         }
-        Ok(())
+        after.map(drop)
     }
 
     /// Rounds of kicks, until they gain next to nothing, or the effort or the time is spent. With no limit on the effort, they
@@ -129,8 +130,8 @@ impl NearOptimiser<'_> {
             self.search.kick_among(&costly, heavy, count, until, &mut random)?;
             let total = self.search.scorer.total(control)?;
             idle = if is_gain(best.0, total) { 0 } else { idle + 1 };
-            // The gains of moves are right only to first order, so the whole has the last word.
-            if total <= best.0 {
+            // Endless drifting among equals would undo the breaking of ties.
+            if total < best.0 || (total == best.0 && !is_open_ended) {
                 best = (total, self.search.layout.clone());
             } else {
                 self.search.adopt(&best.1);
@@ -139,7 +140,7 @@ impl NearOptimiser<'_> {
         Ok(())
     }
 
-    /// The usual search, with up to `least_effort` nanoseconds of kicks however small the map, which a time budget can only shorten.
+    /// The usual search, which a time budget can only shorten. However small the map, kicks may take `least_effort`.
     pub fn search_briefly(&mut self, least_effort: f64) -> Result<()> {
         self.descend()?;
         let sight = self.sight;
@@ -166,7 +167,7 @@ impl NearOptimiser<'_> {
         self.search.descend_within(Reach::Nearby)?;
         loop {
             let before = self.search.scorer.total(self.search.control)?;
-            self.by_parts(Self::look_far)?;
+            self.look_far_by_parts()?;
             self.look_far()?;
             if !is_gain(before, self.search.scorer.total(self.search.control)?) {
                 return Ok(());
@@ -215,8 +216,13 @@ impl<'a> Optimise<'a> for NearOptimiser<'a> {
     fn descend(&mut self) -> Result<()> {
         loop {
             self.search.control.report("descending", 0.0);
-            let sight = self.sight;
+            let (sight, start) = (self.sight, self.search.layout.clone());
+            let before = self.search.scorer.total(self.search.control)?;
             self.descend_once()?;
+            // The gains of moves are right only to first order, so the whole has the last word.
+            if self.search.scorer.total(self.search.control)? > before {
+                self.search.adopt(&start);
+            }
             self.widen()?;
             if self.sight == sight {
                 return Ok(());

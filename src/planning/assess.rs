@@ -9,7 +9,7 @@ use super::{Options, Standing, Step};
 use crate::compiled::Question;
 use crate::engine::subsets::AllSubsets;
 use crate::engine::{Control, binomial};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, in_time};
 use crate::network::{Network, Route, RouterId};
 use crate::reliability::{self, Effort, Engine, Estimate, evaluate_system};
 use crate::routing::{Layout, NearCuts, Scoring};
@@ -173,9 +173,15 @@ impl<'a> Assessor<'a> {
     ) -> Result<Vec<Step>> {
         let (quiet, length) = (&control.quiet(), if is_large(layout) { STEPS_IN_A_RUN } else { 1 });
         let each = Assessor { options: &for_steps(self.options, moves.len(), layout.network), ..*self };
+        let mut at_start = self.near_cuts(&layout_after(layout, &[]), quiet)?;
+        // Each run then searches only where the steps before it have been.
+        if let (Some(near), true) = (&mut at_start, moves.len() > length) {
+            in_time(near.total(quiet).map(drop))?;
+        }
         let run = |first: usize| {
             let (mut now, mut steps) = (layout_after(layout, &moves[..first]), Vec::new());
-            let mut near = self.near_cuts(&now, quiet)?;
+            let mut near = at_start.clone();
+            near.iter_mut().for_each(|near| near.follow(&now));
             for (at, (path, route)) in moves.iter().enumerate().skip(first).take(length) {
                 control.report("assessing the plan", at as f64 / moves.len() as f64);
                 let outward = |fibres: &Route| layout.paths[*path].outward(fibres).to_vec();

@@ -16,7 +16,7 @@ const LEAST_CHANCE: f64 = 1e-250;
 /// Cuts and gains count down to this share of the unreliability for each link. On real maps of 1,300 and 5,000 fibres, half
 /// of it gains under 0.5% more. Moves that only break ties must gain more, since they are not what was asked for.
 const RESOLUTION: f64 = 2e-3;
-const TIE_RESOLUTION: f64 = 2e-2;
+const ROUGH_RESOLUTION: f64 = 2e-2;
 /// The heaviest cuts whose lightpaths may go anywhere in a descent, and the share of the score from which a kick may.
 const FAR_CUTS: usize = 20;
 const HEAVY_SHARE: f64 = 0.05;
@@ -56,6 +56,11 @@ impl Sight {
     /// Looks further until the cuts that matter are in sight: pairs and the min cut, or all but a little of the chance.
     pub fn widen(&mut self, cuts: &mut NearCuts, links: usize, control: &Control) -> Result<()> {
         self.widen_to(RESOLUTION, cuts, links, control)
+    }
+
+    /// The same for what only breaks ties or gives advice.
+    pub fn widen_roughly(&mut self, cuts: &mut NearCuts, links: usize, control: &Control) -> Result<()> {
+        self.widen_to(ROUGH_RESOLUTION, cuts, links, control)
     }
 
     fn widen_to(&mut self, resolution: f64, cuts: &mut NearCuts, links: usize, control: &Control) -> Result<()> {
@@ -184,7 +189,7 @@ impl NearOptimiser<'_> {
         };
         let (layout, control) = (self.search.layout.clone(), self.search.control);
         let (mut scorer, mut sight) = Sight::first(&layout, Some(model), control)?;
-        sight.widen_to(TIE_RESOLUTION, &mut scorer, layout.paths.len(), control)?;
+        sight.widen_roughly(&mut scorer, layout.paths.len(), control)?;
         self.search.also_lower(&mut Search { layout, scorer, control })
     }
 }

@@ -197,7 +197,7 @@ fn propose_links(bottlenecks: &mut [Bottleneck], layout: Layout, options: &Optio
     }
     let model = options.model_in_use().filter(|_| options.objective == Objective::Unreliability);
     let (mut scorer, mut sight) = Sight::first(&layout, model.as_ref(), control)?;
-    sight.widen(&mut scorer, layout.paths.len(), control)?;
+    sight.widen_roughly(&mut scorer, layout.paths.len(), control)?;
     let (routers, mut cuts) = (layout.network.routers().len(), scorer.current_cuts(&layout, control)?);
     let mut search = Search { layout, scorer, control };
     for bottleneck in bottlenecks.iter_mut().take(MOST_REMEDIES) {

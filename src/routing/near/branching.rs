@@ -7,9 +7,8 @@
 
 use std::rc::Rc;
 
-use hashbrown::{HashMap, HashSet};
-
 use super::links::{Fixed, Links};
+use super::plant::Plant;
 use super::strands::sorted;
 use crate::routing::Weight;
 
@@ -19,8 +18,6 @@ type Ways = u128;
 /// One search stops at this many sets tried (about 10 ms) or cuts found. Smaller sets come first.
 const MAX_TRIED: usize = 2_000_000;
 const MAX_CUTS: usize = 4_000;
-/// The most routes and physical cuts that are remembered for a pair of sites.
-const MAX_KNOWN: usize = 200;
 /// The most strands in a set. Minimality is checked against all subsets.
 const MAX_SIZE: usize = 8;
 /// The nanoseconds that trying a set takes, and how many tries a search of the graph counts as.
@@ -47,18 +44,10 @@ pub(super) struct Between {
     pub is_complete: bool,
 }
 
-/// What is known of the fibres between two sites: a few routes settle for most sets that they are no physical cuts.
-#[derive(Clone, Default)]
-struct Plant {
-    routes: Vec<Vec<u32>>,
-    cuts: HashSet<Vec<u32>>,
-}
-
 /// What searches keep from one to the next.
 #[derive(Clone)]
 pub(super) struct Marks {
-    /// By pair of sites. No move changes it.
-    plant: HashMap<(usize, usize), Plant>,
+    plant: Plant,
     /// By strand, and all zero between searches.
     on_ways: Vec<Ways>,
     /// Those that an earlier branch has dealt with.
@@ -86,7 +75,7 @@ struct Branching<'a> {
 
 impl Marks {
     pub fn new(strands: usize) -> Self {
-        Self { plant: HashMap::new(), on_ways: vec![0; strands], is_spared: vec![false; strands] }
+        Self { plant: Plant::default(), on_ways: vec![0; strands], is_spared: vec![false; strands] }
     }
 }
 
@@ -121,31 +110,11 @@ pub(super) fn cuts_between(
     spared.iter().for_each(|&strand| marks.is_spared[strand as usize] = false);
     links.effort += TRY_COST * tried as f64;
 
-    let known = marks.plant.entry(sites).or_default();
     let classify =
-        |(_, strands): (u64, Vec<u32>)| Cut { is_physical: known.is_cut_by(&strands, sites, links), strands };
+        |(_, strands): (u64, Vec<u32>)| Cut { is_physical: marks.plant.is_cut_by(&strands, sites, links), strands };
     let concerned =
         (0..).zip(is_concerned).filter_map(|(router, is_concerned)| is_concerned.then_some(router)).collect();
     Between { cuts: found.into_iter().map(classify).collect(), excused: Vec::new(), concerned, is_complete }
-}
-
-impl Plant {
-    fn is_cut_by(&mut self, failed: &[u32], sites: (usize, usize), links: &mut Links) -> bool {
-        if self.routes.iter().any(|route| failed.iter().all(|strand| route.binary_search(strand).is_err())) {
-            return false;
-        }
-        if self.cuts.contains(failed) {
-            return true;
-        }
-        links.fail(failed, Fixed::Nothing);
-        let route = links.route_between(sites);
-        let is_cut = route.is_none();
-        if self.routes.len() + self.cuts.len() < MAX_KNOWN {
-            self.cuts.extend(is_cut.then(|| failed.to_vec()));
-            self.routes.extend(route);
-        }
-        is_cut
-    }
 }
 
 impl Branching<'_> {

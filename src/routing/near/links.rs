@@ -140,7 +140,7 @@ impl Links {
         for at in 0..self.touched.len() {
             let edge = self.touched[at];
             if let (Some(sites), true) = (self.edges[edge].restored, self.is_dark[edge])
-                && let Some(detour) = self.route_between(sites)
+                && let Ok(detour) = self.route_between(sites)
             {
                 self.is_dark[edge] = false;
                 self.detours.push((edge, detour));
@@ -176,12 +176,15 @@ impl Links {
         self.is_down[edge]
     }
 
-    /// The strands of some route between two sites, if fibres join them.
-    pub fn route_between(&mut self, sites: (usize, usize)) -> Option<Vec<u32>> {
+    /// The strands of some route between two sites. If fibres do not join them, the sites that one of them reaches.
+    pub fn route_between(&mut self, sites: (usize, usize)) -> Result<Vec<u32>, Vec<u32>> {
         let is_up = |fibre: usize| !self.is_broken[self.strands.chain_of[fibre] as usize];
-        let route = self.among_sites.join(&self.plant, sites, is_up).ok();
+        let found = match self.among_sites.join(&self.plant, sites, is_up) {
+            Ok(route) => Ok(self.strands.on_route(route.into_iter().map(FibreId))),
+            Err(side) => Err(sorted(side.iter().map(|&site| site as u32))),
+        };
         self.effort += NODE_COST * self.among_sites.visited() as f64;
-        Some(self.strands.on_route(route?.into_iter().map(FibreId)))
+        found
     }
 
     /// Strands whose being up is enough to join two routers, if they are joined. Marks the routers at which

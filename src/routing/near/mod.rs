@@ -10,6 +10,7 @@ mod branching;
 mod kicks;
 mod links;
 mod one_path;
+mod plant;
 mod splits;
 mod strands;
 mod whole;

@@ -1,0 +1,47 @@
+//! Tells which sets of strands part two sites, mostly from what earlier searches found. No move changes that.
+
+use hashbrown::HashMap;
+
+use super::links::{Fixed, Links};
+
+/// The most routes that are remembered for a pair of sites, and the most sites on the sides of all physical cuts (4 MB).
+const MAX_ROUTES: usize = 64;
+const MAX_SITES: usize = 1_000_000;
+
+#[derive(Clone, Default)]
+pub(super) struct Plant {
+    /// By pair of sites: the strands of a few routes between them. Most sets leave one of those whole.
+    routes: HashMap<(usize, usize), Vec<Vec<u32>>>,
+    /// By physical cut: the sites of one of the parts that it leaves, in rising order.
+    sides: HashMap<Vec<u32>, Vec<u32>>,
+    sites_kept: usize,
+}
+
+impl Plant {
+    pub fn is_cut_by(&mut self, failed: &[u32], (a, b): (usize, usize), links: &mut Links) -> bool {
+        let routes = self.routes.entry((a, b)).or_default();
+        if routes.iter().any(|route| failed.iter().all(|strand| route.binary_search(strand).is_err())) {
+            return false;
+        }
+        if let Some(side) = self.sides.get(failed) {
+            let [has_a, has_b] = [a, b].map(|site| side.binary_search(&(site as u32)).is_ok());
+            if has_a || has_b {
+                return has_a != has_b;
+            }
+        }
+        links.fail(failed, Fixed::Nothing);
+        match links.route_between((a, b)) {
+            Ok(route) => {
+                routes.extend((routes.len() < MAX_ROUTES).then_some(route));
+                false
+            }
+            Err(side) => {
+                if self.sites_kept < MAX_SITES {
+                    self.sites_kept += side.len();
+                    self.sides.insert(failed.to_vec(), side);
+                }
+                true
+            }
+        }
+    }
+}

@@ -23,7 +23,7 @@ ROUTERS = {"europe": 120, "eurasia": 200, "world": 300}
 NEIGHBOURS = 4
 DOWN_PER_KM = 4e-6
 # A run that takes longer is stopped, and counts as taking the processor time that it had.
-MOST_SECONDS = 120
+MOST_SECONDS = 60
 
 
 @dataclass

@@ -116,7 +116,7 @@ impl FailureSets {
 
     /// Some sets as hazards, in the order given.
     pub(super) fn hazards(&self, count: usize, sets: impl Iterator<Item = usize>) -> Hazards {
-        if self.masks.is_empty() {
+        if self.fibres > 64 {
             return Hazards::new(self.fibres, count, sets.map(|set| self.set(set)));
         }
         let (mut weights, mut masks) = (Vec::with_capacity(count), Vec::with_capacity(count));

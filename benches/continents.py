@@ -14,6 +14,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -114,7 +115,11 @@ def compare_builds(programs: list[str], network: Path, folder: Path, has_all: bo
 def main() -> None:
     programs, folder = sys.argv[1:3], Path(sys.argv[3])
     folder.mkdir(parents=True, exist_ok=True)
-    networks = [Path(name) for name in sys.argv[4:]] or [make_network(name, folder) for name in ROUTERS]
+    networks = [Path(name) for name in sys.argv[4:]]
+    if not networks:
+        # A child's peak memory starts from its parent's, so this process stays small.
+        with ProcessPoolExecutor(1) as pool:
+            networks = list(pool.map(make_network, ROUTERS, [folder] * len(ROUTERS)))
     print("| Network | Work | Release, processor time | Now | Times sooner |\n|---|---|---|---|---|")
     first = compare_builds(programs, networks[0], folder, has_all=True)
     for network in networks[1:]:

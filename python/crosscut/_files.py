@@ -1,0 +1,64 @@
+"""Whatever stands for a file, as the bytes that the server reads."""
+
+import json
+import os
+from collections.abc import Mapping
+from typing import Any, Protocol, TypeAlias
+
+from crosscut import _graphs
+from crosscut._errors import invalid
+from crosscut._notices import Notice
+from crosscut._result import Result, network_in
+from crosscut._saving import PathLike, network_file
+from crosscut._values import plain
+
+
+class Graph(Protocol):
+    """A NetworkX graph, named so that checkers need no NetworkX."""
+
+    def is_multigraph(self) -> bool: ...
+
+
+File: TypeAlias = PathLike | bytes | Mapping[str, Any] | Graph | Result
+"""A path, a file's content, a JSON file as a dict, a NetworkX graph, or a result that holds a network."""
+
+# The most that the readers take. One byte more is sent, so that they refuse an endless file.
+_MAX_FILE_BYTES = 64 << 20
+
+
+def content(file: object, field: str, notices: list[Notice]) -> bytes:
+    """What is in doubt about a graph is added to `notices`."""
+    if isinstance(file, str | os.PathLike):
+        with open(file, "rb") as stream:
+            found = stream.read(_MAX_FILE_BYTES + 1)
+    elif isinstance(file, bytes):
+        found = file
+    elif isinstance(file, Result):
+        found = network_file(network_in(file._message))
+    elif _graphs.is_graph(file):
+        found = _json(_graphs.node_link(file, field, notices), field)
+    elif isinstance(file, Mapping):
+        found = _json(file, field)
+    else:
+        raise TypeError(f"{field} takes a path, bytes, a dict, a graph or a result, not {type(file).__name__}")
+    # The server cannot tell an empty second file from none.
+    if not found:
+        raise invalid(field, "the file is empty")
+    return found
+
+
+def _json(document: Mapping[str, Any], field: str) -> bytes:
+    try:
+        return json.dumps(document, allow_nan=False, default=_as_json).encode()
+    except ValueError as error:
+        raise invalid(field, f"{error}; use None for no value") from None
+
+
+def _as_json(value: object) -> object:
+    if isinstance(value, Result):
+        return value.to_dict()
+    if isinstance(value, Mapping):
+        return dict(value)
+    if plain(value) is value:
+        raise TypeError(f"JSON has no {type(value).__name__}")
+    return plain(value)

@@ -1,0 +1,2 @@
+# Generated from the protos by python/generate.py. Do not edit.
+"""The API crosscut.v1."""

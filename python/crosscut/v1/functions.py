@@ -1,0 +1,65 @@
+# Generated from the protos by python/generate.py. Do not edit.
+"""Each call as a function, on one private server that starts with the first."""
+
+from crosscut._client import Client
+
+__all__ = ['admit', 'analyze', 'augment', 'cancel_job', 'compare', 'convert', 'corridors', 'create_routing',
+    'create_topology', 'create_traffic_matrix', 'cuts', 'delete_routing', 'delete_topology', 'delete_traffic_matrix',
+    'dependent', 'design', 'disasters', 'evaluate_slices', 'find_best_tree', 'generate', 'get_job', 'get_routing',
+    'get_topology', 'get_traffic_matrix', 'headroom', 'inspect', 'list_jobs', 'list_routings', 'list_topologies',
+    'list_traffic_matrices', 'map_slice', 'map_vlb', 'metrics', 'new_fibres', 'polynomial', 'protect', 'report',
+    'reroute', 'risks', 'route', 'size', 'size_vlb', 'slice', 'stress', 'traffic', 'vlb', 'what_if', 'write_map',
+    'start_job', 'watch_job']
+
+_client = Client()
+
+admit = _client.admit
+analyze = _client.analyze
+augment = _client.augment
+cancel_job = _client.cancel_job
+compare = _client.compare
+convert = _client.convert
+corridors = _client.corridors
+create_routing = _client.create_routing
+create_topology = _client.create_topology
+create_traffic_matrix = _client.create_traffic_matrix
+cuts = _client.cuts
+delete_routing = _client.delete_routing
+delete_topology = _client.delete_topology
+delete_traffic_matrix = _client.delete_traffic_matrix
+dependent = _client.dependent
+design = _client.design
+disasters = _client.disasters
+evaluate_slices = _client.evaluate_slices
+find_best_tree = _client.find_best_tree
+generate = _client.generate
+get_job = _client.get_job
+get_routing = _client.get_routing
+get_topology = _client.get_topology
+get_traffic_matrix = _client.get_traffic_matrix
+headroom = _client.headroom
+inspect = _client.inspect
+list_jobs = _client.list_jobs
+list_routings = _client.list_routings
+list_topologies = _client.list_topologies
+list_traffic_matrices = _client.list_traffic_matrices
+map_slice = _client.map_slice
+map_vlb = _client.map_vlb
+metrics = _client.metrics
+new_fibres = _client.new_fibres
+polynomial = _client.polynomial
+protect = _client.protect
+report = _client.report
+reroute = _client.reroute
+risks = _client.risks
+route = _client.route
+size = _client.size
+size_vlb = _client.size_vlb
+slice = _client.slice
+stress = _client.stress
+traffic = _client.traffic
+vlb = _client.vlb
+what_if = _client.what_if
+write_map = _client.write_map
+start_job = _client.start_job
+watch_job = _client.watch_job

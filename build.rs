@@ -1,4 +1,5 @@
-//! Generates the service's messages from the protos, and the library's from the released descriptors.
+//! Generates the service's messages from the protos, and the library's from the released descriptors, and lists
+//! the example files.
 //!
 //! protox compiles the protos, so no protoc is needed.
 
@@ -11,12 +12,29 @@ use protox::prost_reflect::prost_types::FileDescriptorSet;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 fn main() -> Result<()> {
-    for folder in ["proto", "released", "migrations"] {
+    for folder in ["proto", "released", "migrations", "examples"] {
         println!("cargo:rerun-if-changed={folder}");
     }
     let out = PathBuf::from(env::var("OUT_DIR")?);
+    fs::write(out.join("examples.rs"), list_examples()?)?;
     generate(&compile_protos()?, &out.join("api"), Servers::Without)?;
     generate(&fs::read("released/0.1.0.binpb")?, &out.join("released"), Servers::With)
+}
+
+/// A Rust expression with the name and content of each data file in `examples/`.
+fn list_examples() -> Result<String> {
+    let mut entries = Vec::new();
+    for entry in fs::read_dir("examples")? {
+        let (path, kinds) = (entry?.path(), ["csv", "geojson", "json", "kml", "xlsx"]);
+        if path.extension().is_some_and(|extension| kinds.iter().any(|&kind| extension == kind)) {
+            let name = path.file_name().unwrap_or_default();
+            entries.push(format!(
+                "({name:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/examples/\", {name:?})))"
+            ));
+        }
+    }
+    entries.sort();
+    Ok(format!("&[{}]", entries.join(",\n")))
 }
 
 /// The service dispatches its calls itself, so only the release's public types include servers.

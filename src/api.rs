@@ -8,3 +8,7 @@ include!(concat!(env!("OUT_DIR"), "/api/crosscut.v1.rs"));
 
 /// The encoded descriptors of the package and its imports, for reflection.
 pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/api/descriptors.bin"));
+
+/// The same, decoded. The build compiled them, so they decode.
+pub static POOL: std::sync::LazyLock<prost_reflect::DescriptorPool> =
+    std::sync::LazyLock::new(|| prost_reflect::DescriptorPool::decode(DESCRIPTORS).unwrap_or_default());

@@ -34,7 +34,7 @@ pub(super) async fn convert(session: &Session, destination: &Destination, input:
     destination.deliver(&response.network, &response.stored)?;
     let network = decode_network(&response.network.clone().unwrap_or_default())?;
     let account = describe(&response, &network);
-    if destination.has_file() || session.prints_json() {
+    if destination.has_file() || session.prints_data() {
         return session.show(&response, |_| account);
     }
     // The network has standard output to itself.

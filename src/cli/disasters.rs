@@ -72,7 +72,7 @@ impl Command {
             failure_model: self.failures.model(),
             planar: self.planar,
             radius_km: self.radius_km,
-            max_listed: (!session.prints_json() && !self.destination.has_map()).then_some(self.top),
+            max_listed: (!session.prints_data() && !self.destination.has_map()).then_some(self.top),
             clearance_km: Some(self.clearance_km),
             lost_routers: Some(self.lost_routers),
             events: Vec::new(),

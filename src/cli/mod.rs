@@ -6,8 +6,10 @@ mod admit;
 mod args;
 mod convert;
 mod corridors;
+mod csv;
 mod design;
 mod disasters;
+mod examples;
 mod input;
 mod names;
 mod networks;
@@ -38,7 +40,11 @@ use stop::Stop;
 
 /// How likely a two-layer network is to be cut, which risks are to blame, and how to mend it.
 #[derive(Parser)]
-#[command(name = "crosscut", version, after_help = "Example:\n  crosscut analyze examples/nsfnet.json")]
+#[command(
+    name = "crosscut",
+    version,
+    after_help = "Example:\n  crosscut examples\n  crosscut analyze examples/nsfnet.json"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -80,6 +86,16 @@ enum Command {
     Networks(networks::Command),
     #[command(flatten)]
     Operate(operate::Command),
+    /// Write the example files that the manual and this help use
+    #[command(after_help = "Example:\n  crosscut examples")]
+    Examples {
+        /// Where to write them
+        #[arg(default_value = "examples")]
+        folder: std::path::PathBuf,
+    },
+    /// Print the OpenAPI description of the server's JSON calls
+    #[command(after_help = "Example:\n  crosscut openapi > crosscut.openapi.json")]
+    Openapi,
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  crosscut completions bash > ~/.local/share/bash-completion/completions/crosscut"
@@ -135,6 +151,8 @@ async fn run(cli: Cli) -> Result {
         Command::Report(command) => command.run(&session).await,
         Command::Networks(command) => command.run(&session).await,
         Command::Operate(command) => command.run(&session).await,
+        Command::Examples { folder } => examples::write_into(&folder),
+        Command::Openapi => output::print(crate::server::openapi()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "crosscut", &mut script);

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::args::{Budget, Failures, Sampling};
 use super::input::{Input, contents};
 use super::output::Destination;
+use super::plan_tables::route_name;
 use super::planning::Constraints;
 use super::text::{self, Table};
 use super::{Result, Session, Stop};
@@ -107,7 +108,7 @@ fn describe(response: &pb::RankNewFibresResponse) -> String {
         let [km, cost, each] =
             [fibre.length_km.map(|km| format!("{km:.0}")), fibre.cost.map(|cost| cost.to_string()), each]
                 .map(|figure| figure.unwrap_or("-".into()));
-        let moved: Vec<String> = new.moves.iter().map(|link| link.id.clone()).collect();
+        let moved: Vec<String> = new.moves.iter().map(|moved| route_name(&moved.link, moved.backup)).collect();
         table.row([&fibre.id, &fibre.a, &fibre.b, &km, &minutes, &cost, &each, &some_of(&moved, NAMES_SHOWN)]);
     }
     format!("{facts}\n{table}Each is judged on its own, so the savings do not add up.\n")

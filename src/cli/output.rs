@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use prost_reflect::{DescriptorPool, DynamicMessage, SerializeOptions};
+use prost_reflect::{DynamicMessage, SerializeOptions};
 use serde_json::json;
 
 use super::{Result, Session, Stop};
@@ -145,21 +145,22 @@ pub(super) fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| note("warning", warning));
 }
 
+/// An encoded message, to be gone through field by field.
+pub(super) fn reflect(type_name: &str, bytes: &[u8]) -> Result<DynamicMessage> {
+    let message = pb::POOL.get_message_by_name(type_name).and_then(|kind| DynamicMessage::decode(kind, bytes).ok());
+    message.ok_or_else(|| Stop::Failed(format!("the answer is no {type_name}")))
+}
+
 /// The proto JSON of an encoded message, with snake_case names and default values spelt out. Any `notices` from
 /// reading files become one more key.
 pub(super) fn json(type_name: &str, bytes: &[u8], notices: &[pb::Notice]) -> Result<String> {
-    let convert = || -> std::result::Result<String, Box<dyn std::error::Error>> {
-        let descriptor =
-            DescriptorPool::decode(pb::DESCRIPTORS)?.get_message_by_name(type_name).ok_or("unknown message")?;
-        let options = SerializeOptions::new().use_proto_field_name(true).skip_default_fields(false);
-        let message = DynamicMessage::decode(descriptor, bytes)?;
-        let mut document = message.serialize_with_options(serde_json::value::Serializer, &options)?;
-        if !notices.is_empty() {
-            let encode =
-                |notice: &pb::Notice| json!({"message": notice.message, "can_change_answer": notice.can_change_answer});
-            document["notices"] = notices.iter().map(encode).collect();
-        }
-        Ok(format!("{document:#}"))
-    };
-    convert().map_err(|error| Stop::Failed(format!("cannot print {type_name} as JSON: {error}")))
+    let options = SerializeOptions::new().use_proto_field_name(true).skip_default_fields(false);
+    let document = reflect(type_name, bytes)?.serialize_with_options(serde_json::value::Serializer, &options);
+    let mut document = document.map_err(|error| Stop::Failed(format!("cannot print {type_name} as JSON: {error}")))?;
+    if !notices.is_empty() {
+        let encode =
+            |notice: &pb::Notice| json!({"message": notice.message, "can_change_answer": notice.can_change_answer});
+        document["notices"] = notices.iter().map(encode).collect();
+    }
+    Ok(format!("{document:#}"))
 }

@@ -22,8 +22,12 @@ pub(super) fn describe(plan: &pb::Plan, counts_cuts: bool) -> String {
 }
 
 fn name(step: &pb::Step) -> String {
-    let id = step.link.as_ref().map_or("", |link| &link.id);
-    step.backup.map_or(id.into(), |backup| format!("backup {} of {id}", backup + 1))
+    route_name(&step.link, step.backup)
+}
+
+pub(super) fn route_name(link: &Option<pb::LogicalLink>, backup: Option<u32>) -> String {
+    let id = link.as_ref().map_or("", |link| &link.id);
+    backup.map_or(id.into(), |backup| format!("backup {} of {id}", backup + 1))
 }
 
 fn percent_down(share: f64) -> String {

@@ -202,7 +202,7 @@ fn describe_comparison(response: &pb::CompareRoutingsResponse) -> String {
         let regime = regime.unwrap_or_default();
         let size = regime.deciding_size.map(|size| format!(", at size {size}")).unwrap_or_default();
         let inward = if side == "up to" { text::lower_bound } else { text::upper_bound };
-        let reach = regime.guaranteed_to.map(|p| format!("; by the theorems no worse {side} p = {}", inward(p)));
+        let reach = regime.guaranteed_to.map(|p| format!("; proved no worse {side} p = {}", inward(p)));
         facts.fact(label, format!("{}{size}{}", verdict(regime.better()), reach.unwrap_or_default()));
     }
     let proof = text::choice(response.dominance().as_str_name(), "DOMINANCE_").replace('-', " ");

@@ -2,11 +2,18 @@
 
 use std::fmt::{self, Display};
 
+use unicode_width::UnicodeWidthStr;
+
 use crate::api as pb;
 pub(super) use crate::digits::{chance, count_down, count_up, percent_confidence};
 pub(super) use crate::report::words::{availability, counted, downtime, lower_bound, number, upper_bound};
 
-/// Rows of cells, printed in aligned columns.
+/// The spaces between columns.
+const GAP: usize = 2;
+/// A longer cell runs over, so that one huge name does not pad every row.
+const WIDEST_COLUMN: usize = 400;
+
+/// Rows of cells, printed in columns that line up on a terminal, where a character may take two places or none.
 #[derive(Default)]
 pub(super) struct Table(Vec<Vec<String>>);
 
@@ -46,11 +53,14 @@ impl Table {
 
 impl Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let width =
-            |column: usize| self.0.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
-        let widths: Vec<usize> = (0..).map_while(width).map(|width| width.min(400)).collect();
+        let width = |column: usize| self.0.iter().filter_map(|row| row.get(column)).map(|cell| cell.width()).max();
+        let widths: Vec<usize> = (0..).map_while(width).map(|width| width.min(WIDEST_COLUMN)).collect();
         for row in &self.0 {
-            let line: String = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect();
+            let mut line = String::new();
+            for (cell, width) in row.iter().zip(&widths) {
+                line += cell;
+                line += &" ".repeat(width.saturating_sub(cell.width()) + GAP);
+            }
             writeln!(f, "{}", line.trim_end())?;
         }
         Ok(())

@@ -96,7 +96,7 @@ impl Judging {
             all_pairs: self.all_pairs,
             gateways: names.routers(&self.gateways),
             customers: names.routers(&self.customers),
-            max_demands: if session.prints_json() { None } else { Some(self.top() as u32) },
+            max_demands: if session.prints_data() { None } else { Some(self.top() as u32) },
             ..self.changing.options(session)
         })
     }
@@ -115,7 +115,7 @@ impl Changing {
             default_capacity: self.default_capacity,
             metrics: self.metrics.map_or(0, |rule| rule as i32),
             default_availability: self.target,
-            max_demands: Some(if session.prints_json() { u32::MAX } else { self.top() as u32 }),
+            max_demands: Some(if session.prints_data() { u32::MAX } else { self.top() as u32 }),
             ..Default::default()
         }
     }

@@ -140,7 +140,7 @@ fn describe_availability(response: &pb::EvaluateVlbResponse) -> String {
     table.fact("If links failed independently", text::brief(&response.independent_unavailability));
     if let Some(bounds) = response.bounds {
         table.fact(
-            "Paper's bounds",
+            "Bounds of Ni et al. (2013)",
             format!(
                 "{} to {} at level {}",
                 text::lower_bound(bounds.lower),

@@ -54,6 +54,7 @@ pub(crate) use one_file::{import_demands, import_logical};
 pub use reading::{ColumnReading, Notice, Reading, TableReading};
 pub(crate) use slices::may_hold_slices;
 pub use slices::{MAX_SLICES, SliceFiles, SliceReading, read_slices};
+pub(crate) use table::{guard_cell, join_cell};
 pub(crate) use traffic::CONVERTED_TO_GBPS;
 
 use crate::error::{Error, Result};

@@ -19,7 +19,7 @@ const ORDERING_SETS: usize = 50_000;
 /// The nanoseconds of kicks at the min cut, for each chain.
 const EFFORT: f64 = 3e8;
 /// Once the min cut is as large as it can be, a network of fewer lightpaths times fibres than this gets that share of the
-/// effort, down to a tenth. On the rerouting paper's layers, a fifth of the effort leaves a few percent more min cuts.
+/// effort, down to a tenth. On the NSFNET study's layers, a fifth of the effort leaves a few percent more min cuts.
 const FULL_EFFORT_SIZE: f64 = 4e3;
 const LEAST_SHARE: f64 = 0.1;
 /// On a small network kicks are so cheap that this many find all that there is to find, well within that effort.

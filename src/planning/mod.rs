@@ -28,7 +28,7 @@ mod trade_off;
 pub use augment::{MAX_NEW_LINKS, Until, augment, augment_within};
 pub use bound::{Bottleneck, LogicalBound, logical_bound};
 pub use new_fibres::{
-    Candidates, FibreCandidate, FibreRanking, MAX_CANDIDATES, MAX_RANKED_FIBRES, NewFibre, rank_new_fibres,
+    Candidates, FibreCandidate, FibreRanking, MAX_CANDIDATES, MAX_RANKED_FIBRES, NewFibre, RouteMove, rank_new_fibres,
 };
 pub use options::{MoveMethod, Objective, Options};
 pub use plan::{Plan, Programme, Standing, Step, Stranded};

@@ -8,8 +8,10 @@ use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use futures_util::FutureExt;
+use http::header::CONTENT_TYPE;
 use http::{HeaderName, HeaderValue, Request, Response};
 use http_body::Frame;
+use http_body_util::Full;
 use prost::bytes::Bytes;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::Status;
@@ -19,8 +21,9 @@ use tracing::Instrument;
 use super::calls::{Call, Calls, REQUEST_ID};
 use super::connections::Peer;
 use super::credentials::Credentials;
+use super::openapi;
 use super::standard::{self, Standard};
-use crate::service::{CallError, Service};
+use crate::service::{CallError, Codec, Service};
 
 pub(super) struct Gate {
     service: Service,
@@ -70,7 +73,8 @@ impl Gate {
 
     async fn admit(&self, mut request: Request<Body>) -> Result<(Response<Body>, Places), CallError> {
         // A busy server is alive, and load balancers that ask so have no token. So health takes no place either.
-        if standard::is_health(request.uri().path()) {
+        let codec = Codec::of(request.headers());
+        if codec.is_none() && standard::is_health(request.uri().path()) {
             return Ok((self.standard.health(request).await, [None, None]));
         }
         let mut own_place = None;
@@ -86,12 +90,25 @@ impl Gate {
             peer.welcome();
         }
         let place = self.places.clone().try_acquire_owned().map_err(|_| CallError::Overloaded("calls in progress"))?;
-        let response = match standard::is_reflection(request.uri().path()) {
-            true => self.standard.reflection(request).await,
-            false => self.service.answer(request).await,
+        let response = if request.uri().path() == openapi::PATH {
+            description()
+        } else if let Some(codec) = codec {
+            self.service.answer_connect(request, codec).await
+        } else if standard::is_reflection(request.uri().path()) {
+            self.standard.reflection(request).await
+        } else {
+            self.service.answer(request).await
         };
         Ok((response, [Some(place), own_place]))
     }
+}
+
+/// The OpenAPI description. Like reflection, it is for those who may call.
+fn description() -> Response<Body> {
+    let mut response = Response::new(Body::new(Full::<Bytes>::from(openapi::openapi())));
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(Codec::Json.content_type()));
+    _ = Status::ok("").add_header(response.headers_mut());
+    response
 }
 
 async fn unless_it_panics<T>(call: impl Future<Output = Result<T, CallError>>) -> Result<T, CallError> {

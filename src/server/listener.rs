@@ -49,7 +49,6 @@ pub(super) struct Listener {
     pub connections: Arc<Connections>,
     /// Where its certificate comes from, if it may have one.
     pub credentials: Option<Arc<Credentials>>,
-    pub accepts_http1: bool,
     pub max_age: Option<Duration>,
     pub closing: CancellationToken,
 }
@@ -131,7 +130,7 @@ impl Listener {
             request.extensions_mut().insert(caller.clone());
             async move { Ok::<_, Infallible>(watched(entrance.oneshot(request.map(Body::new)).await?, activity)) }
         });
-        let builder = self.builder();
+        let builder = Self::builder();
         let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), service));
         tokio::select! {
             _ = &mut connection => return,
@@ -170,7 +169,7 @@ impl Listener {
         }
     }
 
-    fn builder(&self) -> Builder<Executor> {
+    fn builder() -> Builder<Executor> {
         let mut builder = Builder::new(Executor);
         builder.http1().timer(TokioTimer::new());
         builder
@@ -179,6 +178,6 @@ impl Listener {
             .max_concurrent_streams(STREAMS_PER_CONNECTION)
             .max_send_buf_size(SEND_BUFFER_BYTES)
             .keep_alive_interval(PING_EVERY);
-        if self.accepts_http1 { builder } else { builder.http2_only() }
+        builder
     }
 }

@@ -2,15 +2,17 @@
 //!
 //! A [`listener`] accepts connections and keeps them within limits ([`connections`], [`unread`]). A call
 //! passes [`web`], then the [`gate`], which has it recorded ([`calls`]) and checked ([`credentials`]),
-//! and then reaches the service. Probes and scrapes have a listener of their own ([`admin`]).
+//! and then reaches the service; the outcome of one that is not gRPC goes back through [`connect`]. Probes and scrapes have a listener of their own ([`admin`]).
 
 mod admin;
 mod calls;
+mod connect;
 mod connections;
 mod credentials;
 mod gate;
 mod listener;
 mod logs;
+mod openapi;
 mod otlp;
 mod settings;
 mod standard;
@@ -28,6 +30,7 @@ use futures_util::FutureExt;
 use gate::Gate;
 use listener::Listener;
 pub use logs::{LogFormat, start_logging};
+pub(crate) use openapi::openapi;
 pub use settings::{Settings, Tls};
 pub use tokens::Tokens;
 use tokio::signal::unix::{Signal, SignalKind, signal};
@@ -70,7 +73,10 @@ pub async fn serve(service: Service, settings: Settings) -> Result<(), Error> {
     let (version, limits) = (env!("CARGO_PKG_VERSION"), service.limits());
     tracing::info!(version, ?limits, max_connections = api_connections, "started");
 
-    stop.next().await;
+    tokio::select! {
+        () = stop.next() => {}
+        () = end_of_stdin(), if settings.stop_with_stdin => {}
+    }
     admin.standard.report(ServingStatus::NotServing).await;
     service.stop_jobs();
     tracing::info!("shutting down");
@@ -121,7 +127,6 @@ fn start_api(
         entrance: web::entrance(Arc::new(gate), &settings.web_origins)?,
         connections: admin.connections.clone(),
         credentials: Some(credentials),
-        accepts_http1: !settings.web_origins.is_empty(),
         max_age: settings.max_connection_age,
         closing,
     };
@@ -136,7 +141,6 @@ fn start_admin(admin: &Arc<Admin>, settings: &Settings, connections: usize) -> R
         entrance: web::Entrance::new(tower::service_fn(move |request| admin.clone().answer(request).map(Ok))),
         connections: Connections::new(connections),
         credentials: None,
-        accepts_http1: true,
         max_age: None,
         closing: CancellationToken::new(),
     };
@@ -148,6 +152,16 @@ async fn reload(mut hangups: Signal, credentials: Arc<Credentials>) {
         let credentials = credentials.clone();
         _ = tokio::task::spawn_blocking(move || credentials.reload()).await;
     }
+}
+
+/// A read of standard input cannot be cancelled, so it has a thread that nothing waits for.
+async fn end_of_stdin() {
+    let (ended, on_end) = tokio::sync::oneshot::channel();
+    std::thread::spawn(move || {
+        _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
+        _ = ended.send(());
+    });
+    _ = on_end.await;
 }
 
 struct StopSignals([Signal; 2]);

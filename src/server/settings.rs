@@ -18,7 +18,7 @@ pub struct Settings {
     pub tls: Option<Tls>,
     /// Without them, any caller may do anything.
     pub tokens: Option<Tokens>,
-    /// The origins whose pages may call through gRPC-Web, such as `https://planning.example.com`.
+    /// The origins whose pages may call through gRPC-Web or JSON, such as `https://planning.example.com`.
     pub web_origins: Vec<String>,
     /// The calls in progress, streams included and health aside, past which more are refused.
     pub max_calls: usize,
@@ -32,6 +32,8 @@ pub struct Settings {
     pub shutdown_delay: Duration,
     /// How long calls in progress then have to finish.
     pub drain_time: Duration,
+    /// Whether to shut down when standard input ends, as a pipe does when the process that holds it dies.
+    pub stop_with_stdin: bool,
 }
 
 /// The PEM files of a server.
@@ -59,6 +61,7 @@ impl Default for Settings {
             max_connection_age: None,
             shutdown_delay: Duration::ZERO,
             drain_time: Duration::from_secs(25),
+            stop_with_stdin: false,
         }
     }
 }

@@ -35,7 +35,7 @@ fn server_config(tls: &Tls) -> Result<ServerConfig, Error> {
     let key = PrivateKeyDer::from_pem_slice(read(&tls.key)?.as_bytes());
     let key = key.map_err(|_| format!("{} holds no private key", tls.key.display()))?;
     let mut config = builder.with_single_cert(certificates(&tls.certificate)?, key)?;
-    config.alpn_protocols.push(b"h2".into());
+    config.alpn_protocols = vec![b"h2".into(), b"http/1.1".into()];
     Ok(config)
 }
 

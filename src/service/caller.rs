@@ -8,6 +8,7 @@ use tokio::time::Instant;
 
 use super::CallError;
 use super::pools::Share;
+use crate::error::Error;
 
 /// A client that keeps its own deadline may call the end CANCELLED, so ours falls this much before.
 const HEAD_START: Duration = Duration::from_millis(5);
@@ -71,7 +72,20 @@ pub(crate) struct Deadline {
 
 impl Deadline {
     pub(super) fn of(headers: &http::HeaderMap, server_limit: Option<Duration>) -> Option<Self> {
-        let own = timeout(headers).map(|timeout| timeout - HEAD_START.min(timeout / 10));
+        Self::sooner(timeout(headers), server_limit)
+    }
+
+    /// That of a Connect call. People type its header, so one that cannot be read is refused.
+    pub(super) fn of_connect(headers: &http::HeaderMap, server_limit: Option<Duration>) -> Result<Option<Self>, Error> {
+        let Some(header) = headers.get("connect-timeout-ms") else { return Ok(Self::sooner(None, server_limit)) };
+        let milliseconds = header.to_str().ok().and_then(|text| text.parse().ok());
+        let milliseconds =
+            milliseconds.ok_or_else(|| Error::invalid("Connect-Timeout-Ms", "give a whole number of milliseconds"))?;
+        Ok(Self::sooner(Some(Duration::from_millis(milliseconds)), server_limit))
+    }
+
+    fn sooner(timeout: Option<Duration>, server_limit: Option<Duration>) -> Option<Self> {
+        let own = timeout.map(|timeout| timeout - HEAD_START.min(timeout / 10));
         let (wait, server_limit) = match (own, server_limit) {
             (Some(own), Some(limit)) if own <= limit => (own, None),
             (_, Some(limit)) => (limit, Some(limit)),

@@ -30,7 +30,7 @@ use crate::error::Error;
 
 const PROGRESS_EVERY: Duration = Duration::from_millis(100);
 /// The most that is copied out of a shared answer at a time: two HTTP/2 frames.
-const CHUNK_BYTES: usize = 32 << 10;
+pub(super) const CHUNK_BYTES: usize = 32 << 10;
 /// The number of `RunResponse.outcome`.
 const RUN_OUTCOME: u32 = 2;
 
@@ -91,6 +91,7 @@ impl Service {
 
     async fn answer_from(&self, reach: Reach, mut request: Request<Body>) -> Response<Body> {
         let Some(method) = method_at(request.uri().path()) else { return Status::unimplemented("").into_http() };
+        let method = method.name();
         // A watch holds no thread, and lasts as long as its job.
         let server_limit = if method == "WatchJob" { None } else { self.0.limits.max_call_time };
         let deadline = Deadline::of(request.headers(), server_limit);
@@ -114,7 +115,12 @@ impl Service {
         response
     }
 
-    async fn dispatch(&self, method: &'static str, request: Received, caller: Caller) -> Result<Messages, CallError> {
+    pub(super) async fn dispatch(
+        &self,
+        method: &'static str,
+        request: Received,
+        caller: Caller,
+    ) -> Result<Messages, CallError> {
         if !computation::is_method(method) {
             return self.dispatch_other(method, request, caller).boxed().await;
         }

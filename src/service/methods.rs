@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use prost::Message;
+use prost_reflect::MethodDescriptor;
 use prost_types::FileDescriptorSet;
 
 /// The methods in these descriptors, as `package.Service/Method`, each with its short name.
@@ -20,8 +21,16 @@ pub(crate) fn methods_in(descriptors: &[u8]) -> HashMap<String, String> {
     methods
 }
 
-/// The short name of the method at an HTTP path, if crosscut has it.
-pub(super) fn method_at(path: &str) -> Option<&'static str> {
-    static METHODS: LazyLock<HashMap<String, String>> = LazyLock::new(|| methods_in(crate::api::DESCRIPTORS));
-    METHODS.get(path.strip_prefix('/')?).map(String::as_str)
+/// The method at an HTTP path, if crosscut has it.
+pub(super) fn method_at(path: &str) -> Option<&'static MethodDescriptor> {
+    static METHODS: LazyLock<HashMap<String, MethodDescriptor>> = LazyLock::new(|| {
+        let mut methods = HashMap::new();
+        for service in crate::api::POOL.services() {
+            methods.extend(
+                service.methods().map(|method| (format!("/{}/{}", service.full_name(), method.name()), method)),
+            );
+        }
+        methods
+    });
+    METHODS.get(path)
 }

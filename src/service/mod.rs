@@ -1,6 +1,6 @@
 //! The gRPC services: protos to the library and back.
 //!
-//! [`grpc`] takes a call to its method. Each computation implements [`Computation`] as decode, compute,
+//! [`grpc`] or [`connect`] takes a call to its method. Each computation implements [`Computation`] as decode, compute,
 //! encode. Everything else is written once and serves direct calls, jobs and the command line alike:
 //! identical requests ([`sharing`]), the hand-off to rayon ([`schedule`], [`pools`]), caches
 //! ([`catalogue`], [`cut_vectors`], [`admitters`]), and errors ([`call_error`]).
@@ -14,6 +14,7 @@ mod catalogue;
 mod codec;
 mod compare;
 mod computation;
+mod connect;
 mod context;
 mod corridors;
 mod cut_vectors;
@@ -24,6 +25,7 @@ mod encoded;
 mod grpc;
 mod import;
 mod jobs;
+mod json;
 mod listing;
 mod map_file;
 mod methods;
@@ -59,6 +61,7 @@ pub use caller::{Access, Origin};
 pub(crate) use catalogue::is_id;
 use computation::Computation;
 pub(crate) use computation::{Listed, open};
+pub(crate) use connect::Codec;
 use context::Context;
 pub(crate) use import::{decode_choices, encode_notices, import};
 pub(crate) use jobs::job_id;

@@ -7,7 +7,7 @@ use crate::engine::Control;
 use crate::error::{Error, Result, both};
 use crate::formats::{self, Notice};
 use crate::network::{FailureData, FailureModel, FibreSpec};
-use crate::planning::{self, Candidates, FibreCandidate, NewFibre, Options};
+use crate::planning::{self, Candidates, FibreCandidate, NewFibre, Options, RouteMove};
 
 const LISTED: u32 = 10;
 const OWN_TRENCH: &str =
@@ -73,10 +73,14 @@ fn encode_fibre(new: &NewFibre, model: &FailureModel) -> pb::NewFibre {
     let FibreCandidate { fibre, risk_groups, cost } = new.candidate.clone();
     let unavailability = model.of_fibre(&fibre.failure, fibre.length_km);
     let FibreSpec { id, a, b, length_km, failure: _ } = fibre;
+    let encode_move = |moved: &RouteMove| pb::RouteMove {
+        link: Some(codec::link(&new.network, moved.link, &moved.route)),
+        backup: moved.backup.map(|backup| backup as u32),
+    };
     pb::NewFibre {
         fibre: Some(pb::FibreCandidate { id, a, b, length_km, unavailability, risk_groups, cost }),
         saved_minutes_per_year: Some(codec::minutes_a_year(new.saving)),
         after: Some(new.after.into()),
-        moves: new.moves.iter().map(|(link, route)| codec::link(&new.network, *link, route)).collect(),
+        moves: new.moves.iter().map(encode_move).collect(),
     }
 }

@@ -7,13 +7,15 @@
 use std::io::Read;
 use std::time::Duration;
 
+use http::header::{CONTENT_ENCODING, CONTENT_LENGTH};
 use http_body_util::BodyExt;
 use prost::Message;
 use prost::encoding::{WireType, decode_key, decode_varint};
+use prost_reflect::MessageDescriptor;
 use tonic::body::Body;
 
-use super::CallError;
 use super::encoded::{Charge, SMALL_BYTES, by_size};
+use super::{CallError, json};
 use crate::engine::MemoryBudget;
 use crate::error::Error;
 
@@ -38,45 +40,98 @@ fn malformed(message: impl Into<String>) -> CallError {
     Error::invalid("", message).into()
 }
 
+fn too_long(bytes: usize, limit: usize) -> CallError {
+    Error::TooLarge(format!("the request has {bytes} bytes, and this server takes at most {limit}")).into()
+}
+
+/// Whether the header that names a compression names gzip.
+fn is_gzip(encoding: Option<&http::HeaderValue>) -> Result<bool, CallError> {
+    match encoding.map(http::HeaderValue::as_bytes) {
+        None | Some(b"identity") => Ok(false),
+        Some(b"gzip") => Ok(true),
+        Some(_) => Err(CallError::UnknownEncoding),
+    }
+}
+
 impl Received {
+    /// The message of a gRPC call.
     pub async fn read(request: http::Request<Body>, limit: usize, memory: &MemoryBudget) -> Result<Self, CallError> {
-        let encoding = request.headers().get("grpc-encoding").map(http::HeaderValue::as_bytes);
-        let is_gzip = match encoding {
-            None | Some(b"identity") => false,
-            Some(b"gzip") => true,
-            Some(_) => return Err(CallError::UnknownEncoding),
-        };
+        let is_gzip = is_gzip(request.headers().get("grpc-encoding"))?;
         let mut received = Self { bytes: Vec::new(), charge: Charge::new(memory, "request", 0)? };
         let read = tokio::time::timeout(RECEIVE_TIME, received.read_frame(request.into_body(), limit)).await;
         let is_compressed = read.map_err(|_| CallError::DeadlineExceeded)??;
         if is_compressed && !is_gzip {
             return Err(malformed("the request is marked as compressed, but has no grpc-encoding"));
         }
-        let work_bytes = if is_compressed { limit } else { received.bytes.len() };
+        received.unpack(is_compressed, None, limit).await
+    }
+
+    /// The message of a Connect call, which is its whole body: the JSON of some kind of message, or else encoded.
+    pub async fn read_bare(
+        request: http::Request<Body>,
+        json_of: Option<MessageDescriptor>,
+        limit: usize,
+        memory: &MemoryBudget,
+    ) -> Result<Self, CallError> {
+        let is_gzip = is_gzip(request.headers().get(CONTENT_ENCODING))?;
+        let announced = request.headers().get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
+        if let Some(announced) = announced.filter(|&announced: &usize| announced > limit) {
+            return Err(too_long(announced, limit));
+        }
+        let (mut received, mut body) =
+            (Self { bytes: Vec::new(), charge: Charge::new(memory, "request", 0)? }, request.into_body());
+        let read = async {
+            while received.read_more(&mut body).await? {
+                if received.len() > limit {
+                    return Err(too_long(received.len(), limit));
+                }
+            }
+            Ok(())
+        };
+        tokio::time::timeout(RECEIVE_TIME, read).await.map_err(|_| CallError::DeadlineExceeded)??;
+        let is_compressed = is_gzip && !received.bytes.is_empty();
+        received.unpack(is_compressed, json_of, limit).await
+    }
+
+    /// Leaves the encoded message, charged for its decoding.
+    async fn unpack(
+        mut self,
+        is_compressed: bool,
+        json_of: Option<MessageDescriptor>,
+        limit: usize,
+    ) -> Result<Self, CallError> {
+        let work_bytes = if is_compressed { limit } else { self.bytes.len() };
         by_size(work_bytes, move || {
             if is_compressed {
-                received.inflate(limit)?;
+                self.inflate(limit)?;
             }
-            let fields = count_fields(&received.bytes, MAX_DEPTH);
-            received
-                .charge
-                .resize((COPIES * received.bytes.len()).saturating_add(FIELD_BYTES.saturating_mul(fields)))?;
-            Ok(received)
+            if let Some(descriptor) = json_of {
+                self.bytes = json::decode(&self.bytes, descriptor, &mut self.charge)?;
+            }
+            let fields = most_fields_in(&self.bytes);
+            self.charge.resize((COPIES * self.bytes.len()).saturating_add(FIELD_BYTES.saturating_mul(fields)))?;
+            Ok(self)
         })
         .await
     }
 
-    /// Says whether the message is compressed. Memory is charged as bytes arrive, not as they are announced.
-    async fn read_frame(&mut self, mut body: Body, limit: usize) -> Result<bool, CallError> {
-        while let Some(frame) = body.frame().await {
-            // A body fails when its caller resets the call or goes away.
-            let Ok(data) = frame.map_err(|_| Error::Cancelled)?.into_data() else { continue };
+    /// Says whether there was more. Memory is charged as bytes arrive, not as they are announced.
+    async fn read_more(&mut self, body: &mut Body) -> Result<bool, CallError> {
+        let Some(frame) = body.frame().await else { return Ok(false) };
+        // A body fails when its caller resets the call or goes away.
+        if let Ok(data) = frame.map_err(|_| Error::Cancelled)?.into_data() {
             self.charge.resize(COPIES * (self.bytes.len() + data.len()))?;
             self.bytes.extend_from_slice(&data);
+        }
+        Ok(true)
+    }
+
+    /// Says whether the message is compressed.
+    async fn read_frame(&mut self, mut body: Body, limit: usize) -> Result<bool, CallError> {
+        while self.read_more(&mut body).await? {
             let Some((_, announced)) = self.prefix() else { continue };
             if announced > limit {
-                let message = format!("the request has {announced} bytes, and this server takes at most {limit}");
-                return Err(Error::TooLarge(message).into());
+                return Err(too_long(announced, limit));
             }
             if self.bytes.len() - PREFIX_BYTES > announced {
                 return Err(malformed("a call takes one request message"));
@@ -127,8 +182,12 @@ impl Received {
     }
 }
 
-/// No fewer than the strings and messages that decoding would make. Without a schema it cannot tell
-/// one from the other, so it looks inside both for as long as they read as fields.
+/// No fewer than the strings and messages that decoding would make.
+pub(super) fn most_fields_in(message: &[u8]) -> usize {
+    count_fields(message, MAX_DEPTH)
+}
+
+/// Without a schema it cannot tell a string from a message, so it looks inside both for as long as they read as fields.
 fn count_fields(mut message: &[u8], depth: usize) -> usize {
     let mut count = 0;
     while let Ok((_, wire_type)) = decode_key(&mut message) {

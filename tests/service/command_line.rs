@@ -12,14 +12,14 @@ fn run(arguments: &str) -> Output {
 }
 
 #[track_caller]
-fn printed(arguments: &str) -> String {
+pub fn printed(arguments: &str) -> String {
     let output = run(arguments);
     assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
 
 #[track_caller]
-fn complaint(arguments: &str) -> String {
+pub fn complaint(arguments: &str) -> String {
     let output = run(arguments);
     assert!(output.status.code() == Some(1) && output.stdout.is_empty(), "{arguments}: {output:?}");
     String::from_utf8(output.stderr).unwrap()
@@ -88,4 +88,40 @@ fn what_cannot_work_is_refused_with_what_would() {
     assert_eq!(printed(&format!("health --server {}", server.url())), "SERVING\n");
     server.kill();
     assert!(complaint(&format!("health --server {}", server.url())).contains("cannot reach"));
+}
+
+#[test]
+fn the_examples_are_written_where_there_is_no_checkout_and_a_changed_one_is_kept() {
+    let home = tempfile::TempDir::new().unwrap();
+    let write = || crosscut().current_dir(&home).arg("examples").output().unwrap();
+    assert!(write().status.success());
+    let originals = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
+    for original in originals.map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("client.py")) {
+        let copy = home.path().join("examples").join(original.file_name().unwrap());
+        assert!(original.is_dir() || std::fs::read(&copy).ok() == std::fs::read(&original).ok(), "{copy:?}");
+    }
+    let changed = home.path().join("examples/nsfnet.json");
+    std::fs::write(&changed, "mine").unwrap();
+    assert!(String::from_utf8(write().stderr).unwrap().contains("nsfnet.json differs"));
+    assert_eq!(std::fs::read_to_string(changed).unwrap(), "mine");
+}
+
+#[test]
+fn no_help_speaks_of_a_paper_without_naming_it() {
+    let overview = printed("--help");
+    let commands = overview.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let commands: Vec<&str> = commands.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next()).collect();
+    assert!(commands.contains(&"risks"));
+    for command in commands {
+        assert!(!printed(&format!("help {command}")).to_lowercase().contains("paper"), "{command}");
+    }
+}
+
+#[test]
+fn a_server_ends_with_its_standard_input_if_asked_to() {
+    let home = tempfile::TempDir::new().unwrap();
+    let mut server = crosscut();
+    server.current_dir(&home).args(["serve", "--listen", "127.0.0.1:0", "--stop-with-stdin"]);
+    let output = server.stdin(std::process::Stdio::null()).output().unwrap();
+    assert!(output.status.success() && output.stdout.starts_with(b"listening on"), "{output:?}");
 }

@@ -6,8 +6,10 @@ mod calls;
 mod cluster;
 mod command_line;
 mod connections;
+mod csv_tables;
 mod damage;
 mod jobs;
+mod json_calls;
 mod lifecycle;
 #[path = "../support/networks.rs"]
 #[allow(dead_code, reason = "each test binary uses its own part")]

@@ -20,7 +20,7 @@ const HEALTH_TIME: Duration = Duration::from_secs(5);
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
-    /// Serve the gRPC API, and run jobs
+    /// Serve the API, by gRPC and as JSON over HTTP, and run jobs
     #[command(after_help = "Example:\n  crosscut serve --listen 127.0.0.1:50051 --database crosscut.db")]
     Serve {
         #[command(flatten)]

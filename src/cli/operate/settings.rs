@@ -29,7 +29,7 @@ pub(in crate::cli) struct Api {
     /// Let in only the tokens in this file, of lines `read-only TOKEN` and `read-write TOKEN`
     #[arg(long, env = "CROSSCUT_TOKENS", value_name = "FILE")]
     tokens: Option<PathBuf>,
-    /// Serve gRPC-Web to pages of these origins
+    /// Serve gRPC-Web and JSON to pages of these origins
     #[arg(long, env = "CROSSCUT_WEB_ORIGINS", value_delimiter = ',', value_name = "ORIGIN,...")]
     web_origins: Vec<String>,
     /// The largest request
@@ -96,6 +96,9 @@ pub(in crate::cli) struct Process {
     #[arg(long, env = "CROSSCUT_DRAIN_SECONDS", value_name = "SECONDS")]
     #[arg(default_value_t = Settings::default().drain_time.as_secs() as u32)]
     drain_seconds: u32,
+    /// Shut down when standard input ends, so as not to outlive the program that started this one
+    #[arg(long, env = "CROSSCUT_STOP_WITH_STDIN")]
+    stop_with_stdin: bool,
     /// Serve gRPC health and Prometheus's /metrics here too, without TLS or tokens
     #[arg(long, env = "CROSSCUT_ADMIN_LISTEN", value_name = "ADDR")]
     admin_listen: Option<SocketAddr>,
@@ -137,5 +140,6 @@ impl Process {
         limits.cache_bytes = u64::from(self.cache_mib) << 20;
         settings.drain_time = Duration::from_secs(self.drain_seconds.into());
         settings.admin_listen = self.admin_listen;
+        settings.stop_with_stdin = self.stop_with_stdin;
     }
 }

@@ -16,7 +16,7 @@ use tokio::sync::OnceCell;
 use tonic::body::Body;
 use tower::util::BoxCloneSyncService;
 
-use super::{Result, Stop, output};
+use super::{Result, Stop, csv, output};
 use crate::api as pb;
 use crate::api::computation_service_client::ComputationServiceClient;
 use crate::api::jobs_service_client::JobsServiceClient;
@@ -33,6 +33,10 @@ pub(super) struct Options {
     /// Print the response as JSON
     #[arg(long, global = true)]
     json: bool,
+    /// Print the main table as CSV, with every row and digit; --csv=TABLE prints another, such as summary
+    #[arg(long, global = true, value_name = "TABLE", num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    #[arg(conflicts_with = "json")]
+    csv: Option<String>,
     /// Ask this server, such as http://127.0.0.1:50051, in place of computing here
     #[arg(long, global = true, env = "CROSSCUT_SERVER", value_name = "URL")]
     server: Option<String>,
@@ -244,8 +248,9 @@ impl Session {
         Ok(job?.outcome.unwrap_or_default())
     }
 
-    pub fn prints_json(&self) -> bool {
-        self.options.json
+    /// Whether the whole response is printed, as JSON or CSV, and not its first rows for people.
+    pub fn prints_data(&self) -> bool {
+        self.options.json || self.options.csv.is_some()
     }
 
     /// Prints what a reader has to say, and keeps it for the JSON.
@@ -261,18 +266,19 @@ impl Session {
         self.notices.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// Prints a response: as JSON if that was asked for, and otherwise as `describe` words it.
+    /// Prints a response: as JSON or CSV if that was asked for, and otherwise as `describe` words it.
     pub fn show<M: prost::Name>(&self, response: &M, describe: impl FnOnce(&M) -> String) -> Result {
-        output::print(&if self.options.json {
-            let notices = self.notices.lock().unwrap_or_else(PoisonError::into_inner);
-            output::json(&M::full_name(), &response.encode_to_vec(), &notices)?
-        } else {
-            let pb::Assumptions { assumptions } =
-                prost::Message::decode(&*response.encode_to_vec()).unwrap_or_default();
-            let assumed: String =
-                assumptions.iter().map(|assumption| format!("\nAssumes that {assumption}.")).collect();
-            describe(response) + &assumed
-        })
+        let encoded = response.encode_to_vec();
+        if self.options.json {
+            return output::print(&output::json(&M::full_name(), &encoded, &self.notices())?);
+        }
+        let pb::Assumptions { assumptions } = prost::Message::decode(&*encoded).unwrap_or_default();
+        let assumed = assumptions.iter().map(|assumption| format!("Assumes that {assumption}."));
+        if let Some(table) = &self.options.csv {
+            assumed.for_each(|sentence| output::note("remark", &sentence));
+            return output::print(&csv::table(&output::reflect(&M::full_name(), &encoded)?, table)?);
+        }
+        output::print(&[describe(response)].into_iter().chain(assumed).collect::<Vec<_>>().join("\n"))
     }
 }
 

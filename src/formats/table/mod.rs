@@ -36,4 +36,5 @@ pub(super) use delimited::read as read_text;
 pub(super) use events::EventReader;
 pub(super) use plant::{Plant, readings};
 pub(super) use records::write;
+pub(crate) use records::{guard as guard_cell, join as join_cell};
 pub(super) use sheets::read;

@@ -200,7 +200,7 @@ impl Record<'_> {
 /// Makes a name stay text. A closing apostrophe keeps an end that would be trimmed.
 ///
 /// Where the semicolon is the delimiter, a spreadsheet starts a new cell at each one, so those are guarded too.
-fn guard(name: &str) -> String {
+pub(crate) fn guard(name: &str) -> String {
     let is_count =
         name.len() < 12 && name.bytes().all(|byte| byte.is_ascii_digit()) && (name == "0" || !name.starts_with('0'));
     let is_truth = ["true", "false"].iter().any(|word| name.eq_ignore_ascii_case(word));
@@ -221,7 +221,7 @@ pub(super) fn unguard(cell: &str) -> Cow<'_, str> {
 }
 
 /// Names between bars, or in JSON if one holds a bar or could be mistaken.
-fn join(names: &[String]) -> String {
+pub(crate) fn join(names: &[String]) -> String {
     let is_plain = |name: &String| !name.contains(['|', '[']) && name.trim() == name;
     guard(&if names.iter().all(is_plain) { names.join("|") } else { serde_json::json!(names).to_string() })
 }

@@ -16,6 +16,7 @@ use super::near_optimiser::{NearOptimiser, Sight};
 use super::optimiser::Optimise;
 use super::order::in_any_order;
 use super::real_risk::is_surely_no_worse;
+use super::timetable::Timetable;
 use super::{Limits, Objective, Options};
 use crate::engine::Control;
 use crate::engine::random::stream;
@@ -67,10 +68,22 @@ pub struct NewFibre {
     pub saving: Estimate,
     /// The unreliability with it.
     pub after: Estimate,
-    /// The links that move from the baseline, in an order that can be carried out, each with the new route.
-    pub moves: Vec<(LinkId, Route)>,
+    /// The routes that move from the baseline, in an order that can be carried out.
+    pub moves: Vec<RouteMove>,
     /// The network with it as the last fibre, and rerouted.
     pub network: Network,
+}
+
+/// One route of a link, moved.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RouteMove {
+    /// The link.
+    pub link: LinkId,
+    /// Which of its backup routes moves; `None` for the working route.
+    pub backup: Option<usize>,
+    /// The new route.
+    pub route: Route,
 }
 
 /// A candidate that has been rerouted over.
@@ -107,9 +120,10 @@ pub fn rank_new_fibres(
     let model = options.model.unwrap_or_default();
     let options = &Options { objective: Objective::Unreliability, model: Some(model), ..options.clone() };
     let limits = &Limits { allow_unrouted: false, ..*limits };
-    let patient = control.without_time_budget();
-    let all = Usual::of(network, &model).complete(candidates, &patient)?;
-    let (baseline, finished) = rerouted(network, options, limits, &control.with_share_of_time(0.3))?;
+    // There is no answer without the candidates and a routed baseline, so those may take all the time that there is.
+    let closing = Timetable::new(network, control).closing;
+    let all = Usual::of(network, &model).complete(candidates, &closing)?;
+    let (baseline, finished) = rerouted(network, options, limits, &closing, &control.with_share_of_time(0.3))?;
     let evaluate = |network: &Network| {
         unreliability(network, &[], options, Some(Effort::CAREFUL), &control.with_share_of_time(0.1))?
             .ok_or_else(|| Error::Failed("fibres were ranked without a failure model".into()))
@@ -130,13 +144,19 @@ pub fn rank_new_fibres(
 }
 
 /// The network as rerouting leaves it, and whether that ended by itself.
-fn rerouted(network: &Network, options: &Options, limits: &Limits, control: &Control) -> Result<(Network, bool)> {
+fn rerouted(
+    network: &Network,
+    options: &Options,
+    limits: &Limits,
+    for_repair: &Control,
+    control: &Control,
+) -> Result<(Network, bool)> {
     let fabric = Fabric::within(network, &options.constraints, limits)?;
     if !network.is_layered() {
         return Ok((network.clone(), true));
     }
     let mut start = Layout::new(network, &fabric, &options.constraints)?;
-    start.repair(&fabric.lengths, &control.without_time_budget())?;
+    start.repair(&fabric.lengths, for_repair)?;
     let for_search = control.with_share_of_time(0.6);
     let mut optimiser = NearOptimiser::new(start.clone(), options, &for_search)?;
     let finished = in_time(optimiser.search_briefly(BASELINE_EFFORT))?;
@@ -238,11 +258,15 @@ impl Trials<'_> {
         tried.moves.iter().for_each(|(path, route)| _ = layout.set(*path, route.clone()));
         let network = if tried.moves.is_empty() { built.clone() } else { layout.to_network() };
         let compared = difference(self.baseline, &network, self.model, &[], accuracy, control)?;
+        let route_move = |(path, route): &(usize, Route)| {
+            let (link, backup) = layout.place_of(*path);
+            RouteMove { link, backup, route: layout.paths[*path].outward(route).to_vec() }
+        };
         Ok(NewFibre {
             candidate: self.candidates[tried.place].0.clone(),
             saving: compared.difference,
             after: compared.second,
-            moves: tried.moves.iter().map(|(path, route)| (layout.place_of(*path).0, route.clone())).collect(),
+            moves: tried.moves.iter().map(route_move).collect(),
             network,
         })
     }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use futures_util::{StreamExt, stream};
 use prost::Message;
-use prost_reflect::{DescriptorPool, MessageDescriptor};
+use prost_reflect::MessageDescriptor;
 
 use super::Ticket;
 use super::outcomes::not_found;
@@ -146,7 +146,7 @@ pub(crate) fn job_id(id_or_key: &str) -> String {
 /// The name of the one field that an encoded `Computation` sets.
 fn kind_of(mut computation: &[u8]) -> Option<String> {
     static DESCRIPTOR: LazyLock<Option<MessageDescriptor>> =
-        LazyLock::new(|| DescriptorPool::decode(pb::DESCRIPTORS).ok()?.get_message_by_name("crosscut.v1.Computation"));
+        LazyLock::new(|| pb::POOL.get_message_by_name("crosscut.v1.Computation"));
     let (number, _) = prost::encoding::decode_key(&mut computation).ok()?;
     Some(DESCRIPTOR.as_ref()?.get_field(number)?.name().into())
 }

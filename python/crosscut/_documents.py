@@ -6,7 +6,7 @@ from pathlib import Path
 from crosscut._result import Result
 from crosscut._saving import PathLike
 
-# A frame with no scripts cannot size itself. This shows the headline figures and the map, and the rest scrolls.
+# A sandboxed frame cannot size itself. This shows the headline figures and the map, and the rest scrolls.
 _FRAME_HEIGHT_PX = 800
 
 
@@ -20,9 +20,10 @@ class Report(Result):
         _write(self.html, Path(path), (".html", ".htm"))
 
     def _repr_html_(self) -> str:
-        # The frame keeps the page's styles from the notebook, and the empty sandbox lets nothing in it run.
+        # The page's own script moves its map. With no allow-same-origin, it cannot reach the notebook.
         style = f"width: 100%; height: {_FRAME_HEIGHT_PX}px; border: 0; resize: vertical"
-        return f'<iframe title="crosscut report" sandbox="" style="{style}" srcdoc="{escape(self.html)}"></iframe>'
+        page = escape(self.html)
+        return f'<iframe title="crosscut report" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 
 
 class Map(Result):

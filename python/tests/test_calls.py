@@ -1,0 +1,157 @@
+"""Every call can be made, and answers as the command line does."""
+
+import re
+
+import pytest
+from support import CHECKOUT, EXAMPLES, NSFNET, command_line, small_network
+
+import crosscut
+from crosscut._connection import Connection
+
+pytestmark = pytest.mark.filterwarnings("ignore::crosscut.AnswerWarning", "ignore::crosscut.Remark")
+
+CONNECTION = {"source": "A", "target": "D", "rate": 1, "availability": 0.9}
+# A method, its keywords, and the same on the command line. Each is asked about the small network.
+QUESTIONS = [
+    ("analyze", {}, "analyze"),
+    ("analyze", {"fibre_unavailability": 0, "terminals": ["A", "C"]}, "analyze -p 0 --terminals A,C"),
+    ("analyze", {"engine": "sample", "epsilon": 0.2, "seed": 7}, "analyze --method sample --epsilon 0.2 --seed 7"),
+    ("cuts", {"max_size": 3}, "cuts --max-size 3"),
+    ("risks", {"mttr_hours": 8}, "risks --mttr-hours 8"),
+    ("what_if", {"failed": ["AB", {"kind": "node", "id": "E"}]}, "what-if --fail AB,node:E"),
+    ("polynomial", {"probabilities": [0.1]}, "polynomial -p 0.1"),
+    ("route", {"method": "shortest_km"}, "route --method shortest-km"),
+    ("reroute", {"max_moves": 1, "objective": "unreliability"}, "reroute --max-moves 1 --objective unreliability"),
+    ("augment", {"links": 1}, "augment --links 1"),
+    ("protect", {"max_links": 1}, "protect --links 1"),
+    ("new_fibres", {"candidates": [{"a": "B", "b": "D"}]}, None),
+    ("new_fibres", {"max_listed": 1, "within_km": 200}, "new-fibres --top 1 --within-km 200"),
+    ("corridors", {"omit_network": True}, "corridors"),
+    ("disasters", {"radius_km": 20, "omit_network": True}, "disasters --radius-km 20"),
+    ("traffic", {"scale": 1.5}, "traffic --scale 1.5"),
+    ("size", {"tolerate": 1}, "size --tolerate 1"),
+    ("headroom", {}, "headroom"),
+    ("metrics", {}, "metrics"),
+    (
+        "admit",
+        {"candidates": [{"id": "slice", "connections": [CONNECTION]}]},
+        "admit --from A --to D --rate 1 --availability 0.9",
+    ),
+    ("slice", {"target_availability": 0.999, "include_base_trees": True}, "slice --target 0.999"),
+    ("evaluate_slices", {"candidates": [{"id": "same", "logical": small_network()["logical"]}]}, None),
+    ("find_best_tree", {"method": "exact"}, "slice --only-best-tree exact"),
+    ("map_slice", {"include_base_trees": True}, "slice --optimize"),
+    ("vlb", {"tolerate": 1, "every_fibre_cut": False}, "vlb --tolerate 1"),
+    ("size_vlb", {"every_fibre_cut": True}, "vlb --loads --every-fibre-cut"),
+    ("map_vlb", {"time_budget_seconds": 1}, None),
+    ("inspect", {}, "inspect"),
+    ("stress", {"probabilities": [0.1]}, "stress -p 0.1"),
+    ("dependent", {"fibre_unavailability": 0.01, "correlation": 0.1}, "dependent -p 0.01 --correlation 0.1"),
+    ("convert", {}, "convert"),
+    ("write_map", {}, None),
+]
+COMPARED = [question for question in QUESTIONS if question[2]]
+
+
+def without_notices(answer):
+    return {name: value for name, value in answer.items() if name != "notices"}
+
+
+@pytest.mark.parametrize(("method", "options", "command"), COMPARED, ids=[question[2] for question in COMPARED])
+def test_an_answer_is_the_command_lines(small, method, options, command):
+    name, *flags = command.split()
+    with crosscut.Client() as client:
+        answer = getattr(client, method)(small, **options)
+    assert without_notices(answer.to_dict()) == without_notices(command_line(name, small, *flags))
+    assert len(answer.to_pandas().columns) > 0
+    assert repr(answer).startswith(type(answer).__name__)
+
+
+def test_answers_about_two_networks_or_none_are_the_command_lines(small, tmp_path):
+    crosscut.reroute(small).save(tmp_path / "better.json")
+    with crosscut.Client() as client:
+        compared = client.compare(small, tmp_path / "better.json")
+    assert compared.to_dict() == command_line("compare", small, tmp_path / "better.json")
+    ring = crosscut.generate(family="ring", nodes=5)
+    assert ring.to_dict() == command_line("generate", "ring", "--nodes", 5)
+    best = crosscut.design(nodes=6, degree=4)
+    assert best.to_dict() == command_line("design", "--nodes", 6, "--degree", 4)
+
+
+@pytest.mark.parametrize("name", ["coast.gml", "coast.graphml", "coast.xml", "fibres.csv", "layers.n2p", "gnpy.json"])
+def test_another_tools_file_gives_the_command_lines_answer_and_notices(name):
+    path = CHECKOUT / "tests/formats/fixtures" / name
+    with crosscut.Client() as client:
+        answer = client.analyze(path, fibre_unavailability=0.01, mttr_hours=10)
+    expected = command_line("analyze", path, "-p", 0.01, "--mttr-hours", 10)
+    assert [vars(notice) for notice in answer.notices] == expected.pop("notices", [])
+    assert answer.to_dict() == expected
+
+
+def test_every_call_of_every_service_is_reached(small, monkeypatch):
+    reached = set()
+    call = Connection.call
+
+    def record(connection, name, request, timeout):
+        reached.add(name)
+        if name == "Run":
+            [(field, _)] = request.computation.ListFields()
+            reached.add(field.message_type.name.removesuffix("Request"))
+        return call(connection, name, request, timeout)
+
+    monkeypatch.setattr(Connection, "call", record)
+    with crosscut.Client() as client:
+        for method, options, _ in QUESTIONS:
+            getattr(client, method)(small, **options)
+        client.compare(small, small)
+        client.report(small)
+        client.generate(family="petersen")
+        client.design(nodes=5, degree=2)
+
+        network = client.convert(small).network
+        topology = client.create_topology({"physical": network.physical}).topology
+        routing = client.create_routing({"topology_id": topology.id, "logical": network.logical}).routing
+        matrix_id = client.create_traffic_matrix({"demands": network.demands}).id
+        assert client.get_topology(topology.id).topology == topology
+        assert client.get_routing(routing.id).routing == routing
+        assert client.get_traffic_matrix(matrix_id).traffic_matrix.demands == network.demands
+        assert client.traffic(routing.id, traffic_id=matrix_id).demands == client.traffic(small).demands
+        client.delete_traffic_matrix(matrix_id)
+        client.delete_routing(routing.id)
+        client.delete_topology(topology.id)
+        assert client.list_topologies().topologies == client.list_routings().routings == ()
+        assert client.list_traffic_matrices().traffic_matrices == ()
+
+        job = client.start_job("inspect", small)
+        assert client.watch_job(job.id) == client.get_job(job.id).job.outcome.inspect_topology
+        assert client.cancel_job(job.id).job.state == client.list_jobs().jobs[0].state == "JOB_STATE_SUCCEEDED"
+
+    protos = "".join(path.read_text() for path in (CHECKOUT / "proto").rglob("*.proto"))
+    assert reached == set(re.findall(r"^\s*rpc (\w+)", protos, re.MULTILINE))
+
+
+def test_a_list_is_read_past_its_first_page():
+    with crosscut.Client() as client:
+        stored = {client.generate(family="ring", nodes=nodes, store=True).stored.topology_id for nodes in range(3, 108)}
+        assert sorted(client.list_topologies().to_pandas()["id"]) == sorted(stored)
+
+
+def test_stored_ids_bring_their_traffic(small):
+    stored = crosscut.convert(small, store=True).stored
+    assert [demand.id for demand in crosscut.traffic(stored).demands] == ["video", "backup"]
+
+
+def test_an_answer_may_pass_four_mebibytes():
+    named = {"nodes": [{"id": f"{at:0200}"} for at in range(2)]}
+    named["links"] = [{"id": f"f{at}", "a": f"{0:0200}", "b": f"{1:0200}"} for at in range(12_000)]
+    answer = crosscut.convert({"physical": named})
+    assert answer._message.ByteSize() > 4 << 20
+    assert len(answer.network.physical.links) == 12_000
+
+
+def test_further_files_of_a_request_are_read_from_their_paths():
+    events = EXAMPLES / "events.csv"
+    answer = crosscut.disasters(NSFNET, event_file=events)
+    expected = command_line("disasters", NSFNET, "--events", events)
+    assert answer.unreliability.to_dict() == expected["unreliability"]
+    assert [vars(notice) for notice in answer.notices] == expected.get("notices", [])

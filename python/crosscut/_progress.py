@@ -16,13 +16,18 @@ OnProgress: TypeAlias = bool | Callable[[Progress], object] | None
 _DELAY_SECONDS = 0.5
 
 
+def _is_in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
 @contextmanager
 def reporter(progress: OnProgress) -> Iterator[Callable[[Progress], object]]:
     """A function that takes each report. Any bar is wiped at the end."""
     if callable(progress):
         yield progress
         return
-    is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    is_watched = _is_in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
     if not (is_watched if progress is None else progress):
         yield lambda report: None
         return

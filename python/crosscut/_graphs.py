@@ -1,7 +1,6 @@
 """NetworkX graphs as node-link JSON, which the server reads as it reads any file."""
 
 import math
-import re
 import sys
 from collections import Counter
 from collections.abc import Hashable, Mapping
@@ -10,9 +9,6 @@ from typing import Any
 from crosscut._errors import invalid
 from crosscut._notices import Notice
 from crosscut._values import plain
-
-# The reader joins a list into one cell, and then splits that into names.
-_SEPARATOR = re.compile(r"[,;|\n]")
 
 
 def is_graph(value: object) -> bool:
@@ -71,9 +67,7 @@ def _attributes(data: Mapping[Any, Any], owners: str, doubts: Counter[str]) -> d
         if _is_nan(plain(value)):
             doubts[f"NaN was read as no value in {where}"] += 1
             continue
-        cell = kept[str(name)] = _cell(value)
-        if isinstance(cell, list) and any(_SEPARATOR.search(str(item)) for item in cell):
-            doubts[f"an entry of a list holds a separator, and may be read as several, in {where}"] += 1
+        kept[str(name)] = _cell(value)
     return kept
 
 

@@ -38,6 +38,8 @@ MAIN_LISTS = {
 }
 # Whole networks, answers and files do not fit in a cell.
 _LEFT_OUT = {"network", "outcome", "html", "geojson"}
+# As in --csv: a demand's `availability` is its target, which in a table would be taken for the result.
+_HEADERS = {"availability": "target_availability"}
 
 
 def table(rows: Sequence[object], kind: Descriptor) -> "pandas.DataFrame":
@@ -57,7 +59,7 @@ def _columns(rows: Sequence[object], kind: Descriptor) -> Iterator[tuple[str, li
         if is_repeated(field):
             yield field.name, cells, "object"
         elif field.message_type is None:
-            yield field.name, cells, _dtype(field)
+            yield _HEADERS.get(field.name, field.name), cells, _dtype(field)
         elif field.message_type.name == "Timestamp":
             yield field.name, cells, "datetime64[us, UTC]"
         else:

@@ -91,8 +91,8 @@ def test_edges_name_their_risk_groups_in_lists_or_sets():
     groups = crosscut.convert(graph, risk_groups=table).network.risk_groups
     assert {group.id: group.links for group in groups} == {"duct": ("0-1", "1-2"), "bridge": ("0-1",)}
     graph.edges[1, 2]["srlg"] = ["duct, north"]
-    with pytest.raises(crosscut.Error, match="separator"):
-        crosscut.convert(graph, strict=True)
+    groups = crosscut.convert(graph, risk_groups=table + b'"duct, north",0.3\n').network.risk_groups
+    assert {group.id: group.links for group in groups}["duct, north"] == ("1-2",)
 
 
 def test_the_defaults_of_a_graphml_file_count():

@@ -131,10 +131,18 @@ fn contents(kind: &MessageDescriptor, message: Option<&DynamicMessage>) -> Conte
     found
 }
 
-/// As in the JSON, but an estimate's value goes under the estimate's own name.
+/// As in the JSON, with two exceptions. An estimate's value goes under the estimate's own name. A demand's `availability` is
+/// its target, which in a spreadsheet would be taken for the result.
 fn name_of(path: &[FieldDescriptor]) -> String {
-    let is_value = |field: &&FieldDescriptor| field.full_name() == "crosscut.v1.Estimate.value";
-    path.iter().filter(|field| !is_value(field)).map(FieldDescriptor::name).collect::<Vec<_>>().join(".")
+    let mut names = Vec::new();
+    for field in path {
+        match (field.parent_message().name(), field.name()) {
+            ("Estimate", "value") => {}
+            (_, "availability") => names.push("target_availability"),
+            (_, name) => names.push(name),
+        }
+    }
+    names.join(".")
 }
 
 fn list(root: &DynamicMessage, path: &[FieldDescriptor]) -> Vec<Vec<String>> {

@@ -85,6 +85,13 @@ fn standings(plan: &pb::Plan) -> Table {
 fn facts(plan: &pb::Plan, counts_cuts: bool) -> Table {
     let (mut facts, gap) = (Table::default(), plan.gap.clone().unwrap_or_default());
     let after = plan.after.clone().unwrap_or_default();
+    let downtimes: Vec<String> = [&plan.before, &plan.after]
+        .into_iter()
+        .filter_map(|standing| Some(text::availability_and_downtime(&standing.as_ref()?.unreliability?).1))
+        .collect();
+    if !downtimes.is_empty() {
+        facts.fact("Downtime a year", downtimes.join(" before, then "));
+    }
     let min_cut = text::or_none(after.min_cut);
     facts.fact(
         "Min cut",
@@ -102,7 +109,7 @@ fn facts(plan: &pb::Plan, counts_cuts: bool) -> Table {
     );
     if let Some(bound) = plan.logical_bound.as_ref().filter(|bound| !bound.bottlenecks.is_empty()) {
         let forced: u64 = bound.bottlenecks.iter().map(|one| one.forced_cuts).sum();
-        let cuts = (forced > 0).then(|| format!("{forced} cuts of size {}", bound.size));
+        let cuts = (forced > 0).then(|| format!("{} of size {}", text::counted(forced as usize, "cut"), bound.size));
         let share =
             gap.unreliability_ratio.zip(gap.logical_ratio).filter(|(whole, _)| *whole > 1.0).map(|(whole, left)| {
                 format!("{} of the gap in unreliability", percent_down(((whole / left - 1.0) / (whole - 1.0)).min(1.0)))

@@ -68,7 +68,7 @@ impl Display for Table {
 }
 
 /// People sign on these two, so they take the worse end of the interval.
-fn availability_and_downtime(estimate: &pb::Estimate) -> (String, String) {
+pub(super) fn availability_and_downtime(estimate: &pb::Estimate) -> (String, String) {
     let (at_least, at_most) = if estimate.exact { ("", "") } else { ("at least ", "at most ") };
     (format!("{at_least}{}", availability(estimate.upper)), format!("{at_most}{}", downtime(estimate.upper)))
 }

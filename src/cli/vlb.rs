@@ -187,7 +187,7 @@ fn describe_mapping(response: &pb::MapVlbResponse) -> String {
         .nodes
         .iter()
         .filter(|node| node.id != node.site)
-        .map(|node| format!("{} at {}", node.id, node.site))
+        .map(|node| format!("{} moves to {}", node.id, node.site))
         .collect();
     if !moved.is_empty() {
         facts.fact("Routers", moved.join(", "));

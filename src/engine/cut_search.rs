@@ -13,6 +13,13 @@ const SLACK: f64 = 1e-9;
 /// The most cuts kept, and the most risks in one.
 pub(crate) const MAX_CUTS: usize = 2_000_000;
 const MAX_DEPTH: usize = 1_000;
+/// What a risk that is always down weighs, so that the search still tries small cuts first.
+const LEAST_WEIGHT: f64 = 1e-8;
+
+/// The weights by which the lightest cuts are the likeliest.
+pub(crate) fn weights_by_chance(probabilities: &[f64]) -> Vec<f64> {
+    probabilities.iter().map(|p| (-p.ln()).max(LEAST_WEIGHT)).collect()
+}
 
 /// Finds minimal cuts in order of weight. A risk of infinite weight never fails.
 pub(crate) struct CutSearch<'a> {

@@ -219,6 +219,7 @@ impl Import {
         let Self { network, traffic, needs, format, mut notices, mut log, .. } = self;
         let (network, of_traffic) = traffic::finish(network, traffic, needs, &mut log)?;
         notices.extend(of_traffic);
+        log.notice_unread_tables();
         for group in network.groups() {
             if !group.failure.is_given() {
                 let advice = "risk groups have no failure data: give it with --risk-groups, or if they are no risks, \

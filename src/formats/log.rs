@@ -53,6 +53,7 @@ pub(super) struct Log {
     pub meter: Meter,
     pub tables: Vec<TableReading>,
     pub left_out: LeftOut,
+    pub passed_over: Vec<PassedOver>,
     /// The chosen headers that some table has.
     pub matched_headers: HashSet<String>,
     /// The site that each of GNPy's ROADMs and transceivers stands at, for its requests to name.
@@ -103,6 +104,14 @@ pub(super) struct LeftOut {
     pub sites: Vec<String>,
     /// The risk groups that any of them was in, by [`caseless`](super::spelling::caseless) name.
     pub groups: HashSet<String>,
+}
+
+/// A table of a second file that was not what the file was given for. One workbook may be given for several things.
+pub(super) struct PassedOver {
+    pub name: String,
+    pub rows: usize,
+    /// If it is never read: whether that can change the answer, and what to say.
+    pub notice: (bool, &'static str),
 }
 
 /// All the cases of one notice.
@@ -179,6 +188,15 @@ impl Log {
         let text = "links that are planned or out of service were left out (--keep-inactive keeps them)";
         self.notice_of(is_warning, text, &name);
         self.left_out.links.push(name);
+    }
+
+    /// Says which tables of second files were never read, once all files are in.
+    pub fn notice_unread_tables(&mut self) {
+        for PassedOver { name, rows, notice: (can_change_answer, text) } in std::mem::take(&mut self.passed_over) {
+            if !self.tables.iter().any(|read| read.name == name && read.rows == rows) {
+                self.notice_of(can_change_answer, text, &name);
+            }
+        }
     }
 
     /// Corrects the record, once the lengths that were read as kilometres have turned out to be metres.

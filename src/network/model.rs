@@ -188,7 +188,7 @@ impl Network {
         }
         if self.corridors().next().is_some() {
             assumptions.push(
-                "corridors keep the failure data that they were priced with, and so do their fibres unless -p replaces it".into(),
+                "each corridor, and each fibre in one, fails as often as when the corridors were found (only -p changes such a fibre)".into(),
             );
         }
         assumptions

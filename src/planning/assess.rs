@@ -9,7 +9,7 @@ use super::{Options, Standing, Step};
 use crate::compiled::Question;
 use crate::engine::subsets::AllSubsets;
 use crate::engine::{Control, binomial};
-use crate::error::{Error, Result, in_time};
+use crate::error::{Error, Result, in_time, unless_stopped};
 use crate::network::{Network, Route, RouterId};
 use crate::reliability::{self, Effort, Engine, Estimate, evaluate_system};
 use crate::routing::{Layout, NearCuts, Scoring};
@@ -72,14 +72,6 @@ fn cut_vector(minimal: &[u128], fibres: usize) -> Option<Vec<BigUint>> {
     Some((0..=largest).map(|size| holding_a_single(size) + if size > 1 { minimal[size] } else { 0 }).collect())
 }
 
-/// `None` if the work was too much, or time ran out.
-fn if_possible<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Err(Error::TooLarge(_) | Error::OutOfTime) => Ok(None),
-        other => other.map(Some),
-    }
-}
-
 pub(super) struct Assessor<'a> {
     options: &'a Options,
     max_size: usize,
@@ -130,7 +122,7 @@ impl<'a> Assessor<'a> {
         effort: Option<Effort>,
         control: &Control,
     ) -> Result<Standing> {
-        let counts = if_possible(self.counts(network, terminals, near, &control.with_share_of_time(0.6)))?;
+        let counts = unless_stopped(self.counts(network, terminals, near, &control.with_share_of_time(0.6)))?;
         let mut standing = Standing { counts: counts.unwrap_or_default(), ..rough };
         let min_cut = match standing.counts.iter().position(|count| *count != BigUint::ZERO) {
             Some(size) => Ok(Some(size)),

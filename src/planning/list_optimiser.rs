@@ -24,6 +24,8 @@ const FULL_EFFORT_SIZE: f64 = 4e3;
 const LEAST_SHARE: f64 = 0.1;
 /// On a small network kicks are so cheap that this many find all that there is to find, well within that effort.
 const MOST_KICKS: usize = 2_000;
+/// Kicks end when this many for each pair of lightpaths have found nothing. That spares a network of ten links most of them.
+const PATIENCE: usize = 3;
 /// A search by cuts kicks at about this many sizes. One by unreliability has one stage, which gets the effort of all.
 const STAGES: f64 = 3.0;
 /// The fruitless rounds of kicks before a larger min cut is given up.
@@ -105,7 +107,8 @@ impl<'a> ListOptimiser<'a> {
         let (effort, kicks) = self.options.kicks.map_or((share * EFFORT, MOST_KICKS), |kicks| (f64::INFINITY, kicks));
         let seed = subseed(self.options.accuracy.seed().unwrap_or(0), self.stages);
         let floor = self.search.floor();
-        self.search.escape(Escape { effort, kicks, floor, seed })
+        let patience = self.options.kicks.unwrap_or(PATIENCE * self.search.layout.paths.len().pow(2));
+        self.search.escape(Escape { effort, kicks, patience, floor, seed })
     }
 
     /// A min cut that no routing exceeds: the connectivity of either layer.

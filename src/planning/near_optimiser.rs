@@ -23,6 +23,10 @@ const HEAVY_SHARE: f64 = 0.05;
 /// The nanoseconds of kicks for each fibre of the map, and for the smallest. On those maps, three times as much gains under 0.1%.
 const EFFORT_PER_FIBRE: f64 = 1e5;
 const LEAST_EFFORT: f64 = 1e8;
+/// Exchanges may take this many times that. With few moves allowed, the rest of the search is short.
+const EXCHANGE_EFFORTS: f64 = 3.0;
+/// The random streams 0 and 1 are those of the kicks.
+const EXCHANGE_STREAM: u64 = 2;
 /// A round has a kick for each costly lightpath, and at least this many. Kicks end after so many rounds that each gain less
 /// than this share of the score.
 const FEWEST_KICKS: usize = 30;
@@ -149,7 +153,12 @@ impl NearOptimiser<'_> {
     pub fn search_briefly(&mut self, least_effort: f64) -> Result<()> {
         self.descend()?;
         let sight = self.sight;
-        self.kick(0, least_effort.max(EFFORT_PER_FIBRE * self.search.layout.fabric.ends.len() as f64))?;
+        let effort = least_effort.max(EFFORT_PER_FIBRE * self.search.layout.fabric.ends.len() as f64);
+        if self.search.layout.max_moves == Some(self.search.layout.moves()) {
+            let mut random = stream(self.options.accuracy.seed().unwrap_or(0), EXCHANGE_STREAM);
+            self.search.exchange_moves(EXCHANGE_EFFORTS * effort, &mut random)?;
+        }
+        self.kick(0, effort)?;
         self.widen()?;
         if self.sight != sight {
             self.descend()?;
@@ -165,6 +174,10 @@ impl NearOptimiser<'_> {
 
     /// Descends on the cuts that are in sight.
     fn descend_once(&mut self) -> Result<()> {
+        // A long way round often gains most, so it must be in the running before the moves are spent.
+        if self.search.layout.max_moves.is_some() {
+            return self.search.descend();
+        }
         if self.search.layout.is_rationed() {
             self.search.descend_within(Reach::Nearby)?;
             return self.search.descend();

@@ -109,7 +109,13 @@ pub(super) fn survive(layout: &mut Layout, options: &Options, control: &Control)
     let (mut best, mut bound, mut trial) = (None::<Layout>, 0.0, layout.clone());
     loop {
         let mut search = Search::new(trial.clone(), singles.clone(), control);
-        let escape = Escape { effort: 1e8, kicks: 500, floor: 0, seed: options.accuracy.seed().unwrap_or(0) };
+        let escape = Escape {
+            effort: 1e8,
+            kicks: 500,
+            patience: usize::MAX,
+            floor: 0,
+            seed: options.accuracy.seed().unwrap_or(0),
+        };
         if search.scorer.score() > 0 {
             in_time(search.descend().and_then(|()| search.escape(escape)).and_then(|()| search.tidy()))?;
         }

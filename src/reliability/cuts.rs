@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::small_cuts::count_within;
 use crate::compiled::{Compiled, Question};
-use crate::engine::cut_search::{CutSearch, min_cut_size};
+use crate::engine::cut_search::{CutSearch, min_cut_size, weights_by_chance};
 use crate::engine::{Control, System};
 use crate::error::{Error, Result, in_time};
 use crate::network::{FailureModel, LinkId, Network, Risk, RouterId};
@@ -15,9 +15,6 @@ pub const MAX_CUT_SIZE: usize = 200;
 pub const MAX_LIKELY_CUTS: usize = 10_000;
 /// The nanoseconds of counted work after which a search for cuts gives up.
 pub(super) const MAX_EFFORT: f64 = 2e10;
-
-/// What a risk that is always down weighs, so that the search still tries small cuts first.
-const LEAST_WEIGHT: f64 = 1e-8;
 
 /// A minimal cut: no risk in it can be spared.
 #[derive(Clone, Debug, PartialEq)]
@@ -152,8 +149,7 @@ fn weights_of(system: &System, probabilities: Option<&[f64]>, count: usize) -> R
     if count > MAX_LIKELY_CUTS {
         return Err(Error::TooLarge(format!("at most {MAX_LIKELY_CUTS} cuts are listed")));
     }
-    let weight = |p: &f64| (-p.ln()).max(LEAST_WEIGHT);
-    Ok(probabilities.map_or(vec![1.0; system.risks], |p| p.iter().map(weight).collect()))
+    Ok(probabilities.map_or(vec![1.0; system.risks], weights_by_chance))
 }
 
 /// Adds each of `found` to `cuts`, with what it does.

@@ -68,6 +68,9 @@ fn weakest(cuts: &Cuts, layered: bool) -> Markup {
     let detail = match (cuts.min_cut, cuts.physical_min_cut) {
         (None, _) => "No loss of fibres alone cuts it".into(),
         (Some(0), _) => "It is cut already".into(),
+        (Some(2..), _) if cuts.likeliest.iter().any(|cut| cut.risks.len() == 1) => {
+            "This counts fibres only. One site or shared risk can cut it alone.".into()
+        }
         (_, Some(most)) if layered => format!("The fewest whose loss cuts it. The fibre plant allows at most {most}."),
         _ => "The fewest whose loss cuts it".into(),
     };

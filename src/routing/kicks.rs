@@ -29,6 +29,8 @@ pub(crate) struct Escape {
     pub effort: f64,
     /// Kicks for each chain.
     pub kicks: usize,
+    /// The kicks in a row that may find nothing better, before a chain ends.
+    pub patience: usize,
     /// A score that cannot be beaten.
     pub floor: Weight,
     pub seed: u64,
@@ -58,10 +60,10 @@ impl<'a> Search<'a> {
 
     fn chain(mut self, escape: Escape, mut random: Stream) -> Result<(Weight, Layout<'a>)> {
         let mut best = (self.scorer.score(), self.layout.clone());
-        let (mut current, mut stale) = (best.clone(), 0);
+        let (mut current, mut stale, mut best_at) = (best.clone(), 0, 0);
         let until = self.scorer.effort + escape.effort;
         for kick in 0..escape.kicks {
-            if best.0 <= escape.floor || self.scorer.effort > until {
+            if best.0 <= escape.floor || self.scorer.effort > until || kick - best_at > escape.patience {
                 break;
             }
             self.control.report(
@@ -83,7 +85,7 @@ impl<'a> Search<'a> {
                 self.adopt(&current.1);
             }
             if score < best.0 {
-                best = current.clone();
+                (best, best_at) = (current.clone(), kick);
             }
         }
         Ok(best)

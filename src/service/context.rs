@@ -20,6 +20,8 @@ use crate::network::{DemandSpec, Network};
 use crate::reliability::{Polynomial, Structure};
 use crate::store::Layer;
 
+const DRAWN_APART: &str = "fibres that run side by side on the map still fail apart: `corridors` finds shared trenches";
+
 /// How often a waiting compute thread asks whether its work is still wanted.
 const CHECK_EVERY: Duration = Duration::from_millis(20);
 /// A demand of about 30 stored bytes is held as a message, by name, in an index and by position: 700 in all.
@@ -135,7 +137,16 @@ impl Context {
 
     /// Has the answer state what is taken for granted about a network.
     pub(super) fn assume_for(&self, network: &Network) {
-        self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).extend(network.assumptions());
+        let mut assumptions = self.assumptions.lock().unwrap_or_else(PoisonError::into_inner);
+        assumptions.extend(network.assumptions());
+        if is_drawn(network) && network.corridors().next().is_none() {
+            assumptions.insert(DRAWN_APART.into());
+        }
+    }
+
+    /// For a computation that looks for shared trenches itself.
+    pub(super) fn note_search_for_corridors(&self) {
+        self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).remove(DRAWN_APART);
     }
 
     pub(super) fn assumptions(&self) -> Vec<String> {
@@ -257,12 +268,16 @@ impl Service {
     /// A stored network, if it is at hand without the database.
     pub(super) fn network_at_hand(&self, reference: &Option<pb::NetworkRef>) -> Option<Arc<Loaded>> {
         let (layer, id) = stored_id(reference).filter(|_| traffic(reference).is_none())?;
-        // An answer about recovery or corridors has assumptions to state, which only the full way of computing adds.
+        // An answer about recovery, a map or corridors has assumptions to state, which only the full way of computing adds.
         self.0
             .catalogue
             .at_hand(layer, id)
-            .filter(|network| !network.has_recovery() && network.corridors().next().is_none())
+            .filter(|network| !network.has_recovery() && !is_drawn(network) && network.corridors().next().is_none())
     }
+}
+
+fn is_drawn(network: &Network) -> bool {
+    network.geography().geometries.iter().any(|course| !course.is_empty())
 }
 
 fn stored_id(reference: &Option<pb::NetworkRef>) -> Option<(Layer, &str)> {

@@ -18,6 +18,7 @@ impl Computation for pb::FindCorridorsRequest {
         let others =
             both(both(codec::failure_model(&self.failure_model), context.budget(self.time_budget_seconds)), asked);
         let (network, ((model, budget), (options, accuracy))) = context.network_and(&self.network, others)?;
+        context.note_search_for_corridors();
         if self.store {
             context.access.require_write()?;
         }

@@ -12,6 +12,9 @@ use crate::{reliability, report};
 impl Computation for pb::WriteReportRequest {
     fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         let (network, options) = context.network_and(&self.network, decode_options(self))?;
+        if !self.skip_corridors {
+            context.note_search_for_corridors();
+        }
         let report = report::write(&network, &options, &context.control)?;
         let asked = reliability::Options { accuracy: options.accuracy, ..Default::default() };
         let evaluation = respond(&report.network, &report.model, &report.evaluation, &asked, false)?;

@@ -93,6 +93,7 @@ pub fn best_mapping(
         let escape = Escape {
             effort: 3e7,
             kicks: 300,
+            patience: usize::MAX,
             floor: ((bound * (1.0 + TOLERANCE) / hair) as Weight) << 66,
             seed: options.seed.wrapping_add(round),
         };
@@ -131,7 +132,7 @@ pub fn best_mapping(
         patient.with_time_budget(std::time::Duration::from_millis(300))
     };
     let mut search = Search::new(best, failure_sets(STATES)?, &polishing);
-    let escape = Escape { effort: 2e7, kicks: 50, floor: search.floor(), seed: options.seed };
+    let escape = Escape { effort: 2e7, kicks: 50, patience: usize::MAX, floor: search.floor(), seed: options.seed };
     in_time(search.descend().and_then(|()| search.escape(escape)).and_then(|()| search.tidy()))?;
     let system = search.layout.system()?;
     let (is_survivable, least) = (critical(&system).is_empty(), (bound - slack).max(0.0));

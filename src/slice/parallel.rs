@@ -84,7 +84,7 @@ pub fn propose_parallel_links(
         layout.push(Lightpath::new(layout.paths[link].a, layout.paths[link].b, twin));
     }
 
-    let escape = Escape { effort: 2e7, kicks: 100, floor: 0, seed: options.seed };
+    let escape = Escape { effort: 2e7, kicks: 100, patience: usize::MAX, floor: 0, seed: options.seed };
     for twin in (existing..layout.paths.len()).rev() {
         control.report(
             "dropping spare links",

@@ -159,3 +159,15 @@ fn a_list_where_gml_should_have_a_figure_is_refused() {
     let gml = "graph [ node [ id 0 unavailability [ value 0.1 ] ] node [ id 1 ] edge [ source 0 target 1 ] ]";
     crate::assert_mentions(&crate::refusal(gml), &["unavailability", "is not a number"]);
 }
+
+#[test]
+fn a_name_in_a_list_of_risk_groups_may_hold_a_comma() {
+    let json = r#"{"nodes": [{"id": "P"}, {"id": "Q"}, {"id": "R"}], "links": [
+        {"source": "P", "target": "Q", "srlg": ["Bridge, north"]}, {"source": "Q", "target": "R", "srlg": ["Tunnel, north", 7]}]}"#;
+    let table = "a,b,srlg\nP,Q,\"['Bridge, north']\"\nQ,R,\"('Tunnel, north', '7')\"\n";
+    for file in [json, table] {
+        let mut names: Vec<String> = import(file).network.groups().iter().map(|group| group.id.clone()).collect();
+        names.sort();
+        assert_eq!(names, ["7", "Bridge, north", "Tunnel, north"], "{file}");
+    }
+}

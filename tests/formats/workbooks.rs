@@ -147,3 +147,26 @@ fn a_workbook_is_never_unpacked_past_the_limit_or_past_what_it_declares() {
     assert!(matches!(declaring(MAX_UNPACKED_BYTES), Err(Error::TooLarge(_))));
     assert_mentions(&declaring(10).unwrap_err().to_string(), &["larger than its declared"]);
 }
+
+#[test]
+fn a_second_workbooks_sheet_is_said_to_be_ignored_only_if_nothing_reads_it() {
+    let book = workbook(&[
+        ("IP links", "id,a,b,route\nl,P,Q,f"),
+        ("Demands", "source,target,rate\nP,Q,5"),
+        ("Risks", "group,fibres,unavailability\nduct,f,0.01"),
+    ]);
+    let mut files = crosscut::formats::Files::new(b"id,a,b\nf,P,Q\n");
+    let about_sheets = |files| -> Vec<(bool, String)> {
+        let reading = crosscut::formats::import(files, &Default::default(), &Default::default()).unwrap();
+        let notices = reading.notices.into_iter().filter(|notice| notice.message.starts_with("sheets"));
+        notices.map(|notice| (notice.can_change_answer, notice.message)).collect()
+    };
+    files.logical = Some(&book);
+    let said = about_sheets(files);
+    assert!(
+        matches!(&said[..], [(false, demands), (true, risks)] if demands.contains("--demands") && risks.contains("--risk-groups")),
+        "{said:?}"
+    );
+    (files.demands, files.risk_groups) = (Some(&book[..]), Some(&book[..]));
+    assert_eq!(about_sheets(files), []);
+}

@@ -179,3 +179,12 @@ async fn events_can_be_sent_as_messages_and_their_answer_made_a_map() {
     assert_eq!(map.matches("\"result_disaster_unavailability\":0.00995").count(), 2);
     assert_eq!(crate::read(map).network.groups()[0].id, "tide");
 }
+
+#[test]
+fn an_answer_on_a_map_says_so_if_it_has_not_looked_for_shared_trenches() {
+    let map = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/alps.kml");
+    for (command, says_so) in [("analyze", true), ("risks", true), ("corridors", false)] {
+        let found = answer(&[&[command, map, "--cuts-per-km-year", "0.002", "--mttr-hours", "12"]]);
+        assert_eq!(found["assumptions"].to_string().contains("side by side"), says_so, "{command}");
+    }
+}

@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use crosscut::Control;
-use crosscut::network::{Details, FailureModel, LinkId, LinkSpec, Network, NetworkSpec};
+use crosscut::network::{Details, FailureModel, LinkId, LinkSpec, LogicalSpec, Network, NetworkSpec};
 use crosscut::planning::{self, Constraints, MoveMethod, Objective, Options, Plan, ProtectionLimits, Until};
 use crosscut::reliability::count_cuts;
 use proptest::prelude::*;
 
-use crate::support::networks::{add_sites_and_groups, build, grid, random, with_layer};
+use crate::support::networks::{add_sites_and_groups, build, graph, grid, random, with_layer};
 use crate::support::oracle::Oracle;
 use crate::support::recovery::{oracle_of, recovering};
 use crate::support::{assert_close, on_threads, seeded};
@@ -68,6 +68,15 @@ proptest! {
         // A group that can only take down the route itself is priced fibre by fibre, which is not exact.
         let allowed = if has_groups { 0.05 } else { 4e-3 };
         assert_close(Oracle::new(&without_spur(plan.network.to_spec())).unreliability(), best, allowed);
+    }
+
+    #[test]
+    fn the_one_move_allowed_is_the_best_that_exhaustive_search_finds(seed: u64) {
+        let spec = small(seed, 7, 4, 4, 6);
+        let best = (0..links(&spec).len()).flat_map(|link| reroutings(&spec, link)).map(|spec| smallest_cuts(&spec)).min().unwrap();
+        let constraints = Constraints { max_moves: Some(1), ..Constraints::default() };
+        let plan = reroute(&build(&with_spur(&spec)), &Options { constraints, ..by(Objective::CutVector, 0) });
+        prop_assert_eq!(smallest_cuts(&without_spur(plan.network.to_spec())), best);
     }
 
     #[test]
@@ -151,4 +160,24 @@ fn with_no_time_a_plan_changes_nothing_and_claims_nothing_false() {
     let truth = count_cuts(&network, &[], 2, &Control::default()).unwrap();
     assert!(plan.after.counts.iter().zip(&truth).all(|(told, truth)| told == truth));
     assert!(plan.after.min_cut <= truth.iter().position(|count| *count > 0_u8.into()));
+}
+
+#[test]
+fn a_rationed_move_goes_the_long_way_round_if_that_mends_more() {
+    // A ring of 600 sites, and a triangle at its site 0.
+    let ends: Vec<_> = (0..600).map(|site| (site, (site + 1) % 600)).chain([(0, 600), (600, 601), (601, 0)]).collect();
+    let link = |id, end, fibres: std::ops::Range<usize>| LinkSpec {
+        route: fibres.map(|fibre| format!("f{fibre}")).collect(),
+        ..LinkSpec::between(id, "s0", end)
+    };
+    let links = vec![
+        link("a", "s600", 600..601),
+        link("b", "s600", 600..601),
+        link("c", "s10", 0..10),
+        link("d", "s10", 0..10),
+    ];
+    let spec = NetworkSpec { logical: Some(LogicalSpec { routers: Vec::new(), links }), ..graph(602, &ends) };
+    let constraints = Constraints { max_moves: Some(1), ..Constraints::default() };
+    let plan = reroute(&build(&spec), &Options { constraints, ..Options::default() });
+    assert_eq!([&plan.before.unwrap().counts[1], &plan.after.counts[1]], [&11_u8.into(), &1_u8.into()]);
 }

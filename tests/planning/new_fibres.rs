@@ -102,3 +102,33 @@ fn an_untidy_table_of_candidates_is_read_as_it_was_meant() {
     );
     assert_close(fibre.failure.unavailability.unwrap(), 1e-3, 1e-9);
 }
+
+#[test]
+fn each_move_names_the_working_or_backup_route_that_it_changes() {
+    let mut spec = dumbbell();
+    let (route, mut details) = (["f1", "f3", "f4"].map(String::from).to_vec(), crosscut::network::Details::default());
+    let links = &mut spec.logical.as_mut().unwrap().links;
+    links.truncate(1);
+    links[0].route = route.clone();
+    details.link_mut(0).backup_routes.push(crosscut::network::BackupRoute::over(route));
+    let network = crosscut::network::Network::with_details(&spec, &details).unwrap();
+    let candidates = Candidates::Listed(vec![between(1, 4)]);
+    let ranking = crosscut::planning::rank_new_fibres(
+        &network,
+        &candidates,
+        1,
+        &Default::default(),
+        &Default::default(),
+        &Default::default(),
+    );
+    let new = ranking.unwrap().fibres.remove(0);
+    let (after, details) = new.network.describe();
+    assert!(new.moves.iter().any(|moved| moved.route.len() == 1));
+    for moved in &new.moves {
+        let route = match moved.backup {
+            Some(number) => &details.links[0].backup_routes[number].fibres,
+            None => &after.logical.as_ref().unwrap().links[0].route,
+        };
+        assert_eq!(route, &new.network.fibre_names(&moved.route));
+    }
+}

@@ -110,7 +110,8 @@ fn the_examples_are_written_where_there_is_no_checkout_and_a_changed_one_is_kept
 fn no_help_speaks_of_a_paper_without_naming_it() {
     let overview = printed("--help");
     let commands = overview.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let commands: Vec<&str> = commands.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next()).collect();
+    let commands: Vec<&str> =
+        commands.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next()).collect();
     assert!(commands.contains(&"risks"));
     for command in commands {
         assert!(!printed(&format!("help {command}")).to_lowercase().contains("paper"), "{command}");

@@ -53,7 +53,10 @@ fn every_command_with_a_table_prints_rows_of_it() {
         (format!("convert {plain}"), "length_km"),
     ] {
         let rows = rows(&format!("{command} --csv"));
-        assert!(rows.first().and_then(|row| row.get(column)).is_some_and(|cell| !cell.is_empty()), "{command}: {rows:?}");
+        assert!(
+            rows.first().and_then(|row| row.get(column)).is_some_and(|cell| !cell.is_empty()),
+            "{command}: {rows:?}"
+        );
     }
 }
 
@@ -66,7 +69,7 @@ fn csv_has_every_row_and_digit_of_the_json_and_leaves_missing_figures_empty() {
         assert_eq!(row["id"], demand["id"]);
         assert_eq!(row["unavailability"].parse().ok(), demand["unavailability"]["value"].as_f64());
         assert_eq!(row["unavailability.upper"].parse().ok(), demand["unavailability"]["upper"].as_f64());
-        assert_eq!(row["availability"].parse().ok(), demand["availability"].as_f64());
+        assert_eq!(row["target_availability"].parse().ok(), demand["availability"].as_f64());
     }
     let outages = rows(&format!("{command} --csv=demands.outages"));
     let of_first = outages.iter().filter(|row| row["demands.id"] == demands[0]["id"]).count();
@@ -93,6 +96,10 @@ fn columns_line_up_beside_wide_and_combining_characters() {
     // Each takes six places on a terminal.
     let names = ["東京都", "Zu\u{308}rich", "Geneva", "🚀🚀🚀"];
     let table = printed(&format!("risks {} -p 0.01", ring(&home, &names)));
-    let gaps: Vec<usize> = table.lines().filter_map(|line| line.split_once("  ").filter(|_| line.contains(" 0.01 "))).map(|(_, rest)| rest.len() - rest.trim_start().len()).collect();
+    let gaps: Vec<usize> = table
+        .lines()
+        .filter_map(|line| line.split_once("  ").filter(|_| line.contains(" 0.01 ")))
+        .map(|(_, rest)| rest.len() - rest.trim_start().len())
+        .collect();
     assert_eq!(gaps, [0; 4], "{table}");
 }

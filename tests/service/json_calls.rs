@@ -113,7 +113,8 @@ fn tokens_and_origins_hold_as_for_grpc() {
     post(&server, EVALUATE, &[], "").assert_refusal(401, "UNAUTHENTICATED");
     assert_eq!(send(&server, "GET /openapi.json", &[], b"").status, 401);
     assert_eq!(send(&server, "GET /openapi.json", &[token], b"").body["openapi"], "3.1.0");
-    post(&server, "/crosscut.v1.NetworksService/DeleteTopology", &[token], r#"{"id": "tp-0"}"#).assert_refusal(403, "READ_ONLY");
+    post(&server, "/crosscut.v1.NetworksService/DeleteTopology", &[token], r#"{"id": "tp-0"}"#)
+        .assert_refusal(403, "READ_ONLY");
 
     assert_eq!(post(&server, EVALUATE, &[token, ("origin", "https://example.org")], "").status, 403);
     assert_eq!(server.metric("computations_total"), 0.0);

@@ -2,6 +2,9 @@
 
 use super::Adjacency;
 
+/// Room for most paths, so that they need not be moved as they grow.
+const USUAL_HOPS: usize = 32;
+
 /// Finds a path between two nodes, or shows that there is none, at a cost that follows the smaller side. Its buffers are
 /// kept, so a search in a large graph costs only what it visits.
 #[derive(Clone, Debug)]
@@ -56,7 +59,8 @@ impl Meeting {
     }
 
     fn path_through(&self, edge: usize, its_ends: [usize; 2], (a, b): (usize, usize)) -> Vec<usize> {
-        let mut path = vec![edge];
+        let mut path = Vec::with_capacity(USUAL_HOPS);
+        path.push(edge);
         for mut node in its_ends {
             while node != a && node != b {
                 path.push(self.came_by[node].1);

@@ -82,10 +82,20 @@ impl<'a> Json<'a> {
     /// The names and values of an object's fields, but for the `known` ones.
     pub fn attributes<'j>(&'j self, known: &'j [&str]) -> impl Iterator<Item = (&'j str, Cow<'j, str>)> {
         let others = self.entries().iter().filter(|(name, _)| !known.contains(&name.as_ref()));
-        // An object where a number belongs must not pass for no value.
-        others.map(|(name, value)| {
-            (name.as_ref(), if matches!(value, Self::Object(_)) { "{...}".into() } else { value.text() })
-        })
+        others.map(|(name, value)| (name.as_ref(), value.as_cell()))
+    }
+
+    fn as_cell(&self) -> Cow<'_, str> {
+        let has_separator = |item: &Self| matches!(item, Self::Text(text) if text.contains([',', ';', '|', '\n']));
+        match self {
+            // An object where a number belongs must not pass for no value.
+            Self::Object(_) => "{...}".into(),
+            // In quotes, such names stay whole when the cell is read as a list again.
+            Self::List(items) if items.iter().any(has_separator) => {
+                serde_json::json!(items.iter().map(Self::text).collect::<Vec<_>>()).to_string().into()
+            }
+            _ => self.text(),
+        }
     }
 
     /// Refuses a key that comes twice in one object, since either value could be the one meant.

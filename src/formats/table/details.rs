@@ -1,5 +1,6 @@
 //! The columns that give a link's id, and a link's or a site's status and risk groups.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use super::columns::{Column, Reason, Table};
@@ -166,8 +167,8 @@ impl Table<'_> {
     pub fn groups(&self, row: &Row<'_>, columns: &[usize], log: &mut Log) -> Vec<String> {
         let mut groups = Vec::new();
         for cell in columns.iter().filter_map(|&at| row.cell(at)) {
-            let names = if cell.kind == Kind::Text { group_names(&cell.text) } else { vec![cell.text.as_ref()] };
-            for name in names {
+            let names = if cell.kind == Kind::Text { group_names(&cell.text) } else { vec![cell.text.as_ref().into()] };
+            for name in names.iter().map(|name| -> &str { name }) {
                 let says_no = name.len() > 1 && truth(name) == Some(false) && !is_number(name);
                 if names_nothing(name) || says_no || name.eq_ignore_ascii_case("none") {
                     let text = "a dash, n/a or none in place of a risk group was read as no group";
@@ -183,9 +184,20 @@ impl Table<'_> {
 }
 
 /// The names in a cell such as `D1; D2`, `101 102` or `['a', 'b']`.
-fn group_names(cell: &str) -> Vec<&str> {
+fn group_names(cell: &str) -> Vec<Cow<'_, str>> {
+    if let Ok(names) = serde_json::from_str::<Vec<String>>(cell) {
+        return names
+            .iter()
+            .map(|name| name.trim())
+            .filter(|name| !name.is_empty())
+            .map(|name| name.to_owned().into())
+            .collect();
+    }
     let unwrap = |(open, close): (char, char)| cell.strip_prefix(open)?.strip_suffix(close);
     let listed = [('[', ']'), ('(', ')'), ('{', '}')].into_iter().find_map(unwrap);
+    if let Some(names) = listed.and_then(quoted_names) {
+        return names;
+    }
     let text = listed.unwrap_or(cell);
     let separators: &[char] = if text.contains([';', '|', '\n']) {
         &[';', '|', '\n']
@@ -196,5 +208,22 @@ fn group_names(cell: &str) -> Vec<&str> {
     };
     let tidy = |name| if listed.is_some() { str::trim(name).trim_matches(['\'', '"']) } else { str::trim(name) };
     // NetworkX marks a list of one in GML.
-    text.split(separators).map(tidy).filter(|name| !name.is_empty() && *name != "_networkx_list_start").collect()
+    text.split(separators)
+        .map(tidy)
+        .filter(|name| !name.is_empty() && *name != "_networkx_list_start")
+        .map(Cow::from)
+        .collect()
+}
+
+/// The names of a list as Python prints it, without its brackets, if each is in quotes. They may then hold separators.
+fn quoted_names(mut rest: &str) -> Option<Vec<Cow<'_, str>>> {
+    let mut names = Vec::new();
+    while let Some(quote) = rest.trim_start().chars().next() {
+        let (name, after) = rest.trim_start().strip_prefix(['\'', '"'])?.split_once(quote)?;
+        if !name.trim().is_empty() {
+            names.push(name.trim().into());
+        }
+        rest = if after.trim().is_empty() { "" } else { after.trim_start().strip_prefix(',')? };
+    }
+    Some(names)
 }

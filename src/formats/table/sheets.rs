@@ -9,7 +9,7 @@ use super::roles::{Role, names_demands};
 use super::{demands, gnpy, groups, logical, physical, read_back, sections};
 use crate::error::{Error, Result, quoted};
 use crate::formats::grid::Grid;
-use crate::formats::log::{Log, Topic};
+use crate::formats::log::{Log, PassedOver, Topic};
 use crate::formats::parsed::{Parsed, Wanted};
 use crate::formats::spelling::caseless;
 use crate::formats::values::is_number;
@@ -83,7 +83,16 @@ pub fn read(
         }
     }
     for table in sheets.tables {
-        log.notice_of(matches!(wanted, Wanted::Network) && table.may_hold_links_or_risks(), IGNORED, &label(&table));
+        if matches!(wanted, Wanted::Network) {
+            log.notice_of(table.may_hold_links_or_risks(), IGNORED, &label(&table));
+        } else {
+            let notice = match table.role() {
+                Some(Role::Groups) => (true, "sheets of risk groups were ignored (--risk-groups reads them)"),
+                Some(Role::Demands) => (false, "sheets of demands were ignored (--demands reads them)"),
+                _ => (false, IGNORED),
+            };
+            log.passed_over.push(PassedOver { name: label(&table), rows: table.body.len(), notice });
+        }
     }
     for (_, name) in sheets.matrices {
         log.remark_of("sheets that hold a matrix were ignored", name);

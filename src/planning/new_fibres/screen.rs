@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::FibreCandidate;
 use crate::compiled::Question;
 use crate::engine::Control;
-use crate::engine::cut_search::CutSearch;
+use crate::engine::cut_search::{CutSearch, weights_by_chance};
 use crate::error::{Error, Result};
 use crate::network::{FailureModel, Network, SiteId};
 use crate::reliability::physical_bound;
@@ -13,8 +13,6 @@ use crate::reliability::physical_bound;
 /// How many of the likeliest physical cuts are looked at: the last number that is found within so many nanoseconds.
 const CUTS: [usize; 2] = [20, 1_000];
 const SEARCH_EFFORT: f64 = 5e9;
-/// What a risk that is always down weighs, so that the search still tries small cuts first.
-const LEAST_WEIGHT: f64 = 1e-8;
 /// Of the candidates whose likeliest cut is the same, this many go ahead of all others. The rest are variants of those.
 const FIRST_FOR_A_CUT: usize = 2;
 
@@ -29,7 +27,7 @@ pub(super) fn by_promise(
     let mut bridged = vec![(0.0, None); candidates.len()];
     if let Some((physical, sites)) = physical_bound(network, &[]) {
         let Question { compiled, system, probabilities } = Question::new(&physical, model, &sites)?;
-        let weights: Vec<f64> = probabilities.iter().map(|p| (-p.ln()).max(LEAST_WEIGHT)).collect();
+        let weights = weights_by_chance(&probabilities);
         let mut cuts = Vec::new();
         for wanted in CUTS {
             match CutSearch::new(&system, &weights, SEARCH_EFFORT, &control.with_share_of_time(0.5)).lightest(wanted) {

@@ -38,6 +38,12 @@ struct Ranking {
     is_per_km: bool,
 }
 
+impl Ranking {
+    fn merit(self, gain: f64, km: f64) -> f64 {
+        if self.is_per_km { gain / km.max(f64::EPSILON) } else { gain }
+    }
+}
+
 pub(super) fn select(backups: &Backups, limits: &ProtectionLimits, judge: &Judge, control: &Control) -> Result<Chosen> {
     if limits.max_links == Some(0) {
         return Ok(Chosen { offers: Vec::new(), finished: true });
@@ -207,20 +213,27 @@ impl<S: Scoring> Greedy<'_, S> {
             let link = candidate.in_place.link.0;
             let routers = (layout.paths[link].a, layout.paths[link].b);
             let gap = Gap { routers, how: ranking.credit, beside: Some(link), sites: Some(layout.ends(link)) };
-            prospects.push((cuts.weight_across(gap), gap, candidate));
+            // No backup that is as diverse as the one in place is shorter.
+            let least_km = self.backups.added_length(&candidate.in_place);
+            let least_km =
+                candidate.pair.as_ref().map_or(least_km, |pair| self.backups.added_length(pair).min(least_km));
+            let at_most = cuts.weight_across(gap);
+            if at_most >= self.scorer.least_gain() && least_km <= km_left {
+                prospects.push((ranking.merit(at_most as f64, least_km), gap, candidate));
+            }
         }
-        prospects.sort_by_key(|prospect| std::cmp::Reverse(prospect.0));
+        prospects.sort_by(|a, b| b.0.total_cmp(&a.0));
 
         let (mut best, mut to_beat) = (None, (0.0, 0.0));
         for (at_most, gap, candidate) in prospects {
-            if at_most < self.scorer.least_gain() || !ranking.is_per_km && (at_most as f64) < to_beat.0 {
+            if at_most < to_beat.0 {
                 break;
             }
             let hazards = cuts.hazards_across(gap);
             let safest = self.backups.safest(&layout, &candidate.in_place, &hazards, self.control)?;
             for offer in safest.iter().chain([&candidate.in_place]).chain(&candidate.pair) {
                 let (gain, km) = (self.backups.gain(offer, &hazards) as f64, self.backups.added_length(offer));
-                let merit = (if ranking.is_per_km { gain / km.max(f64::EPSILON) } else { gain }, -km);
+                let merit = (ranking.merit(gain, km), -km);
                 if !(gain > 0.0 && merit > to_beat && km <= km_left && offer.fits(&layout)) {
                     continue;
                 }

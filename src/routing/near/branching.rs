@@ -14,6 +14,9 @@ use crate::routing::Weight;
 
 /// A bit for each kept way.
 type Ways = u128;
+/// The first ways found are the shortest, and serve all through a search, so one bit in this many stays theirs. Once all bits
+/// are taken, the other ways make room in turn for new ones, which suit the sets that are being tried.
+const ONE_LASTING_IN: usize = 4;
 
 /// One search stops at this many sets tried (about 10 ms) or cuts found. Smaller sets come first.
 const MAX_TRIED: usize = 2_000_000;
@@ -52,6 +55,8 @@ pub(super) struct Marks {
     on_ways: Vec<Ways>,
     /// Those that an earlier branch has dealt with.
     is_spared: Vec<bool>,
+    /// How many ways are kept at once. It changes the work, and not the cuts.
+    most_ways: usize,
 }
 
 struct Branching<'a> {
@@ -62,10 +67,13 @@ struct Branching<'a> {
     allowance: f64,
     ways: Vec<Rc<[u32]>>,
     all_ways: Ways,
+    ways_found: usize,
     /// The size of the sets that this pass looks for, and whether the allowance lets in larger ones.
     size: usize,
     has_larger: bool,
     failed: Vec<u32>,
+    /// By count: the kept ways that so many of the first of `failed` are on.
+    broken: [Ways; MAX_SIZE + 1],
     spared: Vec<u32>,
     /// Each cut, with a bit for each of its strands modulo 64.
     found: Vec<(u64, Vec<u32>)>,
@@ -75,7 +83,12 @@ struct Branching<'a> {
 
 impl Marks {
     pub fn new(strands: usize) -> Self {
-        Self { plant: Plant::default(), on_ways: vec![0; strands], is_spared: vec![false; strands] }
+        Self {
+            plant: Plant::default(),
+            on_ways: vec![0; strands],
+            is_spared: vec![false; strands],
+            most_ways: Ways::BITS as usize,
+        }
     }
 }
 
@@ -96,9 +109,11 @@ pub(super) fn cuts_between(
         allowance,
         ways: Vec::new(),
         all_ways: 0,
+        ways_found: 0,
         size: 0,
         has_larger: true,
         failed: Vec::new(),
+        broken: [0; MAX_SIZE + 1],
         spared: Vec::new(),
         found: Vec::new(),
         is_concerned,
@@ -122,7 +137,7 @@ impl Branching<'_> {
     fn deepen(&mut self) -> bool {
         while self.has_larger && self.size <= MAX_SIZE {
             self.has_larger = false;
-            self.descend(0, 0.0);
+            self.descend(0.0);
             if self.is_spent() {
                 return false;
             }
@@ -140,23 +155,24 @@ impl Branching<'_> {
         self.tried > MAX_TRIED || self.found.len() >= MAX_CUTS
     }
 
-    /// Goes through the sets that hold `self.failed`, which are on the kept ways `broken` and have this much `surprise`.
-    fn descend(&mut self, broken: Ways, surprise: f64) {
-        let Some(way) = self.whole_way(broken) else { return };
+    /// Goes through the sets that hold `self.failed`, which have this much `surprise`.
+    fn descend(&mut self, surprise: f64) {
+        let depth = self.failed.len();
+        let Some(way) = self.whole_way(self.broken[depth]) else { return };
         let strands = self.links.strands.clone();
         let fits = |surprise: f64, strand: u32| surprise + strands.surprises[strand as usize] <= self.allowance;
         let affordable = way.partition_point(|&strand| fits(surprise, strand));
-        if self.failed.len() == self.size {
+        if depth == self.size {
             self.has_larger |= affordable > 0;
             return;
         }
-        let (spared_before, is_last) = (self.spared.len(), self.failed.len() + 1 == self.size);
+        let (spared_before, is_last) = (self.spared.len(), depth + 1 == self.size);
         self.tried += affordable;
         for &strand in &way[..affordable] {
             if self.marks.is_spared[strand as usize] {
                 continue;
             }
-            let broken = broken | self.marks.on_ways[strand as usize];
+            let broken = self.broken[depth] | self.marks.on_ways[strand as usize];
             let surprise = surprise + strands.surprises[strand as usize];
             if is_last && broken != self.all_ways {
                 self.has_larger |= surprise + strands.surprises[0] <= self.allowance;
@@ -166,7 +182,8 @@ impl Branching<'_> {
                 break;
             }
             self.failed.push(strand);
-            self.descend(broken, surprise);
+            self.broken[depth + 1] = broken;
+            self.descend(surprise);
             self.failed.pop();
             self.marks.is_spared[strand as usize] = true;
             self.spared.push(strand);
@@ -195,12 +212,47 @@ impl Branching<'_> {
             return None;
         };
         let way: Rc<[u32]> = way.into();
-        if self.ways.len() < Ways::BITS as usize {
-            let bit = 1 << self.ways.len();
-            way.iter().for_each(|&strand| self.marks.on_ways[strand as usize] |= bit);
-            self.all_ways |= bit;
-            self.ways.push(way.clone());
-        }
+        self.keep(way.clone());
         Some(way)
+    }
+
+    /// Gives a bit to a way that `self.failed` leaves whole.
+    fn keep(&mut self, way: Rc<[u32]>) {
+        let (most, lasting) = (self.marks.most_ways, self.marks.most_ways / ONE_LASTING_IN);
+        let place = if self.ways_found < most {
+            self.ways.push(way.clone());
+            self.ways_found
+        } else {
+            let place = lasting + (self.ways_found - most) % (most - lasting);
+            let old = std::mem::replace(&mut self.ways[place], way.clone());
+            old.iter().for_each(|&strand| self.marks.on_ways[strand as usize] &= !(1 << place));
+            self.broken.iter_mut().for_each(|broken| *broken &= !(1 << place));
+            place
+        };
+        way.iter().for_each(|&strand| self.marks.on_ways[strand as usize] |= 1 << place);
+        self.all_ways |= 1 << place;
+        self.ways_found += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::engine::Control;
+    use crate::formats::{self, Files};
+    use crate::routing::{Fabric, Layout, NearCuts};
+
+    #[test]
+    fn the_cuts_are_the_same_however_few_ways_are_kept() {
+        let (file, control) = (Files::new(include_bytes!("../../../examples/coronet.json")), Control::default());
+        let network = formats::import(file, &Default::default(), &control).unwrap().network;
+        let fabric = Fabric::new(&network, &Default::default()).unwrap();
+        let layout = Layout::new(&network, &fabric, &Default::default()).unwrap();
+        let counts = [1, 4, 128].map(|most_ways| {
+            let mut cuts = NearCuts::counting(&layout, &control).unwrap();
+            cuts.count_up_to(3);
+            cuts.marks.most_ways = most_ways;
+            cuts.minimal_counts(&control).unwrap().unwrap()
+        });
+        assert!(counts[0] == counts[2] && counts[1] == counts[2] && counts[2][3] > 0, "{counts:?}");
     }
 }

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::strands::{Strands, sorted};
+use crate::engine::Block;
 use crate::engine::graph::{Adjacency, Entry, Meeting};
 use crate::network::FibreId;
 use crate::routing::Layout;
@@ -198,18 +199,25 @@ impl Links {
             }
         };
         self.effort += NODE_COST * self.among_routers.visited() as f64;
-        let mut needed = Vec::new();
+        let mut needed = vec![0_u64; self.strands.len().div_ceil(64)];
+        let mut need =
+            |strands: &[u32]| strands.iter().for_each(|&strand| needed[strand as usize / 64] |= 1 << (strand % 64));
         for edge in path? {
             let (a, b) = self.edges[edge].routers;
             (is_concerned[a], is_concerned[b]) = (true, true);
             let Some(quorum) = self.edges[edge].quorum.map(|at| &self.quorums[at]) else {
-                needed.extend(self.strands_in_use(edge));
+                need(self.strands_in_use(edge));
                 continue;
             };
             let lit = quorum.members.iter().filter_map(|edges| edges.iter().find(|&&edge| !self.is_dark[edge]));
-            lit.take(quorum.needed).for_each(|&edge| needed.extend(self.strands_in_use(edge)));
+            lit.take(quorum.needed).for_each(|&edge| need(self.strands_in_use(edge)));
         }
-        Some(sorted(needed))
+        // Reading the bits in order is several times quicker than sorting.
+        let mut way = Vec::with_capacity(needed.iter().map(|bits| bits.count_ones() as usize).sum());
+        for (word, &bits) in needed.iter().enumerate() {
+            way.extend(Block::ones(bits).map(|bit| (64 * word + bit) as u32));
+        }
+        Some(way)
     }
 
     fn strands_in_use(&self, edge: usize) -> &[u32] {

@@ -144,7 +144,8 @@ def network_in(message: Message) -> Message:
     for name in ("network", "plan"):
         if has_field(message, name) and message.HasField(name):
             return network_in(getattr(message, name))
-    raise ValueError(f"this {message.DESCRIPTOR.name} holds no network")
+    advice = ": ask with include_network=True" if message.DESCRIPTOR.name == "AdmitSlicesResponse" else ""
+    raise ValueError(f"this {message.DESCRIPTOR.name} holds no network{advice}")
 
 
 class Rows(tuple[R, ...]):

@@ -41,8 +41,8 @@ pub(super) struct Command {
     /// Its limit on delay
     #[arg(long, value_name = "MS", requires = "from", allow_negative_numbers = true)]
     max_delay_ms: Option<f64>,
-    /// Its availability, such as 0.9999; for slices in files, use --target
-    #[arg(long, value_name = "AVAILABILITY", requires = "from", allow_negative_numbers = true)]
+    /// Its availability, such as 0.9999 or 99.99%; for slices in files, use --target
+    #[arg(long, value_name = "AVAILABILITY", value_parser = crate::cli::args::availability, requires = "from", allow_negative_numbers = true)]
     availability: Option<f64>,
     /// Give it a second connection, the other way
     #[arg(long, requires = "from")]
@@ -102,6 +102,10 @@ impl Command {
         output::warn(&response.warnings);
         if let [pb::SliceResult { id, outcome: Some(Outcome::Error(error)) }] = &response.results[..] {
             return Err(Stop::Failed(format!("slice {id:?}: {}", error.message)));
+        }
+        let is_admitted = |result: &pb::SliceResult| matches!(&result.outcome, Some(Outcome::Admission(found)) if found.decision() == pb::Decision::Admit);
+        if self.destination.has_file() && !response.results.iter().any(is_admitted) {
+            output::note("warning", "no slice was admitted, so --out has only the demands that there were before");
         }
         self.destination.deliver(&response.network, &response.stored)?;
         session.show(&response, describe)
@@ -169,7 +173,14 @@ fn describe_admission(id: &str, admission: &pb::Admission) -> String {
     let mut offer = |label: &str, slice: &Option<pb::SliceRequest>, figure: fn(&pb::Demand) -> String| {
         let Some(slice) = slice else { return };
         let pinned = if slice.connections.iter().any(|it| !it.paths.is_empty()) { ", on paths of its own" } else { "" };
-        facts.fact(label, format!("{}{pinned}", text::list(&slice.connections.iter().map(figure).collect::<Vec<_>>())));
+        let figures: Vec<String> = slice.connections.iter().map(figure).collect();
+        let shown = match &figures[..] {
+            [first, rest @ ..] if rest.iter().all(|other| other == first) => first.clone(),
+            _ => text::list(
+                &slice.connections.iter().map(|it| format!("{} for {}", figure(it), it.id)).collect::<Vec<_>>(),
+            ),
+        };
+        facts.fact(label, format!("{shown}{pinned}"));
     };
     offer("Highest rate", &admission.lower_rate, |connection| text::number(connection.rate));
     offer("Highest availability", &admission.lower_availability, |connection| {

@@ -163,3 +163,9 @@ impl Evaluation {
         }))
     }
 }
+
+/// An availability as 0.9999 or as 99.99%, which are the very same number.
+pub(super) fn availability(text: &str) -> std::result::Result<f64, &'static str> {
+    let decimal = text.strip_suffix('%').map_or(text.into(), |percent| format!("{}e-2", percent.trim()));
+    decimal.parse().map_err(|_| "give a number such as 0.9999, or a percentage such as 99.99%")
+}

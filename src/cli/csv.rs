@@ -9,6 +9,7 @@ use prost_reflect::{DynamicMessage, FieldDescriptor, Kind, MessageDescriptor, Re
 
 use super::{Result, Stop, output};
 use crate::formats::{guard_cell, join_cell};
+use crate::network::HOURS_PER_YEAR;
 
 const SUMMARY: &str = "summary";
 
@@ -86,12 +87,30 @@ pub(super) fn table(response: &DynamicMessage, name: &str) -> Result<String> {
     } else {
         find(name)
     };
-    let Some(records) = records else {
+    let Some(mut records) = records else {
         let names: Vec<String> =
             [SUMMARY.into()].into_iter().chain(contents.tables.iter().map(|path| name_of(path))).collect();
         return Err(Stop::Failed(format!("--csv: there is no table {name:?}; this answer has {}", names.join(", "))));
     };
+    add_figures_to_sign_on(&mut records);
     write(&records).map_err(|error| Stop::Failed(format!("cannot print CSV: {error}")))
+}
+
+/// Where a row has a chance of being down, adds the availability and the downtime that its upper bound gives.
+fn add_figures_to_sign_on(records: &mut [Vec<String>]) {
+    let [header, rows @ ..] = records else { return };
+    let is_bound = |name: &String| matches!(&**name, "unavailability.upper" | "unreliability.upper");
+    let Some(bound) = header.iter().position(is_bound) else { return };
+    // They go before the estimate, whose value and lower bound come before its upper one.
+    let place = bound - 2;
+    header.splice(place..place, ["availability_at_least", "minutes_a_year_at_most"].map(String::from));
+    for row in rows {
+        let figures = row[bound].parse().map(|down: f64| {
+            let up = if 1.0 - (1.0 - down) < down { (1.0 - down).next_down() } else { 1.0 - down };
+            [up, down * (60.0 * HOURS_PER_YEAR)].map(|figure| format!("{figure:?}"))
+        });
+        row.splice(place..place, figures.unwrap_or_default());
+    }
 }
 
 fn write(records: &[Vec<String>]) -> std::result::Result<String, Box<dyn std::error::Error>> {

@@ -9,6 +9,8 @@ const SHOWN: usize = 5;
 const NAMES_SHOWN: usize = 3;
 /// An interval whose ends are further apart than this factor, as when time ran out, is shown whole.
 const WIDE: f64 = 1.1;
+/// A smaller share would be printed as 0.0%.
+const LEAST_SHARE: f64 = 0.001;
 
 pub(super) fn describe(plan: &pb::Plan, counts_cuts: bool) -> String {
     let mut routes = String::new();
@@ -97,7 +99,7 @@ fn facts(plan: &pb::Plan, counts_cuts: bool) -> Table {
         "Min cut",
         match (after.rough, gap.min_cut_ceiling) {
             (true, _) => format!("{min_cut} or more"),
-            (false, Some(ceiling)) => format!("{min_cut} (no routing exceeds {ceiling})"),
+            (false, Some(ceiling)) => format!("{min_cut} (no routing of these links exceeds {ceiling})"),
             (false, None) => min_cut,
         },
     );
@@ -110,19 +112,21 @@ fn facts(plan: &pb::Plan, counts_cuts: bool) -> Table {
     if let Some(bound) = plan.logical_bound.as_ref().filter(|bound| !bound.bottlenecks.is_empty()) {
         let forced: u64 = bound.bottlenecks.iter().map(|one| one.forced_cuts).sum();
         let cuts = (forced > 0).then(|| format!("{} of size {}", text::counted(forced as usize, "cut"), bound.size));
-        let share =
-            gap.unreliability_ratio.zip(gap.logical_ratio).filter(|(whole, _)| *whole > 1.0).map(|(whole, left)| {
-                format!("{} of the gap in unreliability", percent_down(((whole / left - 1.0) / (whole - 1.0)).min(1.0)))
-            });
-        facts.fact(
-            "No rerouting closes",
-            format!("at least {}", cuts.into_iter().chain(share).collect::<Vec<_>>().join(", and ")),
-        );
+        let ratios = gap.unreliability_ratio.zip(gap.logical_ratio).filter(|(whole, _)| *whole > 1.0);
+        let share = ratios.map(|(whole, left)| ((whole / left - 1.0) / (whole - 1.0)).min(1.0));
+        let share = share
+            .filter(|&share| share >= LEAST_SHARE)
+            .map(|share| format!("{} of the gap in unreliability", percent_down(share)));
+        let parts: Vec<String> = cuts.into_iter().chain(share).collect();
+        if !parts.is_empty() {
+            facts.fact("No rerouting closes", format!("at least {}", parts.join(", and ")));
+        }
     }
     let meets = match (plan.proved_optimal, counts_cuts) {
         (true, true) => "yes, in the min cut and the number of such cuts, which are thus optimal",
         (true, false) => "yes, so it is optimal",
-        (false, _) => "no, though perhaps no routing does",
+        (false, true) => "no, though perhaps no routing does",
+        (false, false) => "not in unreliability, though perhaps no routing does",
     };
     facts.fact("Meets the bound", meets);
     if let Some((at, knee)) = plan.knee_step.and_then(|at| Some((at as usize, plan.steps.get(at as usize)?)))
@@ -156,7 +160,7 @@ fn bottlenecks(plan: &pb::Plan) -> String {
     let Some(bound) = plan.logical_bound.as_ref().filter(|bound| !bound.bottlenecks.is_empty()) else {
         return String::new();
     };
-    let mut table = Table::with_header(["Too few links to", "Which are", "Cuts", "Unreliability", "Best link to add"]);
+    let mut table = Table::with_header(["Bottleneck", "Its only links", "Cuts", "Unreliability", "Best link to add"]);
     for one in bound.bottlenecks.iter().take(SHOWN) {
         let chance =
             if bound.unreliability.is_some() { text::lower_bound(one.forced_unreliability) } else { "-".into() };

@@ -38,7 +38,7 @@ pub(super) enum Command {
         #[arg(long, value_name = "N")]
         links: Option<u32>,
         /// Add links until this availability is met, such as 0.99999
-        #[arg(long, value_name = "AVAILABILITY")]
+        #[arg(long, value_name = "AVAILABILITY", value_parser = crate::cli::args::availability)]
         target: Option<f64>,
         /// A pair of routers that a new link may join; repeat for more [default: any]
         #[arg(long, num_args = 2, value_names = ["A", "B"])]

@@ -22,7 +22,7 @@ pub(super) struct Command {
     #[arg(long, value_name = "KM")]
     max_km: Option<f64>,
     /// Stop once this availability is met, such as 0.99999
-    #[arg(long, value_name = "AVAILABILITY")]
+    #[arg(long, value_name = "AVAILABILITY", value_parser = crate::cli::args::availability)]
     target: Option<f64>,
     /// Only audit the backup routes that there are
     #[arg(long, conflicts_with_all = ["links", "max_km", "target"])]

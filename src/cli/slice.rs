@@ -18,7 +18,7 @@ use crate::api::candidate_result::Outcome;
   crosscut slice examples/coronet.json --target 0.999 --candidate gold.csv --candidate silver.csv")]
 pub(super) struct Command {
     /// The availability that is wanted, such as 0.99999
-    #[arg(long, value_name = "AVAILABILITY")]
+    #[arg(long, value_name = "AVAILABILITY", value_parser = crate::cli::args::availability)]
     target: Option<f64>,
     /// Leave out the true probability
     #[arg(long)]

@@ -60,7 +60,7 @@ pub(super) struct Changing {
     #[arg(long, alias = "max-utilization", value_name = "SHARE", allow_negative_numbers = true)]
     max_utilisation: Option<f64>,
     /// The availability promised to each demand that has no promise of its own, such as 0.9999
-    #[arg(long, value_name = "AVAILABILITY", allow_negative_numbers = true)]
+    #[arg(long, value_name = "AVAILABILITY", value_parser = crate::cli::args::availability, allow_negative_numbers = true)]
     target: Option<f64>,
     /// A figure is narrow enough when its bounds are within this of it, whatever --epsilon says [default: 1e-6]
     #[arg(long, value_name = "PROBABILITY", allow_negative_numbers = true)]

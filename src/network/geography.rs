@@ -167,8 +167,25 @@ impl Network {
         self.geography().stretches.iter().enumerate().filter_map(|(at, stretch)| Some((GroupId(at), (*stretch)?)))
     }
 
-    /// Refuses a cut rate above that which a corridor was priced with. It would raise every risk but the worst.
+    /// Refuses a cut rate or a repair time above that which a corridor was priced with. It would raise every risk but the worst.
     pub(super) fn require_corridors_priced_for(&self, model: &FailureModel) -> Result<()> {
+        for (group, _) in self.corridors() {
+            let corridor = &self[group];
+            let takes_the_models = |&fibre: &FibreId| {
+                let own = &self[fibre].failure;
+                own.unavailability.is_none() && own.mttr_hours.is_none()
+            };
+            if let Some((priced, asked)) = corridor.failure.mttr_hours.zip(model.mttr_hours)
+                && priced < asked
+                && corridor.fibres.iter().any(takes_the_models)
+            {
+                let message = format!(
+                    "{} was priced at a shorter repair time than {asked} hours: find the corridors again, from the map",
+                    quoted(&corridor.id)
+                );
+                return Err(Error::invalid("failure_model.mttr_hours", message));
+            }
+        }
         let Some(rate) = model.cuts_per_km_year else { return Ok(()) };
         for (group, stretch) in self.corridors() {
             let failure = &self[group].failure;

@@ -188,7 +188,8 @@ impl Network {
         }
         if self.corridors().next().is_some() {
             assumptions.push(
-                "each corridor, and each fibre in one, fails as often as when the corridors were found (only -p changes such a fibre)".into(),
+                "corridors keep the cut rate that they were found with, and so do their fibres unless -p replaces it"
+                    .into(),
             );
         }
         assumptions

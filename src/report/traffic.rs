@@ -31,7 +31,7 @@ pub fn services(findings: &Findings, traffic: &Result<Services, String>) -> Mark
             @if misses + undecided + meets > 0 {
                 b { "Targets: " (misses) " missed, " (undecided) " undecided, " (meets) " met." } " "
             }
-            "Of " (counted(demands, "demand")) ", some is unserved for " (span(&evaluation.unavailability, minutes))
+            "Of " (counted(demands, "demand")) ", at least one is unserved for " (span(&evaluation.unavailability, minutes))
             " minutes a year, and " (span(&evaluation.unserved_share, |share| 100.0 * share)) "% of all traffic is lost."
         }
         div class="rows" { table {

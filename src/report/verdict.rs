@@ -81,7 +81,10 @@ fn rerouted(plan: &Plan) -> Option<Markup> {
     let after = plan.after.unreliability?;
     let (shown, qualifier) = headline(&after);
     let label = format!("After {}{qualifier}", counted(plan.steps.len(), "reroute"));
-    let detail = format!("{} minutes a year ({})", span(&after, minutes), assurance(&after));
+    let mut detail = format!("{} minutes a year ({})", span(&after, minutes), assurance(&after));
+    if !plan.network.demands().is_empty() {
+        detail += ". This counts connectivity only: a reroute can overload links, so check the services first.";
+    }
     Some(card(&label, &availability(shown), &detail))
 }
 

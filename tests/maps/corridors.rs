@@ -259,3 +259,19 @@ fn what_has_no_place_on_the_globe_is_refused_by_name_and_work_can_be_stopped() {
     control.cancel();
     assert!(matches!(find_corridors(&one_trench(), &Default::default(), &control), Err(Error::Cancelled)));
 }
+
+#[test]
+fn a_longer_repair_time_counts_in_full_on_priced_corridors_or_is_refused() {
+    let slower = FailureModel { mttr_hours: Some(48.0), ..model() };
+    let priced =
+        |network: &Network, model| add_corridors(network, &find(network, |_| ()).corridors, model).unwrap().network;
+    let (trench, own) = (down(20.1, 48.0), down(119.9, 48.0));
+    let usual = model();
+    assert_close(unreliability(&priced(&one_trench(), &usual), &slower), trench + (1.0 - trench) * own * own, 1e-9);
+
+    let (mut spec, details) = one_trench().describe();
+    spec.fibres[0].failure.mttr_hours = Some(24.0);
+    let mixed = priced(&Network::with_details(&spec, &details).unwrap(), &usual);
+    let stale = reliability::evaluate(&mixed, &slower, &Default::default(), &Control::default()).unwrap_err();
+    assert_mentions(&stale.to_string(), &["corridor-1", "shorter repair time"]);
+}

@@ -126,3 +126,15 @@ fn a_server_ends_with_its_standard_input_if_asked_to() {
     let output = server.stdin(std::process::Stdio::null()).output().unwrap();
     assert!(output.status.success() && output.stdout.starts_with(b"listening on"), "{output:?}");
 }
+
+#[test]
+fn an_availability_may_be_a_percentage_and_a_refusal_says_that_it_writes_no_slice() {
+    let home = tempfile::TempDir::new().unwrap();
+    let admit = "admit examples/nsfnet-traffic.json --from Boulder --to Urbana --json --rate";
+    assert_eq!(
+        printed(&format!("{admit} 2 --availability 99.9%")),
+        printed(&format!("{admit} 2 --availability 0.999"))
+    );
+    let refused = run(&format!("{admit} 9999 --availability 99.9% --out {}", home.path().join("sold.json").display()));
+    assert!(String::from_utf8(refused.stderr).unwrap().contains("no slice was admitted"));
+}

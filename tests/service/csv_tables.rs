@@ -69,6 +69,10 @@ fn csv_has_every_row_and_digit_of_the_json_and_leaves_missing_figures_empty() {
         assert_eq!(row["id"], demand["id"]);
         assert_eq!(row["unavailability"].parse().ok(), demand["unavailability"]["value"].as_f64());
         assert_eq!(row["unavailability.upper"].parse().ok(), demand["unavailability"]["upper"].as_f64());
+        let [down, up] =
+            ["unavailability.upper", "availability_at_least"].map(|name| row[name].parse::<f64>().unwrap());
+        assert!(1.0 - up >= down && 1.0 - up < down + 1e-15, "{row:?}");
+        assert_eq!(row["minutes_a_year_at_most"].parse(), Ok(down * 525_600.0));
         assert_eq!(row["target_availability"].parse().ok(), demand["availability"].as_f64());
     }
     let outages = rows(&format!("{command} --csv=demands.outages"));

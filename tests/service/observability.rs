@@ -76,7 +76,7 @@ fn every_setting_is_a_flag_and_a_variable_in_the_manual_and_so_is_every_error_re
     let mut settings = 0;
     for entry in help.split("\n      --").skip(1) {
         let flag = entry.split(|c: char| !c.is_ascii_lowercase() && c != '-').next().unwrap();
-        if !["json", "job", "detach"].contains(&flag) {
+        if !["json", "csv", "job", "detach"].contains(&flag) {
             let variable = format!("CROSSCUT_{}", flag.to_uppercase().replace('-', "_"));
             assert!(entry.split([' ', '=', ']']).any(|word| word == variable), "--{flag} has no {variable}");
             assert!(MANUAL.contains(&format!("| `--{flag}` | `{variable}` |")), "the manual lacks --{flag}");

@@ -126,7 +126,7 @@ pub(super) struct Design {
     #[arg(long, value_name = "D", group = "requirement")]
     degree: Option<u32>,
     /// Find the lowest degree with at least this reliability at p
-    #[arg(long, value_name = "AVAILABILITY", group = "requirement", allow_negative_numbers = true)]
+    #[arg(long, value_name = "AVAILABILITY", value_parser = crate::cli::args::availability, group = "requirement", allow_negative_numbers = true)]
     target: Option<f64>,
     /// Find the lowest degree with at most this unreliability at p
     #[arg(long, value_name = "F", group = "requirement", allow_negative_numbers = true)]

@@ -113,7 +113,10 @@ impl Table<'_> {
             let may_matter = |column: &&Column<'_>| {
                 let header = squeezed(&column.header);
                 let is_told_of = matches!(&*header, "weight" | "linkweight" | "linkspeed" | "linkspeedunits");
-                column.role.is_none() && column.passed_over.is_none() && !is_told_of && stems.iter().any(|stem| header.contains(stem))
+                let is_rate = |cell: &Cell<'_>| matches!(Amount::Rate.read(&cell.text, None, None), Ok((_, Some(_))));
+                let holds_rates = || self.values(column.at).next().is_some() && self.mostly(column.at, is_rate);
+                let looks_so = stems.iter().any(|stem| header.contains(stem)) || claimed.capacity.is_none() && column.meaning.is_none() && holds_rates();
+                column.role.is_none() && column.passed_over.is_none() && !is_told_of && looks_so
             };
             for column in self.columns.iter().filter(may_matter) {
                 let text = "columns that may bear on capacities or metrics were not read (--column or --ignore-column settles it)";

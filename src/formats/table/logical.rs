@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::columns::{Column, Reason, Table};
 use super::physical::continues_the_link;
-use super::plant::Plant;
+use super::plant::{Plant, readings};
 use super::recovery::{Columns, Entry, bundles};
 use super::routes::{Positions, is_blank, route};
 use crate::error::{Result, quoted};
@@ -21,6 +21,14 @@ const ROUTES: [Meaning; 6] =
 
 const OTHER_ROUTES: Reason =
     Reason::warning("another column gave the routes in place of these (--column route=HEADER chooses)");
+
+const UNREAD_ROUTES: Reason = Reason::warning(
+    "columns that look like routes were not read (--column route=HEADER or --ignore-column settles it)",
+);
+/// The cells of a column that are looked at for that. Some of so many routes have more than one fibre.
+const CELLS_SAMPLED: usize = 100;
+/// A longer cell is not split to find out.
+const LONGEST_SAMPLED: usize = 2_000;
 
 /// Reads the logical layer from its links and, if there is one, a table of routers and their sites.
 pub fn read(
@@ -45,6 +53,9 @@ pub fn read(
     // What was found of the fibres' capacities no longer matters.
     log.ratings = Account::default();
     let ratings = table.claim_ratings(log);
+    if route_column.is_none() {
+        table.doubt_unread_routes(plant);
+    }
 
     let mut rows = Vec::new();
     for row in table.rows("logical links", &ends, log)? {
@@ -249,6 +260,26 @@ impl Table<'_> {
             self.columns[index].pass_over(OTHER_ROUTES);
         }
         Some((at, meaning))
+    }
+
+    /// Marks the columns that list sites or fibres under an unknown header. Without its routes, a network would be given the
+    /// shortest ones, which may share far less than the real ones do.
+    fn doubt_unread_routes(&mut self, plant: &Plant<'_>) {
+        let is_route = |names: &Vec<String>| {
+            names.len() > 2 && names.iter().all(|name| plant.site(name).is_some())
+                || names.len() > 1 && names.iter().all(|name| plant.fibre(name).is_some())
+        };
+        for index in 0..self.columns.len() {
+            let column = &self.columns[index];
+            let mut cells =
+                self.values(column.at).take(CELLS_SAMPLED).filter(|cell| cell.text.len() <= LONGEST_SAMPLED);
+            if column.role.is_none()
+                && column.passed_over.is_none()
+                && cells.any(|cell| readings(&cell.text).iter().any(is_route))
+            {
+                self.columns[index].pass_over(UNREAD_ROUTES);
+            }
+        }
     }
 }
 

@@ -177,9 +177,11 @@ pub fn surely_names_groups(header: &str) -> bool {
 
 fn text_meaning(name: &str) -> Option<Meaning> {
     Some(match name {
-        "id" | "identifier" | "edgeid" | "spanid" | "circuit" | "circuitid" | "logicallink" => Meaning::Id,
+        "id" | "identifier" | "edgeid" | "spanid" | "circuit" | "circuitid" | "circuitref" | "cctid" | "cctref"
+        | "logicallink" => Meaning::Id,
         "name" | "label" | "linkname" | "fibrename" | "nodename" | "sitename" => Meaning::Label,
-        "route" | "path" | "routing" | "physicalroute" | "physicalpath" | "fibreroute" | "fibrepath" => Meaning::Route,
+        "route" | "path" | "routing" | "physicalroute" | "physicalrouting" | "physicalpath" | "fibreroute"
+        | "fibrepath" => Meaning::Route,
         "routefibres" | "fibresused" => Meaning::RouteFibres,
         "routesites" | "routenodes" | "via" => Meaning::RouteSites,
         "fibre" | "fibres" | "fibreid" | "fibreids" | "link" | "links" | "linkid" | "linkids" | "span" | "spans"

@@ -31,6 +31,8 @@ pub struct Priced {
 /// prices it if there is no rate.
 ///
 /// A fibre's own risk falls by as much, so that each is cut as often as before.
+///
+/// Where the repair time is the model's, the result has times between failures, so that another repair time counts in full.
 pub fn add_corridors(network: &Network, corridors: &[Corridor], model: &FailureModel) -> Result<Priced> {
     if let Some((group, _)) = network.corridors().next() {
         let name = quoted(&network[group].id);
@@ -58,10 +60,14 @@ pub fn add_corridors(network: &Network, corridors: &[Corridor], model: &FailureM
                 .map_or(1.0, |(own, all)| if all > 0.0 { own / all } else { 1.0 });
             *left.entry(fibre).or_insert_with(|| prices.odds(fibre)) -= odds * share;
         }
-        let (fibres, failure) = (network.fibre_names(&corridor.fibres), failure_data(odds, repair_hours));
+        let is_timed_by_model = corridor.fibres.iter().all(|&fibre| prices.is_timed_by_model(fibre));
+        let (fibres, failure) =
+            (network.fibre_names(&corridor.fibres), failure_data(odds, repair_hours, is_timed_by_model));
         groups.push((RiskGroupSpec { id, fibres, sites: Vec::new(), failure }, Some(corridor.stretch)));
     }
-    let rest = |(&fibre, &odds): (&FibreId, &f64)| (fibre, failure_data(odds.max(0.0), prices.repair_hours(fibre)));
+    let rest = |(&fibre, &odds): (&FibreId, &f64)| {
+        (fibre, failure_data(odds.max(0.0), prices.repair_hours(fibre), prices.is_timed_by_model(fibre)))
+    };
     let warnings = [prices.warn_of_excess(&left), warn_of_known_groups(network, corridors)];
     Ok(Priced {
         groups: (network.groups().len()..).take(groups.len()).map(GroupId).collect(),
@@ -87,6 +93,12 @@ impl Prices<'_> {
         Risk::Fibre(fibre).repair_hours(self.network, self.model)
     }
 
+    /// Whether the fibre's unavailability rises and falls with the model's repair time.
+    fn is_timed_by_model(&self, fibre: FibreId) -> bool {
+        let own = &self.network[fibre].failure;
+        self.model.fibre_unavailability.is_none() && own.unavailability.is_none() && own.mttr_hours.is_none()
+    }
+
     fn odds_of_stretch(&self, corridor: &Corridor, repair_hours: Option<f64>) -> Result<f64> {
         let of_fibres = corridor.fibres.iter().zip(&corridor.shares).map(|(&fibre, share)| self.odds(fibre) * share);
         let by_fibres = of_fibres.fold(f64::MAX, f64::min);
@@ -105,7 +117,12 @@ impl Prices<'_> {
     }
 }
 
-fn failure_data(odds: f64, mttr_hours: Option<f64>) -> FailureData {
+fn failure_data(odds: f64, mttr_hours: Option<f64>, is_timed_by_model: bool) -> FailureData {
+    if let (Some(repair), true) = (mttr_hours, is_timed_by_model)
+        && (repair / odds).is_normal()
+    {
+        return FailureData { unavailability: None, mtbf_hours: Some(repair / odds), mttr_hours: None };
+    }
     let unavailability = if odds.is_finite() { odds / (1.0 + odds) } else { 1.0 };
     FailureData { unavailability: Some(unavailability), mtbf_hours: None, mttr_hours }
 }

@@ -153,6 +153,7 @@ fn settle_labels(
             let mut step = Label { site, from: Some((settled.len() as u32, fibre as u32)), hops, km, ..label };
             if let Some(sets) = hazards.on(fibre) {
                 step.crossed += hazards.weigh(sets, own);
+                step.exposure += hazards.exposure_to_groups(sets, own);
             }
             step.exposure += hazards.exposure_of(fibre);
             let key = (hazards.cost_with(step.crossed, step.exposure), length + query.lengths[fibre]);

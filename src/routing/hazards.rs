@@ -20,6 +20,8 @@ pub(crate) struct Hazards {
     runs: Vec<(Range<usize>, Option<Weight>)>,
     /// If only minimal sets are listed: each fibre's chance of failing, and the weight of all sets.
     exposure: Option<(Arc<[f64]>, Weight)>,
+    /// The chances of the last sets, which weigh nothing. Each is a risk group, which adds to a route's exposure only once.
+    groups: Vec<f64>,
 }
 
 impl Hazards {
@@ -64,14 +66,14 @@ impl Hazards {
                 _ => runs.push((word..word + 1, uniform)),
             }
         }
-        Self { weights, words, rows, bits, runs, exposure: None }
+        Self { weights, words, rows, bits, runs, exposure: None, groups: Vec::new() }
     }
 
     /// For a list of minimal sets. A set that a route avoids is still a cut while any fibre of the route is down too, so
     /// it then costs its weight times the chance of that.
-    pub(super) fn with_exposure(self, by_fibre: Arc<[f64]>) -> Self {
+    pub(super) fn with_exposure(self, by_fibre: Arc<[f64]>, groups: Vec<f64>) -> Self {
         let total = self.total();
-        Self { exposure: (total > 0).then_some((by_fibre, total)), ..self }
+        Self { exposure: (total > 0).then_some((by_fibre, total)), groups, ..self }
     }
 
     /// The weight of all sets.
@@ -123,6 +125,21 @@ impl Hazards {
         self.exposure.as_ref().map_or(0.0, |(by_fibre, _)| by_fibre[fibre])
     }
 
+    /// What the risk groups that are in `sets` and not in `except` add to that chance.
+    #[inline(always)]
+    pub(super) fn exposure_to_groups(&self, sets: &[u64], except: &[u64]) -> f64 {
+        if self.groups.is_empty() {
+            return 0.0;
+        }
+        let (first, mut sum) = (self.weights.len() - self.groups.len(), 0.0);
+        for word in first / 64..self.words {
+            for set in Block::ones(sets[word] & !except[word]).map(|bit| 64 * word + bit) {
+                sum += set.checked_sub(first).map_or(0.0, |group| self.groups[group]);
+            }
+        }
+        sum
+    }
+
     /// The cost of a route that crosses sets of weight `crossed`, and is down with the chance `exposure`.
     #[inline(always)]
     pub(super) fn cost_with(&self, crossed: Weight, exposure: f64) -> Weight {
@@ -133,18 +150,29 @@ impl Hazards {
 
     /// What is left of the sets with the lightpath on `route`.
     pub fn cost(&self, route: &[FibreId]) -> Weight {
-        self.cost_with(self.weight_crossed_by(route), route.iter().map(|fibre| self.exposure_of(fibre.0)).sum())
+        let crossed = self.crossed_by(route);
+        self.cost_with(self.weigh(&crossed, &vec![0; self.words]), self.exposure_along(route))
     }
 
     /// What is left of them with a backup beside a `working` route that they take down.
     pub fn cost_of_both(&self, working: &[FibreId], backup: &[FibreId]) -> Weight {
-        let only_working = self.weigh(&self.crossed_by(working), &self.crossed_by(backup));
-        let exposure = backup.iter().map(|fibre| self.exposure_of(fibre.0)).sum();
-        self.cost_with(self.weight_crossed_by(working) - only_working, exposure)
+        let (by_working, by_backup) = (self.crossed_by(working), self.crossed_by(backup));
+        let by_both = self.weigh(&by_working, &vec![0; self.words]) - self.weigh(&by_working, &by_backup);
+        self.cost_with(by_both, self.exposure_along(backup))
     }
 
-    fn weight_crossed_by(&self, route: &[FibreId]) -> Weight {
-        self.weigh(&self.crossed_by(route), &vec![0; self.words])
+    /// About the chance that a route is down.
+    fn exposure_along(&self, route: &[FibreId]) -> f64 {
+        // Summed in the order of a search, so that both give a route the same cost to the last digit.
+        let (mut so_far, mut exposure) = (vec![0; self.words], 0.0);
+        for fibre in route {
+            if let (Some(sets), false) = (self.on(fibre.0), self.groups.is_empty()) {
+                exposure += self.exposure_to_groups(sets, &so_far);
+                so_far.iter_mut().zip(sets).for_each(|(all, own)| *all |= own);
+            }
+            exposure += self.exposure_of(fibre.0);
+        }
+        exposure
     }
 
     fn crossed_by(&self, route: &[FibreId]) -> Vec<u64> {

@@ -65,9 +65,8 @@ proptest! {
         let spec = seldom_failing(spec);
         let best = reroutings(&spec, 0).iter().map(|spec| Oracle::new(spec).unreliability()).fold(1.0, f64::min);
         let plan = reroute(&build(&with_spur(&spec)), &only_the_first_link(by(Objective::Unreliability, 0), &spec));
-        // A group that can only take down the route itself is priced fibre by fibre, which is not exact.
-        let allowed = if has_groups { 0.05 } else { 4e-3 };
-        assert_close(Oracle::new(&without_spur(plan.network.to_spec())).unreliability(), best, allowed);
+        // The search makes no move that gains less than a five-hundredth for each link, and ignores the overlaps of cuts.
+        assert_close(Oracle::new(&without_spur(plan.network.to_spec())).unreliability(), best, 4e-3);
     }
 
     #[test]
@@ -75,7 +74,7 @@ proptest! {
         let spec = small(seed, 7, 4, 4, 6);
         let best = (0..links(&spec).len()).flat_map(|link| reroutings(&spec, link)).map(|spec| smallest_cuts(&spec)).min().unwrap();
         let constraints = Constraints { max_moves: Some(1), ..Constraints::default() };
-        let plan = reroute(&build(&with_spur(&spec)), &Options { constraints, ..by(Objective::CutVector, 0) });
+        let plan = reroute(&build(&with_spur(&spec)), &Options { constraints, ..by(Objective::CutVector, 5) });
         prop_assert_eq!(smallest_cuts(&without_spur(plan.network.to_spec())), best);
     }
 

@@ -10,13 +10,16 @@ use petgraph::unionfind::UnionFind;
 
 use crate::engine::reduce::Chance;
 use crate::error::Result;
-use crate::network::{FailureModel, FibreId, Risks};
+use crate::network::{FailureModel, FibreId, Risk, Risks};
 use crate::routing::{Hazards, Layout, Weight};
 
 /// When cuts are counted, every fibre is given this chance: one cut then outweighs a million that are a fibre larger.
 pub(super) const COUNTING_CHANCE: f64 = 1.0 / (1 << 20) as f64;
 /// A risk that is nearly always down still takes this much of an allowance, so that sets stay small.
 const LEAST_SURPRISE: f64 = 0.1;
+/// This many of the likeliest risk groups are priced once for a route, which takes a bit each in every step of a search. The
+/// others are priced chain by chain, as sites are.
+const MOST_GROUPS: usize = 64;
 
 /// Numbered from the least surprising.
 pub(super) struct Strands {
@@ -33,6 +36,8 @@ pub(super) struct Strands {
     shares: Vec<f64>,
     /// By the first fibre of a chain: about what the chain adds to the chance that a route is down.
     exposure: Arc<[f64]>,
+    /// The strands that are not in that, since a route may meet them on any number of its chains.
+    groups: Vec<u32>,
 }
 
 struct Strand {
@@ -40,6 +45,8 @@ struct Strand {
     chance: f64,
     surprise: f64,
     share: f64,
+    /// Whether it holds a risk group over several chains, and spares the routers.
+    is_group: bool,
 }
 
 impl Strands {
@@ -50,7 +57,7 @@ impl Strands {
         chain_of.iter().for_each(|&chain| *sizes.entry(chain).or_default() += 1.0);
         let strand = |(chain, size): (u32, f64)| {
             let chance = size * COUNTING_CHANCE;
-            Strand { chains: vec![chain], chance, surprise: 1.0, share: chance }
+            Strand { chains: vec![chain], chance, surprise: 1.0, share: chance, is_group: false }
         };
         Self::new(chain_of, sizes.into_iter().map(strand).collect())
     }
@@ -65,26 +72,32 @@ impl Strands {
             .iter()
             .flat_map(|router| risks.on_site(router.site))
             .for_each(|&risk| is_fatal[risk] = true);
-        let (mut alike, probabilities) = (BTreeMap::<_, Vec<f64>>::new(), risks.probabilities(layout.network, model)?);
+        let (mut alike, probabilities) =
+            (BTreeMap::<_, Vec<usize>>::new(), risks.probabilities(layout.network, model)?);
         for (risk, fibres) in risks.fibres_by_risk().into_iter().enumerate() {
             if probabilities[risk] > 0.0 && !fibres.is_empty() {
                 let chains = sorted(fibres.iter().map(|fibre| chain_of[fibre.0]));
-                alike.entry((chains, is_fatal[risk])).or_default().push(probabilities[risk]);
+                alike.entry((chains, is_fatal[risk])).or_default().push(risk);
             }
         }
-        let strand = |((chains, is_fatal), probabilities): ((Vec<u32>, bool), Vec<f64>)| {
-            let chance = Chance::of_any(probabilities).down;
+        let strand = |((chains, is_fatal), own): ((Vec<u32>, bool), Vec<usize>)| {
+            let chance = Chance::of_any(own.iter().map(|&risk| probabilities[risk])).down;
+            let is_group =
+                !is_fatal && chains.len() > 1 && own.iter().any(|&risk| matches!(risks.list()[risk], Risk::Group(_)));
             // What takes a router down cuts the network whatever the routes. A route that meets another site, or an area,
             // mostly does so on two chains: one in, and one out.
             let share = if is_fatal { 0.0 } else { chance / chains.len().min(2) as f64 };
-            Strand { chains, chance, surprise: (-chance.ln()).max(LEAST_SURPRISE), share }
+            Strand { chains, chance, surprise: (-chance.ln()).max(LEAST_SURPRISE), share, is_group }
         };
         let mut strands: Vec<Strand> = alike.into_iter().map(strand).collect();
         strands.sort_by(|a, b| a.surprise.total_cmp(&b.surprise));
         Ok(Self::new(chain_of, strands))
     }
 
-    fn new(chain_of: Vec<u32>, strands: Vec<Strand>) -> Self {
+    fn new(chain_of: Vec<u32>, mut strands: Vec<Strand>) -> Self {
+        let groups: Vec<u32> =
+            (0..strands.len() as u32).filter(|&at| strands[at as usize].is_group).take(MOST_GROUPS).collect();
+        groups.iter().for_each(|&at| strands[at as usize].share = 0.0);
         let (mut on_chain, mut exposure) = (vec![Vec::new(); chain_of.len()], vec![0.0; chain_of.len()]);
         for (at, strand) in strands.iter().enumerate() {
             for &chain in &strand.chains {
@@ -100,6 +113,7 @@ impl Strands {
             chain_of,
             on_chain,
             exposure: exposure.into(),
+            groups,
         }
     }
 
@@ -121,21 +135,27 @@ impl Strands {
     /// make a cut with some of those sets on any route, each with the weight of such a set.
     pub fn hazards<'s>(&self, sets: impl Iterator<Item = (Weight, &'s [u32])>, excused: &[(u32, Weight)]) -> Hazards {
         let (mut fibres, mut places) = (Vec::new(), Vec::new());
-        for (weight, strands) in sets {
+        let mut add = |weight: Weight, strands: &[u32]| {
             let start = fibres.len();
             fibres.extend(strands.iter().flat_map(|&strand| &self.chains[strand as usize]));
             places.push((weight, start..fibres.len()));
-        }
+        };
+        sets.for_each(|(weight, strands)| add(weight, strands));
+        self.groups.iter().for_each(|&group| add(0, &[group]));
         let sets = places.iter().map(|(weight, place)| (*weight, &fibres[place.clone()]));
         let hazards = Hazards::new(self.chain_of.len(), places.len(), sets);
         let (mut exposure, total) = (self.exposure.clone(), hazards.total() as f64);
+        let mut groups: Vec<f64> = self.groups.iter().map(|&group| self.chances[group as usize]).collect();
         for &(strand, weight) in excused {
+            if let Ok(at) = self.groups.binary_search(&strand) {
+                groups[at] = (groups[at] - self.chances[strand as usize] * weight as f64 / total).max(0.0);
+            }
             for &chain in &self.chains[strand as usize] {
                 let own = &mut Arc::make_mut(&mut exposure)[chain as usize];
                 *own = (*own - self.shares[strand as usize] * weight as f64 / total).max(0.0);
             }
         }
-        hazards.with_exposure(exposure)
+        hazards.with_exposure(exposure, groups)
     }
 
     /// The chance that all of some strands are down.

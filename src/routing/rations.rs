@@ -13,6 +13,9 @@ use crate::network::Route;
 /// Under a limit in km, a path's best route is offered along with up to this many shorter ones, each adding at most half
 /// as much as the one before. The last few percent of a gain often take most of the km.
 const SHORTER_OFFERS: usize = 3;
+/// Where others keep nearby, a path that costs the whole score over this, or more, may still go anywhere. A long way round that
+/// mends much is often worth its km.
+const FAR_PART: Weight = 200;
 /// An exchange takes back up to this many moves. Two are needed where one move has taken a little from each of two better ones.
 const MOST_TAKEN_BACK: usize = 3;
 /// Exchanges end after this many in a row, for each move, have gained nothing.
@@ -112,6 +115,7 @@ impl<S: Scoring> Search<'_, S> {
     /// where only moves are rationed, most paths need no search.
     fn find_offers(&mut self, paths: &[usize], known: &mut [Known], reach: Reach) -> Result<()> {
         let is_lazy = S::IS_LOCAL && self.layout.fabric.max_extra_km.is_none();
+        let far_from = if reach == Reach::Nearby { self.scorer.total(self.control)? / FAR_PART } else { 0 };
         let mut waiting = Vec::new();
         for (at, &path) in paths.iter().enumerate() {
             self.control.check()?;
@@ -122,7 +126,7 @@ impl<S: Scoring> Search<'_, S> {
                 known[at] = if is_lazy {
                     Known::Cost(self.hazards(path).cost(&self.layout.paths[path].route))
                 } else {
-                    Known::Offers(self.offers_for(path, reach)?)
+                    Known::Offers(self.offers_for(path, far_from)?)
                 };
             }
             if let Known::Cost(cost) = known[at] {
@@ -135,7 +139,7 @@ impl<S: Scoring> Search<'_, S> {
             if cost <= best {
                 break;
             }
-            known[at] = Known::Offers(self.offers_for(paths[at], reach)?);
+            known[at] = Known::Offers(self.offers_for(paths[at], far_from)?);
             best = best.max(known[at].best_gain());
         }
         Ok(())
@@ -149,12 +153,14 @@ impl<S: Scoring> Search<'_, S> {
         Ordered(offer.gain as f64 / (of_moves + of_km).max(f64::EPSILON))
     }
 
-    fn offers_for(&mut self, path: usize, reach: Reach) -> Result<Vec<Offer>> {
+    /// A path that costs less than `far_from` keeps nearby.
+    fn offers_for(&mut self, path: usize, far_from: Weight) -> Result<Vec<Offer>> {
         self.control.check()?;
         let (fabric, mut offers) = (self.layout.fabric, Vec::new());
         let (hazards, route) = (self.hazards(path), &self.layout.paths[path].route);
         let (cost, km) = (hazards.cost(route), fabric.length(route));
         let Some(most_cost) = cost.checked_sub(self.scorer.least_gain()) else { return Ok(offers) };
+        let reach = if cost < far_from { Reach::Nearby } else { Reach::Anywhere };
         let mut ask = Ask { to_beat: Some((most_cost + 1, 0.0)), reach, ..Ask::anywhere(&fabric.lengths) };
         while let Some((route, new_cost)) = self.find(path, &hazards, ask)? {
             let added_km = fabric.length(&route) - km;

@@ -128,7 +128,9 @@ fn routes_and_capacities_under_unknown_headers_are_warned_of() {
     let mut files = crosscut::formats::Files::new(b"a,b\nP,Q\nQ,R\nR,P\n");
     files.logical =
         Some("From;To;Διαδρομή;Μέγεθος;Σχόλιο\nP;R;P > Q > R;100G;P to R\nP;Q;P > Q;2x100G;old\n".as_bytes());
-    let reading = crosscut::formats::import(files, &Default::default(), &Default::default()).unwrap();
+    let mut choices = crosscut::formats::Choices::default();
+    choices.require_traffic = true;
+    let reading = crosscut::formats::import(files, &choices, &Default::default()).unwrap();
     let is_warned_of =
         |header| reading.notices.iter().any(|notice| notice.can_change_answer && notice.message.contains(header));
     assert_eq!(["Διαδρομή", "Μέγεθος", "Σχόλιο"].map(is_warned_of), [true, true, false], "{:?}", reading.notices);

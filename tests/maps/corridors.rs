@@ -217,7 +217,7 @@ fn a_trench_is_repaired_as_slowly_as_its_slowest_fibre() {
     let network = Network::with_details(&spec, &details).unwrap();
     let priced = add_corridors(&network, &find(&network, |_| ()).corridors, &model()).unwrap().network;
     assert_close(priced.groups()[0].failure.unavailability.unwrap(), down(20.1, 48.0), 1e-9);
-    assert_close(priced.fibres()[0].failure.unavailability.unwrap(), down(119.9, 12.0), 1e-9);
+    assert_close(priced.fibres()[0].failure.resolve(Some(12.0)).unwrap(), down(119.9, 12.0), 1e-9);
     assert_close(priced.fibres()[1].failure.unavailability.unwrap(), down(119.9, 48.0), 1e-9);
 }
 

@@ -175,8 +175,18 @@ fn a_rationed_move_goes_the_long_way_round_if_that_mends_more() {
         link("c", "s10", 0..10),
         link("d", "s10", 0..10),
     ];
-    let spec = NetworkSpec { logical: Some(LogicalSpec { routers: Vec::new(), links }), ..graph(602, &ends) };
-    let constraints = Constraints { max_moves: Some(1), ..Constraints::default() };
-    let plan = reroute(&build(&spec), &Options { constraints, ..Options::default() });
-    assert_eq!([&plan.before.unwrap().counts[1], &plan.after.counts[1]], [&11_u8.into(), &1_u8.into()]);
+    let mut spec = NetworkSpec { logical: Some(LogicalSpec { routers: Vec::new(), links }), ..graph(602, &ends) };
+    // Either move adds nearly 600 km.
+    for (at, fibre) in spec.fibres.iter_mut().enumerate() {
+        fibre.length_km = Some(if at < 600 { 1.0 } else { 590.0 });
+    }
+    let mut by_km = planning::Limits::default();
+    by_km.max_extra_km = Some(600.0);
+    for (max_moves, limits) in [(Some(1), planning::Limits::default()), (None, by_km)] {
+        let options =
+            Options { constraints: Constraints { max_moves, ..Constraints::default() }, ..Options::default() };
+        let plan =
+            planning::reroute_within(&build(&spec), MoveMethod::Auto, &options, &limits, &Control::default()).unwrap();
+        assert_eq!([&plan.before.unwrap().counts[1], &plan.after.counts[1]], [&11_u8.into(), &1_u8.into()]);
+    }
 }

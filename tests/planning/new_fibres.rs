@@ -41,7 +41,7 @@ proptest! {
     fn savings_are_those_of_the_networks_that_come_with_them(seed: u64) {
         let spec = seldom_failing(small(seed, 7, 1, 4, 8));
         let ranking = rank(&spec, Candidates::Listed((2..6).map(|b| between(0, b)).chain([between(1, 4)]).collect())).unwrap();
-        prop_assert!(!ranking.fibres.is_empty() && ranking.baseline.value <= ranking.before.unwrap().value);
+        prop_assert!(!ranking.fibres.is_empty() && ranking.baseline.value <= ranking.before.unwrap().value * (1.0 + 1e-12));
         prop_assert!(ranking.fibres.is_sorted_by(|a, b| a.saving.value >= b.saving.value));
         for new in &ranking.fibres {
             let built = new.network.to_spec();

@@ -49,20 +49,30 @@ proptest! {
 
     #[test]
     fn the_first_link_is_the_best_of_all_that_have_a_diverse_backup(seed: u64) {
-        let spec = small(seed, 6, 3, 4, 5);
-        let found = run(&build(&(spec.clone(), Details::default())), limits(|limits| limits.max_links = Some(1)));
-        let sites = |route: &[String]| -> std::collections::BTreeSet<&String> {
-            spec.fibres.iter().filter(|fibre| route.contains(&fibre.id)).flat_map(|fibre| [&fibre.a, &fibre.b]).collect()
-        };
-        for (at, link) in links(&spec).iter().enumerate() {
-            let is_diverse = |route: &Vec<String>| *route != link.route && sites(route).intersection(&sites(&link.route)).count() == 2;
-            for route in paths(&spec, &site_of(&spec, &link.a), &site_of(&spec, &link.b)).into_iter().filter(is_diverse) {
-                let mut details = Details::default();
-                details.link_mut(at).backup_routes.push(BackupRoute::over(route));
-                prop_assert!(found.after.value <= oracle_of(&build(&(spec.clone(), details))).unreliability() * (1.0 + 1e-6));
-            }
+        assert_first_link_is_best(seed);
+    }
+}
+
+fn assert_first_link_is_best(seed: u64) {
+    let spec = small(seed, 6, 3, 4, 5);
+    let found = run(&build(&(spec.clone(), Details::default())), limits(|limits| limits.max_links = Some(1)));
+    let sites = |route: &[String]| -> std::collections::BTreeSet<&String> {
+        spec.fibres.iter().filter(|fibre| route.contains(&fibre.id)).flat_map(|fibre| [&fibre.a, &fibre.b]).collect()
+    };
+    for (at, link) in links(&spec).iter().enumerate() {
+        let is_diverse =
+            |route: &Vec<String>| *route != link.route && sites(route).intersection(&sites(&link.route)).count() == 2;
+        for route in paths(&spec, &site_of(&spec, &link.a), &site_of(&spec, &link.b)).into_iter().filter(is_diverse) {
+            let mut details = Details::default();
+            details.link_mut(at).backup_routes.push(BackupRoute::over(route));
+            assert!(found.after.value <= oracle_of(&build(&(spec.clone(), details))).unreliability() * (1.0 + 1e-6));
         }
     }
+}
+
+#[test]
+fn a_working_route_that_moves_is_charged_for_the_failures_that_it_meets() {
+    assert_first_link_is_best(16_855_757_513_701_826_680);
 }
 
 /// One link from `s0` to the last site, over fibres that each fail one time in a thousand.

@@ -233,13 +233,19 @@ impl<S: Scoring> Greedy<'_, S> {
             let safest = self.backups.safest(&layout, &candidate.in_place, &hazards, self.control)?;
             for offer in safest.iter().chain([&candidate.in_place]).chain(&candidate.pair) {
                 let (gain, km) = (self.backups.gain(offer, &hazards) as f64, self.backups.added_length(offer));
-                let merit = (ranking.merit(gain, km), -km);
+                let mut merit = (ranking.merit(gain, km), -km);
                 if !(gain > 0.0 && merit > to_beat && km <= km_left && offer.fits(&layout)) {
                     continue;
                 }
-                // A working route that moves meets failures that were no cuts before.
-                let with_it = [taken, std::slice::from_ref(offer)].concat();
-                if offer.working.is_none() || self.score(&with_it, self.control)? <= score {
+                // A working route that moves meets failures that were no cuts before, so it gains less than it mends.
+                if offer.working.is_some() {
+                    let with_it = self.score(&[taken, std::slice::from_ref(offer)].concat(), self.control)?;
+                    let Some(net_gain) = score.checked_sub(with_it) else { continue };
+                    if ranking.credit == Parting::InTwo {
+                        merit.0 = ranking.merit(gain.min(net_gain as f64), km);
+                    }
+                }
+                if merit > to_beat {
                     (best, to_beat) = (Some(offer.clone()), merit);
                 }
             }

@@ -23,7 +23,7 @@ def test_an_absent_figure_is_none_or_missing_and_a_zero_is_zero(small):
 
     demands = crosscut.traffic(small)
     assert [demand.availability for demand in demands.demands] == [0.99, None]
-    assert demands.to_pandas()["availability"].isna().tolist() == [False, True]
+    assert demands.to_pandas()["target_availability"].isna().tolist() == [False, True]
 
 
 def test_a_table_keeps_all_of_an_estimate(small):

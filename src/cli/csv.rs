@@ -39,7 +39,7 @@ const MAIN_TABLES: [(&str, &[&str]); 29] = [
     ("RankNewFibresResponse", &["fibres"]),
     ("RankRisksResponse", &["risks"]),
     ("RerouteResponse", &["steps"]),
-    ("RouteResponse", &["steps"]),
+    ("RouteResponse", &["network.logical.links"]),
     ("SizeCapacityResponse", &["upgrades"]),
     ("SizeVlbResponse", &["capacities", "loads", SUMMARY]),
     ("TuneMetricsResponse", &["changes"]),

@@ -37,6 +37,7 @@ fn every_command_with_a_table_prints_rows_of_it() {
         (format!("polynomial {plain}"), "count"),
         (format!("polynomial {plain} -p 0.01"), "unreliability"),
         (format!("compare {plain} {plain}"), "better"),
+        (format!("route {plain} --method shortest"), "route"),
         (format!("reroute {plain} --kicks 0"), "link.route"),
         (format!("augment {plain} --links 1 --kicks 0"), "link.route"),
         (format!("protect {plain} --links 1"), "backup_route"),

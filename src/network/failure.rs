@@ -68,6 +68,11 @@ impl FailureData {
         self.unavailability.is_some() || self.mtbf_hours.is_some()
     }
 
+    /// Whether its unavailability rises and falls with a model's repair time.
+    pub(crate) fn takes_default_repair_time(&self) -> bool {
+        self.unavailability.is_none() && self.mttr_hours.is_none()
+    }
+
     /// The repair time: given, implied by the other two figures, or else `default`.
     pub fn repair_hours(&self, default: Option<f64>) -> Option<f64> {
         let implied = self.unavailability.zip(self.mtbf_hours).map(|(down, up)| up * down / (1.0 - down));

@@ -171,13 +171,9 @@ impl Network {
     pub(super) fn require_corridors_priced_for(&self, model: &FailureModel) -> Result<()> {
         for (group, _) in self.corridors() {
             let corridor = &self[group];
-            let takes_the_models = |&fibre: &FibreId| {
-                let own = &self[fibre].failure;
-                own.unavailability.is_none() && own.mttr_hours.is_none()
-            };
             if let Some((priced, asked)) = corridor.failure.mttr_hours.zip(model.mttr_hours)
                 && priced < asked
-                && corridor.fibres.iter().any(takes_the_models)
+                && corridor.fibres.iter().any(|&fibre| self[fibre].failure.takes_default_repair_time())
             {
                 let message = format!(
                     "{} was priced at a shorter repair time than {asked} hours: find the corridors again, from the map",

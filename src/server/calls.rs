@@ -49,7 +49,7 @@ const CODES: [&str; 17] = [
 /// Only these become labels, so that callers cannot make up new series.
 static METHODS: LazyLock<HashSet<String>> = LazyLock::new(|| {
     let sets = [crate::api::DESCRIPTORS, tonic_health::pb::FILE_DESCRIPTOR_SET];
-    sets.into_iter().flat_map(|set| methods_in(set).into_keys()).collect()
+    sets.into_iter().flat_map(methods_in).collect()
 });
 
 type Labels<const N: usize> = [(&'static str, &'static str); N];

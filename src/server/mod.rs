@@ -2,7 +2,8 @@
 //!
 //! A [`listener`] accepts connections and keeps them within limits ([`connections`], [`unread`]). A call
 //! passes [`web`], then the [`gate`], which has it recorded ([`calls`]) and checked ([`credentials`]),
-//! and then reaches the service; the outcome of one that is not gRPC goes back through [`connect`]. Probes and scrapes have a listener of their own ([`admin`]).
+//! and then reaches the service; the outcome of one that is not gRPC goes back through [`connect`].
+//! Probes and scrapes have a listener of their own ([`admin`]).
 
 mod admin;
 mod calls;

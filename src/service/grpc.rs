@@ -254,7 +254,7 @@ mod tests {
     #[tokio::test(flavor = "multi_thread")]
     async fn every_method_in_the_protos_has_a_handler_and_calls_bad_bytes_invalid() {
         let service = Service::new(Store::open(IN_MEMORY).await.unwrap(), Limits::default());
-        for method in methods_in(pb::DESCRIPTORS).keys() {
+        for method in methods_in(pb::DESCRIPTORS) {
             assert!(Service::NAMES.contains(&method.split('/').next().unwrap()), "{method}");
             for body in [&[0_u8, 0, 0, 0, 1, 0xff][..], &[0, 0, 0, 0, 9, 0], &[1, 0, 0, 0, 0], &[7, 0, 0, 0, 0], &[]] {
                 let request = Request::post(format!("/{method}")).body(Body::new(Full::new(Bytes::from(body))));

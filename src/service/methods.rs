@@ -7,14 +7,13 @@ use prost::Message;
 use prost_reflect::MethodDescriptor;
 use prost_types::FileDescriptorSet;
 
-/// The methods in these descriptors, as `package.Service/Method`, each with its short name.
-pub(crate) fn methods_in(descriptors: &[u8]) -> HashMap<String, String> {
-    let mut methods = HashMap::new();
+/// The methods in these descriptors, as `package.Service/Method`.
+pub(crate) fn methods_in(descriptors: &[u8]) -> Vec<String> {
+    let mut methods = Vec::new();
     for file in FileDescriptorSet::decode(descriptors).unwrap_or_default().file {
         for service in &file.service {
             for method in &service.method {
-                let full_name = format!("{}.{}/{}", file.package(), service.name(), method.name());
-                methods.insert(full_name, method.name().into());
+                methods.push(format!("{}.{}/{}", file.package(), service.name(), method.name()));
             }
         }
     }

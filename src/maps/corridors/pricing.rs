@@ -95,8 +95,7 @@ impl Prices<'_> {
 
     /// Whether the fibre's unavailability rises and falls with the model's repair time.
     fn is_timed_by_model(&self, fibre: FibreId) -> bool {
-        let own = &self.network[fibre].failure;
-        self.model.fibre_unavailability.is_none() && own.unavailability.is_none() && own.mttr_hours.is_none()
+        self.model.fibre_unavailability.is_none() && self.network[fibre].failure.takes_default_repair_time()
     }
 
     fn odds_of_stretch(&self, corridor: &Corridor, repair_hours: Option<f64>) -> Result<f64> {

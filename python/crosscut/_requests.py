@@ -85,7 +85,7 @@ class Request:
         if self.message.strict and doubts:
             raise invalid("strict", doubts[0].message)
         if self.message.more_content and not self.message.keep_inactive:
-            remark = "every map was read as in service, whatever the name of its file says"
+            remark = "no file was left out for its name, even if that says that it is planned"
             doubts.append(Notice(remark, can_change_answer=False, code="MAP_NAMES_UNREAD"))
         for file in self._fields.values():
             if isinstance(file, Result):

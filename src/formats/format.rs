@@ -71,6 +71,8 @@ pub enum FileFormat {
     Ofds,
     /// Repetita's topologies and demands.
     Repetita,
+    /// NetBox's circuits and cables: REST pages, CSV exports or a dump of its database.
+    NetBox,
 }
 
 /// What is known of one format.
@@ -86,7 +88,7 @@ const fn row(format: FileFormat, keyword: &'static str, name: &'static str, fami
     Row { format, keyword, name, family }
 }
 
-const FORMATS: [Row; 18] = [
+const FORMATS: [Row; 19] = [
     row(FileFormat::Json, "json", "crosscut JSON", Format::Json),
     row(FileFormat::Gml, "gml", "GML", Format::Gml),
     row(FileFormat::GraphMl, "graphml", "GraphML", Format::GraphMl),
@@ -106,6 +108,7 @@ const FORMATS: [Row; 18] = [
     row(FileFormat::Kml, "kml", "KML", Format::GraphMl),
     row(FileFormat::Ofds, "ofds", "Open Fibre Data Standard", Format::NodeLink),
     row(FileFormat::Repetita, "repetita", "Repetita", Format::Csv),
+    row(FileFormat::NetBox, "netbox", "NetBox", Format::Csv),
 ];
 
 impl Format {

@@ -20,6 +20,10 @@ pub(super) struct Grid<'a> {
     pub is_hidden: bool,
     /// Whether its workbook has hidden rows.
     pub has_hidden_rows: bool,
+    /// By row number, where the rows are objects from several files: what each is called.
+    pub places: Vec<Place>,
+    /// Whether it holds attributes that a spreadsheet may have saved, and so not with a point in every number.
+    pub may_have_decimal_commas: bool,
 }
 
 /// Where a grid comes from.
@@ -79,6 +83,8 @@ impl<'a> Grid<'a> {
             struck_rows: HashSet::new(),
             is_hidden: false,
             has_hidden_rows: false,
+            places: Vec::new(),
+            may_have_decimal_commas: false,
         }
     }
 
@@ -88,6 +94,9 @@ impl<'a> Grid<'a> {
 
     /// Where the row with this number stands.
     pub fn place(&self, number: usize) -> Place {
+        if let Some(place) = self.places.get(number) {
+            return place.clone();
+        }
         match &self.origin {
             Origin::Sheet(sheet) => Place::Row(sheet.clone(), number),
             Origin::List(list) => Place::Item(list, number),

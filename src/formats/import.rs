@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::choices::is_same_header;
 use super::log::{Account, Log, Source, Topic};
-use super::parse::{parse, parse_maps};
+use super::parse::{parse, parse_several};
 use super::parsed::{Parsed, Wanted};
 use super::traffic::{self, Needs, own_units};
 use super::{Choices, FileFormat, Notice, Reading, graph, notices, repetita, second};
@@ -19,7 +19,7 @@ use crate::reliability::unjoined_routers;
 pub struct Files<'a> {
     /// The network, in any known format.
     pub network: &'a [u8],
-    /// If that is a map: further maps, which make one network with it.
+    /// If that is a map or a file of NetBox's: further ones, which make one network with it.
     pub more_maps: &'a [&'a [u8]],
     /// A logical layer, in place of any that the network has: a table of router pairs, a network with a logical
     /// layer, GNPy's requests, or any graph, whose links become logical links with no route yet.
@@ -101,7 +101,7 @@ impl Import {
         let own_choices = choices.for_file(Source::Network)?;
         let Parsed { format, mut spec, is_ours } = match more_maps {
             [] => parse(bytes, Wanted::Network, &own_choices, &mut log)?,
-            more => parse_maps(bytes, more, choices, &mut log)?,
+            more => parse_several(bytes, more, choices, &mut log)?,
         };
         let choices = &own_choices;
 

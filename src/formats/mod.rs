@@ -24,6 +24,7 @@ mod log;
 mod mapping;
 mod maps;
 mod net2plan;
+mod netbox;
 mod node_link;
 pub(crate) mod notices;
 mod one_file;

@@ -8,8 +8,8 @@ use super::maps::{self, Drawing, geojson, kml, kmz, ofds, ofds_tables, read_back
 use super::parsed::{Parsed, Wanted};
 use super::xml::Element;
 use super::{
-    Choices, FileFormat, cytoscape, gml, gnpy, gnpy_requests, graphml, limits, net2plan, node_link, notices, repetita,
-    rfc8345, sndlib, table, text, unread, workbook,
+    Choices, FileFormat, cytoscape, gml, gnpy, gnpy_requests, graphml, limits, net2plan, netbox, node_link, notices,
+    repetita, rfc8345, sndlib, table, text, unread, workbook,
 };
 use crate::error::{Error, FileLimit, Result, quoted};
 
@@ -30,6 +30,15 @@ enum Contents {
     Network(Box<Parsed>),
     /// A map is no network until the other maps are beside it.
     Maps(Vec<Drawing>),
+    /// Nor are NetBox's objects, until those of the other files are.
+    NetBox(Box<netbox::Inventory>),
+}
+
+/// Whether a file is one of several that make one network.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Company {
+    Alone,
+    OneOfSeveral,
 }
 
 impl From<Parsed> for Contents {
@@ -40,21 +49,25 @@ impl From<Parsed> for Contents {
 
 /// A second file, or a network file alone.
 pub(super) fn parse(bytes: &[u8], wanted: Wanted<'_>, choices: &Choices, log: &mut Log) -> Result<Parsed> {
-    let parsed = match contents(bytes, wanted, choices, log)? {
+    let parsed = match contents(bytes, wanted, Company::Alone, choices, log)? {
         Contents::Network(parsed) => *parsed,
         Contents::Maps(drawings) => maps::assemble(drawings, choices, log)?,
+        Contents::NetBox(inventory) => netbox::assemble(*inventory, choices, log)?,
     };
     choices.close_file(parsed.format, log);
     Ok(parsed)
 }
 
-/// Several maps as one network. A fault of a further one is placed under `more_content`.
-pub(super) fn parse_maps(first: &[u8], more: &[&[u8]], choices: &Choices, log: &mut Log) -> Result<Parsed> {
+/// Several maps, or several files of NetBox's, as one network. A fault of a further one is placed under `more_content`.
+pub(super) fn parse_several(first: &[u8], more: &[&[u8]], choices: &Choices, log: &mut Log) -> Result<Parsed> {
     if more.len() >= limits::MAX_MAPS {
         return Err(FileLimit::Maps { most: limits::MAX_MAPS }.into());
     }
     let choices_for_first = choices.for_file(Source::Network)?;
-    let mut drawings = map(first, &choices_for_first, log)?;
+    let mut drawings = match contents(first, Wanted::Network, Company::OneOfSeveral, &choices_for_first, log)? {
+        Contents::NetBox(inventory) => return parse_netbox(*inventory, more, choices, log),
+        other => drawings_in(other, &choices_for_first, log)?,
+    };
     for (at, bytes) in more.iter().enumerate() {
         let source = Source::MoreMap(at);
         log.source = source;
@@ -65,9 +78,35 @@ pub(super) fn parse_maps(first: &[u8], more: &[&[u8]], choices: &Choices, log: &
     maps::assemble(drawings, &choices_for_first, log)
 }
 
+/// The objects of the first of NetBox's files, with those of the others.
+fn parse_netbox(mut inventory: netbox::Inventory, more: &[&[u8]], choices: &Choices, log: &mut Log) -> Result<Parsed> {
+    for (at, bytes) in more.iter().enumerate() {
+        let source = Source::MoreMap(at);
+        log.source = source;
+        let choices = choices.for_second_file().for_file(source).map_err(|error| source.blame(error))?;
+        let choices = Choices { format: Some(FileFormat::NetBox), ..choices };
+        match contents(bytes, Wanted::Network, Company::OneOfSeveral, &choices, log) {
+            Ok(Contents::NetBox(further)) => inventory.extend(*further),
+            Ok(_) => return Err(source.blame(netbox::not_netbox())),
+            Err(error) => return Err(source.blame(error)),
+        }
+        choices.close_file(FileFormat::NetBox, log);
+    }
+    log.source = Source::Network;
+    let choices = choices.for_file(Source::Network)?;
+    let parsed = netbox::assemble(inventory, &choices, log)?;
+    choices.close_file(parsed.format, log);
+    Ok(parsed)
+}
+
 /// One of several maps.
 fn map(bytes: &[u8], choices: &Choices, log: &mut Log) -> Result<Vec<Drawing>> {
-    match contents(bytes, Wanted::Network, choices, log)? {
+    drawings_in(contents(bytes, Wanted::Network, Company::OneOfSeveral, choices, log)?, choices, log)
+}
+
+fn drawings_in(contents: Contents, choices: &Choices, log: &mut Log) -> Result<Vec<Drawing>> {
+    match contents {
+        Contents::NetBox(_) => Err(Error::invalid("", "the file is NetBox's, which makes no network with a map")),
         Contents::Maps(drawings) => {
             choices.close_file(drawings.first().map_or(FileFormat::Kml, |drawing| drawing.format), log);
             log.checkpoint().map(|()| drawings)
@@ -75,15 +114,15 @@ fn map(bytes: &[u8], choices: &Choices, log: &mut Log) -> Result<Vec<Drawing>> {
         Contents::Network(parsed) => Err(Error::invalid(
             "",
             format!(
-                "only other tools' maps are read as one network, and this is a whole network in {}: a logical layer, \
-                 risk groups and demands have their own flags",
+                "only other tools' maps, or NetBox's files, are read as one network, and this is a whole network in {}: \
+                 a logical layer, risk groups and demands have their own flags",
                 parsed.format.name()
             ),
         )),
     }
 }
 
-fn contents(bytes: &[u8], wanted: Wanted<'_>, choices: &Choices, log: &mut Log) -> Result<Contents> {
+fn contents(bytes: &[u8], wanted: Wanted<'_>, company: Company, choices: &Choices, log: &mut Log) -> Result<Contents> {
     limits::check_file_size(bytes.len())?;
     log.meter.start_count();
 
@@ -96,11 +135,12 @@ fn contents(bytes: &[u8], wanted: Wanted<'_>, choices: &Choices, log: &mut Log) 
     if is_kmz {
         return Ok(Contents::Maps(drawings));
     }
-    // The Open Fibre Data Standard comes as JSON and as tables.
-    let chosen = choices.format.filter(|&format| format != FileFormat::Ofds).map(syntax_of);
+    // The Open Fibre Data Standard and NetBox's objects come as JSON and as tables.
+    let chosen =
+        choices.format.filter(|format| !matches!(format, FileFormat::Ofds | FileFormat::NetBox)).map(syntax_of);
     if chosen.map_or(workbook::is_workbook(bytes), |syntax| syntax == Syntax::Workbook) {
         let sheets = workbook::read(bytes, wanted.max_rows(), &mut log.meter)?;
-        return from_grids(&sheets, FileFormat::Workbook, wanted, choices, log);
+        return from_grids(&sheets, FileFormat::Workbook, wanted, company, choices, log);
     }
     if let Some(format) = unread::binary(bytes) {
         return Err(format.refusal());
@@ -111,7 +151,10 @@ fn contents(bytes: &[u8], wanted: Wanted<'_>, choices: &Choices, log: &mut Log) 
     let contents = match chosen.map_or_else(|| recognise(text), Ok)? {
         Syntax::Json => {
             let text = json::quote_non_numbers(text, &mut log.meter)?;
-            from_any_json(&Json::parse(&text, &mut log.meter)?, wanted, choices, log)?
+            match netbox::read_json(&text, choices, log)? {
+                Some(inventory) => Contents::NetBox(inventory.into()),
+                None => from_any_json(&Json::parse(&text, &mut log.meter)?, wanted, choices, log)?,
+            }
         }
         Syntax::Xml => {
             let root = Element::parse(text, &mut log.meter)?;
@@ -128,7 +171,7 @@ fn contents(bytes: &[u8], wanted: Wanted<'_>, choices: &Choices, log: &mut Log) 
         Syntax::Repetita => repetita::read(text, wanted, choices, log)?.into(),
         Syntax::Table | Syntax::Workbook => {
             let (grid, format) = table::read_text(text, wanted, choices, &mut log.meter)?;
-            return from_grids(&[grid], format, wanted, choices, log);
+            return from_grids(&[grid], format, wanted, company, choices, log);
         }
     };
     notice_unused_choices(&contents, choices, log);
@@ -139,7 +182,7 @@ fn contents(bytes: &[u8], wanted: Wanted<'_>, choices: &Choices, log: &mut Log) 
 fn notice_unused_choices(contents: &Contents, choices: &Choices, log: &mut Log) {
     let has_layers = match contents {
         Contents::Network(parsed) => matches!(parsed.format, FileFormat::Rfc8345 | FileFormat::Net2Plan),
-        Contents::Maps(_) => false,
+        Contents::Maps(_) | Contents::NetBox(_) => false,
     };
     let chose_layers = choices.physical_layer.is_some() || choices.logical_layer.is_some();
     if chose_layers && !has_layers {
@@ -154,9 +197,13 @@ fn from_grids(
     grids: &[Grid<'_>],
     format: FileFormat,
     wanted: Wanted<'_>,
+    company: Company,
     choices: &Choices,
     log: &mut Log,
 ) -> Result<Contents> {
+    if let Some(inventory) = netbox::read_exports(grids, wanted, company == Company::Alone, choices, log)? {
+        return Ok(Contents::NetBox(inventory.into()));
+    }
     if let Some(text) = ofds_tables::as_geojson(grids, log)? {
         let root = Json::parse(&text, &mut log.meter)?;
         return Ok(Contents::Maps(vec![drawing(geojson::read(&root, log)?, wanted, choices, log)?]));
@@ -195,7 +242,7 @@ fn syntax_of(format: FileFormat) -> Syntax {
         F::SndlibNative => Syntax::Sndlib,
         F::Gml => Syntax::Gml,
         F::Repetita => Syntax::Repetita,
-        F::Csv | F::SpacedText => Syntax::Table,
+        F::Csv | F::SpacedText | F::NetBox => Syntax::Table,
     }
 }
 
@@ -243,6 +290,7 @@ fn from_json(root: &Json<'_>, wanted: Wanted<'_>, choices: &Choices, log: &mut L
     }
     root.require_distinct_keys()?;
     match format {
+        FileFormat::NetBox => Err(netbox::not_netbox()),
         FileFormat::Rfc8345 => rfc8345::read(rfc8345::networks(root), choices, log),
         FileFormat::GnpyJson => Ok(Parsed::foreign(format, gnpy::read(gnpy::topology(root), choices, log)?)),
         FileFormat::Cytoscape => build(format, cytoscape::read(root, choices, log)?, choices, log),
@@ -283,6 +331,7 @@ fn recognise_json(root: &Json<'_>) -> Result<FileFormat> {
 fn from_xml(root: &Element<'_>, choices: &Choices, log: &mut Log) -> Result<Parsed> {
     let format = choices.format.map_or_else(|| recognise_xml(root), Ok)?;
     match (format, root.child("networkStructure")) {
+        (FileFormat::NetBox, _) => Err(netbox::not_netbox()),
         (FileFormat::GraphMl, _) => graphml::read(root, choices, log),
         (FileFormat::Net2Plan, _) => net2plan::read(root, choices, log),
         (_, Some(structure)) => build(format, sndlib::read_xml(root, structure, choices, log)?, choices, log),

@@ -13,6 +13,7 @@ mod layers;
 mod limits;
 mod mappings;
 mod net2plan_lags;
+mod netbox;
 mod planner;
 mod properties;
 mod recovery;

@@ -400,7 +400,8 @@ class Calls(Caller):
             encoding: The WHATWG label of the text's encoding. Default: detected.
             store: Store the result too.
             format: The network file's format: json, gml, graphml, sndlib, sndlib-xml, node-link, cytoscape, gnpy,
-                gnpy-workbook, net2plan, rfc8345, csv, spaces, workbook, geojson, kml or ofds. Default: detected.
+                gnpy-workbook, net2plan, rfc8345, csv, spaces, workbook, geojson, kml, ofds or netbox. Default:
+                detected.
             header_row: The row of the network file's header, from 1. With 0 there is none: the columns are named 1, 2
                 and so on, and the first two are the ends. Default: detected.
             columns: Roles for columns or attributes, in any of the files. Default: by their headers and values.
@@ -418,7 +419,8 @@ class Calls(Caller):
             rate_unit: The unit of the capacities and rates that state none, such as Mb/s. Those with a unit become
                 Gb/s.
             demand_sheet: The sheet or section that holds the demands. Default: the only choice.
-            more_maps: If the network file is a map: further maps, which make one network with it. Fewer than 1,000.
+            more_maps: If the network file is a map or NetBox's: further such files, which make one network with it.
+                Fewer than 1,000.
             snap_m: On a map, how many metres the end of a line reaches for a site or for another end. At most 50,000.
                 Default: 100.
             split_at_sites: Split a line where it passes a site, or the end of another line, within that distance.

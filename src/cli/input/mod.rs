@@ -18,8 +18,8 @@ pub(super) struct Input {
     /// A network file in any known format, - for standard input, or a stored network's id
     #[arg(help_heading = None)]
     pub file: PathBuf,
-    /// If that is a map: further maps, which make one network with it
-    #[arg(help_heading = None, value_name = "MAP")]
+    /// If that is a map or a file of NetBox's: further ones, which make one network with it
+    #[arg(help_heading = None, value_name = "MORE")]
     pub more: Vec<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,

@@ -26,20 +26,39 @@ impl<'a> Json<'a> {
         meter.parse(text, |meter| Self::read(text, meter))
     }
 
+    /// Parses one document or several in a row, as files that were joined end to end hold them.
+    pub fn parse_several(text: &'a str, meter: &mut Meter) -> Result<Vec<Self>> {
+        meter.parse(text, |meter| {
+            let mut documents = Vec::new();
+            let mut stream = serde_json::Deserializer::from_str(text).into_iter::<de::IgnoredAny>();
+            let mut start = 0;
+            while let Some(skipped) = stream.next() {
+                if let Err(error) = skipped {
+                    // Skipping knows no limits, and a text that is past one is refused for that.
+                    return Err(match Self::read(&text[start..], meter) {
+                        Ok(_) | Err(Error::Invalid(_)) => syntax_error(&error),
+                        Err(limit) => limit,
+                    });
+                }
+                let document = Self::read(&text[start..stream.byte_offset()], meter)?;
+                start = stream.byte_offset();
+                if meter.is_keeping() {
+                    documents.push(document);
+                }
+            }
+            Ok(documents)
+        })
+    }
+
     fn read(text: &'a str, meter: &mut Meter) -> Result<Self> {
         let mut limits = Limits { meter, passed: None };
         let mut stacks = Stacks::default();
         let mut parser = serde_json::Deserializer::from_str(text);
         let parsed =
             Seed { depth: 0, lists_records: true, limits: &mut limits, stacks: &mut stacks }.deserialize(&mut parser);
-        parsed.and_then(|json| parser.end().map(|()| json)).map_err(|error| {
-            limits.passed.unwrap_or_else(|| {
-                let message = error.to_string();
-                let cause = message.split(" at line ").next().unwrap_or_default();
-                let place = format!("line {}, column {}", error.line(), error.column());
-                Error::invalid(place, format!("this is not valid JSON: {cause}"))
-            })
-        })
+        parsed
+            .and_then(|json| parser.end().map(|()| json))
+            .map_err(|error| limits.passed.unwrap_or_else(|| syntax_error(&error)))
     }
 
     /// The fields of an object; none for any other value.
@@ -134,6 +153,13 @@ impl<'a> Json<'a> {
             Self::Object(_) => "an object".into(),
         }
     }
+}
+
+fn syntax_error(error: &serde_json::Error) -> Error {
+    let message = error.to_string();
+    let cause = message.split(" at line ").next().unwrap_or_default();
+    let place = format!("line {}, column {}", error.line(), error.column());
+    Error::invalid(place, format!("this is not valid JSON: {cause}"))
 }
 
 /// Puts quotes around the NaN and Infinity that Python writes, which JSON does not have.

@@ -27,6 +27,7 @@ mod figures;
 mod files;
 mod graphs;
 mod maps;
+mod netbox;
 mod tables;
 mod tools;
 
@@ -34,5 +35,6 @@ pub(crate) use figures::*;
 pub(crate) use files::*;
 pub(crate) use graphs::*;
 pub(crate) use maps::*;
+pub(crate) use netbox::*;
 pub(crate) use tables::*;
 pub(crate) use tools::*;

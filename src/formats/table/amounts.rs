@@ -37,7 +37,7 @@ pub struct AmountColumn {
 
 /// The decimal mark of some cells: the only one that any shows, or else the usual one of their file.
 pub fn mark_of<'c>(grid: &Grid<'_>, cells: impl Iterator<Item = &'c Cell<'c>>) -> Option<Mark> {
-    if matches!(grid.origin, Origin::Lines | Origin::List(_)) {
+    if matches!(grid.origin, Origin::Lines | Origin::List(_)) && !grid.may_have_decimal_commas {
         return Some(Mark::Point);
     }
     let mut shown = cells.filter(|cell| cell.kind == Kind::Text).filter_map(|cell| Mark::shown_by(&cell.text));

@@ -13,7 +13,7 @@ use crate::formats::demands::Convention;
 use crate::formats::graph::{Coordinates, Direction, Draft, Edge};
 use crate::formats::grid::{Cell, Grid, Kind, Origin, Row, trim};
 use crate::formats::limits::Meter;
-use crate::formats::log::{Log, Topic};
+use crate::formats::log::{Log, Place, Topic};
 use crate::formats::mapping::Holds;
 use crate::formats::maps::Shapes;
 use crate::formats::values::{Meaning, Quantity, Service, is_number, squeezed, surely_names_groups};
@@ -39,6 +39,23 @@ impl<'a> Attributes<'a> {
 
     pub fn of_map(origin: Origin) -> Self {
         Self { is_of_map: true, ..Self::new(origin) }
+    }
+
+    /// For objects that are known by name, and added with [`Self::add_object`].
+    pub fn of_objects(may_have_decimal_commas: bool) -> Self {
+        let mut attributes = Self::new(Origin::Lines);
+        attributes.grid.may_have_decimal_commas = may_have_decimal_commas;
+        attributes
+    }
+
+    pub fn add_object(
+        &mut self,
+        place: Place,
+        values: impl IntoIterator<Item = (&'a str, Cow<'a, str>)>,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        self.grid.places.push(place);
+        self.add(self.grid.rows.len(), values, meter)
     }
 
     /// Adds the attributes of the next node or edge. The values of a name that comes twice, as GML writes a list,

@@ -175,9 +175,13 @@ impl Table<'_> {
         }
     }
 
+    /// Programs write attributes, and with a point.
+    fn has_only_points(&self) -> bool {
+        self.is_attributes() && !self.grid.may_have_decimal_commas
+    }
+
     fn find_decimal_marks(&mut self) {
-        // Programs write attributes, and with a point.
-        if self.is_attributes() {
+        if self.has_only_points() {
             return;
         }
         for column in self.columns.iter_mut().filter(|column| column.measure().is_some()) {
@@ -242,7 +246,7 @@ impl Table<'_> {
     }
 
     pub fn mark_of(&self, cell: &Cell<'_>) -> CellMark {
-        let is_by_program = cell.kind != Kind::Text || self.is_attributes();
+        let is_by_program = cell.kind != Kind::Text || self.has_only_points();
         if is_by_program {
             return CellMark { mark: Some(Mark::Point), is_plain: true };
         }

@@ -11,5 +11,6 @@ pub use crate::compat::{
 pub use crate::model::{
     BackupRoute, Bundle, Demand, DemandSpec, FailureData, FailureModel, FibreId, FibreSpec, Geometry, GroupId,
     HOURS_PER_YEAR, LinkId, MAX_DEMANDS, MAX_ID_BYTES, MAX_ITEMS, MAX_METRIC, MAX_POINTS, MAX_PRIORITY, MAX_RATE,
-    MAX_ROUTE_FIBRES, Network, Probability, Rating, Recovery, Risk, Route, RouterId, SiteId, Stretch, Traffic,
+    MAX_RATES, MAX_ROUTE_FIBRES, MAX_SLOTS, Network, Probability, Rating, Recovery, Risk, Route, RouterId, SiteId,
+    SlotTime, Stretch, Timeline, Traffic,
 };

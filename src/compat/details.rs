@@ -160,7 +160,10 @@ impl Network {
         let mut faults = Faults::default();
         let layer = details.complete(logical, &mut faults);
         let (network, ()) = both(self.with_layer(&layer), faults.finish())?;
-        network.with_ratings(&details.traffic.links)?.with_demands(&details.traffic.demands)
+        network
+            .with_ratings(&details.traffic.links)?
+            .with_demands(&details.traffic.demands)?
+            .with_timeline(details.traffic.timeline)
     }
 
     /// The whole network by name, as [`Self::with_details`] takes it.

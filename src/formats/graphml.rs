@@ -235,7 +235,7 @@ impl<'e> Keys<'e> {
 
 pub(super) fn write(spec: &NamedNetwork) -> Written {
     // Each record is taken apart in full, so that a new field does not compile until it is written.
-    let NamedNetwork { failure_model, name, sites, fibres, risk_groups, logical, demands } = spec;
+    let NamedNetwork { failure_model, name, sites, fibres, risk_groups, logical, demands, timeline } = spec;
     let mut text = String::from(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n",
     );
@@ -247,6 +247,7 @@ pub(super) fn write(spec: &NamedNetwork) -> Written {
         risk_groups: risk_groups.clone(),
         logical: logical.clone(),
         demands: demands.clone(),
+        timeline: *timeline,
         failure_model: *failure_model,
         ..NamedNetwork::default()
     };

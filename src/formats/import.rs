@@ -220,6 +220,7 @@ impl Import {
             self.log.demands.units = own_units(true, choices);
         }
         self.traffic.demands = spec.demands;
+        self.traffic.timeline = spec.timeline;
         for demand in self.traffic.demands.iter_mut().filter(|demand| demand.id.is_empty()) {
             demand.id = format!("{}>{}", demand.source, demand.target);
         }

@@ -4,6 +4,8 @@ use crate::engine::{Control, Lease};
 use crate::error::{Error, FileLimit, MemoryLimit, Result};
 use crate::model::{MAX_ITEMS, MAX_POINTS};
 
+/// A rate of a series is held as it is read, and in the checked network.
+pub(super) const RATE_BYTES: usize = 16;
 /// The largest file, in bytes.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
 /// The deepest nesting of JSON, XML or GML.

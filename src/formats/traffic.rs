@@ -19,7 +19,7 @@ pub(super) fn apply_chosen_unit(spec: &mut NamedNetwork, choices: &Choices) {
     let factor = 10_f64.powi(unit.power.abs());
     let links = spec.logical.iter_mut().flat_map(|layer| &mut layer.links);
     let ratings = spec.fibres.iter_mut().map(|fibre| &mut fibre.rating).chain(links.map(|link| &mut link.rating));
-    let rates = spec.demands.iter_mut().map(|demand| &mut demand.rate);
+    let rates = spec.demands.iter_mut().flat_map(|demand| demand.rates.iter_mut().chain([&mut demand.rate]));
     let capacities = ratings.flat_map(|rating| [&mut rating.capacity, &mut rating.return_capacity]).flatten();
     for rate in capacities.chain(rates) {
         *rate = if unit.power < 0 { *rate / factor } else { *rate * factor };

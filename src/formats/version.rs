@@ -9,7 +9,7 @@ use super::json::Json;
 use crate::error::quoted;
 use crate::model::{DemandSpec, FailureData, NamedLink, NamedNetwork, NamedRouter, Rating, SavedModel};
 
-/// Version 3 has equipment, ratings each way, classes and the failure model.
+/// Version 3 has equipment, ratings each way, classes, series and the failure model.
 pub(super) const LATEST: &str = "3";
 /// What states it: a kind of record in CSV, and a key beside those of our JSON.
 pub(super) const KEY: &str = "version";
@@ -28,7 +28,7 @@ pub(super) fn needs_latest(spec: &NamedNetwork) -> bool {
         || spec.risk_groups.iter().any(|group| !group.equipment.is_empty())
         || spec.logical.iter().flat_map(|layer| &layer.routers).any(is_new_router)
         || spec.logical.iter().flat_map(|layer| &layer.links).any(is_new_link)
-        || spec.demands.iter().any(is_new_demand)
+        || spec.demands.iter().any(|demand| is_new_demand(demand) || !demand.rates.is_empty())
 }
 
 /// Adds the version that `spec` needs to `rest`, the JSON that a graph or a map carries.

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::names::check_ids;
+use super::series::{check_rate_count, peak_of, problem_of_rates, slots_of};
 use super::validate::at_most;
 use super::{Demand, DemandSpec, LinkId, MAX_ROUTE_FIBRES, Network, RouterId};
 use crate::budget::checkpoint;
@@ -28,7 +29,7 @@ impl Network {
         demand.map(|&router| self.routers[router].id.clone(), |&link| self.links[link].id.clone())
     }
 
-    /// The same network with these demands in place of its own.
+    /// The same network with these demands in place of its own. A series keeps its timeline.
     pub fn with_demands(&self, demands: &[DemandSpec]) -> Result<Self> {
         check_size(demands)?;
         let mut faults = Faults::default();
@@ -38,18 +39,20 @@ impl Network {
 
     /// The same network with these demands, which the caller vouches for.
     pub(crate) fn with_trusted_demands(&self, demands: impl Into<Vec<Demand>>) -> Self {
-        Self { demands: Arc::new(demands.into()), ..self.clone() }
+        let demands = demands.into();
+        Self { series: self.series.of(&demands), demands: Arc::new(demands), ..self.clone() }
     }
 
     /// Adds demands that the caller vouches for. Those that it has are copied only if a clone shares them.
     pub(crate) fn add_trusted_demands(&mut self, demands: Vec<Demand>) {
+        self.series = self.series.with_further(&demands);
         Arc::make_mut(&mut self.demands).extend(demands);
         self.views = Default::default();
     }
 
     /// The same network with the demands of `earlier`, whose routers it has, and whose links it starts with.
     pub(crate) fn with_demands_of(&self, earlier: &Self) -> Self {
-        Self { demands: earlier.demands.clone(), ..self.clone() }
+        Self { demands: earlier.demands.clone(), series: earlier.series, ..self.clone() }
     }
 
     /// Those of `demands` that have no fault. The others' faults are placed in the field `list`.
@@ -81,7 +84,8 @@ impl Network {
             if faults.count() > before {
                 continue;
             }
-            let found = demand.map(|name| RouterId(routers[name]), |name| LinkId(links[name]));
+            let mut found = demand.map(|name| RouterId(routers[name]), |name| LinkId(links[name]));
+            found.rate = peak_of(&found.rates).unwrap_or(found.rate);
             for (number, path) in found.paths.iter().enumerate() {
                 if let Err(problem) = self.start_of_path(&found, path) {
                     let field = format!("paths[{number}]");
@@ -134,6 +138,7 @@ pub(crate) fn check_demands(demands: &[DemandSpec]) -> Result<()> {
 
 pub(super) fn check_size(demands: &[DemandSpec]) -> Result<()> {
     at_most("demands", demands.len(), MAX_DEMANDS)?;
+    check_rate_count(demands.len(), slots_of(demands))?;
     let listed = |demand: &DemandSpec| {
         demand.other_sources.len()
             + demand.other_targets.len()
@@ -152,6 +157,7 @@ fn add_fault(faults: &mut Faults, list: &str, at: usize, demand: &DemandSpec, fi
 
 fn check_figures(list: &str, demands: &[DemandSpec], faults: &mut Faults) {
     check_ids(list, demands.iter().map(|demand| &demand.id), faults);
+    let first_series = demands.iter().find(|demand| !demand.rates.is_empty());
     for (at, demand) in demands.iter().enumerate() {
         checkpoint();
         let mut fault = |field: &str, what: String| add_fault(faults, list, at, demand, field, &what);
@@ -172,6 +178,9 @@ fn check_figures(list: &str, demands: &[DemandSpec], faults: &mut Faults) {
         }
         if !(0.0..=MAX_RATE).contains(&demand.rate) {
             fault("rate", format!("has {}, not a rate from 0 to {MAX_RATE:e}", demand.rate));
+        }
+        if let Some(problem) = first_series.and_then(|first| problem_of_rates(demand, first)) {
+            fault("rates", problem);
         }
         if let Some(delay) = demand.max_delay_ms.filter(|delay| !(delay.is_finite() && *delay >= 0.0)) {
             fault("max_delay_ms", format!("has {delay}, not a delay of 0 or more"));

@@ -3,7 +3,8 @@
 use std::mem::take;
 
 use super::{
-    Bundle, DemandSpec, Equipment, FailureData, Fibre, Link, Network, RiskGroup, Router, SavedModel, Site, Traffic,
+    Bundle, DemandSpec, Equipment, FailureData, Fibre, Link, Network, RiskGroup, Router, SavedModel, Site, Timeline,
+    Traffic,
 };
 use crate::budget::checkpoint;
 use crate::error::Result;
@@ -24,6 +25,7 @@ pub(crate) struct NamedNetwork {
     /// Without one, each fibre is its own logical link.
     pub logical: Option<NamedLayer>,
     pub demands: Vec<DemandSpec>,
+    pub timeline: Option<Timeline>,
     pub failure_model: SavedModel,
 }
 
@@ -59,6 +61,7 @@ impl NamedNetwork {
             fibres: self.fibres.iter_mut().map(|fibre| take(&mut fibre.rating)).collect(),
             links: links.map(|link| take(&mut link.rating)).collect(),
             demands: take(&mut self.demands),
+            timeline: self.timeline.take(),
         }
     }
 }
@@ -87,6 +90,7 @@ impl Network {
             risk_groups: groups.map(|(group, equipment)| self.group_by_name(group, equipment)).collect(),
             logical: self.layered.then(|| self.layer_by_name()),
             demands: self.demands.iter().map(|demand| self.demand_by_name(demand)).collect(),
+            timeline: self.stated_timeline(),
         }
     }
 

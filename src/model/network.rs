@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::names::{PhysicalNames, positions};
+use super::series::Series;
 use super::views::{HasViews, Views};
 use super::{
     Bundle, Demand, FailureData, Fibre, FibreId, Geometry, Link, LinkId, Recovery, RiskGroup, Router, RouterId,
@@ -32,6 +33,7 @@ pub struct Network {
     pub(crate) links: Arc<[Link]>,
     pub(super) bundles: Arc<[Bundle]>,
     pub(super) demands: Arc<Vec<Demand>>,
+    pub(super) series: Series,
     pub(super) name: String,
     pub(super) layered: bool,
     pub(crate) saved_model: SavedModel,
@@ -210,6 +212,7 @@ impl Network {
             links: self.fibres.iter().enumerate().map(link).collect(),
             bundles: Arc::default(),
             demands: Arc::default(),
+            series: Series::default(),
             layered: false,
             ..self.clone()
         }
@@ -230,6 +233,7 @@ impl Network {
             links: links.into(),
             bundles: bundles.into(),
             demands: Arc::default(),
+            series: Series::default(),
             layered: true,
             ..self.clone()
         }

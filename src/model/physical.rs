@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::failure::is_amount;
 use super::geography::{check_geometry, check_stretch, measure_course};
 use super::names::{PhysicalNames, check_ids, index, members};
+use super::series::Series;
 use super::{Fibre, FibreId, NOWHERE, NamedFibre, NamedGroup, Network, RiskGroup, Site, SiteId};
 use crate::budget::checkpoint;
 use crate::error::{Faults, quoted};
@@ -50,6 +51,7 @@ pub(super) fn physical_layer(
         links: Arc::default(),
         bundles: Arc::default(),
         demands: Arc::default(),
+        series: Series::default(),
         name,
         layered: false,
         saved_model: Default::default(),

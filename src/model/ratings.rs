@@ -37,7 +37,7 @@ impl Network {
     }
 
     /// The same network with this traffic in place of its own. The error lists every fault.
-    pub fn with_traffic(&self, Traffic { fibres, links, demands }: &Traffic) -> Result<Self> {
+    pub fn with_traffic(&self, Traffic { fibres, links, demands, timeline }: &Traffic) -> Result<Self> {
         let mut faults = Faults::default();
         let mut network = self.clone();
         network.fibres = rated(&self.fibres, fibres, &mut faults);
@@ -46,7 +46,7 @@ impl Network {
         } else {
             refuse_surplus::<Link>(links, 0, &mut faults);
         }
-        network.with_checked_traffic(demands, faults)
+        network.with_checked_traffic(demands, faults)?.with_timeline(*timeline)
     }
 
     /// The same network with these ratings, by link, in place of its links' own.
@@ -69,6 +69,7 @@ impl Network {
             fibres: said(&self.fibres),
             links: said(logical_links),
             demands: self.demands.iter().map(|demand| self.demand_by_name(demand)).collect(),
+            timeline: self.stated_timeline(),
         }
     }
 
@@ -77,6 +78,7 @@ impl Network {
         check_size(demands)?;
         self.check_ratings(&mut faults);
         self.demands = self.checked_demands("demands", demands, &mut faults).into();
+        self.series = self.series.of(&self.demands);
         faults.finish().map(|()| self)
     }
 

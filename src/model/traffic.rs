@@ -2,7 +2,7 @@
 //!
 //! The types name routers and links by id in a checked network, and by `String` in its [`Traffic`].
 
-use super::{LinkId, RouterId};
+use super::{LinkId, RouterId, Timeline};
 
 /// What routing knows of a link. By default, nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -35,8 +35,10 @@ pub struct Demand<R = RouterId, L = LinkId> {
     pub target: R,
     /// Routers that will do as well as `target`, such as further gateways. It goes to the nearest.
     pub other_targets: Vec<R>,
-    /// What it sends, in the unit of the capacities.
+    /// What it sends, in the unit of the capacities. With `rates`, it is the highest of them, and may be given as 0.
     pub rate: f64,
+    /// What it sends in each slot of a series. With none, it sends `rate` in all.
+    pub rates: Vec<f64>,
     /// The most that its slowest path may take.
     pub max_delay_ms: Option<f64>,
     /// The availability that it is promised.
@@ -65,6 +67,8 @@ pub struct Traffic {
     pub links: Vec<Rating>,
     /// The demands.
     pub demands: Vec<DemandSpec>,
+    /// When the slots of their rates are.
+    pub timeline: Option<Timeline>,
 }
 
 impl Rating {
@@ -100,6 +104,7 @@ impl<R, L> Demand<R, L> {
             target,
             other_targets: Vec::new(),
             rate,
+            rates: Vec::new(),
             max_delay_ms: None,
             availability: None,
             paths: Vec::new(),
@@ -133,6 +138,7 @@ impl<R, L> Demand<R, L> {
             target,
             other_targets,
             rate,
+            rates,
             max_delay_ms,
             availability,
             paths,
@@ -147,6 +153,7 @@ impl<R, L> Demand<R, L> {
             target: router(target),
             other_targets: other_targets.iter().map(&router).collect(),
             rate: *rate,
+            rates: rates.clone(),
             max_delay_ms: *max_delay_ms,
             availability: *availability,
             paths: paths.iter().map(|path| path.iter().map(&link).collect()).collect(),
@@ -160,6 +167,8 @@ impl<R, L> Demand<R, L> {
 impl Traffic {
     /// Whether it says nothing.
     pub fn is_empty(&self) -> bool {
-        self.demands.is_empty() && self.fibres.iter().chain(&self.links).all(|rating| *rating == Rating::default())
+        self.demands.is_empty()
+            && self.timeline.is_none()
+            && self.fibres.iter().chain(&self.links).all(|rating| *rating == Rating::default())
     }
 }

@@ -16,7 +16,7 @@ impl Network {
     /// Checks a network. The error lists every fault of its layers, or if they have none, of its traffic.
     pub(crate) fn checked(named: NamedNetwork) -> Result<Self> {
         check_size(&named)?;
-        let NamedNetwork { name, sites, fibres, mut risk_groups, logical, demands, failure_model } = named;
+        let NamedNetwork { name, sites, fibres, mut risk_groups, logical, demands, timeline, failure_model } = named;
         let mut faults = Faults::default();
         faults.gather(check_name(&name));
         faults.gather(failure_model.check());
@@ -31,7 +31,7 @@ impl Network {
         network.saved_model = failure_model;
         network.join_groups(&risk_groups, &mut faults);
         faults.finish()?;
-        network.with_checked_traffic(&demands, Faults::default())
+        network.with_checked_traffic(&demands, Faults::default())?.with_timeline(timeline)
     }
 
     /// Checks a logical layer and puts it on this network's physical one, with no demands. A router or link stays in the

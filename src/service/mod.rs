@@ -47,7 +47,7 @@ pub(crate) use jobs::job_id;
 pub(crate) use maps::map_file::{corridor_results, disaster_results, risk_results, warning_of_undrawn_risks};
 use networks::catalogue::Catalogue;
 pub(crate) use networks::catalogue::is_id;
-pub(crate) use networks::codec::{decode_network, decode_position, encode_network, put_groups};
+pub(crate) use networks::codec::{decode_network, decode_position, encode_matrix, encode_network, put_groups};
 pub(crate) use networks::import::{decode_choices, encode_notices, import};
 use reliability::cut_vectors::CutVectors;
 pub(crate) use risk_names::RISK_PREFIXES;

@@ -1,5 +1,6 @@
 //! Changes to a network's traffic that a question can ask for, without another network.
 
+use crate::budget::checkpoint;
 use crate::error::{Error, Faults, NetworkLimit, Result, quoted};
 use crate::model::{Demand, LinkId, MAX_DEMANDS, MAX_METRIC, MAX_RATE, Network, Rating, RouterId};
 
@@ -35,6 +36,11 @@ pub struct Changes {
     pub metrics: Metrics,
     /// The availability promised to each demand that has no promise of its own.
     pub default_availability: Option<f64>,
+    /// Turns a series into one matrix, with each demand at its highest rate.
+    pub peak: bool,
+    /// Turns a series into one matrix, with each demand at this percentile of its own rates, from 1 to 100: the lowest
+    /// rate that at least so many slots in a hundred do not exceed.
+    pub percentile: Option<f64>,
 }
 
 impl Changes {
@@ -61,16 +67,27 @@ impl Changes {
                 faults.add(field, format!("{value} is not from 0 to {most:e}"));
             }
         }
+        if let Some(percentile) = self.percentile.filter(|percentile| !(1.0..=100.0).contains(percentile)) {
+            faults.add("percentile", format!("{percentile} is not from 1 to 100, as 95 is"));
+        }
+        if self.peak && self.percentile.is_some() {
+            faults.add("percentile", "ask for the peak or for a percentile, not both");
+        }
         faults.finish()
     }
 
     fn change_demands(&self, network: Network) -> Result<Network> {
-        if self.scale.is_none() && self.default_availability.is_none() {
+        let ends_series = network.has_series() && (self.peak || self.percentile.is_some());
+        if self.scale.is_none() && self.default_availability.is_none() && !ends_series {
             return Ok(network);
         }
-        let mut demands = network.demands().to_vec();
-        for demand in &mut demands {
-            demand.rate *= self.scale.unwrap_or(1.0);
+        let mut demands = Vec::with_capacity(network.demands().len());
+        for demand in network.demands() {
+            checkpoint();
+            let mut demand = demand.clone().scaled(self.scale.unwrap_or(1.0));
+            if ends_series && !demand.rates.is_empty() {
+                demand.rate = percentile_of(std::mem::take(&mut demand.rates), self.percentile.unwrap_or(100.0));
+            }
             demand.availability = demand.availability.or(self.default_availability);
             if demand.rate > MAX_RATE {
                 return Err(Error::invalid(
@@ -78,6 +95,7 @@ impl Changes {
                     format!("demand {} would exceed {MAX_RATE:e}", quoted(&demand.id)),
                 ));
             }
+            demands.push(demand);
         }
         Ok(network.with_trusted_demands(demands))
     }
@@ -108,6 +126,14 @@ impl Changes {
         }
         Ok(())
     }
+}
+
+/// By nearest rank, as transit is billed. There is at least one rate.
+fn percentile_of(mut rates: Vec<f64>, percentile: f64) -> f64 {
+    // 99.9% of 1,000 slots must not be rounded up to all of them.
+    let rank = (percentile * rates.len() as f64 / 100.0 * (1.0 - 4.0 * f64::EPSILON)).ceil() as usize;
+    let at = rank.clamp(1, rates.len()) - 1;
+    *rates.select_nth_unstable_by(at, f64::total_cmp).1
 }
 
 /// A figure that the metrics need of every link. Those that lack it are refused, with its `name`.

@@ -41,7 +41,10 @@ async fn check_what_the_release_stored(server: &Server) {
         stored.unwrap().into_inner().topology.unwrap();
     let routing = server.networks().get_routing(pb::GetRoutingRequest { id: DUCTS_ROUTING.into() }).await;
     let logical = routing.unwrap().into_inner().routing.unwrap().logical;
-    assert_eq!(pb::Network { name, physical, risk_groups, logical, demands: Vec::new(), failure_model }, ducts());
+    assert_eq!(
+        pb::Network { name, physical, risk_groups, logical, demands: Vec::new(), failure_model, timeline: None },
+        ducts()
+    );
 
     let kept = server.reliability().estimate_polynomial(polynomial(routing_id(NSFNET))).await.unwrap().into_inner();
     assert!(kept.cached);

@@ -11,6 +11,7 @@ mod oracle;
 mod probabilities;
 mod rare_failures;
 mod selling;
+mod series_model;
 #[path = "../support/server.rs"]
 mod server;
 mod sizing;

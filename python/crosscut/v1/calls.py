@@ -42,6 +42,8 @@ class Calls(Caller):
         customers: Iterable[str] | None = None,
         max_demands: int | None = None,
         ends_never_fail: bool | None = None,
+        peak: bool | None = None,
+        percentile: float | None = None,
         time_budget_seconds: float | None = None,
         candidates: Iterable[Fields] | None = None,
         ietf: Fields | None = None,
@@ -88,6 +90,9 @@ class Calls(Caller):
                 promise, that may, and then by unavailability. Default: all, in their own order.
             ends_never_fail: Count a demand as served while its own end is down, as core SLAs do: all its sources, or
                 all its targets. That failure still counts for every other demand.
+            peak: In place of a series, judge one matrix with each demand at its highest rate.
+            percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
+                that at least so many slots in a hundred do not exceed.
             time_budget_seconds: Fewer states are then judged, and a slice that is not reached in time gets an error.
             candidates: The slices. With those below, from 1 to 10,000.
             ietf: Further slices, as an orchestrator sends them.
@@ -109,9 +114,10 @@ class Calls(Caller):
             "options.scale":scale, "options.default_capacity":default_capacity, "options.metrics":metrics,
             "options.default_availability":default_availability, "options.all_pairs":all_pairs,
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
-            "options.ends_never_fail":ends_never_fail, "time_budget_seconds":time_budget_seconds,
-            "candidates":candidates, "ietf":ietf, "in_turn":in_turn, "store":store, "include_network":include_network,
-            "max_state_bytes":max_state_bytes, "skip_cache":skip_cache}
+            "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
+            "time_budget_seconds":time_budget_seconds, "candidates":candidates, "ietf":ietf, "in_turn":in_turn,
+            "store":store, "include_network":include_network, "max_state_bytes":max_state_bytes,
+            "skip_cache":skip_cache}
         return self._compute("AdmitSlices", fields, results.AdmitSlicesResponse, progress, job, timeout)
 
     def analyze(
@@ -1071,6 +1077,8 @@ class Calls(Caller):
         customers: Iterable[str] | None = None,
         max_demands: int | None = None,
         ends_never_fail: bool | None = None,
+        peak: bool | None = None,
+        percentile: float | None = None,
         time_budget_seconds: float | None = None,
         progress: OnProgress = None,
         job: str | None = None,
@@ -1109,6 +1117,9 @@ class Calls(Caller):
                 promise, that may, and then by unavailability. Default: all, in their own order.
             ends_never_fail: Count a demand as served while its own end is down, as core SLAs do: all its sources, or
                 all its targets. That failure still counts for every other demand.
+            peak: In place of a series, judge one matrix with each demand at its highest rate.
+            percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
+                that at least so many slots in a hundred do not exceed.
             time_budget_seconds: Fewer states are then judged. Default: about ten seconds' work of one core at most.
         """
         fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
@@ -1121,7 +1132,8 @@ class Calls(Caller):
             "options.scale":scale, "options.default_capacity":default_capacity, "options.metrics":metrics,
             "options.default_availability":default_availability, "options.all_pairs":all_pairs,
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
-            "options.ends_never_fail":ends_never_fail, "time_budget_seconds":time_budget_seconds}
+            "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
+            "time_budget_seconds":time_budget_seconds}
         return self._compute("FindHeadroom", fields, results.FindHeadroomResponse, progress, job, timeout)
 
     def inspect(
@@ -1359,6 +1371,8 @@ class Calls(Caller):
         customers: Iterable[str] | None = None,
         max_demands: int | None = None,
         ends_never_fail: bool | None = None,
+        peak: bool | None = None,
+        percentile: float | None = None,
         time_budget_seconds: float | None = None,
         max_changes: int | None = None,
         store: bool | None = None,
@@ -1399,6 +1413,9 @@ class Calls(Caller):
                 promise, that may, and then by unavailability. Default: all, in their own order.
             ends_never_fail: Count a demand as served while its own end is down, as core SLAs do: all its sources, or
                 all its targets. That failure still counts for every other demand.
+            peak: In place of a series, judge one matrix with each demand at its highest rate.
+            percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
+                that at least so many slots in a hundred do not exceed.
             time_budget_seconds: Then the answer has what was found so far. Default: about ten seconds' work of one core
                 at most.
             max_changes: The most metrics to change, a bundle's counting as one. Default: 5.
@@ -1414,8 +1431,8 @@ class Calls(Caller):
             "options.scale":scale, "options.default_capacity":default_capacity, "options.metrics":metrics,
             "options.default_availability":default_availability, "options.all_pairs":all_pairs,
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
-            "options.ends_never_fail":ends_never_fail, "time_budget_seconds":time_budget_seconds,
-            "max_changes":max_changes, "store":store}
+            "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
+            "time_budget_seconds":time_budget_seconds, "max_changes":max_changes, "store":store}
         return self._compute("TuneMetrics", fields, results.TuneMetricsResponse, progress, job, timeout)
 
     def new_fibres(
@@ -1988,6 +2005,8 @@ class Calls(Caller):
         customers: Iterable[str] | None = None,
         max_demands: int | None = None,
         ends_never_fail: bool | None = None,
+        peak: bool | None = None,
+        percentile: float | None = None,
         time_budget_seconds: float | None = None,
         tolerate: int | None = None,
         target_availability: float | None = None,
@@ -2033,6 +2052,9 @@ class Calls(Caller):
                 promise, that may, and then by unavailability. Default: all, in their own order.
             ends_never_fail: Count a demand as served while its own end is down, as core SLAs do: all its sources, or
                 all its targets. That failure still counts for every other demand.
+            peak: In place of a series, judge one matrix with each demand at its highest rate.
+            percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
+                that at least so many slots in a hundred do not exceed.
             time_budget_seconds: Fewer states are then judged. Default: about ten seconds' work of one core at most.
             tolerate: No set of this many failed risks, or fewer, overloads a link, whatever the classes and their
                 limits on loss. Every fibre is a risk, and so is any site, group, router or link with failure data.
@@ -2053,9 +2075,9 @@ class Calls(Caller):
             "options.scale":scale, "options.default_capacity":default_capacity, "options.metrics":metrics,
             "options.default_availability":default_availability, "options.all_pairs":all_pairs,
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
-            "options.ends_never_fail":ends_never_fail, "time_budget_seconds":time_budget_seconds, "tolerate":tolerate,
-            "target_availability":target_availability, "module":module, "from_scratch":from_scratch,
-            "module_cost":module_cost, "km_cost":km_cost, "store":store}
+            "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
+            "time_budget_seconds":time_budget_seconds, "tolerate":tolerate, "target_availability":target_availability,
+            "module":module, "from_scratch":from_scratch, "module_cost":module_cost, "km_cost":km_cost, "store":store}
         return self._compute("SizeCapacity", fields, results.SizeCapacityResponse, progress, job, timeout)
 
     def size_vlb(
@@ -2227,6 +2249,8 @@ class Calls(Caller):
         customers: Iterable[str] | None = None,
         max_demands: int | None = None,
         ends_never_fail: bool | None = None,
+        peak: bool | None = None,
+        percentile: float | None = None,
         time_budget_seconds: float | None = None,
         progress: OnProgress = None,
         job: str | None = None,
@@ -2267,6 +2291,9 @@ class Calls(Caller):
                 promise, that may, and then by unavailability. Default: all, in their own order.
             ends_never_fail: Count a demand as served while its own end is down, as core SLAs do: all its sources, or
                 all its targets. That failure still counts for every other demand.
+            peak: In place of a series, judge one matrix with each demand at its highest rate.
+            percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
+                that at least so many slots in a hundred do not exceed.
             time_budget_seconds: Then the answer has the bounds reached. Default: about ten seconds' work of one core at
                 most.
         """
@@ -2280,7 +2307,8 @@ class Calls(Caller):
             "options.scale":scale, "options.default_capacity":default_capacity, "options.metrics":metrics,
             "options.default_availability":default_availability, "options.all_pairs":all_pairs,
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
-            "options.ends_never_fail":ends_never_fail, "time_budget_seconds":time_budget_seconds}
+            "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
+            "time_budget_seconds":time_budget_seconds}
         return self._compute("EvaluateTraffic", fields, results.EvaluateTrafficResponse, progress, job, timeout)
 
     def vlb(
@@ -2384,6 +2412,8 @@ class Calls(Caller):
         customers: Iterable[str] | None = None,
         max_demands: int | None = None,
         ends_never_fail: bool | None = None,
+        peak: bool | None = None,
+        percentile: float | None = None,
         progress: OnProgress = None,
         job: str | None = None,
         timeout: float | None = None,
@@ -2428,6 +2458,9 @@ class Calls(Caller):
                 promise, that may, and then by unavailability. Default: all, in their own order.
             ends_never_fail: Count a demand as served while its own end is down, as core SLAs do: all its sources, or
                 all its targets. That failure still counts for every other demand.
+            peak: In place of a series, judge one matrix with each demand at its highest rate.
+            percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
+                that at least so many slots in a hundred do not exceed.
         """
         fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
             "network.inline_traffic":inline_traffic, "failure_model.fibre_unavailability":fibre_unavailability,
@@ -2442,7 +2475,7 @@ class Calls(Caller):
             "traffic.default_capacity":default_capacity, "traffic.metrics":metrics,
             "traffic.default_availability":default_availability, "traffic.all_pairs":all_pairs,
             "traffic.gateways":gateways, "traffic.customers":customers, "traffic.max_demands":max_demands,
-            "traffic.ends_never_fail":ends_never_fail}
+            "traffic.ends_never_fail":ends_never_fail, "traffic.peak":peak, "traffic.percentile":percentile}
         return self._compute("WhatIf", fields, results.WhatIfResponse, progress, job, timeout)
 
     def write_map(

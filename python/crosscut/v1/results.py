@@ -399,7 +399,11 @@ class Demand(Result):
     target: str
     """The router where it ends."""
     rate: float
-    """What it sends, in the unit of the capacities. From 0 to 1e18."""
+    """What it sends, in the unit of the capacities. From 0 to 1e18. With rates, it is the highest of them, and may be
+    left out."""
+    rates: tuple[float, ...]
+    """What it sends in each slot of a series. All demands that have any have as many: at most 110,000, and the demands
+    times the slots are at most 30,000,000. Default: its rate in every slot."""
     max_delay_ms: float | None
     """The most that its slowest path may take, at 1 ms for each 200 km. Default: no limit."""
     availability: float | None
@@ -1368,6 +1372,8 @@ class Network(Result):
     """The traffic between its routers. At most 2,000,000."""
     failure_model: SavedFailureModel | MaybeNone
     """What every question about it takes for its failure model. A request's field overrides the same one here."""
+    timeline: Timeline | MaybeNone
+    """When the slots of its demands' rates are. Default: hours from a Monday at 00:00 UTC."""
 
 
 class NewFibre(Result):
@@ -2177,6 +2183,15 @@ class TableReading(Result):
     """Its columns, from left to right."""
 
 
+class Timeline(Result):
+    """When the slots of a series are. Only demands with rates take one."""
+
+    start_time: datetime | None
+    """When the first slot starts, to the second, from 1970 to 2199. Required."""
+    slot_seconds: int
+    """How long each slot is: from 1 second to 366 days. Required."""
+
+
 class Topology(Result):
     """Fibres and their risks."""
 
@@ -2215,6 +2230,8 @@ class TrafficMatrix(Result):
     """A label for people. At most 256 bytes."""
     demands: Rows[Demand]
     """The demands. From 1 to 2,000,000."""
+    timeline: Timeline | MaybeNone
+    """When the slots of their rates are. Default: hours from a Monday at 00:00 UTC."""
 
 
 class Tree(Result):

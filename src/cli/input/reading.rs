@@ -11,7 +11,7 @@ use crate::api::network_ref::{Source, Traffic};
 use crate::cli::{Result, Session, Stop};
 use crate::formats::{self, Choices, FileFormat};
 use crate::model::Network;
-use crate::service::{decode_choices, decode_network, encode_network, encode_notices, import, is_id};
+use crate::service::{decode_choices, decode_network, encode_matrix, encode_network, encode_notices, import, is_id};
 use crate::store::Layer;
 
 #[derive(clap::Args)]
@@ -175,7 +175,7 @@ impl Reading {
     pub fn matrix(&self, base: &Network, path: &Path, content: &[u8], session: &Session) -> Result<pb::TrafficMatrix> {
         let import = |choices: &Choices| formats::import_demands(base, content, choices, &session.control());
         let network = self.read_alone(path, import, session)?;
-        Ok(pb::TrafficMatrix { demands: encode_network(&network).demands, ..Default::default() })
+        Ok(encode_matrix(&network))
     }
 
     /// Reads a second file by itself, and passes on what the readers have to say.

@@ -27,7 +27,7 @@ impl Session {
     async fn fetch_topology(&self, id: String) -> Result<pb::Network> {
         let response = self.networks().await?.get_topology(pb::GetTopologyRequest { id }).await?.into_inner();
         let pb::Topology { name, physical, risk_groups, failure_model, id: _ } = response.topology.unwrap_or_default();
-        Ok(pb::Network { name, physical, risk_groups, failure_model, logical: None, demands: Vec::new() })
+        Ok(pb::Network { name, physical, risk_groups, failure_model, ..Default::default() })
     }
 
     /// The routing, on its topology.

@@ -56,6 +56,12 @@ pub(super) struct DemandFlags {
     /// Multiply every rate by this
     #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
     scale: Option<f64>,
+    /// Of a series, judge one matrix with each demand at its highest rate
+    #[arg(long)]
+    peak: bool,
+    /// Of a series, judge one matrix with each demand at this percentile of its rates, such as 95
+    #[arg(long, value_name = "P", conflicts_with = "peak", allow_negative_numbers = true)]
+    percentile: Option<f64>,
     /// The capacity of each link that has none, in the unit of the rates: Gb/s if the files state any
     #[arg(long, value_name = "RATE", allow_negative_numbers = true)]
     default_capacity: Option<f64>,
@@ -122,6 +128,8 @@ impl DemandFlags {
             max_utilisation: self.max_utilisation,
             ends_never_fail: self.ends_never_fail,
             scale: self.scale,
+            peak: self.peak,
+            percentile: self.percentile,
             default_capacity: self.default_capacity,
             metrics: self.metrics.map_or(0, |rule| rule as i32),
             default_availability: self.target,

@@ -3,14 +3,14 @@
 use super::Json;
 use crate::error::{Faults, Result, quoted};
 use crate::formats::Choices;
-use crate::formats::limits::Meter;
+use crate::formats::limits::{Meter, RATE_BYTES};
 use crate::formats::log::Log;
 use crate::formats::spelling::nearest;
 use crate::formats::traffic::apply_chosen_unit;
 use crate::geometry::Position;
 use crate::model::{
     BackupRoute, Bundle, DemandSpec, Equipment, FailureData, Geometry, NamedFibre, NamedGroup, NamedLayer, NamedLink,
-    NamedNetwork, NamedRouter, Rating, Recovery, RouterModel, SavedModel, Site, Stretch,
+    NamedNetwork, NamedRouter, Rating, Recovery, RouterModel, SavedModel, Site, Stretch, Timeline,
 };
 
 /// What a demand takes. It has no route, and is in fewer indices than a link.
@@ -24,8 +24,8 @@ pub fn read(root: &Json<'_>, choices: &Choices, log: &mut Log) -> Result<NamedNe
 
     let mut reader = Reader { faults: &mut log.faults };
     let root = Field { value: root, parent: None, step: Step::Key("") };
-    let [name, physical, risk_groups, logical, demands, failure_model] =
-        reader.object(&root, ["name", "physical", "risk_groups", "logical", "demands", "failure_model"]);
+    let [name, physical, risk_groups, logical, demands, timeline, failure_model] =
+        reader.object(&root, ["name", "physical", "risk_groups", "logical", "demands", "timeline", "failure_model"]);
     let [nodes, links] = reader.object(&physical, ["nodes", "links"]);
     let mut spec = NamedNetwork {
         name: reader.text(&name),
@@ -34,6 +34,7 @@ pub fn read(root: &Json<'_>, choices: &Choices, log: &mut Log) -> Result<NamedNe
         risk_groups: reader.list(&risk_groups, Reader::group),
         logical: reader.logical(&logical),
         demands: reader.list(&demands, Reader::demand),
+        timeline: reader.timeline(&timeline),
         failure_model: reader.failure_model(&failure_model),
     };
     apply_chosen_unit(&mut spec, choices);
@@ -56,7 +57,9 @@ fn lease_memory(root: &Json<'_>, meter: &mut Meter) -> Result<()> {
         meter.record(record.get("id").text().len())?;
         meter.points(record.get("geometry").items().len())?;
     }
-    meter.hold(DEMAND_BYTES * root.get("demands").items().len())
+    let demands = root.get("demands").items();
+    let rates: usize = demands.iter().map(|demand| demand.get("rates").items().len()).sum();
+    meter.hold(DEMAND_BYTES * demands.len() + RATE_BYTES * rates)
 }
 
 /// A value and the way to it. The path is spelt out only for a fault.
@@ -194,6 +197,7 @@ impl Reader<'_> {
             "target",
             "other_targets",
             "rate",
+            "rates",
             "max_delay_ms",
             "availability",
             "paths",
@@ -208,6 +212,7 @@ impl Reader<'_> {
             target,
             other_targets,
             rate,
+            rates,
             max_delay_ms,
             availability,
             paths,
@@ -228,6 +233,7 @@ impl Reader<'_> {
             other_targets: self.list(&other_targets, Self::text),
             // Proto JSON leaves out a rate of 0.
             rate: self.number(&rate).unwrap_or(0.0),
+            rates: self.list(&rates, Self::rate_in_slot),
             max_delay_ms: self.number(&max_delay_ms),
             availability: self.number(&availability),
             paths: self.list(&paths, path),
@@ -235,6 +241,23 @@ impl Reader<'_> {
             priority: self.whole_number(&priority).map_or(0, |priority| priority as u32),
             max_loss: self.number(&max_loss).unwrap_or(0.0),
         }
+    }
+
+    fn rate_in_slot(&mut self, field: &Field<'_>) -> f64 {
+        if matches!(field.value, Json::Null) {
+            self.wrong_type(field, "a number");
+        }
+        self.number(field).unwrap_or(0.0)
+    }
+
+    fn timeline(&mut self, field: &Field<'_>) -> Option<Timeline> {
+        let [start_time, slot_seconds] = self.object(field, ["start_time", "slot_seconds"]);
+        if !matches!(field.value, Json::Object(_)) {
+            return None;
+        }
+        let start = Timeline::parse_start(&self.text(&start_time));
+        let start = start.map_err(|problem| self.faults.add(start_time.path(), problem)).ok()?;
+        Some(Timeline::new(start, self.whole_number(&slot_seconds).unwrap_or(0.0) as u32))
     }
 
     fn group(&mut self, field: &Field<'_>) -> NamedGroup {

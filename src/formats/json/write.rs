@@ -8,27 +8,30 @@ use crate::model::{
     NamedNetwork, NamedRouter, Rating, Recovery, RouterModel, SavedModel, Site, Stretch,
 };
 
-/// Holds the place of a geometry. No name has a control character, so none can be taken for it.
+/// Holds the place of a list that takes one line. No name has a control character, so none can be taken for it.
 const PLACEHOLDER: &str = "\0";
 const PLACEHOLDER_IN_JSON: &str = r#""\u0000""#;
 
-/// The text of the file. A fibre's geometry takes one line: as indented values, a million points would fill 130 MB.
+/// The text of the file. A fibre's geometry takes one line, and so do a demand's rates: as indented values, a million
+/// points would fill 130 MB.
 pub fn write(spec: &NamedNetwork) -> String {
     let mut root = to_value(spec);
-    let mut geometries = Vec::new();
-    for (at, fibre) in spec.fibres.iter().enumerate().filter(|(_, fibre)| !fibre.geometry.is_empty()) {
-        root["physical"]["links"][at]["geometry"] = PLACEHOLDER.into();
-        geometries.push(&fibre.geometry);
-    }
-
+    let mut lines = Vec::new();
     let point =
         |Position { longitude, latitude }: &_| format!(r#"{{"longitude":{longitude:?},"latitude":{latitude:?}}}"#);
+    for (at, fibre) in spec.fibres.iter().enumerate().filter(|(_, fibre)| !fibre.geometry.is_empty()) {
+        root["physical"]["links"][at]["geometry"] = PLACEHOLDER.into();
+        lines.push(format!("[{}]", fibre.geometry.iter().map(point).collect::<Vec<_>>().join(",")));
+    }
+    for (at, _) in spec.demands.iter().enumerate().filter(|(_, demand)| !demand.rates.is_empty()) {
+        lines.push(std::mem::replace(&mut root["demands"][at]["rates"], PLACEHOLDER.into()).to_string());
+    }
+
     let mut text = String::new();
-    for (at, part) in format!("{root:#}\n").split(PLACEHOLDER_IN_JSON).enumerate() {
+    let mut lines = lines.into_iter();
+    for part in format!("{root:#}\n").split(PLACEHOLDER_IN_JSON) {
         text += part;
-        if let Some(geometry) = geometries.get(at) {
-            text += &format!("[{}]", geometry.iter().map(point).collect::<Vec<_>>().join(","));
-        }
+        text.extend(lines.next());
     }
     text
 }
@@ -36,13 +39,14 @@ pub fn write(spec: &NamedNetwork) -> String {
 /// The document, but for the geometry of fibres. Each record is taken apart in full, so that a new field does not compile
 /// until it is written.
 pub fn to_value(spec: &NamedNetwork) -> Value {
-    let NamedNetwork { name, sites, fibres, risk_groups, logical, demands, failure_model } = spec;
+    let NamedNetwork { name, sites, fibres, risk_groups, logical, demands, timeline, failure_model } = spec;
     let mut root = json!({
         "name": name,
         "failure_model": saved_model(failure_model),
         "physical": {"nodes": list(sites, site), "links": list(fibres, fibre)},
         "risk_groups": list(risk_groups, group),
         "logical": logical.as_ref().map(layer),
+        "timeline": timeline.map(|times| json!({"start_time": times.start_time(), "slot_seconds": times.slot_seconds})),
         "demands": list(demands, demand),
     });
     prune(&mut root);
@@ -119,6 +123,7 @@ fn demand(demand: &DemandSpec) -> Value {
         target,
         other_targets,
         rate,
+        rates,
         max_delay_ms,
         availability,
         paths,
@@ -128,7 +133,8 @@ fn demand(demand: &DemandSpec) -> Value {
     } = demand;
     json!({
         "id": id, "source": source, "other_sources": other_sources, "target": target, "other_targets": other_targets,
-        "rate": rate, "priority": (*priority != 0).then_some(priority), "max_loss": (*max_loss != 0.0).then_some(max_loss),
+        "rate": rates.is_empty().then_some(rate), "rates": rates,
+        "priority": (*priority != 0).then_some(priority), "max_loss": (*max_loss != 0.0).then_some(max_loss),
         "max_delay_ms": max_delay_ms, "availability": availability,
         "paths": Value::from_iter(paths.iter().map(|links| json!({"links": links}))),
         "fallback": fallback.then_some(true),

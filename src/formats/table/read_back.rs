@@ -8,16 +8,17 @@ use super::records::{split, unguard};
 use super::rows::Contents;
 use crate::error::{Result, quoted};
 use crate::formats::grid::Row;
+use crate::formats::limits::RATE_BYTES;
 use crate::formats::log::{Log, Place};
 use crate::formats::values::{Amount, Figures, Meaning, Quantity, truth, whole_number};
 use crate::formats::{version, wkt};
 use crate::model::{
     BackupRoute, Bundle, DemandSpec, Equipment, FailureData, NamedFibre, NamedGroup, NamedLayer, NamedLink,
-    NamedNetwork, NamedRouter, Rating, Recovery, SavedModel, Site, Stretch,
+    NamedNetwork, NamedRouter, Rating, Recovery, SavedModel, Site, Stretch, Timeline,
 };
 
 const KINDS: &str = "version, network, failure_model, node, fibre, risk_group, router, logical_link, backup_route, bundle, \
-    demand or demand_path";
+    timeline, demand or demand_path";
 
 /// Where each field is, if the file has it.
 struct Columns {
@@ -36,6 +37,7 @@ struct Columns {
     capacity: Option<AmountColumn>,
     metric: Option<AmountColumn>,
     rate: Option<AmountColumn>,
+    rates: Option<usize>,
     delay: Option<AmountColumn>,
     promise: Option<usize>,
     stretch: Option<usize>,
@@ -67,6 +69,7 @@ struct Record<'r> {
     path: Vec<String>,
     rating: Rating,
     rate: Option<f64>,
+    rates: &'r str,
     max_delay_ms: Option<f64>,
     availability: Option<f64>,
     figures: Figures,
@@ -143,12 +146,14 @@ impl Columns {
         let path = claim(Meaning::Route, "path");
         let overload = claim(Meaning::Overload, "overload");
         let routers = claim(Meaning::Router, "routers");
+        let rates = table.headed(&["rates"]).map(|index| table.take(index, "rates"));
         table.claim_figures(&[Quantity::Length, Quantity::Longitude, Quantity::Latitude], log);
         if let Some(index) = table.headed(&["delayms"]) {
             table.columns[index].meaning = Some(Meaning::LinkDelay);
         }
         Self {
             overload,
+            rates,
             routers,
             kind,
             id,
@@ -204,6 +209,7 @@ impl Columns {
             path: list(self.path),
             rating,
             rate: table.amount(row, self.rate, log),
+            rates: row.text(self.rates),
             max_delay_ms: table.amount(row, self.delay, log),
             availability: number(row.text(self.promise), "availability such as 0.9999", place, log),
             figures: table.figures(row, log),
@@ -228,12 +234,13 @@ impl Record<'_> {
         let Figures { length_km, longitude, latitude, failure } = self.figures;
         let has_service = self.rate.or(self.max_delay_ms).or(self.availability).is_some();
         let has_class = [self.priority, self.max_loss, self.fallback].iter().any(|cell| !cell.is_empty());
-        let fields: [(&str, bool, &[&str]); 21] = [
+        let fields: [(&str, bool, &[&str]); 22] = [
             ("a priority, a limit on loss or a fallback", has_class, &["demand"]),
             ("other sources", !self.other_sources.is_empty(), &["demand"]),
             ("routers or logical links", !self.equipment.is_empty(), &["risk_group"]),
             ("an overload bit", !self.overload.is_empty(), &["node", "router"]),
-            ("a value", !self.value.is_empty(), &["failure_model"]),
+            ("a value", !self.value.is_empty(), &["failure_model", "timeline"]),
+            ("rates", !self.rates.is_empty(), &["demand"]),
             ("a stretch", !self.stretch.is_empty(), &["risk_group"]),
             ("a geometry", !self.geometry.is_empty(), &["fibre"]),
             ("ends", !self.a.is_empty() || !self.b.is_empty(), &["fibre", "logical_link", "demand"]),
@@ -271,6 +278,7 @@ impl Record<'_> {
         match self.kind.as_str() {
             version::KEY => version::check(&id).map_err(|problem| place.error(problem))?,
             "failure_model" => set_field(&mut spec.failure_model, &id, self.value, place, log),
+            "timeline" => set_timeline(spec, &id, self.value, place, log),
             "network" => spec.name = id,
             "node" => spec.sites.push(Site { id, longitude, latitude, failure, overload }),
             "fibre" => {
@@ -278,10 +286,11 @@ impl Record<'_> {
                 spec.fibres.push(NamedFibre { id, a, b, length_km, failure, rating, geometry });
             }
             "demand" => {
-                if self.rate.is_none() {
+                if self.rate.is_none() && self.rates.is_empty() {
                     log.fault(place, "the demand has no rate");
                 }
                 spec.demands.push(DemandSpec {
+                    rates: rates_in(self.rates, place, log)?,
                     other_sources: self.other_sources,
                     other_targets: self.nodes,
                     max_delay_ms,
@@ -371,6 +380,31 @@ fn set_field(model: &mut SavedModel, key: &str, cell: &str, place: &Place, log: 
         log.fault(place, format!("{key} needs one row, with a value"));
     }
     *field = number(cell, "number", place, log);
+}
+
+fn set_timeline(spec: &mut NamedNetwork, start: &str, seconds: &str, place: &Place, log: &mut Log) {
+    let seconds = number(seconds, "number of seconds", place, log).filter(|seconds| seconds.fract() == 0.0);
+    match (Timeline::parse_start(start), seconds, spec.timeline) {
+        (Ok(start), Some(seconds), None) => spec.timeline = Some(Timeline::new(start, seconds as u32)),
+        (Err(problem), ..) => log.fault(place, problem),
+        _ => log.fault(place, "a timeline needs one row, with the whole seconds of a slot as its value"),
+    }
+}
+
+/// Numbers between bars.
+fn rates_in(cell: &str, place: &Place, log: &mut Log) -> Result<Vec<f64>> {
+    if cell.is_empty() {
+        return Ok(Vec::new());
+    }
+    log.meter.hold(RATE_BYTES * cell.split('|').count())?;
+    let mut rates = Vec::new();
+    for text in cell.split('|').map(str::trim) {
+        if text.is_empty() {
+            log.fault(place, format!("rates[{}] is missing", rates.len()));
+        }
+        rates.push(number(text, "rate", place, log).unwrap_or(0.0));
+    }
+    Ok(rates)
 }
 
 fn stretch_in(cell: &str, place: &Place, log: &mut Log) -> Option<Stretch> {

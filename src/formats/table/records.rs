@@ -13,10 +13,10 @@ use crate::formats::{Written, version, wkt};
 use crate::geometry::Position;
 use crate::model::{
     BackupRoute, Bundle, DemandSpec, Equipment, FailureData, NamedFibre, NamedGroup, NamedLayer, NamedLink,
-    NamedNetwork, NamedRouter, Rating, Recovery, Site, Stretch,
+    NamedNetwork, NamedRouter, Rating, Recovery, Site, Stretch, Timeline,
 };
 
-const HEADER: [&str; 36] = [
+const HEADER: [&str; 37] = [
     "crosscut_record",
     "id",
     "a",
@@ -53,6 +53,7 @@ const HEADER: [&str; 36] = [
     "value",
     "stretch_km",
     "geometry",
+    "rates",
 ];
 
 /// The first columns, up to both ends, are written even if they are empty.
@@ -77,6 +78,7 @@ struct Record<'a> {
     min_links: Option<usize>,
     rating: Rating,
     rate: Option<f64>,
+    rates: &'a [f64],
     max_delay_ms: Option<f64>,
     promised_availability: Option<f64>,
     path: &'a [String],
@@ -87,7 +89,7 @@ struct Record<'a> {
     priority: u32,
     max_loss: f64,
     fallback: bool,
-    /// That of a field of the failure model.
+    /// That of a field of the failure model, or the seconds of a slot.
     value: Option<f64>,
     stretch: Option<Stretch>,
     geometry: &'a [Position],
@@ -95,7 +97,8 @@ struct Record<'a> {
 
 /// Writes the file. Columns that would be empty are left out.
 pub fn write(spec: &NamedNetwork) -> Result<Written> {
-    let rows: Vec<_> = records(spec).iter().map(Record::cells).collect();
+    let start_time = spec.timeline.map(Timeline::start_time).unwrap_or_default();
+    let rows: Vec<_> = records(spec, &start_time).iter().map(Record::cells).collect();
     let filled: Vec<_> = (0..HEADER.len())
         .filter(|&at| at < COLUMNS_ALWAYS_WRITTEN || rows.iter().any(|row| !row[at].is_empty()))
         .collect();
@@ -110,8 +113,8 @@ pub fn write(spec: &NamedNetwork) -> Result<Written> {
 }
 
 /// Each record is taken apart in full, so that a new field does not compile until it is written.
-fn records(spec: &NamedNetwork) -> Vec<Record<'_>> {
-    let NamedNetwork { failure_model, name, sites, fibres, risk_groups, logical, demands } = spec;
+fn records<'a>(spec: &'a NamedNetwork, start_time: &'a str) -> Vec<Record<'a>> {
+    let NamedNetwork { failure_model, name, sites, fibres, risk_groups, logical, demands, timeline } = spec;
     let new = |kind, id, failure| Record {
         kind,
         id,
@@ -150,12 +153,17 @@ fn records(spec: &NamedNetwork) -> Vec<Record<'_>> {
         }
         add_links(links, bundles, &mut records);
     }
+    if let Some(timeline) = timeline {
+        let value = Some(timeline.slot_seconds.into());
+        records.push(Record { kind: "timeline", id: start_time, value, ..Record::default() });
+    }
     for DemandSpec {
         id,
         source,
         target,
         other_targets,
         rate,
+        rates,
         max_delay_ms,
         availability,
         paths,
@@ -171,7 +179,8 @@ fn records(spec: &NamedNetwork) -> Vec<Record<'_>> {
             a: source,
             b: target,
             nodes: other_targets,
-            rate: Some(*rate),
+            rate: rates.is_empty().then_some(*rate),
+            rates,
             max_delay_ms: *max_delay_ms,
             promised_availability: *availability,
             other_sources,
@@ -214,7 +223,7 @@ fn add_links<'a>(links: &'a [NamedLink], bundles: &'a [Bundle<String>], records:
 }
 
 impl Record<'_> {
-    fn cells(&self) -> [String; 36] {
+    fn cells(&self) -> [String; 37] {
         let Figures { length_km, longitude, latitude, failure } = self.figures;
         let Rating { capacity, metric, return_capacity, return_metric, delay_ms } = self.rating;
         let yes = |is_so: bool| if is_so { "yes".to_string() } else { String::new() };
@@ -257,6 +266,7 @@ impl Record<'_> {
             number(self.value),
             self.stretch.map(|Stretch { from_km, to_km }| format!("{from_km:?} to {to_km:?}")).unwrap_or_default(),
             wkt::write(self.geometry),
+            self.rates.iter().map(|rate| format!("{rate:?}")).collect::<Vec<_>>().join("|"),
         ]
     }
 }

@@ -13,12 +13,12 @@ use crate::api as pb;
 use crate::api::network_ref::{Source, Traffic};
 use crate::engine::Control;
 use crate::error::{Error, Result};
-use crate::model::{DemandSpec, Network, RouterModel};
+use crate::model::{Network, RouterModel};
 use crate::reliability::{Polynomial, Structure};
-use crate::service::networks::catalogue::{Loaded, Prepared, demands_of_matrix};
-use crate::service::networks::codec::decode_demands;
+use crate::service::networks::catalogue::{Loaded, Matrix, Prepared, demands_of_matrix};
+use crate::service::networks::codec::{decode_demands, decode_timeline, encode_matrix};
 use crate::service::reliability::cut_vectors::Known;
-use crate::service::{Access, CallError, Service, codec, decode_network, encode_network};
+use crate::service::{Access, CallError, Service, codec, decode_network};
 use crate::store::Layer;
 
 const DRAWN_APART: &str = "fibres that run side by side on the map still fail apart: `corridors` finds shared trenches";
@@ -59,7 +59,7 @@ struct FetchedMatrix {
 struct Replacement {
     /// The field of the reference that gave them.
     part: &'static str,
-    demands: Vec<DemandSpec>,
+    matrix: Matrix,
 }
 
 /// Cancels a control when the task that holds it ends, however it ends.
@@ -163,8 +163,8 @@ impl Context {
         if of_routers != RouterModel::default() {
             network = network.asking_of_routers(of_routers);
         }
-        if let Some(Replacement { part, demands }) = self.find_demands(reference)? {
-            network = network.with_demands(&demands).map_err(|error| error.under(&format!("{field}.{part}")))?;
+        if let Some(Replacement { part, matrix }) = self.find_demands(reference)? {
+            network = network.with_demands(&matrix).map_err(|error| error.under(&format!("{field}.{part}")))?;
         }
         self.assume_for(&network);
         Ok(network)
@@ -211,12 +211,16 @@ impl Context {
         Ok(match traffic(reference) {
             None => None,
             Some(Traffic::InlineTraffic(matrix)) => {
-                Some(Replacement { part: "inline_traffic", demands: decode_demands(&matrix.demands) })
+                let timeline = matrix.timeline.map(decode_timeline);
+                Some(Replacement {
+                    part: "inline_traffic",
+                    matrix: Matrix { demands: decode_demands(&matrix.demands), timeline },
+                })
             }
             Some(Traffic::TrafficId(id)) => {
                 let fetched = self.matrices.iter().find(|fetched| fetched.id == *id);
                 let fetched = fetched.ok_or_else(|| CallError::Internal("a traffic matrix was not fetched".into()))?;
-                Some(Replacement { part: "traffic_id", demands: demands_of_matrix(id, &fetched.body)? })
+                Some(Replacement { part: "traffic_id", matrix: demands_of_matrix(id, &fetched.body)? })
             }
         })
     }
@@ -254,7 +258,7 @@ impl Context {
             ids.routing_id = self.put(&Prepared::routing(&ids.topology_id, network, network))?;
         }
         if !network.demands().is_empty() {
-            ids.traffic_id = self.put(&Prepared::traffic(network.name(), encode_network(network).demands))?;
+            ids.traffic_id = self.put(&Prepared::traffic(network.name(), encode_matrix(network)))?;
         }
         Ok(Some(ids))
     }

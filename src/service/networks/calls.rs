@@ -1,10 +1,10 @@
 //! Creating, reading, listing and deleting networks.
 
 use super::catalogue::{Prepared, is_id, not_found, with_id};
-use super::codec::{decode_demands, decode_routing, decode_topology};
+use super::codec::{decode_demands, decode_routing, decode_timeline, decode_topology};
 use crate::api as pb;
 use crate::error::{Error, Faults, quoted};
-use crate::model::{check_demands, check_name};
+use crate::model::{check_demands, check_name, check_timeline};
 use crate::service::calls::caller::Caller;
 use crate::service::calls::context::CancelOnDrop;
 use crate::service::calls::encoded::{Charge, Encoded};
@@ -18,10 +18,12 @@ const NETWORK_FIELD: u32 = 1;
 
 fn check_matrix(matrix: &pb::TrafficMatrix) -> Result<(), Error> {
     let presence = if matrix.demands.is_empty() { Err(Error::invalid("demands", "give at least one")) } else { Ok(()) };
+    let has_series = matrix.demands.iter().any(|demand| !demand.rates.is_empty());
     decode_fields! {
         let _name = check_name(&matrix.name);
         let _presence = presence;
         let _demands = check_demands(&decode_demands(&matrix.demands));
+        let _timeline = check_timeline(matrix.timeline.map(decode_timeline), has_series);
     }
     Ok(())
 }
@@ -84,7 +86,7 @@ impl Service {
         let prepared = self.prepare(caller, &charge, move || {
             let matrix = message.traffic_matrix.unwrap_or_default();
             check_matrix(&matrix).map_err(|error| error.under("traffic_matrix"))?;
-            Ok(Prepared::traffic(&matrix.name, matrix.demands))
+            Ok(Prepared::traffic(&matrix.name.clone(), matrix))
         });
         let prepared = prepared.await?;
         self.0.catalogue.put(&prepared).await?;

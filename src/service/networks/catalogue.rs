@@ -8,13 +8,13 @@ use moka::sync::Cache;
 use prost::Message;
 use tokio::sync::{Semaphore, SemaphorePermit};
 
-use super::codec::{decode_demand, decode_routing, decode_topology};
+use super::codec::{decode_demand, decode_routing, decode_timeline, decode_topology};
 use crate::api as pb;
 use crate::budget::{checkpoint, usual_cache_bytes};
 use crate::cost::sizes;
 use crate::engine::MemoryBudget;
 use crate::error::Result;
-use crate::model::{DemandSpec, Network, RouterId, RouterModel};
+use crate::model::{DemandSpec, Network, RouterId, RouterModel, Timeline, peak_of};
 use crate::reliability::{Structure, Variables};
 use crate::service::calls::encoded::{Charge, Encoded, by_size};
 use crate::service::content_hash::{content_hash, has_hash};
@@ -43,6 +43,13 @@ pub(crate) struct Catalogue {
     loads: Semaphore,
 }
 
+/// The demands of a traffic matrix, not yet checked.
+#[derive(Default)]
+pub(crate) struct Matrix {
+    pub demands: Vec<DemandSpec>,
+    pub timeline: Option<Timeline>,
+}
+
 /// One layer of a network, encoded for the database. Its id is the hash of that.
 pub(crate) struct Prepared {
     layer: Layer,
@@ -60,8 +67,8 @@ impl Loaded {
     }
 
     /// The same network with these demands.
-    pub fn with_demands(&self, demands: &[DemandSpec]) -> Result<Arc<Self>> {
-        let network = self.network.with_demands(demands)?;
+    pub fn with_demands(&self, matrix: &Matrix) -> Result<Arc<Self>> {
+        let network = self.network.with_demands(&matrix.demands)?.with_timeline(matrix.timeline)?;
         Ok(Arc::new(Self { network, topology_id: self.topology_id.clone(), structure: self.structure.clone() }))
     }
 
@@ -133,20 +140,21 @@ fn decode<M: Message + Default>(layer: Layer, id: &str, body: &[u8]) -> Result<M
 }
 
 /// Those of a stored traffic matrix. They are decoded one by one, so that the work can be stopped.
-pub(crate) fn demands_of_matrix(id: &str, body: &[u8]) -> Result<Vec<DemandSpec>, CallError> {
-    let mut demands = Vec::new();
+pub(crate) fn demands_of_matrix(id: &str, body: &[u8]) -> Result<Matrix, CallError> {
+    let mut matrix = Matrix::default();
     for field in wire::fields(body) {
         checkpoint();
         let part: pb::TrafficMatrix = decode(Layer::Traffic, id, field.whole)?;
-        demands.extend(part.demands.into_iter().map(decode_demand));
+        matrix.demands.extend(part.demands.into_iter().map(decode_demand));
+        matrix.timeline = part.timeline.map(decode_timeline).or(matrix.timeline);
     }
-    Ok(demands)
+    Ok(matrix)
 }
 
 impl Prepared {
     pub fn topology(network: &Network) -> Self {
         let network = network.physical_layer();
-        let pb::Network { name, physical, risk_groups, failure_model, logical: _, demands: _ } =
+        let pb::Network { name, physical, risk_groups, failure_model, logical: _, demands: _, timeline: _ } =
             encode_network(&network);
         let body = pb::Topology { id: String::new(), name, physical, risk_groups, failure_model }.encode_to_vec();
         Self::new(Layer::Topology, "", &network, body)
@@ -154,7 +162,7 @@ impl Prepared {
 
     /// It keeps the risk groups that hold its routers or links, and any that `topology` has otherwise or lacks.
     pub fn routing(topology_id: &str, network: &Network, topology: &Network) -> Self {
-        let pb::Network { name, logical, risk_groups, physical: _, demands: _, failure_model: _ } =
+        let pb::Network { name, logical, risk_groups, physical: _, demands: _, timeline: _, failure_model: _ } =
             encode_network(&network.with_trusted_demands([]));
         let is_own = |(at, group): &(usize, pb::RiskGroup)| {
             !group.routers.is_empty()
@@ -168,9 +176,13 @@ impl Prepared {
     }
 
     /// The demands must have been checked.
-    pub fn traffic(name: &str, demands: Vec<pb::Demand>) -> Self {
-        let count = demands.len() as i64;
-        let body = pb::TrafficMatrix { id: String::new(), name: name.into(), demands }.encode_to_vec();
+    pub fn traffic(name: &str, mut matrix: pb::TrafficMatrix) -> Self {
+        // Spelling out the peak of a series changes no id.
+        for demand in &mut matrix.demands {
+            demand.rate = peak_of(&demand.rates).unwrap_or(demand.rate);
+        }
+        let count = matrix.demands.len() as i64;
+        let body = pb::TrafficMatrix { id: String::new(), name: name.into(), ..matrix }.encode_to_vec();
         let entry = Entry { id: id_of(Layer::Traffic, &body), name: name.into(), demands: count, ..Entry::default() };
         Self { layer: Layer::Traffic, entry, body }
     }

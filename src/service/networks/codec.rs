@@ -11,11 +11,11 @@ use crate::error::Result;
 use crate::geometry::Position;
 use crate::model::{
     BackupRoute, Bundle, Demand, DemandSpec, Equipment, FailureData, Geometry, NamedFibre, NamedGroup, NamedLayer,
-    NamedLink, NamedNetwork, NamedRouter, Network, Rating, Recovery, RouterModel, SavedModel, Site, Stretch,
+    NamedLink, NamedNetwork, NamedRouter, Network, Rating, Recovery, RouterModel, SavedModel, Site, Stretch, Timeline,
 };
 
 pub(crate) fn decode_network(network: &pb::Network) -> Result<Network> {
-    let pb::Network { name, physical, risk_groups, logical, demands, failure_model } = network;
+    let pb::Network { name, physical, risk_groups, logical, demands, timeline, failure_model } = network;
     let nothing = pb::PhysicalLayer::default();
     let pb::PhysicalLayer { nodes, links } = physical.as_ref().unwrap_or(&nothing);
     Network::checked(NamedNetwork {
@@ -25,6 +25,7 @@ pub(crate) fn decode_network(network: &pb::Network) -> Result<Network> {
         risk_groups: risk_groups.iter().cloned().map(decode_group).collect(),
         logical: logical.as_ref().map(decode_logical),
         demands: decode_demands(demands),
+        timeline: timeline.map(decode_timeline),
         failure_model: decode_saved_model(failure_model.unwrap_or_default()),
     })
 }
@@ -60,7 +61,33 @@ pub(crate) fn put_groups(of_topology: &mut Vec<pb::RiskGroup>, of_routing: Vec<p
 /// The physical layer that a topology stands for.
 pub(crate) fn decode_topology(topology: pb::Topology) -> Result<Network> {
     let pb::Topology { name, physical, risk_groups, failure_model, id: _ } = topology;
-    decode_network(&pb::Network { name, physical, risk_groups, failure_model, logical: None, demands: Vec::new() })
+    decode_network(&pb::Network {
+        name,
+        physical,
+        risk_groups,
+        failure_model,
+        logical: None,
+        demands: Vec::new(),
+        timeline: None,
+    })
+}
+
+/// A missing start becomes one that validation refuses.
+pub(crate) fn decode_timeline(pb::Timeline { start_time, slot_seconds }: pb::Timeline) -> Timeline {
+    Timeline { start_seconds: start_time.map_or(i64::MIN, |time| time.seconds), slot_seconds }
+}
+
+fn encode_timeline(Timeline { start_seconds, slot_seconds }: Timeline) -> pb::Timeline {
+    pb::Timeline { start_time: Some(prost_types::Timestamp { seconds: start_seconds, nanos: 0 }), slot_seconds }
+}
+
+/// A network's demands, with no name.
+pub(crate) fn encode_matrix(network: &Network) -> pb::TrafficMatrix {
+    pb::TrafficMatrix {
+        demands: network.demands().iter().map(|demand| encode_demand(network.demand_by_name(demand))).collect(),
+        timeline: network.stated_timeline().map(encode_timeline),
+        ..Default::default()
+    }
 }
 
 fn decode_site(site: pb::Site) -> Site {
@@ -81,6 +108,7 @@ pub(super) fn decode_demand(demand: pb::Demand) -> DemandSpec {
         target,
         other_targets,
         rate,
+        rates,
         max_delay_ms,
         availability,
         paths,
@@ -96,6 +124,7 @@ pub(super) fn decode_demand(demand: pb::Demand) -> DemandSpec {
         target,
         other_targets,
         rate,
+        rates,
         max_delay_ms,
         availability,
         paths,
@@ -224,7 +253,8 @@ fn decode_link(link: pb::LogicalLink) -> NamedLink {
 }
 
 pub(crate) fn encode_network(network: &Network) -> pb::Network {
-    let NamedNetwork { name, sites, fibres, risk_groups, logical, demands, failure_model } = network.by_name();
+    let NamedNetwork { name, sites, fibres, risk_groups, logical, demands, timeline, failure_model } =
+        network.by_name();
     pb::Network {
         name,
         physical: Some(pb::PhysicalLayer {
@@ -234,6 +264,7 @@ pub(crate) fn encode_network(network: &Network) -> pb::Network {
         risk_groups: risk_groups.into_iter().map(encode_group).collect(),
         logical: logical.map(encode_logical),
         demands: demands.into_iter().map(encode_demand).collect(),
+        timeline: timeline.map(encode_timeline),
         failure_model: (failure_model != SavedModel::default()).then(|| encode_saved_model(failure_model)),
     }
 }
@@ -273,6 +304,7 @@ pub(crate) fn encode_demand(demand: DemandSpec) -> pb::Demand {
         target,
         other_targets,
         rate,
+        rates,
         max_delay_ms,
         availability,
         paths,
@@ -288,6 +320,7 @@ pub(crate) fn encode_demand(demand: DemandSpec) -> pb::Demand {
         target,
         other_targets,
         rate,
+        rates,
         max_delay_ms,
         availability,
         paths,

@@ -86,6 +86,7 @@ fn full() -> NamedNetwork {
             target: "n1".into(),
             other_targets: names(&["n2"]),
             rate: 35.0,
+            rates: vec![12.5, 35.0, 0.0],
             max_delay_ms: Some(4.0),
             availability: Some(0.999),
             paths: vec![names(&["one"])],
@@ -94,6 +95,7 @@ fn full() -> NamedNetwork {
             priority: 5,
             max_loss: 0.001,
         }],
+        timeline: Some(crate::model::Timeline::new(1_780_000_200, 300)),
         failure_model: SavedModel {
             fibre_unavailability: Some(0.01),
             node_unavailability: Some(0.002),

@@ -58,7 +58,7 @@ impl SharedFields<'_> {
 impl Draft {
     /// The question about whichever demands the options choose. Their faults are placed under `field`.
     pub fn about_chosen_demands(self, field: &str) -> Result<Question> {
-        let _lease = self.control.memory().lease(sizes::messages::CHANGED_DEMAND * self.demands_to_charge())?;
+        let _lease = self.control.memory().lease(self.bytes_to_change(self.demands_to_charge()))?;
         let mut warnings = Vec::new();
         let changed = with_chosen_demands(&self.network, &self.given, &mut warnings);
         let question = self.into_question(changed).map_err(|error| error.under(field))?;
@@ -70,11 +70,15 @@ impl Draft {
         if self.given.all_pairs || !self.given.gateways.is_empty() || !self.given.customers.is_empty() {
             return Err(Error::invalid("options", "this call takes no all_pairs, gateways or customers"));
         }
-        let _lease = self.control.memory().lease(sizes::messages::CHANGED_DEMAND * self.network.demands().len())?;
+        let _lease = self.control.memory().lease(self.bytes_to_change(self.network.demands().len()))?;
         let changed = decode_changes(&self.given).and_then(|changes| changes.apply(&self.network));
         let mut question = self.into_question(changed).map_err(|error| error.under("options"))?;
         question.warnings.extend(warning_of_idle(&question.network));
         Ok(question)
+    }
+
+    fn bytes_to_change(&self, demands: usize) -> usize {
+        sizes::messages::CHANGED_DEMAND * demands + size_of::<f64>() * self.network.rate_count()
     }
 
     fn demands_to_charge(&self) -> usize {
@@ -112,8 +116,8 @@ fn decode_changes(given: &pb::TrafficOptions) -> Result<Changes> {
         pb::Metrics::Km => Metrics::Kilometres,
         pb::Metrics::InverseCapacity => Metrics::InverseCapacity,
     };
-    let pb::TrafficOptions { scale, default_capacity, default_availability, .. } = *given;
-    Ok(Changes { scale, default_capacity, metrics, default_availability })
+    let pb::TrafficOptions { scale, default_capacity, default_availability, peak, percentile, .. } = *given;
+    Ok(Changes { scale, default_capacity, metrics, default_availability, peak, percentile })
 }
 
 /// The network with its own demands, or with one for each pair of routers, or for each customer of the gateways.

@@ -237,6 +237,7 @@ impl Admitter {
                 format!("connection {} may have only one target", quoted(&demand.id)),
             );
         }
+        self.network.check_further_slots("connections", connections, &mut faults)?;
         let checked = self.network.checked_demands("connections", connections, &mut faults);
         faults.gather(require_lengths(&self.network, &checked));
         faults.finish().map(|()| checked)

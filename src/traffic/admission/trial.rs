@@ -243,7 +243,7 @@ impl<'a> Trial<'a> {
 
     /// What gives way among some demands with limits on loss, if the slice's rates are multiplied by a factor.
     fn loss_beyond_limit(&self, demands: &[usize], factor: f64, control: &Control) -> Result<Option<Binding>> {
-        let scaled = self.connections().iter().map(|asked| Demand { rate: factor * asked.rate, ..asked.clone() });
+        let scaled = self.connections().iter().map(|asked| asked.clone().scaled(factor));
         let addition = Addition::new(&self.base.occupancy, scaled.collect(), control)?;
         let is_broken = |&&demand: &&usize| {
             let harm = addition.harm_to(demand);

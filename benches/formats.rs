@@ -12,6 +12,9 @@ use std::time::Instant;
 use crosscut::Control;
 use crosscut::engine::MemoryBudget;
 use crosscut::formats::{self, Files, Format, ReadOptions};
+use jiff::Timestamp;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::json;
 
 const SIZES: [usize; 2] = [1_000, 10_000];
@@ -194,6 +197,51 @@ fn refusals() {
     }
 }
 
+/// A log of five years on a mesh's fibres, in which one row in twenty is planned work.
+fn outage_log(rows: usize, fibres: usize) -> Result<String, Box<dyn Error>> {
+    const SINCE: i64 = 1_609_459_200;
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    let mut log = String::from("ticket,fibre,start,end,type\n");
+    for row in 0..rows {
+        let start = SINCE + random.random_range(0..5 * 365 * 86_400);
+        let end = start + random.random_range(3600..86_400);
+        let start = Timestamp::from_second(start)?.strftime("%F %R");
+        let end = Timestamp::from_second(end)?.strftime("%F %R");
+        let kind = if row % 20 == 0 { "Planned work" } else { "Fibre cut" };
+        log += &format!("T{row},L{},{start},{end},{kind}\n", random.random_range(0..fibres));
+    }
+    Ok(log)
+}
+
+/// The time and memory that it takes to read a log of outages in local time, and to fit a network to it.
+fn outage_logs() -> Result<(), Box<dyn Error>> {
+    let fibres = SIZES[1];
+    let network = formats::read(&Mesh { links: fibres }.file(Format::Csv)?, &ReadOptions::default())?.network;
+    let mut choices = formats::LogChoices::default();
+    choices.times.time_zone = Some("Europe/Oslo".into());
+    println!(
+        "\n| Rows of outages, on {fibres} fibres | MiB | ms to read | ms to fit | Peak MiB |\n|---|---|---|---|---|"
+    );
+    for rows in [100_000, 1_000_000] {
+        let file = outage_log(rows, fibres)?;
+        let before = HELD.load(Relaxed);
+        PEAK.store(before, Relaxed);
+        let mut to_read = u128::MAX;
+        let mut to_fit = u128::MAX;
+        for _ in 0..3 {
+            let start = Instant::now();
+            let log = formats::read_outages(file.as_bytes(), &network, &choices, &Control::default())?.log;
+            to_read = to_read.min(start.elapsed().as_millis());
+            let start = Instant::now();
+            let fit = crosscut::outages::fit(&network, &log, &Default::default(), &Control::default())?;
+            to_fit = to_fit.min(start.elapsed().as_millis());
+            assert_eq!(fit.counts.rows, rows);
+        }
+        println!("| {rows} | {} | {to_read} | {to_fit} | {} |", file.len() >> 20, (PEAK.load(Relaxed) - before) >> 20);
+    }
+    Ok(())
+}
+
 /// The milliseconds that NetworkX takes to read the same GraphML from memory.
 fn networkx(links: usize) -> Result<f64, Box<dyn Error>> {
     let file = tempfile::NamedTempFile::new()?;
@@ -225,6 +273,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         );
     }
     refusals();
+    outage_logs()?;
     println!("\n| GraphML links | crosscut ms | NetworkX ms | Times faster |\n|---|---|---|---|");
     for links in SIZES {
         let (ours, theirs) = (measure(GraphMl, links)?.0, networkx(links)?);

@@ -46,6 +46,7 @@ COMMANDS = {
     "FindCorridors": "corridors",
     "FindDisasters": "disasters",
     "FindHeadroom": "headroom",
+    "FitOutages": "fit",
     "GenerateTopology": "generate",
     "ImportNetwork": "convert",
     "InspectTopology": "inspect",
@@ -85,6 +86,7 @@ RENAMED = {
     "mapping_content": "mapping",
     "candidate_content": "candidate_file",
     "event_content": "event_file",
+    "outage_content": "outages",
 }
 # Strings that hold whole numbers, which outgrow 64 bits.
 COUNTS = {

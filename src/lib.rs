@@ -18,6 +18,7 @@ pub mod geometry;
 pub mod maps;
 mod model;
 pub mod network;
+pub mod outages;
 pub mod planning;
 pub mod reliability;
 pub mod report;

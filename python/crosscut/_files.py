@@ -1,5 +1,6 @@
 """Whatever stands for a file, as the bytes that the server reads."""
 
+import gzip
 import json
 import os
 from collections.abc import Mapping
@@ -24,6 +25,8 @@ File: TypeAlias = PathLike | bytes | Mapping[str, Any] | Graph | Result
 
 # The most that the readers take. One byte more is sent, so that they refuse an endless file.
 _MAX_FILE_BYTES = 64 << 20
+# A larger log of outages is packed, since a server's requests have at most 32 MiB unless it was told otherwise.
+_PACKED_FROM_BYTES = 8 << 20
 
 
 def is_mapping_text(file: object, field: str) -> bool:
@@ -51,6 +54,8 @@ def content(file: object, field: str, notices: list[Notice]) -> bytes:
     # The server cannot tell an empty second file from none.
     if not data:
         raise invalid(field, "the file is empty")
+    if field == "outage_content" and _PACKED_FROM_BYTES <= len(data) <= _MAX_FILE_BYTES and data[:2] != b"\x1f\x8b":
+        return gzip.compress(data, compresslevel=1, mtime=0)
     return data
 
 

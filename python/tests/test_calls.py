@@ -29,6 +29,7 @@ QUESTIONS = [
     ("new_fibres", {"max_listed": 1, "within_km": 200}, "new-fibres --top 1 --within-km 200"),
     ("corridors", {"omit_network": True}, "corridors"),
     ("disasters", {"radius_km": 20, "omit_network": True}, "disasters --radius-km 20"),
+    ("fit", {"outages": b"Fibre,Start,Hours\nAB,2024-01-31,10\nCD,2024-09-02,14\n"}, None),
     ("traffic", {"scale": 1.5}, "traffic --scale 1.5"),
     (
         "traffic",
@@ -161,3 +162,11 @@ def test_further_files_of_a_request_are_read_from_their_paths():
     expected = command_line("disasters", NSFNET, "--events", events)
     assert answer.unreliability.to_dict() == expected["unreliability"]
     assert [vars(notice) for notice in answer.notices] == expected.get("notices", [])
+
+
+def test_a_log_is_fitted_as_on_the_command_line():
+    log = EXAMPLES / "outages.csv"
+    answer = crosscut.fit(NSFNET, outages=log, since="2024-01-01", until="2026-01-01", omit_network=True)
+    expected = command_line("fit", NSFNET, "--outages", log, "--since", "2024-01-01", "--until", "2026-01-01")
+    assert without_notices(answer.to_dict()) == without_notices(expected)
+    assert len(answer.to_pandas()) == answer.element_count

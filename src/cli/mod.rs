@@ -9,6 +9,7 @@ mod input;
 mod maps;
 mod networks;
 mod operate;
+mod outages;
 mod output;
 mod planning;
 mod reliability;
@@ -59,6 +60,8 @@ enum Command {
     Corridors(corridors::Command),
     /// What one disaster can take down, and the availability under disasters with known rates
     Disasters(disasters::Command),
+    /// Failure rates, repair times and suspected shared risks, from a log of outages
+    Fit(outages::Command),
     /// Each service's availability under real capacities, and each link's load
     Traffic(traffic::Command),
     #[command(flatten)]
@@ -125,6 +128,7 @@ async fn run(cli: Cli) -> Result {
         Command::Protect(command) => command.run(&session).await,
         Command::Corridors(command) => command.run(&session).await,
         Command::Disasters(command) => command.run(&session).await,
+        Command::Fit(command) => command.run(&session).await,
         Command::Traffic(command) => command.run(&session).await,
         Command::Sizing(command) => command.run(&session).await,
         Command::Admit(command) => command.run(&session).await,

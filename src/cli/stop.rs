@@ -25,9 +25,10 @@ const FLAGS: [(&str, &str); 12] = [
     ("idempotency_key", "--job"),
 ];
 /// The request fields that hold a flag's file or value, so that a path may lead into them.
-const FILES: [(&str, &str); 5] = [
+const FILES: [(&str, &str); 6] = [
     ("candidate_content", "--candidates"),
     ("event_content", "--events"),
+    ("outage_content", "--outages"),
     ("ietf.content", "--slice"),
     ("ietf.endpoint_table", "--endpoints"),
     ("ietf.network_unit", "--network-unit"),

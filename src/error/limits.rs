@@ -31,6 +31,10 @@ pub(crate) enum FileLimit {
     NearPoints,
     #[error("the KMZ file unpacks to more than {most_mib} MiB, which is the limit")]
     KmzBytes { most_mib: usize },
+    #[error("the file unpacks to more than {most_mib} MiB, which is the limit")]
+    GzipBytes { most_mib: usize },
+    #[error("the log has more than {most} tickets, which is the limit")]
+    Tickets { most: usize },
     #[error("at most {most} files are read as one network")]
     Maps { most: usize },
     #[error("the slices have more than {most} connections in all")]

@@ -161,6 +161,8 @@ struct Entry {
     can_change_answer: bool,
     count: usize,
     examples: Vec<String>,
+    /// Those that are noticed only once.
+    names: HashSet<String>,
 }
 
 impl Log {
@@ -238,6 +240,20 @@ impl Log {
         self.notice_at(can_change_answer, kind, fmt::from_fn(|f| f.write_str(&quoted(name))));
     }
 
+    /// A warning or a remark about the file as a whole.
+    pub fn notice(&mut self, can_change_answer: bool, kind: NoticeKind) {
+        self.entry(kind, can_change_answer);
+    }
+
+    /// As [`Self::notice_of`], but a name that comes again is not counted again.
+    pub fn notice_once(&mut self, can_change_answer: bool, kind: NoticeKind, name: &str) {
+        let names = &mut self.entry(kind, can_change_answer).names;
+        if !names.contains(name) {
+            names.insert(name.into());
+            self.notice_of(can_change_answer, kind, name);
+        }
+    }
+
     /// Says that a link is not in service. That is a remark if the user said which statuses are.
     pub fn leave_out_link(&mut self, name: String, is_warning: bool) {
         self.notice_of(is_warning, notices::INACTIVE_LINKS_LEFT_OUT, &name);
@@ -310,7 +326,14 @@ impl Log {
             entry.kind == kind && entry.can_change_answer == can_change_answer && entry.source == source
         };
         let at = self.entries.iter().position(is_it).unwrap_or_else(|| {
-            self.entries.push(Entry { source, kind, can_change_answer, count: 0, examples: Vec::new() });
+            self.entries.push(Entry {
+                source,
+                kind,
+                can_change_answer,
+                count: 0,
+                examples: Vec::new(),
+                names: HashSet::new(),
+            });
             self.entries.len() - 1
         });
         &mut self.entries[at]
@@ -329,7 +352,7 @@ impl Account {
 
 impl Entry {
     fn spell(self) -> Notice {
-        let Self { source, kind, can_change_answer, count, examples } = self;
+        let Self { source, kind, can_change_answer, count, examples, names: _ } = self;
         let NoticeKind { code, text } = kind;
         let mut message = text.to_string();
         if count > 0 {

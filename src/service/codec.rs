@@ -144,13 +144,16 @@ pub(super) fn router_down(network: &Network, model: &FailureModel) -> Result<Opt
 }
 
 pub(super) fn risk_kind(network: &Network, risk: Risk) -> pb::RiskKind {
-    match risk.record(network).map(|record| record.kind) {
-        Some(RiskKind::Fibre) => pb::RiskKind::Fibre,
-        Some(RiskKind::Site) => pb::RiskKind::Node,
-        Some(RiskKind::Group) => pb::RiskKind::Group,
-        Some(RiskKind::Router) => pb::RiskKind::Router,
-        Some(RiskKind::Link) => pb::RiskKind::Link,
-        None => pb::RiskKind::Unspecified,
+    risk.record(network).map_or(pb::RiskKind::Unspecified, |record| encode_kind(record.kind))
+}
+
+pub(super) fn encode_kind(kind: RiskKind) -> pb::RiskKind {
+    match kind {
+        RiskKind::Fibre => pb::RiskKind::Fibre,
+        RiskKind::Site => pb::RiskKind::Node,
+        RiskKind::Group => pb::RiskKind::Group,
+        RiskKind::Router => pb::RiskKind::Router,
+        RiskKind::Link => pb::RiskKind::Link,
     }
 }
 

@@ -15,6 +15,7 @@ mod jobs;
 mod listing;
 mod maps;
 mod networks;
+mod outages;
 mod planning;
 mod reliability;
 mod report;

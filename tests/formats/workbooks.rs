@@ -170,3 +170,13 @@ fn a_second_workbooks_sheet_is_said_to_be_ignored_only_if_nothing_reads_it() {
     (files.demands, files.risk_groups) = (Some(&book[..]), Some(&book[..]));
     assert_eq!(about_sheets(files), []);
 }
+
+#[test]
+fn a_log_in_a_workbook_keeps_its_times_of_day() {
+    let network = import("id,a,b\nf1,P,Q").network;
+    let read = |log: &[u8]| {
+        crosscut::formats::read_outages(log, &network, &Default::default(), &Default::default()).unwrap().log
+    };
+    let book = workbook(&[("Tickets", "Fibre,Start,End\nf1,@45322.5875,@45323.15")]);
+    assert_eq!(read(&book), read(b"Fibre,Start,End\nf1,2024-01-31 14:06,2024-02-01 03:36"));
+}

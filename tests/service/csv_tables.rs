@@ -45,6 +45,7 @@ fn every_command_with_a_table_prints_rows_of_it() {
         (format!("new-fibres {plain} --candidates examples/candidates.csv"), "fibre.id"),
         (format!("disasters {plain} --radius-km 100"), "centre.latitude"),
         ("corridors examples/alps.kml --cuts-per-km-year 0.002 --mttr-hours 12".into(), "shared_km"),
+        (format!("fit {plain} --outages examples/outages.csv"), "failures_per_year.upper"),
         (format!("traffic {loaded}"), "unavailability.upper"),
         (format!("size {loaded} --tolerate 1 --from-scratch"), "capacity_after"),
         (format!("headroom {loaded}"), "confidence"),

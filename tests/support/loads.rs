@@ -77,6 +77,12 @@ pub fn wide_events(count: usize) -> Value {
         .collect()
 }
 
+/// A log in which two fibres fail together in each of some years, over and over.
+fn tickets(count: usize) -> String {
+    let row = |at: usize| format!("f0;f1,{}-03-{:02} 04:05,6\n", 2000 + at % 20, 1 + at % 27);
+    format!("Fibre,Start,Hours\n{}", (0..100 * count).map(row).collect::<String>())
+}
+
 pub fn slices(count: usize) -> Value {
     let connection = json!({"source": "s0", "target": "s3", "rate": 1e-4, "availability": 0.5});
     (0..count).map(|at| json!({"id": format!("slice{at}"), "connections": [connection]})).collect()
@@ -146,6 +152,7 @@ pub fn request(method: &str, network: &Value, items: usize) -> Value {
         "SizeCapacity" => about_network(json!({"target_availability": 0.99, "module": 10})),
         "AdmitSlices" => about_network(json!({"candidates": slices(items), "in_turn": true, "skip_cache": true})),
         "FindDisasters" => about_network(json!({"radius_km": 5, "events": wide_events(items)})),
+        "FitOutages" => about_network(json!({"outage_content": base64(tickets(items).as_bytes())})),
 
         // Ways to run one.
         "Run" | "StartJob" => json!({"computation": {"evaluate_traffic": about_network(json!({}))}}),

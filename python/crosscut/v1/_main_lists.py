@@ -11,6 +11,7 @@ MAIN_LISTS: dict[str, tuple[str, ...]] = {
     'EvaluateTrafficResponse': ('demands',),
     'FindCorridorsResponse': ('corridors',),
     'FindDisastersResponse': ('disks',),
+    'FitOutagesResponse': ('elements',),
     'ImportNetworkResponse': ('network', 'physical', 'links'),
     'ListCutsResponse': ('cuts',),
     'ListJobsResponse': ('jobs',),

@@ -967,6 +967,80 @@ class Calls(Caller):
             "time_budget_seconds":time_budget_seconds}
         return self._compute("FindBestTree", fields, results.FindBestTreeResponse, progress, job, timeout)
 
+    def fit(
+        self,
+        network: NetworkLike,
+        *,
+        traffic_id: str | None = None,
+        inline_traffic: Fields | None = None,
+        fibre_unavailability: float | None = None,
+        node_unavailability: float | None = None,
+        cuts_per_km_year: float | None = None,
+        mttr_hours: float | None = None,
+        default_length_km: float | None = None,
+        router_unavailability: float | None = None,
+        router_mttr_hours: float | None = None,
+        outages: File | None = None,
+        since: str | None = None,
+        until: str | None = None,
+        time_zone: str | None = None,
+        date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+        columns: Iterable[Fields] | None = None,
+        planned: Iterable[str] | None = None,
+        still_open: bool | None = None,
+        window_minutes: float | None = None,
+        confidence: float | None = None,
+        max_listed: int | None = None,
+        store: bool | None = None,
+        omit_network: bool | None = None,
+        progress: OnProgress = None,
+        job: str | None = None,
+        timeout: float | None = None,
+    ) -> results.FitOutagesResponse:
+        """Failure rates, repair times and suspected risk groups, from a log of outages.
+
+        Args:
+            network: The network. Required.
+            traffic_id: Stored demands, in place of the network's own.
+            inline_traffic: The same, as a TrafficMatrix.
+            fibre_unavailability: Replaces every fibre's unavailability, 0 to 1.
+            node_unavailability: Replaces every node's unavailability, 0 to 1.
+            cuts_per_km_year: Cuts per km and year of up time, for fibres with a length but no failure data. Needs a
+                repair time.
+            mttr_hours: The repair time, in hours, of whatever has none of its own.
+            default_length_km: The length in km to assume, with the cut rate, for a fibre that has none. Default: that
+                is an error.
+            router_unavailability: Replaces every router's unavailability, 0 to 1.
+            router_mttr_hours: The repair time, in hours, of a router that has none of its own. Default: mttr_hours.
+            outages: The log: a table or a workbook, with a row for each ticket. gzip may have packed it, from at most
+                128 MiB. Required.
+            since: From when the log is complete, such as 2021-01-01. Default: its first ticket.
+            until: The moment before which it is. A date alone is its first moment. Default: its last ticket.
+            time_zone: The zone of the times that state none, such as Europe/Oslo or +01:00. Default: UTC.
+            date_order: The order of the numbers in its dates.
+            columns: Roles for columns whose headers are not known: fibre, link, router, site, srlg, element, start,
+                end, date, hours, minutes, seconds, days, zone, type, status, impact, planned or ignore.
+            planned: Further labels that mark planned work, such as CHG.
+            still_open: Take every open ticket as still down. Default: not one that is far older than any repair took,
+                or whose element was repaired since.
+            window_minutes: Outages start together if they start within this of each other. From 0 to 1,440. Default:
+                15.
+            confidence: That of each interval and test. From 0.5 to 0.999999. Default: 0.99.
+            max_listed: The most elements to list, and likewise contradictions. Default: all.
+            store: Store the resulting network too.
+            omit_network: Leave the resulting network, which can be large, out of the response.
+        """
+        fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
+            "network.inline_traffic":inline_traffic, "failure_model.fibre_unavailability":fibre_unavailability,
+            "failure_model.node_unavailability":node_unavailability, "failure_model.cuts_per_km_year":cuts_per_km_year,
+            "failure_model.mttr_hours":mttr_hours, "failure_model.default_length_km":default_length_km,
+            "failure_model.router_unavailability":router_unavailability,
+            "failure_model.router_mttr_hours":router_mttr_hours, "outage_content":outages, "since":since, "until":until,
+            "time_zone":time_zone, "date_order":date_order, "columns":columns, "planned":planned,
+            "still_open":still_open, "window_minutes":window_minutes, "confidence":confidence, "max_listed":max_listed,
+            "store":store, "omit_network":omit_network}
+        return self._compute("FitOutages", fields, results.FitOutagesResponse, progress, job, timeout)
+
     def generate(
         self,
         *,

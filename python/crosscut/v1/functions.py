@@ -5,11 +5,11 @@ from crosscut._client import Client
 
 __all__ = ['admit', 'analyze', 'augment', 'cancel_job', 'compare', 'convert', 'corridors', 'create_routing',
     'create_topology', 'create_traffic_matrix', 'cuts', 'delete_routing', 'delete_topology', 'delete_traffic_matrix',
-    'dependent', 'design', 'disasters', 'evaluate_slices', 'find_best_tree', 'generate', 'get_job', 'get_routing',
-    'get_topology', 'get_traffic_matrix', 'headroom', 'inspect', 'list_jobs', 'list_routings', 'list_topologies',
-    'list_traffic_matrices', 'map_slice', 'map_vlb', 'metrics', 'new_fibres', 'polynomial', 'protect', 'report',
-    'reroute', 'risks', 'route', 'size', 'size_vlb', 'slice', 'stress', 'traffic', 'vlb', 'what_if', 'write_map',
-    'start_job', 'watch_job']
+    'dependent', 'design', 'disasters', 'evaluate_slices', 'find_best_tree', 'fit', 'generate', 'get_job',
+    'get_routing', 'get_topology', 'get_traffic_matrix', 'headroom', 'inspect', 'list_jobs', 'list_routings',
+    'list_topologies', 'list_traffic_matrices', 'map_slice', 'map_vlb', 'metrics', 'new_fibres', 'polynomial',
+    'protect', 'report', 'reroute', 'risks', 'route', 'size', 'size_vlb', 'slice', 'stress', 'traffic', 'vlb',
+    'what_if', 'write_map', 'start_job', 'watch_job']
 
 _client = Client()
 
@@ -32,6 +32,7 @@ design = _client.design
 disasters = _client.disasters
 evaluate_slices = _client.evaluate_slices
 find_best_tree = _client.find_best_tree
+fit = _client.fit
 generate = _client.generate
 get_job = _client.get_job
 get_routing = _client.get_routing

@@ -16,6 +16,7 @@ DesignGoal = Literal["DESIGN_GOAL_UNSPECIFIED", "DESIGN_GOAL_ALL_TERMINAL", "DES
 Dominance = Literal["DOMINANCE_UNSPECIFIED", "DOMINANCE_COEFFICIENTS", "DOMINANCE_PARTIAL_SUMS",
     "DOMINANCE_NO_CROSSOVER"]
 Existence = Literal["EXISTENCE_UNSPECIFIED", "EXISTENCE_FOUND", "EXISTENCE_IMPOSSIBLE"]
+FittedFigure = Literal["FITTED_FIGURE_UNSPECIFIED", "FITTED_FIGURE_FAILURES_PER_YEAR", "FITTED_FIGURE_MTTR_HOURS"]
 FormulaKind = Literal["FORMULA_KIND_UNSPECIFIED", "FORMULA_KIND_EXACT", "FORMULA_KIND_LOWER_BOUND",
     "FORMULA_KIND_APPROXIMATE"]
 FormulaScope = Literal["FORMULA_SCOPE_UNSPECIFIED", "FORMULA_SCOPE_ALL_TERMINAL", "FORMULA_SCOPE_WORST_PAIR",
@@ -317,6 +318,19 @@ class Connection(Result):
     """The probability that it is unserved."""
     verdict: Promise
     """Against its target."""
+
+
+class Contradiction(Result):
+    """A present figure that the log rules out."""
+
+    risk: Risk | MaybeNone
+    """The element. Its id is empty for the mean of all of its kind."""
+    figure: FittedFigure
+    """Which figure."""
+    present: float
+    """What the network says."""
+    logged: Estimate | MaybeNone
+    """What the log alone says, with no shrinking."""
 
 
 class Corridor(Result):
@@ -933,6 +947,86 @@ class Finding(Result):
     """The network's downtime that they would save. Absent with no better backup."""
 
 
+class FitOutagesResponse(Result):
+    """What a log of outages shows."""
+
+    outages: int
+    """The outages that were counted, of every kind of element."""
+    cuts_per_km_year: Estimate | MaybeNone
+    """The rate of all fibres together, for a year of up time. It needs their lengths, and an outage of one."""
+    mttr_hours: Estimate | MaybeNone
+    """Their mean repair time. The hours so far of open tickets count toward it."""
+    repair_sigma: float | None
+    """The spread of their repair times, as the sigma of a lognormal distribution. It needs two repairs."""
+    suspected_group_count: int
+    """The risk groups that were added."""
+    since: str
+    """The start of the period, as in RFC 3339."""
+    until: str
+    """Its end."""
+    rows: RowCounts | MaybeNone
+    """What became of the other rows."""
+    pools: Rows[FittedPool]
+    """Each kind of element that has outages, but for risk groups."""
+    elements: Rows[FittedElement]
+    """Each element of those kinds, and each risk group with outages. Those that are down the most come first."""
+    element_count: int
+    """How many there are, listed or not."""
+    suspected_groups: Rows[SuspectedGroup]
+    """The fibres that fail together too often for chance."""
+    contradictions: Rows[Contradiction]
+    """Where the log disagrees with the network's present figures by more than chance explains. Pools come first, and
+    then the figures that flatter the network most."""
+    contradiction_count: int
+    """How many there are, listed or not."""
+    network: Network | MaybeNone
+    """The network with the fitted figures and the suspected groups."""
+    stored: StoredIds | MaybeNone
+    """Set if it was stored."""
+    warnings: tuple[str, ...]
+    """What was assumed, or may mislead."""
+    outage_notices: Rows[Notice]
+    """What the reader of outage_content dropped or assumed."""
+    assumptions: tuple[str, ...]
+    """What the answer takes for granted, beyond the network's own data."""
+
+
+class FittedElement(Result):
+    """The figures of one element."""
+
+    risk: Risk | MaybeNone
+    """The element."""
+    outages: int
+    """Its own outages, without those of a suspected group."""
+    failures_per_year: Estimate | MaybeNone
+    """For a year of up time. It is shrunk toward the pool, unless it is a risk group's."""
+    cuts_per_km_year: Estimate | MaybeNone
+    """The same for each km, if it is a fibre with a length."""
+    mtbf_hours: float
+    """The mean time up that the resulting network gives it."""
+    mttr_hours: float
+    """The repair time that it gives it."""
+    has_own_mttr: bool
+    """Whether that comes from its own repairs, which took longer than the pool's."""
+
+
+class FittedPool(Result):
+    """All the elements of one kind."""
+
+    kind: RiskKind
+    """The kind."""
+    elements: int
+    """How many the network has, with outages or not."""
+    outages: int
+    """Their outages."""
+    failures_per_year: Estimate | MaybeNone
+    """The mean of one element, for a year of up time."""
+    mttr_hours: Estimate | MaybeNone
+    """Their mean repair time, if any repair took time."""
+    repair_sigma: float | None
+    """The sigma of a lognormal distribution of the repair times, without elements that have their own mean."""
+
+
 class FurtherNine(Result):
     """About what stricter targets would cost. It is not checked on fresh samples."""
 
@@ -1493,6 +1587,8 @@ class Outcome(Result):
     """See MapsService.WriteMap."""
     rank_new_fibres: RankNewFibresResponse | MaybeNone
     """See PlanningService.RankNewFibres."""
+    fit_outages: FitOutagesResponse | MaybeNone
+    """See OutagesService.FitOutages."""
 
 
 class PaperFormula(Result):
@@ -1897,6 +1993,31 @@ class Routing(Result):
     there is one."""
 
 
+class RowCounts(Result):
+    """What became of a log's rows. The first two fields add up to the next six and the outages."""
+
+    total: int
+    """The rows of data."""
+    further_elements: int
+    """The elements that rows name after their first."""
+    planned: int
+    """Planned work."""
+    no_outage: int
+    """Cancelled, a false alarm, or with no impact."""
+    unknown: int
+    """About what the network does not have."""
+    outside_period: int
+    """Part of an outage that starts outside the period."""
+    merged: int
+    """Part of an outage that an earlier ticket began."""
+    explained: int
+    """Explained by an outage of something that the element depends on, as a link's is by a cut of its fibre."""
+    still_down: int
+    """Of the outages: those that had not ended when the log did."""
+    unknown_length: int
+    """Of the outages: those that ended at an unknown time."""
+
+
 class RunResponse(Result):
     """News of a computation."""
 
@@ -2157,6 +2278,21 @@ class Summary(Result):
     """When it was first stored."""
     demands: int
     """The demands of a traffic matrix."""
+
+
+class SuspectedGroup(Result):
+    """Fibres that fail together too often for chance."""
+
+    id: str
+    """The id of its risk group."""
+    fibres: tuple[str, ...]
+    """Its fibres."""
+    events: int
+    """How often they failed together."""
+    chance: float
+    """The chance that some pair of unrelated fibres coincides as strikingly as its most striking pair does."""
+    is_new: bool
+    """Whether it was added. Otherwise the network had a group of just these fibres, which got the log's figures."""
 
 
 class Switch(Result):

@@ -7,7 +7,7 @@ mod reading;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-pub(super) use reading::Reading;
+pub(super) use reading::{Reading, column_role};
 
 use crate::api as pb;
 use crate::cli::{Result, Session, Stop};

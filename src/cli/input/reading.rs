@@ -112,7 +112,7 @@ enum DemandDirection {
     BothWays = pb::DemandDirection::BothWays as isize,
 }
 
-fn column_role(text: &str) -> std::result::Result<pb::ColumnRole, &'static str> {
+pub(in crate::cli) fn column_role(text: &str) -> std::result::Result<pb::ColumnRole, &'static str> {
     let (role, header) = text.split_once('=').ok_or("give a role, an equals sign and a header, such as a=Origin")?;
     Ok(pb::ColumnRole { role: role.into(), header: header.into() })
 }

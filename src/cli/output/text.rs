@@ -213,6 +213,16 @@ pub(in crate::cli) fn time(time: Option<prost_types::Timestamp>) -> String {
     or_none(time.map(|time| prost_types::Timestamp { nanos: 0, ..time }))
 }
 
+/// A moment of RFC 3339, with spaces, and without its seconds if there are none.
+pub(in crate::cli) fn moment(text: &str) -> String {
+    let Some((local, zone)) = text.split_at_checked("2024-01-31T14:05:00".len()) else { return text.into() };
+    format!(
+        "{} {}",
+        local.strip_suffix(":00").unwrap_or(local).replace('T', " "),
+        if zone == "Z" { "UTC" } else { zone }
+    )
+}
+
 pub(in crate::cli) fn job_state(job: &pb::Job) -> String {
     choice(job.state().as_str_name(), "JOB_STATE_")
 }

@@ -28,6 +28,7 @@ mod files;
 mod graphs;
 mod maps;
 mod netbox;
+mod spans;
 mod tables;
 mod tools;
 
@@ -36,5 +37,6 @@ pub(crate) use files::*;
 pub(crate) use graphs::*;
 pub(crate) use maps::*;
 pub(crate) use netbox::*;
+pub(crate) use spans::*;
 pub(crate) use tables::*;
 pub(crate) use tools::*;

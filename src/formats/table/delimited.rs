@@ -27,6 +27,9 @@ const SPACES: [Split; 2] = [Split::Spaces(" "), Split::Spaces("  ")];
 /// Any prose has known words between its spaces, so no more than this many count for a header there.
 const MOST_KNOWN_BETWEEN_SPACES: usize = 2;
 
+/// As many as a spreadsheet has columns.
+const MAX_STREAMED_CELLS: usize = 16_384;
+
 /// What sets cells apart.
 #[derive(Clone, Copy)]
 enum Split {
@@ -165,6 +168,47 @@ impl<'a> Sample<'a> {
     }
 }
 
+/// The rows of a text that may be too long to hold as a grid.
+#[derive(Clone)]
+pub struct Stream<'a> {
+    rows: Rows<'a>,
+    pub delimiter: char,
+}
+
+impl<'a> Stream<'a> {
+    /// One for each delimiter, the likeliest first.
+    pub fn each_way(text: &'a str) -> impl Iterator<Item = Self> {
+        DELIMITERS.into_iter().rev().filter_map(move |split| match split {
+            Split::At(delimiter) => Some(Self { rows: Rows { rest: text, split, line: 1 }, delimiter }),
+            Split::Spaces(_) => None,
+        })
+    }
+
+    /// Puts the next row that holds anything into `row`, and says whether there was one.
+    pub fn fill(&mut self, row: &mut Row<'a>, meter: &mut Meter) -> Result<bool> {
+        row.cells.clear();
+        while row.cells.is_empty() && !self.rows.rest.is_empty() {
+            row.number = self.rows.line;
+            for column in 0.. {
+                meter.step()?;
+                let (text, has_more) = self.rows.next_cell()?;
+                if !text.is_empty() {
+                    row.cells.push(Cell::new(column, text, Kind::Text));
+                }
+                if row.cells.len() > MAX_STREAMED_CELLS {
+                    return Err(Place::Line(row.number).error(format!("a row has at most {MAX_STREAMED_CELLS} cells")));
+                }
+                if !has_more {
+                    break;
+                }
+            }
+            self.rows.end_line();
+        }
+        Ok(!row.cells.is_empty())
+    }
+}
+
+#[derive(Clone)]
 struct Rows<'a> {
     rest: &'a str,
     split: Split,
@@ -191,14 +235,18 @@ impl<'a> Rows<'a> {
                     break;
                 }
             }
-            self.rest = self.rest.strip_prefix("\r\n").or(self.rest.get(1..)).unwrap_or("");
-            self.line += 1;
+            self.end_line();
             if !is_empty {
                 row.cells.shrink_to_fit();
                 return Ok(Some(row));
             }
         }
         Ok(None)
+    }
+
+    fn end_line(&mut self) {
+        self.rest = self.rest.strip_prefix("\r\n").or(self.rest.get(1..)).unwrap_or("");
+        self.line += 1;
     }
 
     /// A cell, and whether another follows in its row.

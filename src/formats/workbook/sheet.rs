@@ -47,8 +47,12 @@ impl Sheet {
             Data::DateTime(time) if time.is_duration() => (time.as_f64().to_string(), self.measured(&"days".into())),
             Data::DateTime(time) if (0.0..1.0).contains(&time.as_f64()) => (clock(time.as_f64()), Kind::Clock),
             Data::DateTime(time) if (1.0..=LAST_DAY).contains(&time.as_f64()) => {
-                let (year, month, day, ..) = time.to_ymd_hms_milli();
-                (format!("{year}-{month:02}-{day:02}"), Kind::Date)
+                let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
+                let seconds =
+                    3600 * u32::from(hour) + 60 * u32::from(minute) + u32::from(second) + u32::from(milli >= 500);
+                let time =
+                    if seconds == 0 { String::new() } else { format!(" {}", clock(f64::from(seconds) / 86_400.0)) };
+                (format!("{year}-{month:02}-{day:02}{time}"), Kind::Date)
             }
             Data::DateTime(time) => (time.as_f64().to_string(), Kind::Date),
             Data::DateTimeIso(text) | Data::DurationIso(text) => (text.clone(), Kind::Date),

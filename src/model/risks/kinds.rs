@@ -192,7 +192,7 @@ impl Id for Risk {
 
 impl RiskRecord<'_> {
     /// Whether it counts under `model`. A site, a router or a link needs failure data to. Any other risk that has none is a fault.
-    pub(super) fn can_fail(&self, model: &FailureModel) -> bool {
+    pub(crate) fn can_fail(&self, model: &FailureModel) -> bool {
         match self.kind {
             RiskKind::Site | RiskKind::Router | RiskKind::Link => self.failure.is_given() || self.is_replaced(model),
             RiskKind::Fibre | RiskKind::Group => true,
@@ -213,7 +213,7 @@ impl RiskRecord<'_> {
         }
     }
 
-    pub(super) fn repair_hours(&self, model: &FailureModel) -> Option<f64> {
+    pub(crate) fn repair_hours(&self, model: &FailureModel) -> Option<f64> {
         self.failure.repair_hours(self.default_repair_hours(model))
     }
 
@@ -222,7 +222,7 @@ impl RiskRecord<'_> {
     }
 
     /// The share of the time that it is down, if there is enough to tell.
-    pub(super) fn unavailability(&self, model: &FailureModel) -> Option<f64> {
+    pub(crate) fn unavailability(&self, model: &FailureModel) -> Option<f64> {
         if self.kind == RiskKind::Fibre {
             return model.of_fibre(self.failure, self.length_km);
         }

@@ -201,4 +201,5 @@ computations! {
     31 FindDisasters: FindDisastersRequest -> FindDisastersResponse [network],
     32 WriteMap: WriteMapRequest -> WriteMapResponse [network],
     33 RankNewFibres: RankNewFibresRequest -> RankNewFibresResponse [network],
+    34 FitOutages: FitOutagesRequest -> FitOutagesResponse [network],
 }

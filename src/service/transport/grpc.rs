@@ -51,6 +51,7 @@ impl Service {
         "crosscut.v1.SizingService",
         "crosscut.v1.AdmissionService",
         "crosscut.v1.MapsService",
+        "crosscut.v1.OutagesService",
     ];
 
     /// Its gRPC services, for a server or for a client in the same process.

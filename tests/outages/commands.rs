@@ -1,0 +1,100 @@
+//! `fit` on the command line, through a server and as a job.
+
+use serde_json::{Value, json};
+
+use crate::server::{Server, crosscut, http};
+use crate::support::assert_close;
+use crate::{NEW_YEAR, NSFNET, assert_mentions, ring_of};
+
+const LOG: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/outages.csv");
+const FIT: [&str; 8] = ["fit", NSFNET, "--outages", LOG, "--since", "2024-01-01", "--until", "2026-01-01"];
+
+#[track_caller]
+pub fn answer(arguments: &[&[&str]]) -> Value {
+    let output = crosscut().args(arguments.concat()).arg("--json").output().unwrap();
+    assert!(output.status.success(), "{arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+#[track_caller]
+pub fn refusal(arguments: &[&[&str]]) -> String {
+    let output = crosscut().args(arguments.concat()).output().unwrap();
+    assert_eq!(output.status.code(), Some(1), "{arguments:?}");
+    String::from_utf8(output.stderr).unwrap()
+}
+
+#[test]
+fn the_written_network_has_the_figures_and_the_log_no_longer_contradicts_it() {
+    let home = tempfile::tempdir().unwrap();
+    let path = home.path().join("fitted.json").display().to_string();
+    let first = answer(&[&FIT, &["--out", &path]]);
+    assert_eq!(first["suspected_groups"][0]["fibres"], json!(["Washington-Princeton", "Washington-Ithaca"]));
+    let of_fibres = &first["contradictions"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|it| it["risk"] == json!({"kind": "RISK_KIND_FIBRE", "id": ""}));
+    assert_eq!(of_fibres.unwrap()["figure"], "FITTED_FIGURE_FAILURES_PER_YEAR");
+
+    let written: Value = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
+    let worst = &first["elements"][0];
+    let fibre = written["physical"]["links"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|fibre| fibre["id"] == worst["risk"]["id"])
+        .unwrap();
+    assert_close(
+        fibre["mtbf_hours"].as_f64().unwrap(),
+        8760.0 / worst["failures_per_year"]["value"].as_f64().unwrap(),
+        1e-12,
+    );
+    assert!(answer(&[&["analyze", &path]])["unreliability"]["value"].as_f64().unwrap() > 0.0);
+
+    let second = answer(&[&["fit", &path], &FIT[2..]]);
+    assert_eq!([&second["contradiction_count"], &second["suspected_group_count"]], [0, 0]);
+}
+
+#[test]
+fn a_server_and_a_job_give_the_same_answer() {
+    let server = Server::start(&[]);
+    let here = answer(&[&FIT]);
+    assert_eq!(answer(&[&FIT, &["--server", &server.url()]]), here);
+    assert_eq!(answer(&[&FIT, &["--server", &server.url(), "--job=fit"]]), here);
+}
+
+#[test]
+fn json_over_http_takes_a_log() {
+    use base64::Engine;
+    let server = Server::start(&[]);
+    let log = base64::engine::general_purpose::STANDARD.encode("fibre,start,hours\nf0,2024-01-31,10\nf1,2024-09-02,14");
+    let request = json!({"network": {"inline": ring_of(&[100.0; 3])}, "outage_content": log}).to_string();
+    let call = "POST /crosscut.v1.OutagesService/FitOutages";
+    let (_, body) = http(server.address.unwrap(), call, &[("content-type", "application/json")], request.as_bytes());
+    assert_eq!(serde_json::from_slice::<Value>(&body).unwrap()["outages"], 2);
+}
+
+#[test]
+fn a_log_that_is_larger_than_a_servers_requests_is_packed() {
+    let server = Server::start(&["--max-message-mib", "2"]);
+    let path = server.home.path().join("long.csv").display().to_string();
+    let note = "found by the patrol ".repeat(50);
+    let rows: String = (0..9000).map(|at| format!("Atlanta-Houston,{},1,{note}\n", NEW_YEAR + 7201 * at)).collect();
+    std::fs::write(&path, format!("fibre,start,hours,note\n{rows}")).unwrap();
+    assert_eq!(answer(&[&["fit", NSFNET, "--outages", &path, "--server", &server.url()]])["outages"], 9000);
+}
+
+#[test]
+fn bad_options_are_refused_by_their_flags() {
+    for (flags, words) in [
+        (["--since", "03/04/2024"], ["--since", "--date-order"]),
+        (["--since", "2030-01-01"], ["--until", "2030-01-01"]),
+        (["--time-zone", "Mars/Olympus"], ["--time-zone", "Mars/Olympus"]),
+        (["--confidence", "1"], ["--confidence", "0.999999"]),
+        (["--window-minutes", "-1"], ["--window-minutes", "1440"]),
+        (["--log-column", "start=Begun"], ["--outages", "\"Begun\""]),
+        (["--log-column", "colour=Type"], ["\"colour\"", "no role"]),
+    ] {
+        assert_mentions(&refusal(&[&FIT[..4], &flags]), &words);
+    }
+}

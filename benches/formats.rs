@@ -1,6 +1,11 @@
 //! How the time and memory of reading grow with the file, and how GraphML compares with NetworkX.
 //!
-//! Run with `cargo bench --bench formats`. The comparison needs `python3` with NetworkX.
+//! Run with `cargo bench --bench formats`. The comparison needs `python3` with NetworkX. With `-- igp`, only routers'
+//! databases are timed.
+
+#[path = "../tests/formats/live/dumps.rs"]
+#[allow(dead_code, reason = "the tests use more of it")]
+mod dumps;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::error::Error;
@@ -12,6 +17,7 @@ use std::time::Instant;
 use crosscut::Control;
 use crosscut::engine::MemoryBudget;
 use crosscut::formats::{self, Files, Format, ReadOptions};
+use dumps::{Dialect, Plan};
 use jiff::Timestamp;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -20,6 +26,10 @@ use serde_json::json;
 const SIZES: [usize; 2] = [1_000, 10_000];
 /// Each time is the least of this many, which leaves out most of what else the machine does.
 const RUNS: usize = 15;
+
+const ROUTERS: [usize; 2] = [500, 5_000];
+/// Databases are larger, so they are read fewer times.
+const DATABASE_RUNS: usize = 3;
 
 static HELD: AtomicUsize = AtomicUsize::new(0);
 static PEAK: AtomicUsize = AtomicUsize::new(0);
@@ -242,6 +252,66 @@ fn outage_logs() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
+/// A ring of routers with chords: four links to a router.
+fn ring(routers: usize) -> Plan {
+    let mut plan = Plan::new(routers);
+    for router in 0..routers {
+        for step in [1, 2, 7, 100] {
+            plan.link([router, (router + step) % routers], [10 + step as u32; 2]);
+        }
+    }
+    plan
+}
+
+/// The milliseconds and the peak mebibytes that it takes to read a database of so many routers.
+fn measure_database(files: Files<'_>, routers: usize) -> Result<(f64, f64), Box<dyn Error>> {
+    let before = HELD.load(Relaxed);
+    PEAK.store(before, Relaxed);
+    let mut least = f64::INFINITY;
+    for _ in 0..DATABASE_RUNS {
+        let start = Instant::now();
+        let reading = formats::import(black_box(files), &Default::default(), &Control::default())?;
+        least = least.min(start.elapsed().as_secs_f64());
+        assert_eq!(reading.network.links().len(), 4 * routers);
+    }
+    Ok((least * 1e3, (PEAK.load(Relaxed) - before) as f64 / f64::from(1 << 20)))
+}
+
+/// Each dialect of routers' databases, and the first again over an inventory of its own links.
+fn databases() -> Result<(), Box<dyn Error>> {
+    let [few, many] = ROUTERS;
+    println!(
+        "| Database | MiB, {many} routers | ms, {few} | ms, {many} | Ratio | Peak MiB, {many} |\n|---|---|---|---|---|---|"
+    );
+    let rows = Dialect::ALL.map(|dialect| (dialect, false)).into_iter().chain([(Dialect::FrrIsis, true)]);
+    for (dialect, is_laid_over) in rows {
+        let measure = |routers: usize| -> Result<_, Box<dyn Error>> {
+            let dump = ring(routers).print(dialect);
+            let inventory = if is_laid_over { inventory_of(&dump)? } else { String::new() };
+            let mut files = Files::new(if is_laid_over { &inventory } else { &dump }.as_bytes());
+            files.igp = is_laid_over.then_some(dump.as_bytes());
+            Ok((dump.len() >> 20, measure_database(files, routers)?))
+        };
+        let (_, (short, _)) = measure(few)?;
+        let (mib, (long, peak)) = measure(many)?;
+        let note = if is_laid_over { " over an inventory" } else { "" };
+        println!("| {dialect:?}{note} | {mib} | {short:.0} | {long:.0} | {:.1} | {peak:.0} |", long / short);
+    }
+    println!();
+    Ok(())
+}
+
+/// A network file in which each link of a database has a fibre of its own.
+fn inventory_of(dump: &str) -> Result<String, Box<dyn Error>> {
+    let network = formats::read(dump.as_bytes(), &ReadOptions::default())?.network;
+    let mut file: serde_json::Value = serde_json::from_slice(&formats::write(&network, Format::Json)?.bytes)?;
+    let fibres = file["physical"]["links"].as_array().into_iter().flatten();
+    let links: Vec<_> =
+        fibres.map(|it| json!({"id": it["id"], "a": it["a"], "b": it["b"], "route": [it["id"]]})).collect();
+    file["logical"] = json!({"links": links});
+    Ok(file.to_string())
+}
+
 /// The milliseconds that NetworkX takes to read the same GraphML from memory.
 fn networkx(links: usize) -> Result<f64, Box<dyn Error>> {
     let file = tempfile::NamedTempFile::new()?;
@@ -257,6 +327,10 @@ fn networkx(links: usize) -> Result<f64, Box<dyn Error>> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     use Format::{Csv, Gml, GnpyJson, GraphMl, Json, Net2Plan, NodeLink, Rfc8345, SndlibNative};
+    databases()?;
+    if std::env::args().any(|argument| argument == "igp") {
+        return Ok(());
+    }
     let [few, many] = SIZES;
     println!(
         "| Format | ms, {few} links | ms, {many} | Ratio | Peak MiB, {few} | Peak MiB, {many} | Ratio | Leased MiB, {many} |"

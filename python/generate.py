@@ -80,6 +80,8 @@ FILLED_BY_CLIENT = {"page_size", "page_token", "notices"}
 RENAMED = {
     "content": "file",
     "logical_content": "logical",
+    "igp_content": "igp",
+    "igp_name_content": "igp_names",
     "risk_group_content": "risk_groups",
     "demand_content": "demands",
     "more_content": "more_maps",

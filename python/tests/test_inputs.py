@@ -158,3 +158,12 @@ def test_an_error_names_its_cause_or_the_constraint_that_binds(small):
             crosscut.route(small, max_route_km=1, job=job)
         assert (caught.value.code, caught.value.reason) == ("FAILED_PRECONDITION", "INFEASIBLE")
         assert "max_route_km" in caught.value.constraint
+
+
+def test_a_routers_database_is_laid_over_a_network_and_its_drift_is_listed():
+    files = {"logical": EXAMPLES / "alps-links.csv", "igp": EXAMPLES / "alps-isis.txt"}
+    with pytest.raises(crosscut.Error, match="alps-isis.txt.*no known route"):
+        crosscut.convert(EXAMPLES / "alps.kml", **files)
+    with pytest.warns(crosscut.AnswerWarning):
+        converted = crosscut.convert(EXAMPLES / "alps.kml", **files, assume_routes=True)
+    assert [drift.id for drift in converted.drift] == ["ip4", "cr1.gva-cr1.mil", "ip7"]

@@ -99,6 +99,13 @@ pub struct Choices {
     pub drop_lone_sites: bool,
     /// The order of a map's coordinates.
     pub axes: Option<Axes>,
+    /// The instance, level or area of a routers' database, by its name or some words of that. Several are joined, and so are
+    /// all by `all`.
+    pub igp_parts: Vec<String>,
+    /// A regular expression. What its first group finds in a hostname is a router or a site of the inventory.
+    pub igp_pattern: Option<String>,
+    /// Give a link that is up and has no known route the shortest, with a warning. Without this it is refused.
+    pub assume_routes: bool,
     /// Read the files as this says, and refuse those that have anything which it does not cover.
     pub mapping: Option<Arc<Mapping>>,
     /// Its part for the file at hand.

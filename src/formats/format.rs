@@ -71,6 +71,8 @@ pub enum FileFormat {
     Ofds,
     /// Repetita's topologies and demands.
     Repetita,
+    /// A routers' database: IS-IS, OSPFv2 or BGP-LS.
+    Igp,
     /// NetBox's circuits and cables: REST pages, CSV exports or a dump of its database.
     NetBox,
 }
@@ -88,7 +90,7 @@ const fn row(format: FileFormat, keyword: &'static str, name: &'static str, fami
     Row { format, keyword, name, family }
 }
 
-const FORMATS: [Row; 19] = [
+const FORMATS: [Row; 20] = [
     row(FileFormat::Json, "json", "crosscut JSON", Format::Json),
     row(FileFormat::Gml, "gml", "GML", Format::Gml),
     row(FileFormat::GraphMl, "graphml", "GraphML", Format::GraphMl),
@@ -108,6 +110,7 @@ const FORMATS: [Row; 19] = [
     row(FileFormat::Kml, "kml", "KML", Format::GraphMl),
     row(FileFormat::Ofds, "ofds", "Open Fibre Data Standard", Format::NodeLink),
     row(FileFormat::Repetita, "repetita", "Repetita", Format::Csv),
+    row(FileFormat::Igp, "igp", "routers' database", Format::Csv),
     row(FileFormat::NetBox, "netbox", "NetBox", Format::Csv),
 ];
 

@@ -7,7 +7,7 @@ use super::log::{Account, Log, Source, Topic};
 use super::parse::{parse, parse_several};
 use super::parsed::{Parsed, Wanted};
 use super::traffic::{self, Needs, own_units};
-use super::{Choices, FileFormat, Notice, Reading, graph, notices, repetita, second};
+use super::{Choices, FileFormat, Notice, Reading, graph, live, notices, repetita, second};
 use crate::engine::Control;
 use crate::error::{Error, Result, quoted};
 use crate::model::{NamedNetwork, Network, Rating, Traffic};
@@ -24,6 +24,10 @@ pub struct Files<'a> {
     /// A logical layer, in place of any that the network has: a table of router pairs, a network with a logical
     /// layer, GNPy's requests, or any graph, whose links become logical links with no route yet.
     pub logical: Option<&'a [u8]>,
+    /// A routers' database to lay over the network. It gives the metrics, and the links that are up.
+    pub igp: Option<&'a [u8]>,
+    /// A table that ties its routers and parallel links to the network's, or its routers to sites.
+    pub igp_names: Option<&'a [u8]>,
     /// Risk groups to add. One that the network already has takes what this file gives for it, and so do the routers in a
     /// table of those.
     pub risk_groups: Option<&'a [u8]>,
@@ -41,7 +45,8 @@ impl<'a> Files<'a> {
 
 /// Reads a network from its files, within the time and memory that `control` allows.
 ///
-/// A fault of a second file is placed under `more_content`, `logical_content`, `risk_group_content` or `demand_content`.
+/// A fault of a second file is placed under `more_content`, `logical_content`, `igp_content`, `igp_name_content`,
+/// `risk_group_content` or `demand_content`.
 ///
 /// ```
 /// use crosscut::Control;
@@ -59,11 +64,21 @@ pub fn import(files: Files<'_>, choices: &Choices, control: &Control) -> Result<
     if let Some(bytes) = files.logical {
         import.set_logical(bytes, &choices_for_second).map_err(|error| Source::Logical.blame(error))?;
     }
+    if let Some(bytes) = files.igp {
+        import.lay_igp_over(bytes, files.igp_names, &choices_for_second)?;
+    } else if files.igp_names.is_some() || choices.igp_pattern.is_some() || choices.assume_routes {
+        let message =
+            "--igp-names, --igp-pattern and --assume-routes go with --igp, which lays a database over this file";
+        return Err(Error::invalid("", message));
+    }
     if let Some(bytes) = files.risk_groups {
         import.add_groups(bytes, &choices_for_second).map_err(|error| Source::RiskGroups.blame(error))?;
     }
     if let Some(bytes) = files.demands {
         import.set_demands(bytes, &choices_for_second).map_err(|error| Source::Demands.blame(error))?;
+    }
+    if !choices.igp_parts.is_empty() && import.log.igp_parts.is_empty() {
+        return Err(Error::invalid("igp_parts", "no file is a routers' database, so there is no part to choose"));
     }
     import.finish(choices)
 }
@@ -162,6 +177,35 @@ impl Import {
         self.needs.must_be_sound = self.needs.is_asked_for;
         second::set_logical(&mut whole, spec, &mut self.log);
         self.adopt(whole, format)
+    }
+
+    /// Its faults are placed in their files.
+    fn lay_igp_over(&mut self, bytes: &[u8], names: Option<&[u8]>, choices: &Choices) -> Result<()> {
+        self.log.source = Source::IgpNames;
+        let names = names.map(|bytes| live::NameTable::read(bytes, choices, &mut self.log)).transpose();
+        let names = names.map_err(|error| Source::IgpNames.blame(error))?.unwrap_or_default();
+        self.log.source = Source::Igp;
+        self.sources.push(Source::Igp);
+        let layer = live::read_second(bytes, choices, &mut self.log).map_err(|error| Source::Igp.blame(error))?;
+
+        // The ratings and the demands go with the network meanwhile, since its links change places.
+        let mut whole = self.network.by_name();
+        whole.demands = std::mem::take(&mut self.traffic.demands);
+        if let Some(inventory) = &mut whole.logical {
+            for (link, &rating) in inventory.links.iter_mut().zip(&self.traffic.links) {
+                link.rating = rating;
+            }
+        } else {
+            // What was said of fibres as links no longer counts, and demands between sites are now between their routers.
+            drop_fibre_ratings(&mut self.traffic, &mut self.log);
+            self.log.ratings = Account::of(Source::Igp);
+            self.needs.has_exact_names = false;
+        }
+        live::lay_over(&mut whole, layer, &names, choices, &mut self.log)?;
+        let Traffic { links, demands, .. } = whole.take_traffic();
+        self.traffic.links = links;
+        self.traffic.demands = demands;
+        self.adopt(whole, FileFormat::Igp).map_err(|error| Source::Igp.blame(error))
     }
 
     pub fn add_groups(&mut self, bytes: &[u8], choices: &Choices) -> Result<()> {
@@ -271,9 +315,10 @@ impl Import {
         log.notice_unread_tables();
 
         // Each notice is about the file that gave the thing.
+        let of_links = if sources.contains(&Source::Igp) { Source::Igp } else { given_or_network(Source::Logical) };
         log.source = given_or_network(Source::RiskGroups);
         notice_idle_groups(&network, &mut log);
-        log.source = given_or_network(Source::Logical);
+        log.source = of_links;
         for router in unjoined_routers(&network) {
             log.warn_of(notices::NETWORK_CUT_ALREADY, &network.routers[router].id);
         }
@@ -291,6 +336,8 @@ impl Import {
             tables: log.tables,
             left_out_links: log.left_out.links,
             mapping: log.mapping,
+            igp_parts: log.igp_parts,
+            drift: log.drift,
         })
     }
 }

@@ -6,6 +6,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::limits::Meter;
+use super::live::{Drift, IgpPart};
 use super::mapping::{FileMapping, Mapping};
 use super::notices::{self, NoticeKind};
 use super::reading::{Notice, TableReading};
@@ -22,6 +23,8 @@ pub(super) enum Source {
     Network,
     MoreMap(usize),
     Logical,
+    Igp,
+    IgpNames,
     RiskGroups,
     Demands,
 }
@@ -33,6 +36,8 @@ impl Source {
             Self::Network => "content".into(),
             Self::MoreMap(at) => format!("more_content[{at}]"),
             Self::Logical => "logical_content".into(),
+            Self::Igp => "igp_content".into(),
+            Self::IgpNames => "igp_name_content".into(),
             Self::RiskGroups => "risk_group_content".into(),
             Self::Demands => "demand_content".into(),
         }
@@ -86,6 +91,8 @@ pub(super) struct Log {
     /// The tables of a given mapping that were found, by their files and their places in those files' lists.
     found_mapped: HashSet<(Source, usize)>,
     pub tables: Vec<TableReading>,
+    pub igp_parts: Vec<IgpPart>,
+    pub drift: Vec<Drift>,
     pub left_out: LeftOut,
     pub passed_over: Vec<PassedOver>,
     /// The sheets of notes that speak of units or factors, each with its file.
@@ -131,6 +138,8 @@ pub(super) struct RateUnits {
     pub has_bare: bool,
     /// The same in a file of our own.
     pub has_own: bool,
+    /// Whether only routers stated a unit. Their users never see it, and so cannot be asked to match it.
+    pub is_advertised: bool,
 }
 
 /// What was planned or out of service. Another table may still name it.

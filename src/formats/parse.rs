@@ -8,8 +8,8 @@ use super::maps::{self, Drawing, geojson, kml, kmz, ofds, ofds_tables, read_back
 use super::parsed::{Parsed, Wanted};
 use super::xml::Element;
 use super::{
-    Choices, FileFormat, cytoscape, gml, gnpy, gnpy_requests, graphml, limits, net2plan, netbox, node_link, notices,
-    repetita, rfc8345, sndlib, table, text, unread, workbook,
+    Choices, FileFormat, cytoscape, gml, gnpy, gnpy_requests, graphml, limits, live, net2plan, netbox, node_link,
+    notices, repetita, rfc8345, sndlib, table, text, unread, workbook,
 };
 use crate::error::{Error, FileLimit, Result, quoted};
 
@@ -22,6 +22,7 @@ enum Syntax {
     Sndlib,
     Gml,
     Repetita,
+    Igp,
     Table,
 }
 
@@ -169,6 +170,7 @@ fn contents(bytes: &[u8], wanted: Wanted<'_>, company: Company, choices: &Choice
         }
         Syntax::Gml => build(FileFormat::Gml, gml::read(text, choices, log)?, choices, log)?.into(),
         Syntax::Repetita => repetita::read(text, wanted, choices, log)?.into(),
+        Syntax::Igp => live::read(text, choices, log)?.into(),
         Syntax::Table | Syntax::Workbook => {
             let (grid, format) = table::read_text(text, wanted, choices, &mut log.meter)?;
             return from_grids(&[grid], format, wanted, company, choices, log);
@@ -242,6 +244,7 @@ fn syntax_of(format: FileFormat) -> Syntax {
         F::SndlibNative => Syntax::Sndlib,
         F::Gml => Syntax::Gml,
         F::Repetita => Syntax::Repetita,
+        F::Igp => Syntax::Igp,
         F::Csv | F::SpacedText | F::NetBox => Syntax::Table,
     }
 }
@@ -251,6 +254,8 @@ fn recognise(text: &str) -> Result<Syntax> {
     let opens_json_list = start.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', '[', ']']));
     if start.is_empty() {
         Err(Error::invalid("", "the file is empty"))
+    } else if !start.starts_with('<') && live::is_dump(text) {
+        Ok(Syntax::Igp)
     } else if start.starts_with('{') || opens_json_list {
         Ok(Syntax::Json)
     } else if start.starts_with('<') {

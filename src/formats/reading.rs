@@ -1,6 +1,6 @@
 //! The result of reading files: the network, and how they were understood.
 
-use super::{FileFormat, Mapping};
+use super::{Drift, FileFormat, IgpPart, Mapping};
 use crate::model::Network;
 
 /// A network, with an account of how its files were understood.
@@ -19,6 +19,10 @@ pub struct Reading {
     pub left_out_links: Vec<String>,
     /// What was inferred and chosen, for [`Choices::mapping`](super::Choices::mapping) to read later files by.
     pub mapping: Mapping,
+    /// The instances, levels and areas of a routers' database.
+    pub igp_parts: Vec<IgpPart>,
+    /// Where [`Files::igp`](super::Files::igp) differs from the network.
+    pub drift: Vec<Drift>,
 }
 
 /// Something that a reader dropped, merged or assumed.

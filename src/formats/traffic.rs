@@ -29,7 +29,7 @@ pub(super) fn apply_chosen_unit(spec: &mut NamedNetwork, choices: &Choices) {
 /// The units of a file of our own, in which any number may have none.
 pub(super) fn own_units(has_numbers: bool, choices: &Choices) -> RateUnits {
     let is_chosen = choices.unit_of_rates().is_some();
-    RateUnits { has_stated: has_numbers && is_chosen, has_bare: false, has_own: has_numbers && !is_chosen }
+    RateUnits { has_stated: has_numbers && is_chosen, has_own: has_numbers && !is_chosen, ..RateUnits::default() }
 }
 
 /// What has to hold of the traffic.
@@ -108,7 +108,10 @@ fn check_units(log: &mut Log) {
     if !ratings.has_stated && !demands.has_stated {
         return;
     }
-    if ratings.has_bare || demands.has_bare {
+    if ratings.is_advertised && !ratings.has_bare && demands.has_bare && !demands.has_stated {
+        log.source = log.demands.source;
+        log.aside(Topic::Demands, |log| log.warn(notices::BARE_RATES_AS_GBPS));
+    } else if ratings.has_bare || demands.has_bare {
         let what = if ratings.has_bare { "capacities" } else { "rates" };
         let message = format!("some {what} state no unit, and other figures do: say which, as with --rate-unit Mb/s");
         let account = if ratings.has_bare { &mut log.ratings } else { &mut log.demands };

@@ -11,6 +11,7 @@ mod in_full;
 mod json;
 mod layers;
 mod limits;
+mod live;
 mod mappings;
 mod net2plan_lags;
 mod netbox;

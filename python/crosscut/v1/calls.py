@@ -391,6 +391,11 @@ class Calls(Caller):
         default_length_km: float | None = None,
         router_unavailability: float | None = None,
         router_mttr_hours: float | None = None,
+        igp: File | None = None,
+        igp_names: File | None = None,
+        igp_pattern: str | None = None,
+        igp_parts: Iterable[str] | None = None,
+        assume_routes: bool | None = None,
         progress: OnProgress = None,
         job: str | None = None,
         timeout: float | None = None,
@@ -406,7 +411,7 @@ class Calls(Caller):
             encoding: The WHATWG label of the text's encoding. Default: detected.
             store: Store the result too.
             format: The network file's format: json, gml, graphml, sndlib, sndlib-xml, node-link, cytoscape, gnpy,
-                gnpy-workbook, net2plan, rfc8345, csv, spaces, workbook, geojson, kml, ofds or netbox. Default:
+                gnpy-workbook, net2plan, rfc8345, csv, spaces, workbook, geojson, kml, ofds, netbox or igp. Default:
                 detected.
             header_row: The row of the network file's header, from 1. With 0 there is none: the columns are named 1, 2
                 and so on, and the first two are the ends. Default: detected.
@@ -445,6 +450,16 @@ class Calls(Caller):
                 is an error.
             router_unavailability: Replaces every router's unavailability, 0 to 1.
             router_mttr_hours: The repair time, in hours, of a router that has none of its own. Default: mttr_hours.
+            igp: A routers' database (IS-IS, OSPFv2 or BGP-LS) to lay over the network. It gives the metrics and the
+                links that are up, and the network keeps its routes and failure data.
+            igp_names: A table that ties that database's hostnames to routers or sites, and its addresses to parallel
+                links.
+            igp_pattern: A regular expression. What its first group finds in a hostname is a router or a site of the
+                network.
+            igp_parts: The instance, level or area of a routers' database, such as \"L2\" or \"area 0\". Several are
+                joined, and so are all by \"all\". Default: the only choice.
+            assume_routes: Give a link that is up and has no known route the shortest, with a warning. Default: it is
+                refused.
         """
         fields: dict[str, object] = {"content":file, "logical_content":logical, "risk_group_content":risk_groups,
             "physical_layer":physical_layer, "logical_layer":logical_layer, "encoding":encoding, "store":store,
@@ -457,7 +472,8 @@ class Calls(Caller):
             "failure_model.node_unavailability":node_unavailability, "failure_model.cuts_per_km_year":cuts_per_km_year,
             "failure_model.mttr_hours":mttr_hours, "failure_model.default_length_km":default_length_km,
             "failure_model.router_unavailability":router_unavailability,
-            "failure_model.router_mttr_hours":router_mttr_hours}
+            "failure_model.router_mttr_hours":router_mttr_hours, "igp_content":igp, "igp_name_content":igp_names,
+            "igp_pattern":igp_pattern, "igp_parts":igp_parts, "assume_routes":assume_routes}
         return self._compute("ImportNetwork", fields, results.ImportNetworkResponse, progress, job, timeout)
 
     def corridors(

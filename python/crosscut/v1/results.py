@@ -15,6 +15,9 @@ DesignGoal = Literal["DESIGN_GOAL_UNSPECIFIED", "DESIGN_GOAL_ALL_TERMINAL", "DES
     "DESIGN_GOAL_MIN_CUTS", "DESIGN_GOAL_PAIR_CUTS", "DESIGN_GOAL_SPANNING_TREES", "DESIGN_GOAL_DIAMETER"]
 Dominance = Literal["DOMINANCE_UNSPECIFIED", "DOMINANCE_COEFFICIENTS", "DOMINANCE_PARTIAL_SUMS",
     "DOMINANCE_NO_CROSSOVER"]
+DriftKind = Literal["DRIFT_KIND_UNSPECIFIED", "DRIFT_KIND_ROUTER_NOT_UP", "DRIFT_KIND_ROUTER_NOT_IN_INVENTORY",
+    "DRIFT_KIND_OVERLOAD_SET", "DRIFT_KIND_OVERLOAD_CLEARED", "DRIFT_KIND_LINK_NOT_UP", "DRIFT_KIND_ROUTE_ASSUMED",
+    "DRIFT_KIND_METRIC_DIFFERS", "DRIFT_KIND_CAPACITY_DIFFERS"]
 Existence = Literal["EXISTENCE_UNSPECIFIED", "EXISTENCE_FOUND", "EXISTENCE_IMPOSSIBLE"]
 FittedFigure = Literal["FITTED_FIGURE_UNSPECIFIED", "FITTED_FIGURE_FAILURES_PER_YEAR", "FITTED_FIGURE_MTTR_HOURS"]
 FormulaKind = Literal["FORMULA_KIND_UNSPECIFIED", "FORMULA_KIND_EXACT", "FORMULA_KIND_LOWER_BOUND",
@@ -558,6 +561,23 @@ class Disk(Result):
     """Whether there are any of either."""
     lost_rate: float | None
     """The rates of the demands that are unserved, added up. Not set without demands, or for the smallest cut."""
+
+
+class Drift(Result):
+    """One difference between the inventory and the routers' database that is laid over it."""
+
+    kind: DriftKind
+    """What differs."""
+    id: str
+    """The router, link or bundle."""
+    ends: tuple[str, ...]
+    """The routers at the ends of a link."""
+    inventory: tuple[float, ...]
+    """The inventory's metrics or capacities, from the first end and back."""
+    live: tuple[float, ...]
+    """The database's."""
+    route: tuple[str, ...]
+    """The fibres of a route that was assumed."""
 
 
 class ErrorReport(Result):
@@ -1120,6 +1140,25 @@ class Hazard(Result):
     """The network's downtime that would go if it never were."""
 
 
+class IgpPart(Result):
+    """One level or area of one instance in a routers' database."""
+
+    name: str
+    """Such as \"core L2\" or \"process 1 area 0\"."""
+    chosen: bool
+    """Whether it was read into the network."""
+    routers: int
+    """The routers with an LSP or an LSA of their own."""
+    links: int
+    """The point-to-point adjacencies that both ends report."""
+    lans: int
+    """The pseudonodes or transit networks with two members or more."""
+    lan_members: int
+    """Their members, in all."""
+    one_way: int
+    """The entries that have no counterpart."""
+
+
 class ImportNetworkResponse(Result):
     """What was read."""
 
@@ -1137,6 +1176,10 @@ class ImportNetworkResponse(Result):
     """The links that were left out as planned or out of service."""
     mapping: str
     """What was inferred and chosen, as the JSON text of a mapping: sheets, columns, units, statuses and directions."""
+    igp_parts: Rows[IgpPart]
+    """The instances, levels and areas of a routers' database."""
+    drift: Rows[Drift]
+    """Where the database in igp_content differs from the network."""
 
 
 class InspectTopologyResponse(Result):

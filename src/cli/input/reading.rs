@@ -20,6 +20,21 @@ pub(in crate::cli) struct Reading {
     /// Take the logical layer from this file, such as a table of router pairs
     #[arg(long, value_name = "FILE")]
     logical: Option<PathBuf>,
+    /// Lay this IS-IS or OSPF database over the network: it gives the metrics, and the links that are up
+    #[arg(long, value_name = "FILE")]
+    igp: Option<PathBuf>,
+    /// A table that ties the database's hostnames to routers or sites, and its addresses to parallel links
+    #[arg(long, hide_short_help = true, value_name = "FILE", requires = "igp")]
+    igp_names: Option<PathBuf>,
+    /// A regular expression whose first group finds a router or a site in a hostname
+    #[arg(long, hide_short_help = true, value_name = "REGEX", requires = "igp")]
+    igp_pattern: Option<String>,
+    /// The database's instance, level or area, such as L2 or "area 0"; repeat to join several, or give "all"
+    #[arg(long, hide_short_help = true, value_name = "NAME")]
+    igp_part: Vec<String>,
+    /// Give a link that is up and has no known route the shortest, with a warning
+    #[arg(long, hide_short_help = true, requires = "igp")]
+    assume_routes: bool,
     /// Add the risk groups in this file
     #[arg(long, value_name = "FILE")]
     risk_groups: Option<PathBuf>,
@@ -132,9 +147,9 @@ impl Reading {
         };
 
         // Only demands can be put on a stored network.
-        if self.logical.is_some() || self.risk_groups.is_some() || !more.is_empty() {
+        if self.logical.is_some() || self.igp.is_some() || self.risk_groups.is_some() || !more.is_empty() {
             return Err(Stop::Failed(
-                "--logical, --risk-groups and further maps go with a file, not with a stored id".into(),
+                "--igp, --logical, --risk-groups and further maps go with a file, not with a stored id".into(),
             ));
         }
         let traffic = self.traffic_on_stored(&source, session)?;
@@ -216,6 +231,8 @@ impl Reading {
     pub fn paths<'a>(&'a self, file: &'a Path, more: &'a [PathBuf]) -> Paths<'a> {
         let mut paths = Paths::new(file);
         paths.add("logical_content", self.logical.as_deref());
+        paths.add("igp_content", self.igp.as_deref());
+        paths.add("igp_name_content", self.igp_names.as_deref());
         paths.add("risk_group_content", self.risk_groups.as_deref());
         paths.add("demand_content", self.demands.as_deref());
         paths.add("mapping_content", self.mapping.as_deref());
@@ -231,6 +248,8 @@ impl Reading {
             content: contents(file)?,
             more_content: more.iter().map(|path| contents(path)).collect::<Result<_>>()?,
             logical_content: contents_if_given(self.logical.as_deref())?,
+            igp_content: contents_if_given(self.igp.as_deref())?,
+            igp_name_content: contents_if_given(self.igp_names.as_deref())?,
             risk_group_content: contents_if_given(self.risk_groups.as_deref())?,
             demand_content: contents_if_given(demand_file)?,
             ..self.choices()?
@@ -257,6 +276,9 @@ impl Reading {
             demands_are: self.demands_are.map_or(0, |choice| choice as i32),
             rate_unit: self.rate_unit.clone().unwrap_or_default(),
             demand_sheet: self.demand_sheet.clone().unwrap_or_default(),
+            igp_parts: self.igp_part.clone(),
+            igp_pattern: self.igp_pattern.clone().unwrap_or_default(),
+            assume_routes: self.assume_routes,
             snap_m: self.snap_m,
             split_at_sites: self.split_at_sites,
             drop_lone_sites: self.drop_lone_sites,

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::failure_facts::add_failure_data;
+use super::igp_tables::{describe_drift, describe_parts};
 use crate::api as pb;
 use crate::cli::args::Failures;
 use crate::cli::input::Input;
@@ -117,6 +118,12 @@ fn describe(response: &pb::ImportNetworkResponse, network: &Network) -> String {
 
     let mut parts = vec![facts.to_string()];
     parts.extend(response.tables.iter().filter(|table| !table.columns.is_empty()).map(describe_table));
+    if !response.igp_parts.is_empty() {
+        parts.push(describe_parts(&response.igp_parts));
+    }
+    if !response.drift.is_empty() {
+        parts.push(describe_drift(&response.drift));
+    }
     parts.join("\n")
 }
 

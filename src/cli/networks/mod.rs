@@ -2,6 +2,7 @@
 
 mod convert;
 mod failure_facts;
+mod igp_tables;
 
 use std::path::PathBuf;
 

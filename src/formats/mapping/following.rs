@@ -110,7 +110,7 @@ fn key_of(source: Source) -> String {
     match source {
         Source::Network => "network".into(),
         Source::MoreMap(at) => format!("more_maps[{at}]"),
-        Source::Logical => "logical".into(),
+        Source::Logical | Source::Igp | Source::IgpNames => "logical".into(),
         Source::RiskGroups => "risk_groups".into(),
         Source::Demands => "demands".into(),
     }

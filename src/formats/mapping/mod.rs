@@ -244,7 +244,7 @@ impl Mapping {
         match source {
             Source::Network => self.network.as_ref(),
             Source::MoreMap(at) => self.more_maps.get(at),
-            Source::Logical => self.logical.as_ref(),
+            Source::Logical | Source::Igp | Source::IgpNames => self.logical.as_ref(),
             Source::RiskGroups => self.risk_groups.as_ref(),
             Source::Demands => self.demands.as_ref(),
         }
@@ -258,7 +258,7 @@ impl Mapping {
                 self.more_maps.resize_with(self.more_maps.len().max(at + 1), FileMapping::default);
                 &mut self.more_maps[at]
             }
-            Source::Logical => self.logical.get_or_insert_default(),
+            Source::Logical | Source::Igp | Source::IgpNames => self.logical.get_or_insert_default(),
             Source::RiskGroups => self.risk_groups.get_or_insert_default(),
             Source::Demands => self.demands.get_or_insert_default(),
         }

@@ -26,6 +26,7 @@ macro_rules! kinds {
 mod figures;
 mod files;
 mod graphs;
+mod live;
 mod maps;
 mod netbox;
 mod spans;
@@ -35,6 +36,7 @@ mod tools;
 pub(crate) use figures::*;
 pub(crate) use files::*;
 pub(crate) use graphs::*;
+pub(crate) use live::*;
 pub(crate) use maps::*;
 pub(crate) use netbox::*;
 pub(crate) use spans::*;

@@ -56,7 +56,7 @@ mod statuses;
 mod totals;
 
 pub(super) use attributes::{Attributes, FIRST_END};
-pub(super) use delimited::{Stream, read as read_text};
+pub(super) use delimited::{Stream, read as read_text, read_with_header};
 pub(super) use events::EventReader;
 pub(super) use plant::{Plant, readings};
 pub(super) use records::write;

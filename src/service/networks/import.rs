@@ -6,7 +6,8 @@ use crate::api as pb;
 use crate::engine::Control;
 use crate::error::Result;
 use crate::formats::{
-    self, Axes, Choices, DemandDirection, FileFormat, Files, Mapping, Notice, Reading, Sameness, TableReading,
+    self, Axes, Choices, DemandDirection, Drift, DriftKind, FileFormat, Files, IgpPart, Mapping, Notice, Reading,
+    Sameness, TableReading,
 };
 use crate::service::{CallError, Computation, Context, codec, encode_network};
 
@@ -14,6 +15,8 @@ pub(crate) fn import(request: &pb::ImportNetworkRequest, control: &Control) -> R
     let more_maps: Vec<&[u8]> = request.more_content.iter().map(Vec::as_slice).collect();
     let mut files = Files { more_maps: &more_maps, ..Files::new(&request.content) };
     files.logical = Some(&request.logical_content[..]).filter(|content| !content.is_empty());
+    files.igp = Some(&request.igp_content[..]).filter(|content| !content.is_empty());
+    files.igp_names = Some(&request.igp_name_content[..]).filter(|content| !content.is_empty());
     files.risk_groups = Some(&request.risk_group_content[..]).filter(|content| !content.is_empty());
     files.demands = Some(&request.demand_content[..]).filter(|content| !content.is_empty());
     let mut chosen = codec::saved_model(&request.failure_model);
@@ -60,6 +63,9 @@ pub(crate) fn decode_choices(request: &pb::ImportNetworkRequest) -> Result<Choic
         },
         rate_unit: given(&request.rate_unit),
         demand_sheet: given(&request.demand_sheet),
+        igp_parts: request.igp_parts.clone(),
+        igp_pattern: given(&request.igp_pattern),
+        assume_routes: request.assume_routes,
         snap_m: request.snap_m,
         split_at_sites: request.split_at_sites,
         drop_lone_sites: request.drop_lone_sites,
@@ -96,9 +102,36 @@ fn encode_table(table: TableReading) -> pb::TableReading {
     }
 }
 
+fn encode_part(part: IgpPart) -> pb::IgpPart {
+    pb::IgpPart {
+        name: part.name,
+        chosen: part.is_chosen,
+        routers: part.routers as u32,
+        links: part.links as u32,
+        lans: part.lans as u32,
+        lan_members: part.lan_members as u32,
+        one_way: part.one_way as u32,
+    }
+}
+
+fn encode_drift(Drift { kind, id, ends, inventory, live, route }: Drift) -> pb::Drift {
+    let kind = match kind {
+        DriftKind::RouterNotUp => pb::DriftKind::RouterNotUp,
+        DriftKind::RouterNotInInventory => pb::DriftKind::RouterNotInInventory,
+        DriftKind::OverloadSet => pb::DriftKind::OverloadSet,
+        DriftKind::OverloadCleared => pb::DriftKind::OverloadCleared,
+        DriftKind::LinkNotUp => pb::DriftKind::LinkNotUp,
+        DriftKind::RouteAssumed => pb::DriftKind::RouteAssumed,
+        DriftKind::MetricDiffers => pb::DriftKind::MetricDiffers,
+        DriftKind::CapacityDiffers => pb::DriftKind::CapacityDiffers,
+    };
+    pb::Drift { kind: kind.into(), id, ends, inventory, live, route }
+}
+
 impl Computation for pb::ImportNetworkRequest {
     fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
-        let Reading { network, format, notices, tables, left_out_links, mapping } = import(self, &context.control)?;
+        let Reading { network, format, notices, tables, left_out_links, mapping, igp_parts, drift } =
+            import(self, &context.control)?;
         Ok(pb::ImportNetworkResponse {
             stored: context.store_if(self.store, &network, &None)?,
             network: Some(encode_network(&network)),
@@ -108,6 +141,8 @@ impl Computation for pb::ImportNetworkRequest {
             tables: tables.into_iter().map(encode_table).collect(),
             left_out_links,
             mapping: mapping.to_json(),
+            igp_parts: igp_parts.into_iter().map(encode_part).collect(),
+            drift: drift.into_iter().map(encode_drift).collect(),
         })
     }
 }

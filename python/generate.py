@@ -39,6 +39,7 @@ COMMANDS = {
     "EstimatePolynomial": "polynomial",
     "EvaluateDependence": "dependent",
     "EvaluateReliability": "analyze",
+    "EvaluateContracts": "sla",
     "EvaluateSlice": "slice",
     "EvaluateStress": "stress",
     "EvaluateTraffic": "traffic",

@@ -9,8 +9,8 @@ pub use crate::compat::{
     RouterSpec, Site,
 };
 pub use crate::model::{
-    BackupRoute, Bundle, Demand, DemandSpec, FailureData, FailureModel, FibreId, FibreSpec, Geometry, GroupId,
-    HOURS_PER_YEAR, LinkId, MAX_DEMANDS, MAX_ID_BYTES, MAX_ITEMS, MAX_METRIC, MAX_POINTS, MAX_PRIORITY, MAX_RATE,
-    MAX_RATES, MAX_ROUTE_FIBRES, MAX_SLOTS, Network, Probability, Rating, Recovery, Risk, Route, RouterId, SiteId,
-    SlotTime, Stretch, Timeline, Traffic,
+    BackupRoute, Bundle, CreditTier, Demand, DemandSpec, FailureData, FailureModel, FibreId, FibreSpec, Geometry,
+    GroupId, HOURS_PER_YEAR, LinkId, MAX_DEMANDS, MAX_ID_BYTES, MAX_ITEMS, MAX_METRIC, MAX_POINTS, MAX_PRIORITY,
+    MAX_RATE, MAX_RATES, MAX_ROUTE_FIBRES, MAX_SLOTS, Network, Probability, Rating, Recovery, Risk, Route, RouterId,
+    SiteId, SlotTime, Stretch, Timeline, Traffic,
 };

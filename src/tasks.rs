@@ -10,7 +10,7 @@ use crate::engine::cover_sampling::CoverSamples;
 use crate::engine::enumerate::AllStates;
 use crate::engine::subsets::{AllSubsets, RandomSubsets};
 use crate::engine::{Task, Work};
-use crate::traffic::TrafficSamples;
+use crate::traffic::{Stories, TrafficSamples};
 use crate::vlb::MeshSamples;
 
 macro_rules! tasks {
@@ -54,5 +54,6 @@ tasks!(
     RootedTrials,
     WalkTrials,
     MeshSamples,
-    TrafficSamples
+    TrafficSamples,
+    Stories
 );

@@ -7,6 +7,7 @@ mod admission;
 mod api;
 mod calibration;
 mod calls;
+mod contracts;
 mod instances;
 mod kernel;
 mod maps;
@@ -25,7 +26,7 @@ mod traffic_baseline;
 mod vlb;
 
 fn main() {
-    let sections: [(&str, fn()); 24] = [
+    let sections: [(&str, fn()); 27] = [
         ("enumeration", kernel::enumeration),
         ("sampling", kernel::sampling),
         ("graphillion", scale::against_graphillion),
@@ -37,6 +38,9 @@ fn main() {
         ("traffic-answer", traffic::answer),
         ("traffic-classes", traffic::classes),
         ("traffic-scale", traffic::scale),
+        ("contracts", contracts::against_plain_simulation),
+        ("contracts-rare", contracts::against_repyability),
+        ("contracts-scale", contracts::scale),
         ("sizing-cost", sizing::against_rules),
         ("sizing-time", sizing::against_evaluation),
         ("admission", admission::cached),

@@ -143,7 +143,7 @@ pub fn classes() {
 }
 
 /// Routers at random sites of a grid of fibres, each linked to its four nearest, with a demand between every two or so.
-fn backbone(routers: usize, fibres: usize, demands: usize) -> Network {
+pub fn backbone(routers: usize, fibres: usize, demands: usize) -> Network {
     let (side, mut random) = ((fibres as f64 / 2.0).sqrt().ceil() as usize, random(5));
     let mut spec: NetworkSpec = grid(side, side);
     for fibre in &mut spec.fibres {

@@ -93,10 +93,10 @@ class Request:
 
     def _needs_traffic(self) -> bool:
         """Whether traffic that cannot be read is an error. Otherwise a reader leaves it out, with a remark."""
-        if self._call == "EvaluateTraffic":
+        if self._call in ("EvaluateTraffic", "EvaluateContracts"):
             return not (self.message.options.all_pairs or self.message.options.gateways)
         if self._call == "WhatIf":
-            return bool(self.message.HasField("traffic"))
+            return bool(self.message.HasField("traffic") or self.message.HasField("hours"))
         return self._call in _NEED_TRAFFIC
 
     def _put_network(self, reference: Message, network: object) -> None:

@@ -36,6 +36,12 @@ QUESTIONS = [
         {"router_unavailability": 0.01, "ends_never_fail": True},
         "traffic --router-unavailability 0.01 --ends-never-fail",
     ),
+    (
+        "sla",
+        {"mttr_hours": 8, "period_hours": 24, "fee": 10, "credits": [{"below": 0.99, "share": 0.1}], "epsilon": 0.1},
+        "sla --mttr-hours 8 --period-hours 24 --fee 10 --credit 0.99=0.1 --epsilon 0.1",
+    ),
+    ("what_if", {"failed": ["AB"], "hours": 4, "mttr_hours": 8}, "what-if --fail AB --hours 4 --mttr-hours 8"),
     ("size", {"tolerate": 1}, "size --tolerate 1"),
     ("headroom", {}, "headroom"),
     ("metrics", {}, "metrics"),

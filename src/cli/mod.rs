@@ -28,7 +28,7 @@ use planning::{new_fibres, protect};
 use reliability::polynomial;
 use session::Session;
 use stop::Stop;
-use traffic::{admit, sizing};
+use traffic::{admit, sizing, sla};
 
 /// How likely a two-layer network is to be cut, which risks are to blame, and how to mend it.
 #[derive(Parser)]
@@ -64,6 +64,8 @@ enum Command {
     Fit(outages::Command),
     /// Each service's availability under real capacities, and each link's load
     Traffic(traffic::Command),
+    /// Each contract's chance of a breach in a month, its outages, and the credits to expect
+    Sla(sla::Command),
     #[command(flatten)]
     Sizing(sizing::Command),
     /// Whether a new slice can be sold with every promise kept, and on which paths
@@ -130,6 +132,7 @@ async fn run(cli: Cli) -> Result {
         Command::Disasters(command) => command.run(&session).await,
         Command::Fit(command) => command.run(&session).await,
         Command::Traffic(command) => command.run(&session).await,
+        Command::Sla(command) => command.run(&session).await,
         Command::Sizing(command) => command.run(&session).await,
         Command::Admit(command) => command.run(&session).await,
         Command::Slice(command) => command.run(&session).await,

@@ -228,12 +228,26 @@ impl Rules {
 
     /// Fills `states`, by link.
     pub fn apply(&self, is_up: impl Fn(usize) -> bool, states: &mut Vec<LinkState>) {
+        self.apply_while_restoring(is_up, |_| false, states);
+    }
+
+    /// The same while some restorable links are down whatever their routes, since restoring them takes time.
+    pub fn apply_while_restoring(
+        &self,
+        is_up: impl Fn(usize) -> bool,
+        is_held_down: impl Fn(usize) -> bool,
+        states: &mut Vec<LinkState>,
+    ) {
         states.clear();
         states.extend((0..self.links).map(|link| if is_up(link) { LinkState::Working } else { LinkState::Down }));
 
         // A link whose working route is down takes its first backup that is up, or else is restored.
         let mut joined = None;
         for Fallback { link, backups, restoration } in &self.fallbacks {
+            if is_held_down(*link) {
+                states[*link] = LinkState::Down;
+                continue;
+            }
             if states[*link] != LinkState::Down {
                 continue;
             }

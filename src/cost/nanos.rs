@@ -133,6 +133,32 @@ pub mod traffic {
     pub const TIMES_TO_KEEP: f64 = 2.0;
 }
 
+/// Following contracts through time.
+pub mod contracts {
+    /// Any story: its anchor, and what is under way there.
+    pub const STORY: f64 = 150.0;
+    /// Each of its steps: drawing it, sorting it and looking its state up.
+    pub const STEP: f64 = 45.0;
+    /// Each demand that is unserved in a step.
+    pub const ITEM: f64 = 4.0;
+    /// Keeping a state that was not listed, beside judging it.
+    pub const KEPT_STATE: f64 = 150.0;
+    /// Each takes this many times as long where restoration takes time, since it comes with its links held down too.
+    pub const TIMES_IF_RESTORING: f64 = 2.0;
+    /// Finding who converges in a step takes this many times as long as routing it. Only failures need that.
+    pub const TIMES_TO_CONVERGE: f64 = 1.5;
+    /// Listing a state, with its entry in the index and its edges.
+    pub const LISTED_STATE: f64 = 800.0;
+    /// Each demand that is unserved in a listed state, with the sums over it.
+    pub const LISTED_ITEM: f64 = 10.0;
+    /// Each listed state, for the anchors of one look.
+    pub const AIMED_STATE: f64 = 100.0;
+    /// Each demand, for the figures of one look.
+    pub const AIMED_DEMAND: f64 = 1000.0;
+    /// One product in a Markov chain.
+    pub const CHAIN_TERM: f64 = 0.6;
+}
+
 /// A load-balanced mesh.
 pub mod mesh {
     /// Judging a state by its loads.

@@ -61,6 +61,8 @@ pub mod traffic {
     pub const HOP: usize = 64;
     /// A demand in the model, the sums, the blame and the answer.
     pub const EVALUATED_DEMAND: usize = 700;
+    /// A contract in the model, its figures, the tallies and the answer.
+    pub const CONTRACT: usize = 1200;
     /// A demand in two models that are compared, in the waiting batches and in the result.
     pub const PAIRED_DEMAND: usize = 300;
     /// A state of that comparison, in the selection and the result.
@@ -85,7 +87,7 @@ pub mod traffic {
 
 /// Requests and answers.
 pub mod messages {
-    /// What a string or a message may take once decoded, beyond its content. A fibre or a link takes a third more,
+    /// What a string or a message may take once decoded, beyond its content. A fibre, a link or a demand takes a third more,
     /// which the charges for its id and its ends cover.
     pub const FIELD: usize = 200;
     /// A dynamic message, which is one node of a B-tree.

@@ -33,6 +33,15 @@ pub(crate) fn mean_bounds(rate: f64, trials: u64, delta: f64) -> (f64, f64) {
     (bound_towards(0.0), bound_towards(1.0))
 }
 
+/// How far the mean of some trials may be from the truth, with probability at most `delta`. They lie within a `range`, and
+/// their mean square less their squared mean is `variance`. Theorem 4 of Maurer and Pontil, "Empirical Bernstein bounds and
+/// sample variance penalization", COLT (2009), on both sides.
+pub(crate) fn empirical_half_width(variance: f64, range: f64, trials: u64, delta: f64) -> f64 {
+    let log = (4.0 / delta).ln();
+    let others = trials.saturating_sub(1) as f64;
+    ((2.0 * variance.max(0.0) * log / others).sqrt() + 7.0 * range * log / (3.0 * others)).min(range)
+}
+
 /// The Kullback-Leibler divergence of a true `rate` from an `observed` one.
 fn divergence(observed: f64, rate: f64) -> f64 {
     let hit = if observed > 0.0 { observed * (observed / rate).ln() } else { 0.0 };

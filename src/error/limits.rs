@@ -192,6 +192,11 @@ pub(crate) enum WorkLimit {
          network is {most:.1e}: tolerate fewer, or size for a target"
     )]
     ToleratedStates { failures: usize, risks: usize, states: f64, most: f64 },
+    #[error(
+        "the risks would fail about {expected:.1e} times in one period, and the limit is {most}: take a shorter period, or \
+         check the repair times and the unavailabilities"
+    )]
+    FailuresInAPeriod { expected: f64, most: f64 },
     #[error("fibres run near each other more than {most} times: narrow --within-m, or raise --min-km")]
     NearRuns { most: usize },
     #[error("too many fibres join and leave the same trenches: narrow --within-m")]

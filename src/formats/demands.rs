@@ -116,6 +116,10 @@ impl Listed {
 
             // Add the twin for the way back.
             log.meter.hold(DEMAND_BYTES)?;
+            if let Some(fee) = &mut demand.fee {
+                *fee /= 2.0;
+                log.warn(notices::FEES_HALVED);
+            }
             let source = demand.target.clone();
             let target = demand.source.clone();
             let id = names.fresh(&if is_named { format!("{}-back", demand.id) } else { format!("{source}>{target}") });

@@ -20,7 +20,12 @@ pub(super) fn needs_latest(spec: &NamedNetwork) -> bool {
     let is_new_router = |router: &NamedRouter| router.overload || router.failure != FailureData::default();
     let is_new_link = |link: &NamedLink| is_new_rating(link.rating) || link.failure != FailureData::default();
     let is_new_demand = |demand: &DemandSpec| {
-        demand.priority != 0 || demand.max_loss != 0.0 || demand.fallback || !demand.other_sources.is_empty()
+        let has_contract = demand.fee.is_some() || !demand.credits.is_empty();
+        has_contract
+            || demand.priority != 0
+            || demand.max_loss != 0.0
+            || demand.fallback
+            || !demand.other_sources.is_empty()
     };
     spec.failure_model != SavedModel::default()
         || spec.sites.iter().any(|site| site.overload)

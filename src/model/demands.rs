@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::names::check_ids;
 use super::series::{check_rate_count, peak_of, problem_of_rates, slots_of};
 use super::validate::at_most;
-use super::{Demand, DemandSpec, LinkId, MAX_ROUTE_FIBRES, Network, RouterId};
+use super::{Demand, DemandSpec, LinkId, MAX_ROUTE_FIBRES, Network, RouterId, check_fee, check_tiers};
 use crate::budget::checkpoint;
 use crate::error::{Faults, Result, quoted};
 
@@ -142,10 +142,11 @@ pub(super) fn check_size(demands: &[DemandSpec]) -> Result<()> {
     let listed = |demand: &DemandSpec| {
         demand.other_sources.len()
             + demand.other_targets.len()
+            + demand.credits.len()
             + demand.paths.iter().map(|path| path.len().max(1)).sum::<usize>()
     };
     at_most(
-        "links in the paths of demands, and further sources and targets",
+        "links in the paths of demands, further sources and targets, and tiers",
         demands.iter().map(listed).sum(),
         MAX_ROUTE_FIBRES,
     )
@@ -184,6 +185,12 @@ fn check_figures(list: &str, demands: &[DemandSpec], faults: &mut Faults) {
         }
         if let Some(delay) = demand.max_delay_ms.filter(|delay| !(delay.is_finite() && *delay >= 0.0)) {
             fault("max_delay_ms", format!("has {delay}, not a delay of 0 or more"));
+        }
+        for (field, check) in [("fee", demand.fee.map_or(Ok(()), check_fee)), ("credits", check_tiers(&demand.credits))]
+        {
+            if let Err(problem) = check {
+                fault(field, format!("has a fault in its contract: {problem}"));
+            }
         }
         if let Some(promise) = demand.availability.filter(|promise| !(0.0..=1.0).contains(promise)) {
             fault("availability", format!("has {promise}, not an availability from 0 to 1, such as 0.9999"));

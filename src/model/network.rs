@@ -13,6 +13,9 @@ use super::{
 use crate::budget::checkpoint;
 use crate::error::{Error, Faults, Result, quoted};
 
+/// What an answer assumes of links that have recovery.
+pub(crate) const SWITCHING_IS_PERFECT: &str = "switching to another route never fails, and its time is not counted";
+
 /// Stands for a site that the network does not have.
 pub(crate) const NOWHERE: SiteId = SiteId(usize::MAX);
 /// So much of each router's name goes into that of a new link, which must stay within the limit on ids.
@@ -113,7 +116,7 @@ impl Network {
             assumptions.push("restoration finds a spare wavelength on any surviving path, however long".into());
         }
         if has_restoration || has_backups {
-            assumptions.push("switching to another route never fails, and its time is not counted".into());
+            assumptions.push(SWITCHING_IS_PERFECT.into());
         }
         if self.corridors().next().is_some() {
             assumptions.push(

@@ -1,7 +1,7 @@
 //! The failure model that a network keeps, and how a request's overrides it.
 
 use super::failure::is_amount;
-use super::{FailureData, FailureModel, Network, Probability, Router};
+use super::{FailureData, FailureModel, Network, Probability, Router, check_repair_sigma};
 use crate::error::{Faults, Result};
 
 /// A whole failure model, by its fields as they were given. Callers build [`FailureModel`] in full, so that cannot gain
@@ -14,6 +14,8 @@ pub(crate) struct SavedModel {
     pub mttr_hours: Option<f64>,
     pub default_length_km: Option<f64>,
     pub routers: RouterModel,
+    /// That of lognormal repair times.
+    pub repair_sigma: Option<f64>,
 }
 
 /// What a failure model says of routers.
@@ -27,7 +29,7 @@ pub(crate) struct RouterModel {
 
 impl SavedModel {
     /// Each field under its key in a file.
-    pub fn fields_mut(&mut self) -> [(&'static str, &mut Option<f64>); 7] {
+    pub fn fields_mut(&mut self) -> [(&'static str, &mut Option<f64>); 8] {
         let Self {
             fibre_unavailability,
             node_unavailability,
@@ -35,6 +37,7 @@ impl SavedModel {
             mttr_hours,
             default_length_km,
             routers,
+            repair_sigma,
         } = self;
         let RouterModel { unavailability: router_unavailability, mttr_hours: router_mttr_hours } = routers;
         [
@@ -45,6 +48,7 @@ impl SavedModel {
             ("default_length_km", default_length_km),
             ("router_unavailability", router_unavailability),
             ("router_mttr_hours", router_mttr_hours),
+            ("repair_sigma", repair_sigma),
         ]
     }
 
@@ -62,6 +66,7 @@ impl SavedModel {
             mttr_hours,
             default_length_km,
             routers,
+            repair_sigma,
         } = *self;
         let mut faults = Faults::default();
         for (field, value) in [
@@ -78,6 +83,9 @@ impl SavedModel {
         );
         if let Some(hours) = routers.mttr_hours.filter(|hours| !is_amount(*hours)) {
             faults.add("failure_model.router_mttr_hours", format!("{hours} is not a number of 0 or more"));
+        }
+        if let Some(Err(problem)) = repair_sigma.map(check_repair_sigma) {
+            faults.add("failure_model.repair_sigma", problem);
         }
         faults.finish()
     }

@@ -2,7 +2,7 @@
 //!
 //! The types name routers and links by id in a checked network, and by `String` in its [`Traffic`].
 
-use super::{LinkId, RouterId, Timeline};
+use super::{CreditTier, LinkId, RouterId, Timeline};
 
 /// What routing knows of a link. By default, nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -52,6 +52,10 @@ pub struct Demand<R = RouterId, L = LinkId> {
     pub priority: u32,
     /// The share of its traffic that congestion may drop while it still counts as served.
     pub max_loss: f64,
+    /// What it pays for one period of its contract, in any one unit of money.
+    pub fee: Option<f64>,
+    /// What of that is paid back for a period with too much downtime.
+    pub credits: Vec<CreditTier>,
 }
 
 /// A demand by name, and not yet checked.
@@ -111,6 +115,8 @@ impl<R, L> Demand<R, L> {
             fallback: false,
             priority: 0,
             max_loss: 0.0,
+            fee: None,
+            credits: Vec::new(),
         }
     }
 
@@ -145,6 +151,8 @@ impl<R, L> Demand<R, L> {
             fallback,
             priority,
             max_loss,
+            fee,
+            credits,
         } = self;
         Demand {
             id: id.clone(),
@@ -160,6 +168,8 @@ impl<R, L> Demand<R, L> {
             fallback: *fallback,
             priority: *priority,
             max_loss: *max_loss,
+            fee: *fee,
+            credits: credits.clone(),
         }
     }
 }

@@ -27,6 +27,8 @@ pub enum Method {
     Polynomial,
     /// Bounds that hold with certainty.
     Bounds,
+    /// Solving a Markov chain.
+    MarkovChain,
 }
 
 /// A probability, or a rate, with bounds that hold with the stated confidence.

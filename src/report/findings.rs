@@ -7,6 +7,7 @@ use crate::maps::Disk;
 use crate::model::{FailureModel, FibreId, LinkId, Network, Risk, RouterId};
 use crate::planning::Plan;
 use crate::reliability::{Estimate, Evaluation, LikelyCut, Ranking, RiskImportance, RouterShare};
+use crate::traffic::Contracts;
 
 /// A part of the page, or why it is left out.
 pub(super) type Part<T> = Result<T, String>;
@@ -36,6 +37,8 @@ pub(super) struct Findings {
     pub curves: Vec<Series>,
     /// If the network has demands.
     pub traffic: Option<Part<Services>>,
+    /// If any demand has a target.
+    pub contracts: Option<Part<Contracts>>,
     /// If shared stretches were looked for.
     pub corridor_search: Option<CorridorSearch>,
     /// If a radius was given, or the network is mapped.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::findings::{CurvePoint, Cuts, Findings, Part, Series, Subject};
 use super::geography_inquiry::{self, CorridorSearch, Disks};
 use super::options::Options;
-use super::traffic_inquiry::Services;
+use super::traffic_inquiry::{Services, contracts_at_risk};
 use crate::engine::Control;
 use crate::error::{Error, Result};
 use crate::formats::Notice;
@@ -14,6 +14,7 @@ use crate::model::{FailureModel, LinkId, Network, Probability, RouterId};
 use crate::planning::{self, Constraints, MoveMethod, Objective, Plan};
 use crate::reliability::{self, Accuracy, PolynomialMethod, Ranking, ShareQuestion, Structure, Terminals, Variables};
 use crate::routing::{Fabric, Layout};
+use crate::traffic::Contracts;
 
 /// The curves run from p = 1e-6 to 1e-1.
 const DECADES: u32 = 5;
@@ -58,6 +59,7 @@ pub(super) fn inquire(given: &Network, options: &Options, control: &Control) -> 
     let cuts = inquiry.part(Duration::MAX, |control| cuts(&network, &model, control))?;
     let plan = inquiry.reroute(&network, &cuts)?;
     let traffic = inquiry.traffic(&network)?;
+    let contracts = inquiry.contracts(&network)?;
     let may_be_cut = evaluation.unreliability.upper >= 1.0;
     let cut_off = if may_be_cut { reliability::cut_off_already(&network, &model, &[])? } else { Vec::new() };
     let curves = inquiry.curves(&network, &plan)?;
@@ -79,6 +81,7 @@ pub(super) fn inquire(given: &Network, options: &Options, control: &Control) -> 
         curves,
         plan,
         traffic,
+        contracts,
         network,
     };
     Ok(Outcome { findings, model, warnings: inquiry.warnings })
@@ -191,6 +194,15 @@ impl Inquiry<'_> {
         let asked =
             crate::traffic::Options { model: self.model, accuracy: self.options.accuracy, ..Default::default() };
         self.part(self.options.time_budget, |control| Services::find(network, &asked, control)).map(Some)
+    }
+
+    fn contracts(&mut self, network: &Network) -> Result<Option<Part<Contracts>>> {
+        if network.demands().iter().all(|demand| demand.availability.is_none()) {
+            return Ok(None);
+        }
+        let asked =
+            crate::traffic::Options { model: self.model, accuracy: self.options.accuracy, ..Default::default() };
+        self.part(self.options.time_budget, |control| contracts_at_risk(network, asked.clone(), control)).map(Some)
     }
 
     fn reroute(&mut self, network: &Network, cuts: &Part<Cuts>) -> Result<Part<Plan>> {

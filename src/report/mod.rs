@@ -7,6 +7,7 @@
 
 mod basemap;
 mod choice;
+mod contracts;
 mod curve;
 mod findings;
 mod geography;

@@ -141,6 +141,11 @@ byId("zoom-in").addEventListener("click", KEYS["+"]);
 byId("zoom-out").addEventListener("click", KEYS["-"]);
 byId("zoom-reset").addEventListener("click", () => look(whole));
 byId("zoom").hidden = false;
+if (byId("plotted")) {
+  const plots = document.querySelectorAll(".months");
+  byId("plotted").addEventListener("change", ({ target }) => plots.forEach((plot, at) => (plot.hidden = at !== target.selectedIndex)));
+  byId("plot-choice").hidden = false;
+}
 new ResizeObserver(() => look(view)).observe(map);
 matchMedia("print").addEventListener("change", () => look(view));
 choose(null);

@@ -3,7 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::findings::Findings;
-use super::{curve, geography, loads, map, notes, reroutes, services, tables, verdict};
+use super::{contracts, curve, geography, loads, map, notes, reroutes, services, tables, verdict};
 
 pub fn page(findings: &Findings) -> Markup {
     let body = body(findings);
@@ -52,6 +52,9 @@ fn body(findings: &Findings) -> Markup {
                 div class="stack" {
                     @if let Some(traffic) = &findings.traffic {
                         (card("services", "Services", services::section(findings, traffic)))
+                    }
+                    @if let Some(at_risk) = &findings.contracts {
+                        (card("contracts", "Contracts at risk", contracts::section(findings, at_risk)))
                     }
                     @if let Some(stretches) = geography::stretches(findings) {
                         (card("stretches", "Shared stretches", stretches))

@@ -3,14 +3,19 @@
 use crate::engine::Control;
 use crate::error::Result;
 use crate::model::{FibreId, LinkId, Network, Risk};
-use crate::reliability::{links_dropped_by, routes_in_use};
-use crate::traffic::{self, Cause, Evaluation, Options, Verdict};
+use crate::reliability::{Accuracy, links_dropped_by, routes_in_use};
+use crate::traffic::{self, Cause, ContractTerms, Contracts, Evaluation, Options, Verdict};
 
 /// The page shows every demand that may miss its target, up to the first number, and at least the second.
 const MOST_SHOWN: usize = 40;
 const FEWEST_SHOWN: usize = 5;
 /// The failures that can be chosen for a demand: those to blame, and then the likeliest fibres under its paths.
 const FAILURES_SHOWN: usize = 5;
+
+/// A page shows the contracts to no finer an error than this, and plots ten years of each.
+const CONTRACT_EPSILON: f64 = 0.05;
+const CONTRACT_RESOLUTION: f64 = 1e-4;
+const MONTHS_PLOTTED: u64 = 120;
 
 pub(super) struct Services {
     pub evaluation: Evaluation,
@@ -72,6 +77,19 @@ impl Services {
         }
         Ok(Self { evaluation, shown })
     }
+}
+
+/// Over a month, on the demands' own fees and tiers.
+pub(super) fn contracts_at_risk(network: &Network, asked: Options, control: &Control) -> Result<Contracts> {
+    let goal = asked.accuracy.goal();
+    let accuracy = Accuracy::new(goal.epsilon.max(CONTRACT_EPSILON), goal.delta, Some(goal.seed))?;
+    let options = Options { accuracy, resolution: CONTRACT_RESOLUTION, ..asked };
+    traffic::contracts(
+        network,
+        &options,
+        &ContractTerms { traced_periods: MONTHS_PLOTTED, ..Default::default() },
+        control,
+    )
 }
 
 /// The worst first.

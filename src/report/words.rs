@@ -57,6 +57,7 @@ pub(crate) fn trust(estimate: &Estimate) -> String {
         Method::Sampling => "sampling",
         Method::Polynomial => "polynomial",
         Method::Bounds => "bounds",
+        Method::MarkovChain => "Markov chain",
     };
     match estimate {
         Estimate { exact: true, .. } => format!("exact, {method}"),
@@ -77,6 +78,20 @@ pub(crate) fn assurance(estimate: &Estimate) -> String {
         Estimate { exact: true, .. } => "exact".into(),
         Estimate { confidence: 1.0, .. } => "certainty".into(),
         _ => format!("{} confidence", percent_confidence(estimate.confidence)),
+    }
+}
+
+/// Some hours of downtime in the unit that suits them, with `round` for the number.
+pub(crate) fn duration(hours: f64, round: fn(f64) -> String) -> String {
+    let minutes = 60.0 * hours;
+    if hours == 0.0 {
+        "0".into()
+    } else if minutes < 2.0 {
+        format!("{} s", round(60.0 * minutes))
+    } else if minutes < LONG_DOWNTIME {
+        format!("{} min", round(minutes))
+    } else {
+        format!("{} h", round(hours))
     }
 }
 

@@ -56,7 +56,15 @@ pub(crate) fn saved_model(model: &Option<pb::FailureModel>) -> SavedModel {
         router_mttr_hours,
     } = model.unwrap_or_default();
     let routers = RouterModel { unavailability: router_unavailability, mttr_hours: router_mttr_hours };
-    SavedModel { fibre_unavailability, node_unavailability, cuts_per_km_year, mttr_hours, default_length_km, routers }
+    SavedModel {
+        fibre_unavailability,
+        node_unavailability,
+        cuts_per_km_year,
+        mttr_hours,
+        default_length_km,
+        routers,
+        repair_sigma: None,
+    }
 }
 
 /// `model`, unless neither it nor the fibres say anything about failures.
@@ -205,6 +213,7 @@ impl From<Estimate> for pb::Estimate {
             Method::Sampling => pb::Method::Sampling,
             Method::Polynomial => pb::Method::Polynomial,
             Method::Bounds => pb::Method::Bounds,
+            Method::MarkovChain => pb::Method::MarkovChain,
         };
         let Estimate { value, lower, upper, confidence, exact, .. } = estimate;
         Self { value, lower, upper, confidence, exact, method: method.into() }
@@ -219,6 +228,7 @@ impl From<pb::Estimate> for Estimate {
             pb::Method::Enumeration => Method::Enumeration,
             pb::Method::Sampling => Method::Sampling,
             pb::Method::Polynomial => Method::Polynomial,
+            pb::Method::MarkovChain => Method::MarkovChain,
             pb::Method::Bounds | pb::Method::Unspecified => Method::Bounds,
         };
         let pb::Estimate { value, lower, upper, confidence, exact, method: _ } = estimate;

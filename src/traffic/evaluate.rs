@@ -198,7 +198,7 @@ impl Writer<'_> {
     fn risks(&self) -> Vec<RiskCost> {
         let mut costs = Vec::new();
         for (effect, risks) in self.model.risks[..self.model.uncertain].iter().enumerate() {
-            for &RiskChance { risk, unavailability } in risks.iter().filter(|chance| chance.unavailability > 0.0) {
+            for &RiskChance { risk, unavailability, .. } in risks.iter().filter(|chance| chance.unavailability > 0.0) {
                 // It matters only while the other risks with its effect are up.
                 let alone = unavailability * self.model.effects[effect].up / (1.0 - unavailability);
                 costs.push(RiskCost { risk, unavailability, unserved_share: self.harm(effect).scaled(alone) });

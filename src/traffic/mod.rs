@@ -33,6 +33,7 @@ mod beyond_help;
 mod blame;
 mod changes;
 mod checks;
+mod contracts;
 mod demands;
 mod engineering;
 mod evaluate;
@@ -62,6 +63,10 @@ pub use answer::{DemandAvailability, Evaluation, LinkLoad, Outage, RiskCost};
 pub use beyond_help::{BeyondHelp, Remedy};
 pub use changes::{Changes, Metrics, every_pair, to_gateways};
 pub use checks::MAX_DESTINATIONS_TIMES_LINKS;
+pub use contracts::{
+    BreachLimit, ContractRisk, ContractTerms, Contracts, Credits, Exposure, RiskCredit, Window, contracts, window,
+};
+pub(crate) use contracts::{MOST_TRACED, Stories};
 pub use engineering::{Engineering, engineer};
 pub use evaluate::evaluate;
 pub use headroom::{Headroom, headroom};
@@ -69,7 +74,10 @@ pub use metrics::{MetricChange, Tuning, tune_metrics};
 pub use options::Options;
 pub(crate) use sampling::TrafficSamples;
 pub use served::Cause;
-pub use sizing::{Check, FurtherNine, Purchase, Sizing, Upgrade, size_for_failures, size_for_targets};
+pub use sizing::{
+    Check, ContractCheck, FurtherNine, Purchase, Sizing, Upgrade, size_for_contracts, size_for_failures,
+    size_for_targets,
+};
 pub(crate) use states::unserved_rates;
 pub use states::{Outcome, links_used, outcomes};
 

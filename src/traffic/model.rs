@@ -16,7 +16,7 @@ use crate::chance::Chance;
 use crate::compiled::{Compiled, Rules};
 use crate::cost::{nanos, sizes};
 use crate::error::{NetworkLimit, Result, both};
-use crate::model::{FibreId, LinkId, MAX_METRIC, MergedRisk, Network, Risk, RiskSet, RiskTable, RouterId};
+use crate::model::{FibreId, LinkId, MAX_METRIC, MergedRisk, Network, Risk, RiskSet, RiskTable, RouterId, Timing};
 
 /// A link counts as this many items.
 const ITEMS_A_LINK: usize = 10;
@@ -110,6 +110,7 @@ pub struct Effect {
 pub struct RiskChance {
     pub risk: Risk,
     pub unavailability: f64,
+    pub timing: Timing,
 }
 
 impl Model {
@@ -168,8 +169,11 @@ impl Model {
         }
         checkpoint();
         let merged = merge(&table, parts_by_risk);
-        let chance =
-            |&risk: &usize| RiskChance { risk: table.list()[risk], unavailability: table.unavailabilities()[risk] };
+        let chance = |&risk: &usize| RiskChance {
+            risk: table.list()[risk],
+            unavailability: table.unavailabilities()[risk],
+            timing: table.timing(risk),
+        };
         let risks = merged.iter().map(|alike| alike.risks.iter().map(chance).collect()).collect();
         let is_given = |&effect: &usize| merged[effect].risks.iter().any(|&risk| table.are_given_down()[risk]);
         let given = (0..merged.len()).filter(is_given).collect();

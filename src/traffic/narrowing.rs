@@ -25,7 +25,7 @@ use crate::error::{Error, Result, unless_too_large};
 /// The counted nanoseconds of one core that a call may take if it has no time budget.
 pub const EFFORT: f64 = 1e10;
 /// Every state is judged if that takes no more than this, however soon the bounds are narrow.
-const EXACT_EFFORT: f64 = 2e8;
+pub const EXACT_EFFORT: f64 = 2e8;
 /// While doubling the list takes less than this, it is done without a look.
 const SLIGHT_EFFORT: f64 = 1e7;
 /// The longest list, which takes about 160 MB.
@@ -36,12 +36,12 @@ const MAX_LISTED_AHEAD: usize = 20_000;
 const LISTED_PER_TRIAL: usize = 8;
 const FEWEST_TRIALS: f64 = 4.0 * LANES as f64;
 /// The tally of shares stays within 64 bits.
-const MAX_TRIALS: f64 = 2e9;
+pub const MAX_TRIALS: f64 = 2e9;
 /// The shares of δ for the looks that are meant to be the last, and for those that steer.
 const LAST_SHARE: f64 = 0.95;
 const STEERING_SHARE: f64 = 0.05;
 /// A last look that falls short is wasted, so it takes this many times the trials that seem needed.
-const SAFETY: f64 = 1.15;
+pub const SAFETY: f64 = 1.15;
 /// One that fell short all the same is followed by one with at least this many times its trials.
 const LEAST_GROWTH: f64 = 1.5;
 /// The states that the first list aims for. A list may come out longer than was asked, and this one should fit in a batch.
@@ -51,7 +51,7 @@ const MEMORY_PARTS: usize = 2;
 /// No figure from 0 to 1 has a higher variance.
 const MOST_VARIANCE: f64 = 0.25;
 /// The share of a time budget that is planned for. A look that is cut short is lost.
-const PLANNED_TIME: f64 = 0.8;
+pub const PLANNED_TIME: f64 = 0.8;
 
 /// All that was found out.
 pub struct Narrowed {

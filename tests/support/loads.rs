@@ -135,6 +135,9 @@ pub fn request(method: &str, network: &Value, items: usize) -> Value {
         "EstimatePolynomial" | "EvaluateStress" => about_network(json!({"probabilities": probabilities})),
         "CompareRoutings" => json!({"first": reference, "second": reference, "probabilities": probabilities}),
         "WhatIf" => about_network(json!({"failed": [{"kind": "RISK_KIND_FIBRE", "id": "f0"}]})),
+        "EvaluateContracts" => about_network(
+            json!({"failure_model": {"mttr_hours": 12}, "fee": 1, "credits": [{"below": 0.999, "share": 0.1}]}),
+        ),
         "Augment" => about_network(json!({"links": 2})),
         "EvaluateVlb" | "SizeVlb" | "MapVlb" => {
             let mut request = about_network(json!({"sites": routers, "sizing": {"tolerate": 1}}));

@@ -3,6 +3,7 @@
 mod admission;
 mod cases;
 mod commands;
+mod contracts;
 mod engineering;
 mod equipment;
 mod files;

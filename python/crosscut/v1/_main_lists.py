@@ -6,6 +6,7 @@ MAIN_LISTS: dict[str, tuple[str, ...]] = {
     'AugmentResponse': ('plan', 'steps'),
     'CompareRoutingsResponse': ('ranges',),
     'EstimatePolynomialResponse': ('coefficients',),
+    'EvaluateContractsResponse': ('demands',),
     'EvaluateSlicesResponse': ('results',),
     'EvaluateStressResponse': ('points',),
     'EvaluateTrafficResponse': ('demands',),

@@ -52,6 +52,8 @@ class Calls(Caller):
         include_network: bool | None = None,
         max_state_bytes: int | None = None,
         skip_cache: bool | None = None,
+        max_breach: float | None = None,
+        terms: Fields | None = None,
         progress: OnProgress = None,
         job: str | None = None,
         timeout: float | None = None,
@@ -103,6 +105,10 @@ class Calls(Caller):
                 only within the server's limit. Default: half of that limit, and at least 16 MiB. More than half the
                 memory budget counts as that half.
             skip_cache: Route the states afresh, even if they are cached.
+            max_breach: Judge each target as a contract: it holds if its chance of a breach in a period is at most this,
+                above 0 and below 1. Each slice then takes a simulation, and a refusal has no binding and no offers.
+                Default: judge the average.
+            terms: With max_breach: the period, and how time passes.
         """
         fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
             "network.inline_traffic":inline_traffic, "failure_model.fibre_unavailability":fibre_unavailability,
@@ -117,7 +123,7 @@ class Calls(Caller):
             "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
             "time_budget_seconds":time_budget_seconds, "candidates":candidates, "ietf":ietf, "in_turn":in_turn,
             "store":store, "include_network":include_network, "max_state_bytes":max_state_bytes,
-            "skip_cache":skip_cache}
+            "skip_cache":skip_cache, "max_breach":max_breach, "terms":terms}
         return self._compute("AdmitSlices", fields, results.AdmitSlicesResponse, progress, job, timeout)
 
     def analyze(
@@ -2105,6 +2111,8 @@ class Calls(Caller):
         module_cost: float | None = None,
         km_cost: float | None = None,
         store: bool | None = None,
+        max_breach: float | None = None,
+        terms: Fields | None = None,
         progress: OnProgress = None,
         job: str | None = None,
         timeout: float | None = None,
@@ -2154,6 +2162,9 @@ class Calls(Caller):
             module_cost: What a module costs on any link. Default: 1, or 0 if there is a km_cost.
             km_cost: What it costs besides for each km of the link's working and backup routes. Default: 0.
             store: Store the resulting network.
+            max_breach: Size for each target as a contract: its chance of a breach in a period is at most this, above 0
+                and below 1. It takes up to five searches and their checks. Default: for the average.
+            terms: With max_breach: the period, and how time passes.
         """
         fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
             "network.inline_traffic":inline_traffic, "failure_model.fibre_unavailability":fibre_unavailability,
@@ -2167,7 +2178,8 @@ class Calls(Caller):
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
             "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
             "time_budget_seconds":time_budget_seconds, "tolerate":tolerate, "target_availability":target_availability,
-            "module":module, "from_scratch":from_scratch, "module_cost":module_cost, "km_cost":km_cost, "store":store}
+            "module":module, "from_scratch":from_scratch, "module_cost":module_cost, "km_cost":km_cost, "store":store,
+            "max_breach":max_breach, "terms":terms}
         return self._compute("SizeCapacity", fields, results.SizeCapacityResponse, progress, job, timeout)
 
     def size_vlb(
@@ -2206,6 +2218,103 @@ class Calls(Caller):
             "sizing.every_fibre_cut":every_fibre_cut, "sizing.capacity":capacity, "sizing.per_link":per_link,
             "failed":failed, "failed_links":failed_links}
         return self._compute("SizeVlb", fields, results.SizeVlbResponse, progress, job, timeout)
+
+    def sla(
+        self,
+        network: NetworkLike,
+        *,
+        traffic_id: str | None = None,
+        inline_traffic: Fields | None = None,
+        fibre_unavailability: float | None = None,
+        node_unavailability: float | None = None,
+        cuts_per_km_year: float | None = None,
+        mttr_hours: float | None = None,
+        default_length_km: float | None = None,
+        router_unavailability: float | None = None,
+        router_mttr_hours: float | None = None,
+        epsilon: float | None = None,
+        delta: float | None = None,
+        seed: int | None = None,
+        resolution: float | None = None,
+        max_utilisation: float | None = None,
+        scale: float | None = None,
+        default_capacity: float | None = None,
+        metrics: Literal["hops", "km", "inverse_capacity"] | None = None,
+        default_availability: float | None = None,
+        all_pairs: bool | None = None,
+        gateways: Iterable[str] | None = None,
+        customers: Iterable[str] | None = None,
+        max_demands: int | None = None,
+        ends_never_fail: bool | None = None,
+        peak: bool | None = None,
+        percentile: float | None = None,
+        time_budget_seconds: float | None = None,
+        terms: Fields | None = None,
+        credits: Iterable[Fields] | None = None,
+        fee: float | None = None,
+        risk: float | None = None,
+        progress: OnProgress = None,
+        job: str | None = None,
+        timeout: float | None = None,
+    ) -> results.EvaluateContractsResponse:
+        """Each demand's outages, its chance of a breach, and the credits. A period is expected to hold at most 200,000
+        failures.
+
+        Args:
+            network: The network, with its demands. Required. With no demands and no capacities, every pair is asked
+                about.
+            traffic_id: Stored demands, in place of the network's own.
+            inline_traffic: The same, as a TrafficMatrix.
+            fibre_unavailability: Replaces every fibre's unavailability, 0 to 1.
+            node_unavailability: Replaces every node's unavailability, 0 to 1.
+            cuts_per_km_year: Cuts per km and year of up time, for fibres with a length but no failure data. Needs a
+                repair time.
+            mttr_hours: The repair time, in hours, of whatever has none of its own.
+            default_length_km: The length in km to assume, with the cut rate, for a fibre that has none. Default: that
+                is an error.
+            router_unavailability: Replaces every router's unavailability, 0 to 1.
+            router_mttr_hours: The repair time, in hours, of a router that has none of its own. Default: mttr_hours.
+            epsilon: The error allowed, relative unless the method says otherwise. From 1e-6 to below 1. Default: 0.01.
+            delta: The chance allowed of a larger error. From 1e-15 to below 1. Default: 0.01.
+            seed: The same request and seed give the same answer. Default: 0, or any seed of a cached estimate.
+            resolution: A figure is also narrow enough when both its bounds are within this of it. From 0 to 1. Default:
+                1e-6.
+            max_utilisation: The share of its capacity above which a link is overloaded. Above 0, and at most 1.
+                Default: 1.
+            scale: Multiplies every rate. Default: 1.
+            default_capacity: The capacity of each link that has none.
+            metrics: Where the metrics come from.
+            default_availability: The availability promised to each demand that has no promise of its own, 0 to 1.
+            all_pairs: In place of the demands and capacities, ask whether each pair of routers is joined.
+            gateways: In place of the demands and capacities, ask whether each customer reaches any of these routers.
+            customers: The routers that need a gateway. Default: all others.
+            max_demands: List only this many demands, the worst first: those that are unserved now, that miss their
+                promise, that may, and then by unavailability. Default: all, in their own order.
+            ends_never_fail: Count a demand as served while its own end is down, as core SLAs do: all its sources, or
+                all its targets. That failure still counts for every other demand.
+            peak: In place of a series, judge one matrix with each demand at its highest rate.
+            percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
+                that at least so many slots in a hundred do not exceed.
+            time_budget_seconds: Then the answer has the bounds reached. Default: about ten seconds' work of one core at
+                most.
+            terms: The period, and how time passes.
+            credits: The tiers of each demand that has none of its own.
+            fee: The fee for one period of each demand that has none of its own.
+            risk: The chance of a breach at which signable_availability is found: above 0 and below 1. Default: 0.01.
+        """
+        fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
+            "network.inline_traffic":inline_traffic, "failure_model.fibre_unavailability":fibre_unavailability,
+            "failure_model.node_unavailability":node_unavailability, "failure_model.cuts_per_km_year":cuts_per_km_year,
+            "failure_model.mttr_hours":mttr_hours, "failure_model.default_length_km":default_length_km,
+            "failure_model.router_unavailability":router_unavailability,
+            "failure_model.router_mttr_hours":router_mttr_hours, "accuracy.epsilon":epsilon, "accuracy.delta":delta,
+            "accuracy.seed":seed, "options.resolution":resolution, "options.max_utilisation":max_utilisation,
+            "options.scale":scale, "options.default_capacity":default_capacity, "options.metrics":metrics,
+            "options.default_availability":default_availability, "options.all_pairs":all_pairs,
+            "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
+            "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
+            "time_budget_seconds":time_budget_seconds, "terms":terms, "credits":credits, "fee":fee, "risk":risk}
+        return self._compute("EvaluateContracts", fields, results.EvaluateContractsResponse, progress, job, timeout)
 
     def slice(
         self,
@@ -2504,6 +2613,7 @@ class Calls(Caller):
         ends_never_fail: bool | None = None,
         peak: bool | None = None,
         percentile: float | None = None,
+        hours: float | None = None,
         progress: OnProgress = None,
         job: str | None = None,
         timeout: float | None = None,
@@ -2551,6 +2661,7 @@ class Calls(Caller):
             peak: In place of a series, judge one matrix with each demand at its highest rate.
             percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
                 that at least so many slots in a hundred do not exceed.
+            hours: The hours for which they are down. Then the answer has a window, and the risks need repair times.
         """
         fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
             "network.inline_traffic":inline_traffic, "failure_model.fibre_unavailability":fibre_unavailability,
@@ -2565,7 +2676,8 @@ class Calls(Caller):
             "traffic.default_capacity":default_capacity, "traffic.metrics":metrics,
             "traffic.default_availability":default_availability, "traffic.all_pairs":all_pairs,
             "traffic.gateways":gateways, "traffic.customers":customers, "traffic.max_demands":max_demands,
-            "traffic.ends_never_fail":ends_never_fail, "traffic.peak":peak, "traffic.percentile":percentile}
+            "traffic.ends_never_fail":ends_never_fail, "traffic.peak":peak, "traffic.percentile":percentile,
+            "hours":hours}
         return self._compute("WhatIf", fields, results.WhatIfResponse, progress, job, timeout)
 
     def write_map(

@@ -8,7 +8,7 @@ __all__ = ['admit', 'analyze', 'augment', 'cancel_job', 'compare', 'convert', 'c
     'dependent', 'design', 'disasters', 'evaluate_slices', 'find_best_tree', 'fit', 'generate', 'get_job',
     'get_routing', 'get_topology', 'get_traffic_matrix', 'headroom', 'inspect', 'list_jobs', 'list_routings',
     'list_topologies', 'list_traffic_matrices', 'map_slice', 'map_vlb', 'metrics', 'new_fibres', 'polynomial',
-    'protect', 'report', 'reroute', 'risks', 'route', 'size', 'size_vlb', 'slice', 'stress', 'traffic', 'vlb',
+    'protect', 'report', 'reroute', 'risks', 'route', 'size', 'size_vlb', 'sla', 'slice', 'stress', 'traffic', 'vlb',
     'what_if', 'write_map', 'start_job', 'watch_job']
 
 _client = Client()
@@ -56,6 +56,7 @@ risks = _client.risks
 route = _client.route
 size = _client.size
 size_vlb = _client.size_vlb
+sla = _client.sla
 slice = _client.slice
 stress = _client.stress
 traffic = _client.traffic

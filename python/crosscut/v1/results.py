@@ -29,7 +29,7 @@ GuaranteeKind = Literal["GUARANTEE_KIND_UNSPECIFIED", "GUARANTEE_KIND_EXACT", "G
 JobState = Literal["JOB_STATE_UNSPECIFIED", "JOB_STATE_QUEUED", "JOB_STATE_RUNNING", "JOB_STATE_SUCCEEDED",
     "JOB_STATE_FAILED", "JOB_STATE_CANCELLED"]
 Method = Literal["METHOD_UNSPECIFIED", "METHOD_CLOSED_FORM", "METHOD_SWEEP", "METHOD_ENUMERATION", "METHOD_SAMPLING",
-    "METHOD_POLYNOMIAL", "METHOD_BOUNDS"]
+    "METHOD_POLYNOMIAL", "METHOD_BOUNDS", "METHOD_MARKOV_CHAIN"]
 PolynomialMethod = Literal["POLYNOMIAL_METHOD_UNSPECIFIED", "POLYNOMIAL_METHOD_ENUMERATE", "POLYNOMIAL_METHOD_MIXED",
     "POLYNOMIAL_METHOD_MIXED_KK", "POLYNOMIAL_METHOD_MIXED_SAMPLE", "POLYNOMIAL_METHOD_ABSOLUTE",
     "POLYNOMIAL_METHOD_SWEEP", "POLYNOMIAL_METHOD_ADAPTIVE"]
@@ -201,6 +201,17 @@ class CandidateResult(Result):
     """Why it has none."""
 
 
+class CheckedContract(Result):
+    """How one contract fares on the new capacities."""
+
+    id: str
+    """Its name."""
+    availability: float
+    """The availability that it is promised."""
+    breach: Estimate | MaybeNone
+    """Its chance of a breach, only so narrow as it took to hold it against the limit."""
+
+
 class CheckedDemand(Result):
     """How one demand fares on the new capacities."""
 
@@ -321,6 +332,54 @@ class Connection(Result):
     """The probability that it is unserved."""
     verdict: Promise
     """Against its target."""
+    breach: Estimate | MaybeNone
+    """With max_breach: its chance of a breach, only so narrow as it took to hold it against that."""
+
+
+class ContractCheck(Result):
+    """How the contracts fare on a sized network."""
+
+    passed: bool
+    """Whether every contract that is not beyond help has an upper bound within the limit."""
+    demands: Rows[CheckedContract]
+    """Those contracts, the highest upper bound first."""
+    beyond_help: Rows[CheckedContract]
+    """The contracts that are above the limit even with unlimited capacity, likewise."""
+    beyond_help_count: int
+    """How many those are, listed or not."""
+
+
+class ContractRisk(Result):
+    """What one contract risks."""
+
+    id: str
+    """Its name."""
+    source: str
+    """Where it starts."""
+    target: str
+    """Where it ends: the first, if several will do."""
+    availability: float | None
+    """The availability that it is promised."""
+    allowed_hours: float | None
+    """The downtime in a period that this allows."""
+    breach: Estimate | MaybeNone
+    """The chance of more than that. Absent if it is promised nothing."""
+    outages_per_year: Estimate | MaybeNone
+    """How often an outage that counts starts, in 8,760 hours. A repair can start one too."""
+    mean_outage_hours: Estimate | MaybeNone
+    """Their mean length. Absent if there may be none."""
+    unavailability: Estimate | MaybeNone
+    """The share of the time that it spends in them."""
+    bad_period_hours: Estimate | MaybeNone
+    """The downtime that is exceeded in one period in a hundred."""
+    signable_availability: Estimate | MaybeNone
+    """The highest availability whose chance of a breach is no more than the risk. Sign on its lower bound."""
+    credit: Estimate | MaybeNone
+    """The expected share of a period's fee that is paid back. Absent if it has no tiers."""
+    fee: float | None
+    """Its fee for one period."""
+    expected_credit: Estimate | MaybeNone
+    """The credit times the fee."""
 
 
 class Contradiction(Result):
@@ -376,6 +435,29 @@ class CreateTrafficMatrixResponse(Result):
 
     id: str
     """Its id."""
+
+
+class CreditTier(Result):
+    """A share of a period's fee is paid back if the availability in that period is below some level. Of the tiers that
+    apply, the largest is paid. None may pay less than one for a higher availability."""
+
+    below: float
+    """The availability: above 0, and at most 1."""
+    share: float
+    """The share, 0 to 1."""
+
+
+class Credits(Result):
+    """What all contracts together pay back for one period, in the unit of the fees."""
+
+    fees: float
+    """The fees that it is paid out of."""
+    expected: Estimate | MaybeNone
+    """On average."""
+    bad_period: Estimate | MaybeNone
+    """What is exceeded in one period in a hundred."""
+    risks: Rows[RiskCredit]
+    """The risks that can matter, the costliest first."""
 
 
 class Cut(Result):
@@ -439,6 +521,10 @@ class Demand(Result):
     """The share of its traffic that congestion may drop while it still counts as served, 0 to 1."""
     fallback: bool
     """With all its paths down, it takes the IGP's."""
+    fee: float | None
+    """What it pays for one period of its contract, in any one unit of money. From 0 to 1e18."""
+    credits: Rows[CreditTier]
+    """What of that is paid back for a period with too much downtime: at most 100 tiers, in any order."""
 
 
 class DemandAvailability(Result):
@@ -653,6 +739,34 @@ class EstimatePolynomialResponse(Result):
     """What the answer takes for granted, beyond the network's own data."""
 
 
+class EvaluateContractsResponse(Result):
+    """What the contracts risk."""
+
+    demands: Rows[ContractRisk]
+    """The demands."""
+    demand_count: int
+    """How many there are, listed or not."""
+    credits: Credits | MaybeNone
+    """Of the demands that have both a fee and tiers. Absent if none can pay anything back."""
+    period_hours: float
+    """The period that the figures are for."""
+    risk: float
+    """The chance of a breach that signable_availability is for."""
+    repair_sigma: float | None
+    """The sigma of the repair times, if they were lognormal."""
+    accuracy_met: bool
+    """Whether every figure but the mean lengths and the costs of risks is as narrow as was asked. A quantile is if its
+    own bounds are, or if they are the quantiles of two chances that are."""
+    states_judged: int
+    """The likeliest states, which were judged once for all."""
+    samples: int
+    """The periods, changes and states that were drawn."""
+    warnings: tuple[str, ...]
+    """What was not judged, or was left out."""
+    assumptions: tuple[str, ...]
+    """What the answer takes for granted, beyond the network's own data."""
+
+
 class EvaluateDependenceResponse(Result):
     """A network under dependent failures."""
 
@@ -791,6 +905,21 @@ class EvaluateVlbResponse(Result):
     """Set if it was stored."""
     assumptions: tuple[str, ...]
     """What the answer takes for granted, beyond the network's own data."""
+
+
+class Exposure(Result):
+    """What a maintenance window does to one demand."""
+
+    id: str
+    """Its name."""
+    hit: Estimate | MaybeNone
+    """The chance that it is unserved at some time in the window."""
+    unserved_now: bool
+    """Whether the work itself leaves it unserved."""
+    single_failures: Rows[Risk]
+    """Otherwise, up to 20 of the risks whose failure alone would, those that fail most often first."""
+    single_failure_count: int
+    """How many there are, listed or not."""
 
 
 class Fault(Result):
@@ -1632,6 +1761,8 @@ class Outcome(Result):
     """See PlanningService.RankNewFibres."""
     fit_outages: FitOutagesResponse | MaybeNone
     """See OutagesService.FitOutages."""
+    evaluate_contracts: EvaluateContractsResponse | MaybeNone
+    """See ContractsService.EvaluateContracts."""
 
 
 class PaperFormula(Result):
@@ -1842,6 +1973,10 @@ class PushedDemand(Result):
     """The same with it."""
     verdict: Promise
     """Against its target, with the slice."""
+    breach_before: Estimate | MaybeNone
+    """With max_breach: its chance of a breach without the slice."""
+    breach_after: Estimate | MaybeNone
+    """The same with it."""
 
 
 class RankNewFibresResponse(Result):
@@ -1942,6 +2077,15 @@ class RiskCost(Result):
     """The share of time that it is down."""
     unserved_share: Estimate | MaybeNone
     """What the unserved share would fall by if it never failed. Below 0 for a failure that relieves congestion."""
+
+
+class RiskCredit(Result):
+    """What one risk costs in credits."""
+
+    risk: Risk | MaybeNone
+    """The risk."""
+    credits: Estimate | MaybeNone
+    """What the expected credits would fall by if it never failed. Below 0 for a failure that relieves congestion."""
 
 
 class RiskGroup(Result):
@@ -2071,7 +2215,7 @@ class RunResponse(Result):
 
 
 class SavedFailureModel(Result):
-    """A failure model that is kept with its network. Its fields are those of FailureModel."""
+    """A failure model that is kept with its network. Its fields are those of FailureModel, and one more."""
 
     fibre_unavailability: float | None
     """Replaces every fibre's unavailability, 0 to 1."""
@@ -2087,6 +2231,8 @@ class SavedFailureModel(Result):
     """Replaces every router's unavailability, 0 to 1."""
     router_mttr_hours: float | None
     """The repair time, in hours, of a router that has none of its own. Default: mttr_hours."""
+    repair_sigma: float | None
+    """Repair times are lognormal with this sigma, 0 to 4, wherever their spread matters. Default: exponential."""
 
 
 class Site(Result):
@@ -2140,6 +2286,9 @@ class SizeCapacityResponse(Result):
     """Where it was stored, if it was."""
     warnings: tuple[str, ...]
     """What was not judged, or was left out."""
+    contracts: ContractCheck | MaybeNone
+    """With max_breach: how the contracts fare. There is then no check, further nine, list of those beyond help or lower
+    bound above 0."""
     assumptions: tuple[str, ...]
     """What the answer takes for granted, beyond the network's own data."""
 
@@ -2524,8 +2673,24 @@ class WhatIfResponse(Result):
     its site. No fibre or route mends that. Absent if no terminal can be down."""
     cut_with_routers_up: Estimate | MaybeNone
     """The rest: the probability that all terminals are up, and yet parted. Absent likewise."""
+    window: Window | MaybeNone
+    """Each demand's chance of being hit while they are down. Set if the request has hours."""
     assumptions: tuple[str, ...]
     """What the answer takes for granted, beyond the network's own data."""
+
+
+class Window(Result):
+    """What a maintenance window puts at risk. It starts with nothing else down, repair times are exponential, and
+    switching takes no time."""
+
+    hours: float
+    """Its length."""
+    demands: Rows[Exposure]
+    """The demands. With max_demands, those that are likeliest to be hit."""
+    demand_count: int
+    """How many there are, listed or not."""
+    accuracy_met: bool
+    """Whether every chance is as narrow as was asked."""
 
 
 class WriteMapResponse(Map):

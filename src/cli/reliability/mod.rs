@@ -13,6 +13,7 @@ use crate::cli::input::Input;
 use crate::cli::input::names::Names;
 use crate::cli::output;
 use crate::cli::traffic::TrafficFlags;
+use crate::cli::traffic::sla_tables::describe_window;
 use crate::cli::traffic::tables::describe_what_if;
 use crate::cli::{Result, Session};
 use crate::service::{decode_network, risk_results, warning_of_undrawn_risks};
@@ -63,6 +64,9 @@ pub(super) enum Command {
         /// The risks that are down; fibre:, node:, group:, router: or link: before an id says which kind
         #[arg(long, value_name = "RISK,...", required = true)]
         fail: Vec<String>,
+        /// The hours for which they are down: gives each demand's chance of being hit in that window
+        #[arg(long, value_name = "HOURS", requires = "fail", allow_negative_numbers = true)]
+        hours: Option<f64>,
         #[command(flatten)]
         question: Question,
         #[command(flatten)]
@@ -111,7 +115,7 @@ impl Command {
                 session.show(&response, describe_cuts)
             }
             Self::Risks { top, out, question } => rank_risks(session, &question, top, out).await,
-            Self::WhatIf { fail, question, traffic } => what_if(session, question, &fail, &traffic).await,
+            Self::WhatIf { fail, hours, question, traffic } => what_if(session, question, &fail, hours, &traffic).await,
         }
     }
 }
@@ -132,16 +136,25 @@ async fn rank_risks(session: &Session, question: &Question, top: usize, map_path
     session.show(&response, |response| describe_risks(response, top))
 }
 
-async fn what_if(session: &Session, mut question: Question, fail: &[String], flags: &TrafficFlags) -> Result {
-    question.input.reading.require_traffic |= flags.is_given();
+async fn what_if(
+    session: &Session,
+    mut question: Question,
+    fail: &[String],
+    hours: Option<f64>,
+    flags: &TrafficFlags,
+) -> Result {
+    question.input.reading.require_traffic |= flags.is_given() || hours.is_some();
     let pb::EvaluateReliabilityRequest { network, failure_model, options } = question.request(session).await?;
     let failed = Names::of(session, &network, &[fail]).await?.risks(fail);
     let traffic = if flags.is_given() { Some(flags.options(session, &network).await?) } else { None };
-    let response = session.compute(pb::WhatIfRequest { network, failure_model, options, failed, traffic }).await?;
+    let response =
+        session.compute(pb::WhatIfRequest { network, failure_model, options, failed, traffic, hours }).await?;
 
     output::warn(&response.warnings);
     if let Some(traffic) = &response.traffic {
         output::warn(&traffic.warnings);
     }
-    session.show(&response, |response| describe_scenario(response) + &describe_what_if(response, flags.top()))
+    session.show(&response, |response| {
+        describe_scenario(response) + &describe_what_if(response, flags.top()) + &describe_window(response, flags.top())
+    })
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::admit_tables::describe;
 use super::sizing::Question;
+use super::sla::LimitFlags;
 use crate::api as pb;
 use crate::api::slice_result::Outcome;
 use crate::cli::args::MIB;
@@ -67,6 +68,8 @@ pub(in crate::cli) struct Command {
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
+    limit: LimitFlags,
+    #[command(flatten)]
     question: Question,
 }
 
@@ -85,6 +88,8 @@ impl Command {
             include_network: self.destination.has_file(),
             max_state_bytes: self.state_mib.map(|mib| u64::from(mib) * MIB as u64),
             skip_cache: self.skip_cache,
+            max_breach: self.limit.max_breach,
+            terms: self.limit.terms.terms(),
         };
         self.add_files(&mut request, session).await?;
         let response = session.compute(request).await?;

@@ -1,9 +1,11 @@
 //! The answers about admission, for people.
 
 use super::sizing_tables::describe_binding;
+use super::sla_tables::percent_at_most;
 use crate::api as pb;
 use crate::api::slice_result::Outcome;
 use crate::cli::output::text::{self, Table};
+use crate::report::words::span;
 
 /// An availability that is offered is rounded down to 15 decimals, which a float holds.
 const OFFER_SCALE: f64 = 1e15;
@@ -82,6 +84,13 @@ fn target(verdict: pb::Promise, availability: Option<f64>) -> String {
     availability.map_or(format!("{verdict}, with nothing down"), |promise| format!("{verdict} {promise}"))
 }
 
+/// What follows a target that was judged as a contract.
+fn breach(before: Option<pb::Estimate>, after: Option<pb::Estimate>) -> String {
+    let Some(after) = after else { return String::new() };
+    let was = before.map(|_| format!(", from at most {}", percent_at_most(before))).unwrap_or_default();
+    format!(": breached in {}% of periods{was}", span(&after.into(), |chance| 100.0 * chance))
+}
+
 fn at_least(unavailability: Option<pb::Estimate>) -> String {
     text::availability(text::worst_case(unavailability))
 }
@@ -101,7 +110,7 @@ fn connections(admission: &pb::Admission) -> Table {
             &demand.target,
             &text::number(demand.rate),
             &at_least(connection.unavailability),
-            &target(connection.verdict(), demand.availability),
+            &(target(connection.verdict(), demand.availability) + &breach(None, connection.breach)),
             &primary,
         ]);
         for backup in paths {
@@ -125,7 +134,7 @@ fn pushed(admission: &pb::Admission) -> String {
             &demand.id,
             &at_least(demand.before),
             &at_least(demand.after),
-            &target(demand.verdict(), demand.availability),
+            &(target(demand.verdict(), demand.availability) + &breach(demand.breach_before, demand.breach_after)),
         ]);
     }
     format!("\n{}", text::with_rest(&table, admission.pushed_count as usize, admission.pushed.len()))

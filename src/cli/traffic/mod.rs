@@ -4,6 +4,8 @@ pub(super) mod admit;
 mod admit_tables;
 pub(super) mod sizing;
 mod sizing_tables;
+pub(super) mod sla;
+pub(super) mod sla_tables;
 pub(super) mod tables;
 
 use self::tables::describe;
@@ -97,6 +99,11 @@ enum Metrics {
 }
 
 impl TrafficFlags {
+    /// A question about paths alone needs none of the file's traffic.
+    fn needs_own_demands(&self) -> bool {
+        !self.all_pairs && self.gateways.is_empty()
+    }
+
     pub fn is_given(&self) -> bool {
         *self != Self::default()
     }
@@ -141,8 +148,7 @@ impl DemandFlags {
 
 impl Command {
     pub async fn run(mut self, session: &Session) -> Result {
-        // A question about paths alone needs none of the file's traffic.
-        self.input.reading.require_traffic |= !self.traffic.all_pairs && self.traffic.gateways.is_empty();
+        self.input.reading.require_traffic |= self.traffic.needs_own_demands();
         let network = self.input.network(session)?;
         let request = pb::EvaluateTrafficRequest {
             options: Some(self.traffic.options(session, &network).await?),

@@ -2,6 +2,7 @@
 
 use super::DemandFlags;
 use super::sizing_tables::{describe_headroom, describe_sizing, describe_tuning};
+use super::sla::LimitFlags;
 use crate::api as pb;
 use crate::api::size_capacity_request::Goal;
 use crate::cli::args::{Budget, Failures, Sampling};
@@ -18,7 +19,7 @@ pub(in crate::cli) enum Command {
     )]
     Size {
         /// Size so that no K failed risks overload a link, in place of any targets: fibres, and whatever else has failure data
-        #[arg(long, value_name = "K", conflicts_with = "target")]
+        #[arg(long, value_name = "K", conflicts_with_all = ["target", "max_breach"])]
         tolerate: Option<u32>,
         /// The capacity of one module, in the unit of the rates: Gb/s if the files state any [default: 1]
         #[arg(long, value_name = "RATE", allow_negative_numbers = true)]
@@ -34,6 +35,8 @@ pub(in crate::cli) enum Command {
         km_cost: Option<f64>,
         #[command(flatten)]
         destination: Destination,
+        #[command(flatten)]
+        limit: Box<LimitFlags>,
         #[command(flatten)]
         question: Question,
     },
@@ -82,7 +85,7 @@ impl Question {
 impl Command {
     pub async fn run(self, session: &Session) -> Result {
         match self {
-            Self::Size { tolerate, module, from_scratch, module_cost, km_cost, destination, mut question } => {
+            Self::Size { tolerate, module, from_scratch, module_cost, km_cost, destination, limit, mut question } => {
                 let options = question.demand_flags.options(session);
                 let request = pb::SizeCapacityRequest {
                     store: destination.store(session)?,
@@ -96,6 +99,8 @@ impl Command {
                     from_scratch,
                     module_cost,
                     km_cost,
+                    max_breach: limit.max_breach,
+                    terms: limit.terms.terms(),
                 };
                 let response = session.compute(request).await?;
                 output::warn(&response.warnings);

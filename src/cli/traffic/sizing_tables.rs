@@ -1,5 +1,6 @@
 //! The answers about capacity, headroom and metrics, for people.
 
+use super::sla_tables::percent_at_most;
 use super::tables::{causes, outage};
 use crate::api as pb;
 use crate::cli::input::names::risk_name;
@@ -10,6 +11,7 @@ pub(super) fn describe_sizing(response: &pb::SizeCapacityResponse, top: usize) -
         facts(response),
         upgrades(response, top),
         further_nines(response),
+        contracts_beyond_help(response),
         beyond_help(&response.beyond_help, response.beyond_help_count),
     ])
 }
@@ -26,6 +28,7 @@ fn facts(response: &pb::SizeCapacityResponse) -> String {
     table.fact("Total capacity", amount(response.total_capacity));
     table.fact("Cost", cost(response));
     add_check(&mut table, response);
+    add_contract_check(&mut table, response);
     if response.cut_off_count > 0 {
         let count = text::counted(response.cut_off_count as usize, "demand");
         table.fact(
@@ -38,7 +41,9 @@ fn facts(response: &pb::SizeCapacityResponse) -> String {
 
 fn cost(response: &pb::SizeCapacityResponse) -> String {
     let is_unproved = response.check.as_ref().is_some_and(|check| !check.passed);
-    if response.cost_lower_bound < response.cost || is_unproved {
+    if response.contracts.is_some() {
+        amount(response.cost)
+    } else if response.cost_lower_bound < response.cost || is_unproved {
         format!("{}; nothing below {} will do", amount(response.cost), amount(response.cost_lower_bound))
     } else {
         format!("{}, the least that will do", amount(response.cost))
@@ -67,9 +72,40 @@ fn add_check(table: &mut Table, response: &pb::SizeCapacityResponse) {
     }
 }
 
+/// The same for a network that was sized for its contracts.
+fn add_contract_check(table: &mut Table, response: &pb::SizeCapacityResponse) {
+    let Some(check) = &response.contracts else { return };
+    let verdict = if !check.passed {
+        "NOT every contract is shown to be within the limit: try a smaller --resolution and a larger --time-budget"
+    } else if check.beyond_help_count > 0 {
+        "every contract that capacity can bring within the limit is within it"
+    } else {
+        "every contract is within the limit"
+    };
+    table.fact("Check", verdict);
+    if let Some(tightest) = check.demands.first() {
+        let breach = percent_at_most(tightest.breach);
+        table.fact("Tightest contract", format!("{}: breached in at most {breach} of periods", tightest.id));
+    }
+}
+
+fn contracts_beyond_help(response: &pb::SizeCapacityResponse) -> String {
+    let Some(check) = response.contracts.as_ref().filter(|check| check.beyond_help_count > 0) else {
+        return String::new();
+    };
+    let mut table = Table::with_header(["Beyond help", "Target", "Breach, at most"]);
+    for contract in &check.beyond_help {
+        table.row([&contract.id, &contract.availability, &percent_at_most(contract.breach)]);
+    }
+    with_rest(&table, check.beyond_help_count as usize, check.beyond_help.len())
+}
+
 fn upgrades(response: &pb::SizeCapacityResponse, top: usize) -> String {
-    let reason_heading =
-        if response.check.is_some() { "Share of traffic that it saves" } else { "Needed when this fails" };
+    let reason_heading = if response.check.is_some() || response.contracts.is_some() {
+        "Share of traffic that it saves"
+    } else {
+        "Needed when this fails"
+    };
     let mut table = Table::with_header(["Link", "Modules", "From", "To", "Cost", reason_heading]);
     for upgrade in response.upgrades.iter().take(top) {
         let why = upgrade.gain.map_or_else(|| risks(&upgrade.needed_for).unwrap_or("-".into()), text::lower_bound);

@@ -9,8 +9,8 @@ use crate::formats::spelling::nearest;
 use crate::formats::traffic::apply_chosen_unit;
 use crate::geometry::Position;
 use crate::model::{
-    BackupRoute, Bundle, DemandSpec, Equipment, FailureData, Geometry, NamedFibre, NamedGroup, NamedLayer, NamedLink,
-    NamedNetwork, NamedRouter, Rating, Recovery, RouterModel, SavedModel, Site, Stretch, Timeline,
+    BackupRoute, Bundle, CreditTier, DemandSpec, Equipment, FailureData, Geometry, NamedFibre, NamedGroup, NamedLayer,
+    NamedLink, NamedNetwork, NamedRouter, Rating, Recovery, RouterModel, SavedModel, Site, Stretch, Timeline,
 };
 
 /// What a demand takes. It has no route, and is in fewer indices than a link.
@@ -169,6 +169,7 @@ impl Reader<'_> {
             "default_length_km",
             "router_unavailability",
             "router_mttr_hours",
+            "repair_sigma",
         ];
         let [
             fibre_unavailability,
@@ -178,6 +179,7 @@ impl Reader<'_> {
             default_length_km,
             router_unavailability,
             router_mttr_hours,
+            repair_sigma,
         ] = self.object(field, keys).map(|field| self.number(&field));
         let routers = RouterModel { unavailability: router_unavailability, mttr_hours: router_mttr_hours };
         SavedModel {
@@ -187,6 +189,7 @@ impl Reader<'_> {
             mttr_hours,
             default_length_km,
             routers,
+            repair_sigma,
         }
     }
 
@@ -205,6 +208,8 @@ impl Reader<'_> {
             "fallback",
             "priority",
             "max_loss",
+            "fee",
+            "credits",
         ];
         let [
             id,
@@ -220,10 +225,18 @@ impl Reader<'_> {
             fallback,
             priority,
             max_loss,
+            fee,
+            credits,
         ] = self.object(field, keys);
         let path = |reader: &mut Self, field: &Field<'_>| {
             let [links] = reader.object(field, ["links"]);
             reader.list(&links, Self::text)
+        };
+        let tier = |reader: &mut Self, field: &Field<'_>| {
+            // Validation refuses a tier with no availability.
+            let [below, share] =
+                reader.object(field, ["below", "share"]).map(|field| reader.number(&field).unwrap_or(0.0));
+            CreditTier { below, share }
         };
         DemandSpec {
             id: self.text(&id),
@@ -240,6 +253,8 @@ impl Reader<'_> {
             fallback: self.truth(&fallback),
             priority: self.whole_number(&priority).map_or(0, |priority| priority as u32),
             max_loss: self.number(&max_loss).unwrap_or(0.0),
+            fee: self.number(&fee),
+            credits: self.list(&credits, tier),
         }
     }
 

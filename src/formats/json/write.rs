@@ -83,12 +83,14 @@ fn saved_model(model: &SavedModel) -> Value {
         mttr_hours,
         default_length_km,
         routers,
+        repair_sigma,
     } = model;
     let RouterModel { unavailability: router_unavailability, mttr_hours: router_mttr_hours } = routers;
     json!({
         "fibre_unavailability": fibre_unavailability, "node_unavailability": node_unavailability,
         "cuts_per_km_year": cuts_per_km_year, "mttr_hours": mttr_hours, "default_length_km": default_length_km,
         "router_unavailability": router_unavailability, "router_mttr_hours": router_mttr_hours,
+        "repair_sigma": repair_sigma,
     })
 }
 
@@ -130,6 +132,8 @@ fn demand(demand: &DemandSpec) -> Value {
         fallback,
         priority,
         max_loss,
+        fee,
+        credits,
     } = demand;
     json!({
         "id": id, "source": source, "other_sources": other_sources, "target": target, "other_targets": other_targets,
@@ -137,7 +141,8 @@ fn demand(demand: &DemandSpec) -> Value {
         "priority": (*priority != 0).then_some(priority), "max_loss": (*max_loss != 0.0).then_some(max_loss),
         "max_delay_ms": max_delay_ms, "availability": availability,
         "paths": Value::from_iter(paths.iter().map(|links| json!({"links": links}))),
-        "fallback": fallback.then_some(true),
+        "fallback": fallback.then_some(true), "fee": fee,
+        "credits": Value::from_iter(credits.iter().map(|tier| json!({"below": tier.below, "share": tier.share}))),
     })
 }
 

@@ -31,6 +31,9 @@ kinds! {
     PRIORITIES_MAY_BE_RANKS =
         "the higher number wins, so 1 was read as the lowest class and not the first (--column priority=HEADER \
          confirms it)";
+    FEES_HALVED =
+        "each direction of a two-way demand is a contract of its own with half the fee, so credits are too low where the \
+         directions fail apart";
     CLASSES_MISSING = "demands with no class have the lowest";
     CLASSES_UNREAD = "classes whose order is not known were not read (write numbers from 0 to 7, of which the higher wins)";
     LOSSES_AS_FRACTIONS =

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::amounts::{AmountColumn, RATE_ROLE};
 use super::classes::{ClassColumns, meaning_of_service};
 use super::columns::{Column, ROWS_SAMPLED, Table};
+use super::contracts::{ContractColumns, meaning_of_contract};
 use super::paths::NamedRow;
 use super::routes::is_blank;
 use super::rows::{Contents, PairRow};
@@ -40,6 +41,7 @@ pub struct Columns {
     primaries: usize,
     statuses: Vec<Status>,
     classes: ClassColumns,
+    contracts: ContractColumns,
 }
 
 /// The meaning of a header that has one only among demands.
@@ -76,7 +78,9 @@ impl Table<'_> {
                     Some(Meaning::Id)
                 }
                 Some(meaning) => Some(meaning),
-                None => meaning_of_service(&column.header).or_else(|| meaning_among_demands(&column.header)),
+                None => meaning_of_service(&column.header)
+                    .or_else(|| meaning_of_contract(&column.header))
+                    .or_else(|| meaning_among_demands(&column.header)),
             };
         }
         self.vet_classes();
@@ -147,6 +151,7 @@ impl Table<'_> {
     pub fn claim_demands(&mut self, log: &mut Log) -> Columns {
         self.infer_ratings(false);
         let classes = self.claim_classes(log);
+        let contracts = self.claim_contracts(log);
         let direction = self.claim_directions();
         let rate = self.claim_amounts(&RATES, Amount::Rate, RATE_ROLE, log);
         let count = self.claim_count(rate, log);
@@ -180,6 +185,7 @@ impl Table<'_> {
             primaries,
             statuses: self.claim_statuses(log),
             classes,
+            contracts,
         };
 
         for column in self.columns.iter().filter(|column| column.is_unread()) {
@@ -259,13 +265,15 @@ impl Table<'_> {
             log.fault(&self.grid.place(row.number), problem);
         }
 
+        let count = self.count(row, columns.count, log);
         let mut demand = Demand {
             max_delay_ms: self.amount(row, columns.delay, log).map(|ms| ms * columns.one_way_share),
             availability: self.figures(row, log).failure.unavailability.map(|allowed| 1.0 - allowed),
             paths: paths.map(|cell| vec![cell.into()]).collect(),
-            ..Demand::new(id, source, target, rate * self.count(row, columns.count, log))
+            ..Demand::new(id, source, target, rate * count)
         };
         self.add_class(row, &columns.classes, &mut demand, log);
+        self.add_contract(row, &columns.contracts, count, &mut demand, log);
         Some(demand)
     }
 

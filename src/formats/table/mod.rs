@@ -13,6 +13,7 @@ pub(super) mod candidates;
 mod cards;
 mod classes;
 mod columns;
+mod contracts;
 mod counts;
 mod cross_references;
 mod delimited;

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::amounts::AmountColumn;
 use super::columns::Table;
+use super::contracts::tiers_in;
 use super::records::{split, unguard};
 use super::rows::Contents;
 use crate::error::{Result, quoted};
@@ -52,6 +53,8 @@ struct Columns {
     priority: Option<usize>,
     max_loss: Option<usize>,
     fallback: Option<usize>,
+    fee: Option<usize>,
+    credits: Option<usize>,
     value: Option<usize>,
 }
 
@@ -83,6 +86,8 @@ struct Record<'r> {
     priority: &'r str,
     max_loss: &'r str,
     fallback: &'r str,
+    fee: &'r str,
+    credits: &'r str,
     value: &'r str,
 }
 
@@ -182,6 +187,8 @@ impl Columns {
             priority: table.headed(&["priority"]).map(|index| table.take(index, "priority")),
             max_loss: table.headed(&["maxloss"]).map(|index| table.take(index, "loss limit")),
             fallback: table.headed(&["fallback"]).map(|index| table.take(index, "fallback")),
+            fee: table.headed(&["fee"]).map(|index| table.take(index, "fee")),
+            credits: table.headed(&["credits"]).map(|index| table.take(index, "credits")),
             value: table.headed(&["value"]).map(|index| table.take(index, "value")),
         }
     }
@@ -223,6 +230,8 @@ impl Columns {
             priority: row.text(self.priority),
             max_loss: row.text(self.max_loss),
             fallback: row.text(self.fallback),
+            fee: row.text(self.fee),
+            credits: row.text(self.credits),
             value: row.text(self.value),
         }
     }
@@ -234,7 +243,8 @@ impl Record<'_> {
         let Figures { length_km, longitude, latitude, failure } = self.figures;
         let has_service = self.rate.or(self.max_delay_ms).or(self.availability).is_some();
         let has_class = [self.priority, self.max_loss, self.fallback].iter().any(|cell| !cell.is_empty());
-        let fields: [(&str, bool, &[&str]); 22] = [
+        let fields: [(&str, bool, &[&str]); 23] = [
+            ("a fee or credits", !self.fee.is_empty() || !self.credits.is_empty(), &["demand"]),
             ("a priority, a limit on loss or a fallback", has_class, &["demand"]),
             ("other sources", !self.other_sources.is_empty(), &["demand"]),
             ("routers or logical links", !self.equipment.is_empty(), &["risk_group"]),
@@ -298,6 +308,8 @@ impl Record<'_> {
                     fallback: is_yes(self.fallback, place, log),
                     priority: priority_in(self.priority, place, log),
                     max_loss: number(self.max_loss, "share such as 0.001", place, log).unwrap_or(0.0),
+                    fee: number(self.fee, "fee", place, log),
+                    credits: tiers_in(self.credits, place, log),
                     ..DemandSpec::new(id, a, b, self.rate.unwrap_or_default())
                 });
             }

@@ -12,11 +12,11 @@ use crate::formats::values::Figures;
 use crate::formats::{Written, version, wkt};
 use crate::geometry::Position;
 use crate::model::{
-    BackupRoute, Bundle, DemandSpec, Equipment, FailureData, NamedFibre, NamedGroup, NamedLayer, NamedLink,
+    BackupRoute, Bundle, CreditTier, DemandSpec, Equipment, FailureData, NamedFibre, NamedGroup, NamedLayer, NamedLink,
     NamedNetwork, NamedRouter, Rating, Recovery, Site, Stretch, Timeline,
 };
 
-const HEADER: [&str; 37] = [
+const HEADER: [&str; 39] = [
     "crosscut_record",
     "id",
     "a",
@@ -50,6 +50,8 @@ const HEADER: [&str; 37] = [
     "priority",
     "max_loss",
     "fallback",
+    "fee",
+    "credits",
     "value",
     "stretch_km",
     "geometry",
@@ -89,6 +91,8 @@ struct Record<'a> {
     priority: u32,
     max_loss: f64,
     fallback: bool,
+    fee: Option<f64>,
+    credits: &'a [CreditTier],
     /// That of a field of the failure model, or the seconds of a slot.
     value: Option<f64>,
     stretch: Option<Stretch>,
@@ -171,6 +175,8 @@ fn records<'a>(spec: &'a NamedNetwork, start_time: &'a str) -> Vec<Record<'a>> {
         fallback,
         priority,
         max_loss,
+        fee,
+        credits,
     } in demands
     {
         records.push(Record {
@@ -187,6 +193,8 @@ fn records<'a>(spec: &'a NamedNetwork, start_time: &'a str) -> Vec<Record<'a>> {
             fallback: *fallback,
             priority: *priority,
             max_loss: *max_loss,
+            fee: *fee,
+            credits,
             ..Record::default()
         });
         records.extend(paths.iter().map(|path| Record { kind: "demand_path", id, path, ..Record::default() }));
@@ -223,7 +231,7 @@ fn add_links<'a>(links: &'a [NamedLink], bundles: &'a [Bundle<String>], records:
 }
 
 impl Record<'_> {
-    fn cells(&self) -> [String; 37] {
+    fn cells(&self) -> [String; 39] {
         let Figures { length_km, longitude, latitude, failure } = self.figures;
         let Rating { capacity, metric, return_capacity, return_metric, delay_ms } = self.rating;
         let yes = |is_so: bool| if is_so { "yes".to_string() } else { String::new() };
@@ -263,6 +271,8 @@ impl Record<'_> {
             whole(Some(self.priority).filter(|&priority| priority != 0)),
             number(Some(self.max_loss).filter(|&loss| loss != 0.0)),
             yes(self.fallback),
+            number(self.fee),
+            self.credits.iter().map(|tier| tier.text()).collect::<Vec<_>>().join("|"),
             number(self.value),
             self.stretch.map(|Stretch { from_km, to_km }| format!("{from_km:?} to {to_km:?}")).unwrap_or_default(),
             wkt::write(self.geometry),

@@ -61,7 +61,7 @@ pub(super) fn split_unit(text: &str) -> (&str, &str) {
 
 /// ± the digits of `whole` and then of `fraction`, as one integer, × 10^`power`.
 #[derive(Clone, Debug)]
-pub(super) struct Decimal<'a> {
+pub struct Decimal<'a> {
     negative: bool,
     whole: Cow<'a, str>,
     fraction: &'a str,

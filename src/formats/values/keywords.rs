@@ -71,6 +71,8 @@ const KEYWORDS: &[(&str, Meaning)] = &[
     ("other_sources", Meaning::OtherSources),
     ("other_targets", Meaning::OtherTargets),
     ("fallback", Meaning::Fallback),
+    ("fee", Meaning::Fee),
+    ("credits", Meaning::Credits),
     ("rate", Meaning::Traffic),
     ("rate_unit", Meaning::RateUnit),
     ("max_delay", Meaning::Delay),

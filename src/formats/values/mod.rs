@@ -18,7 +18,7 @@ mod words;
 mod years;
 
 pub(super) use classes::{Class, order_is_a_guess};
-pub(super) use decimal::Mark;
+pub(super) use decimal::{Decimal, Mark};
 pub(super) use ends::End;
 pub(super) use equipment::{card_id, end_named_by};
 pub(super) use factors::factor_in;

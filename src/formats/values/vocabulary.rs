@@ -128,6 +128,9 @@ pub enum Meaning {
     OtherTargets,
     /// Whether a pinned demand falls back to the IGP.
     Fallback,
+    /// What a demand pays for one period, and the tiers of what it is paid back.
+    Fee,
+    Credits,
     /// The most that a demand may be delayed.
     Delay,
     /// The same there and back.

@@ -74,7 +74,7 @@ impl RiskKind {
     }
 
     /// Where a network file lists them.
-    pub(super) fn path(self) -> &'static str {
+    pub(crate) fn path(self) -> &'static str {
         match self {
             Self::Fibre => "physical.links",
             Self::Site => "physical.nodes",

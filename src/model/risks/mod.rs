@@ -10,4 +10,4 @@ mod table;
 pub use kinds::Risk;
 pub(crate) use kinds::RiskKind;
 pub(crate) use set::RiskSet;
-pub(crate) use table::{MergedRisk, RiskTable};
+pub(crate) use table::{MergedRisk, RiskTable, Timing};

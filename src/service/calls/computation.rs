@@ -202,4 +202,5 @@ computations! {
     32 WriteMap: WriteMapRequest -> WriteMapResponse [network],
     33 RankNewFibres: RankNewFibresRequest -> RankNewFibresResponse [network],
     34 FitOutages: FitOutagesRequest -> FitOutagesResponse [network],
+    36 EvaluateContracts: EvaluateContractsRequest -> EvaluateContractsResponse [network],
 }

@@ -184,6 +184,14 @@ impl Context {
         self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).extend(assumption);
     }
 
+    /// Has it state another in place of one that it would.
+    pub(crate) fn reword_assumption(&self, usual: &str, instead: &str) {
+        let mut assumptions = self.assumptions.lock().unwrap_or_else(PoisonError::into_inner);
+        if assumptions.remove(usual) {
+            assumptions.insert(instead.into());
+        }
+    }
+
     /// For a computation that looks for shared trenches itself.
     pub(crate) fn note_search_for_corridors(&self) {
         self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).remove(DRAWN_APART);

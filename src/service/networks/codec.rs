@@ -10,8 +10,9 @@ use crate::budget::checkpoint;
 use crate::error::Result;
 use crate::geometry::Position;
 use crate::model::{
-    BackupRoute, Bundle, Demand, DemandSpec, Equipment, FailureData, Geometry, NamedFibre, NamedGroup, NamedLayer,
-    NamedLink, NamedNetwork, NamedRouter, Network, Rating, Recovery, RouterModel, SavedModel, Site, Stretch, Timeline,
+    BackupRoute, Bundle, CreditTier, Demand, DemandSpec, Equipment, FailureData, Geometry, NamedFibre, NamedGroup,
+    NamedLayer, NamedLink, NamedNetwork, NamedRouter, Network, Rating, Recovery, RouterModel, SavedModel, Site,
+    Stretch, Timeline,
 };
 
 pub(crate) fn decode_network(network: &pb::Network) -> Result<Network> {
@@ -115,8 +116,11 @@ pub(super) fn decode_demand(demand: pb::Demand) -> DemandSpec {
         fallback,
         priority,
         max_loss,
+        fee,
+        credits,
     } = demand;
     let paths = paths.into_iter().map(|pb::Path { links }| links).collect();
+    let credits = decode_tiers(&credits);
     Demand {
         id,
         source,
@@ -131,7 +135,13 @@ pub(super) fn decode_demand(demand: pb::Demand) -> DemandSpec {
         fallback,
         priority,
         max_loss,
+        fee,
+        credits,
     }
+}
+
+pub(crate) fn decode_tiers(tiers: &[pb::CreditTier]) -> Vec<CreditTier> {
+    tiers.iter().map(|&pb::CreditTier { below, share }| CreditTier { below, share }).collect()
 }
 
 fn decode_fibre(fibre: pb::Fibre) -> NamedFibre {
@@ -220,9 +230,18 @@ pub(crate) fn decode_saved_model(model: pb::SavedFailureModel) -> SavedModel {
         default_length_km,
         router_unavailability,
         router_mttr_hours,
+        repair_sigma,
     } = model;
     let routers = RouterModel { unavailability: router_unavailability, mttr_hours: router_mttr_hours };
-    SavedModel { fibre_unavailability, node_unavailability, cuts_per_km_year, mttr_hours, default_length_km, routers }
+    SavedModel {
+        fibre_unavailability,
+        node_unavailability,
+        cuts_per_km_year,
+        mttr_hours,
+        default_length_km,
+        routers,
+        repair_sigma,
+    }
 }
 
 fn decode_link(link: pb::LogicalLink) -> NamedLink {
@@ -277,6 +296,7 @@ fn encode_saved_model(model: SavedModel) -> pb::SavedFailureModel {
         mttr_hours,
         default_length_km,
         routers,
+        repair_sigma,
     } = model;
     let RouterModel { unavailability: router_unavailability, mttr_hours: router_mttr_hours } = routers;
     pb::SavedFailureModel {
@@ -287,6 +307,7 @@ fn encode_saved_model(model: SavedModel) -> pb::SavedFailureModel {
         default_length_km,
         router_unavailability,
         router_mttr_hours,
+        repair_sigma,
     }
 }
 
@@ -311,8 +332,11 @@ pub(crate) fn encode_demand(demand: DemandSpec) -> pb::Demand {
         fallback,
         priority,
         max_loss,
+        fee,
+        credits,
     } = demand;
     let paths = paths.into_iter().map(|links| pb::Path { links }).collect();
+    let credits = credits.into_iter().map(|CreditTier { below, share }| pb::CreditTier { below, share }).collect();
     pb::Demand {
         id,
         source,
@@ -327,6 +351,8 @@ pub(crate) fn encode_demand(demand: DemandSpec) -> pb::Demand {
         fallback,
         priority,
         max_loss,
+        fee,
+        credits,
     }
 }
 

@@ -94,6 +94,8 @@ fn full() -> NamedNetwork {
             fallback: true,
             priority: 5,
             max_loss: 0.001,
+            fee: Some(1200.5),
+            credits: vec![crate::model::CreditTier::new(0.999, 0.1), crate::model::CreditTier::new(0.99, 0.25)],
         }],
         timeline: Some(crate::model::Timeline::new(1_780_000_200, 300)),
         failure_model: SavedModel {
@@ -103,6 +105,7 @@ fn full() -> NamedNetwork {
             mttr_hours: Some(12.0),
             default_length_km: Some(80.0),
             routers: RouterModel { unavailability: Some(2e-5), mttr_hours: Some(2.0) },
+            repair_sigma: Some(0.8),
         },
     }
 }

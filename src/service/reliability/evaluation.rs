@@ -205,7 +205,7 @@ impl EncodedComputation for pb::WhatIfRequest {
         let Question { network, model, options, control } =
             Question::decode(context, &self.network, &self.failure_model, &self.options)?;
         let failed = codec::risks(&network, "failed", &self.failed)?;
-        let has_traffic = self.traffic.is_some() || !network.demands().is_empty();
+        let has_traffic = self.traffic.is_some() || self.hours.is_some() || !network.demands().is_empty();
 
         let time_for_cut = control.with_share_of_time(if has_traffic { CUT_SHARE } else { 1.0 });
         let scenario = reliability::what_if(&network, &model, &failed, &options, &time_for_cut)?;
@@ -218,7 +218,7 @@ impl EncodedComputation for pb::WhatIfRequest {
         let mut of_traffic = Encoded::default();
         if has_traffic {
             let asked = traffic::Options { model, accuracy: options.accuracy, failed, ..Default::default() };
-            of_traffic = what_if_traffic(&network, asked, &self.traffic, &control)?;
+            of_traffic = what_if_traffic(&network, asked, &self.traffic, self.hours, &control)?;
         }
 
         let switch = |switch: &reliability::Switch| pb::Switch {

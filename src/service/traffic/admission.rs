@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::admission_codec::{Candidate, decode_candidates, encode_admission};
+use super::contracts::{assume_switching, decode_limit};
 use super::question::{Draft, NO_CAPACITIES, has_capacities, warning_of_untargeted};
 use crate::api as pb;
 use crate::api::network_ref::{Source, Traffic};
@@ -14,7 +15,7 @@ use crate::cost::sizes;
 use crate::engine::{Control, Lease};
 use crate::error::{Error, Result};
 use crate::service::{CallError, Computation, Context, codec, decode_fields, encode_network};
-use crate::traffic::{Admission, Admitter, Decision, Options};
+use crate::traffic::{Admission, Admitter, BreachLimit, Decision, Options};
 
 /// A hundredth of what five nines allow.
 const USUAL_RESOLUTION: f64 = 1e-7;
@@ -29,18 +30,28 @@ impl Computation for pb::AdmitSlicesRequest {
     fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
         context.require_write_if(self.store)?;
         let control = context.budget(self.time_budget_seconds)?;
+        let limit = decode_limit(self.max_breach, self.terms)?;
         let cached = cached_admitter(self, context);
         let was_cached = cached.is_some();
         let mut admitter = match cached {
             Some(admitter) => admitter,
             None => new_admitter(self, context, &control)?,
         };
+        if let Some(limit) = &limit {
+            assume_switching(&limit.terms, context);
+        }
         let _lease = control.memory().lease(admitter.bytes())?;
         let candidates = decode_candidates(self, admitter.network(), &control)?;
         let listed = self.options.as_ref().and_then(|options| options.max_demands).unwrap_or(USUALLY_LISTED) as usize;
 
         let already_missing = admitter.already_missing() as u32;
-        let batch = Batch { candidates: &candidates, listed, control: &control, begun: AtomicUsize::new(0) };
+        let batch = Batch {
+            candidates: &candidates,
+            limit: limit.as_ref(),
+            listed,
+            control: &control,
+            begun: AtomicUsize::new(0),
+        };
         let results = if self.in_turn || self.store || self.include_network {
             batch.judge_in_turn(&mut admitter)?
         } else {
@@ -63,6 +74,7 @@ impl Computation for pb::AdmitSlicesRequest {
 /// The slices of one request.
 struct Batch<'a> {
     candidates: &'a [Candidate],
+    limit: Option<&'a BreachLimit>,
     /// The most pushed demands that are listed for a slice.
     listed: usize,
     control: &'a Control,
@@ -108,7 +120,7 @@ impl Batch<'_> {
         let fraction = self.begun.fetch_add(1, Relaxed) as f64 / self.candidates.len() as f64;
         self.control.report("judging slices", fraction);
 
-        let admission = candidate.judge(admitter, self.control);
+        let admission = candidate.judge(admitter, self.limit, self.control);
         let outcome = match &admission {
             Ok(admission) => {
                 Outcome::Admission(encode_admission(admitter.network(), candidate, admission, self.listed))

@@ -7,7 +7,7 @@ use crate::error::{Error, RequestLimit, Result};
 use crate::formats::{self, MAX_SLICES, SliceFiles, SliceReading};
 use crate::model::{Demand, MAX_ID_BYTES, MAX_PRIORITY, Network};
 use crate::service::networks::codec::{decode_demands, encode_demand};
-use crate::traffic::{Admission, Admitter, Decision};
+use crate::traffic::{Admission, Admitter, BreachLimit, Decision};
 
 /// A slice, whose connections have the ids that they would have in the traffic.
 pub(super) struct Candidate {
@@ -30,8 +30,12 @@ impl Candidate {
         Self { id, reading }
     }
 
-    pub fn judge(&self, admitter: &Admitter, control: &Control) -> Result<Admission> {
-        admitter.judge(&self.reading.as_ref().map_err(Error::clone)?.connections, control)
+    pub fn judge(&self, admitter: &Admitter, limit: Option<&BreachLimit>, control: &Control) -> Result<Admission> {
+        let connections = &self.reading.as_ref().map_err(Error::clone)?.connections;
+        match limit {
+            Some(limit) => admitter.judge_contracts(connections, limit, control),
+            None => admitter.judge(connections, control),
+        }
     }
 }
 
@@ -99,6 +103,7 @@ pub(super) fn encode_admission(
         demand: Some(demand(&connection.demand)),
         unavailability: Some(connection.unavailability.into()),
         verdict: encode_verdict(Some(connection.verdict)),
+        breach: connection.breach.map(Into::into),
     });
     let pushed = admission.pushed.iter().take(listed).map(|pushed| pb::PushedDemand {
         id: network.demands()[pushed.demand].id.clone(),
@@ -106,6 +111,8 @@ pub(super) fn encode_admission(
         before: Some(pushed.before.into()),
         after: Some(pushed.after.into()),
         verdict: encode_verdict(Some(pushed.verdict)),
+        breach_before: pushed.breach_before.map(Into::into),
+        breach_after: pushed.breach_after.map(Into::into),
     });
     let decision = match admission.decision {
         Decision::Admit => pb::Decision::Admit,

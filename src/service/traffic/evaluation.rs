@@ -5,6 +5,7 @@ use std::sync::Arc;
 use prost::Message;
 
 use super::answer_codec::{encode_all_but_demands, encode_engineering, listed_demands};
+use super::contracts::window;
 use super::question::{Draft, Question, SharedFields, has_capacities};
 use crate::api as pb;
 use crate::engine::Control;
@@ -16,7 +17,8 @@ use crate::service::{CallError, Context};
 use crate::solver::Solver;
 use crate::traffic::{self, Options};
 
-/// Traffic engineering may take this share of the time, and the evaluation has the rest.
+/// A window may take this share of the time, traffic engineering this share of what is left, and the evaluation the rest.
+const WINDOW_SHARE: f64 = 0.4;
 const ENGINEERING_SHARE: f64 = 0.5;
 /// The number of `WhatIfResponse.traffic`.
 const WHAT_IF_TRAFFIC: u32 = 6;
@@ -59,12 +61,13 @@ pub(crate) fn what_if_traffic(
     network: &Arc<Loaded>,
     options: Options,
     given: &Option<pb::TrafficOptions>,
+    hours: Option<f64>,
     control: &Control,
 ) -> Result<Encoded> {
     let draft =
         Draft { network: network.clone(), options, given: given.clone().unwrap_or_default(), control: control.clone() };
-    match draft.about_chosen_demands("traffic").and_then(engineer_and_evaluate) {
-        Err(error @ (Error::Invalid(_) | Error::TooLarge(_))) if given.is_none() => {
+    match draft.about_chosen_demands("traffic").and_then(|question| answer_what_if(question, hours)) {
+        Err(error @ (Error::Invalid(_) | Error::TooLarge(_))) if given.is_none() && hours.is_none() => {
             let warnings = vec![format!("the traffic was not judged: {error}")];
             Encoded::of(&pb::WhatIfResponse { warnings, ..Default::default() }, control.memory())
         }
@@ -72,13 +75,14 @@ pub(crate) fn what_if_traffic(
     }
 }
 
-fn engineer_and_evaluate(question: Question) -> Result<Encoded> {
+fn answer_what_if(question: Question, hours: Option<f64>) -> Result<Encoded> {
+    let of_window = hours.map(|hours| window(&question, hours, WINDOW_SHARE)).transpose()?.unwrap_or_default();
     let mut engineering = None;
     if has_capacities(&question.network) {
         let control = question.control.with_share_of_time(ENGINEERING_SHARE);
         engineering = Some(traffic::engineer(&question.network, &question.options, Solver::default(), &control)?);
     }
-    let engineering = pb::WhatIfResponse { engineering: engineering.map(encode_engineering), ..Default::default() };
+    let engineering = pb::WhatIfResponse { engineering: engineering.map(encode_engineering), ..of_window };
     let engineering = Encoded::of(&engineering, question.control.memory())?;
     Ok(evaluate(question)?.into_field(WHAT_IF_TRAFFIC).and(engineering))
 }

@@ -1,9 +1,10 @@
-//! Whether demands are served: evaluation, sizing and admission.
+//! Whether demands are served: evaluation, contracts, sizing and admission.
 
 mod admission;
 mod admission_codec;
 pub(super) mod admitters;
 mod answer_codec;
+mod contracts;
 pub(super) mod evaluation;
 mod question;
 mod sizing;

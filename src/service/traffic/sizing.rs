@@ -1,13 +1,15 @@
 //! `SizeCapacity`, `FindHeadroom` and `TuneMetrics`.
 
 use super::answer_codec::{encode_binding, encode_demand};
+use super::contracts::{assume_switching, decode_limit};
 use super::question::{NO_CAPACITIES, Question, SharedFields, has_capacities, warning_of_untargeted};
 use crate::api as pb;
 use crate::api::size_capacity_request::Goal;
-use crate::error::{Result, quoted};
+use crate::error::{Error, Result, quoted};
 use crate::model::{Demand, Network, Probability};
+use crate::reliability::Estimate;
 use crate::service::{CallError, Computation, Context, codec, encode_network};
-use crate::traffic::{self, BeyondHelp, Check, Purchase, Remedy, Sizing};
+use crate::traffic::{self, BeyondHelp, Check, ContractCheck, Purchase, Remedy, Sizing};
 
 /// The demands in a list, unless the request says otherwise.
 const USUALLY_LISTED: u32 = 1000;
@@ -41,10 +43,20 @@ impl Computation for pb::SizeCapacityRequest {
         context.require_write_if(self.store)?;
         let purchase = decode_purchase(self);
         let aim = decode_aim(self.goal)?;
+        let limit = decode_limit(self.max_breach, self.terms)?;
 
-        let sizing = match aim {
-            Aim::Tolerate(failures) => traffic::size_for_failures(&network, failures, &purchase, &options, &control)?,
-            Aim::Targets(target) => traffic::size_for_targets(&network, target, &purchase, &options, &control)?,
+        let sizing = match (aim, &limit) {
+            (Aim::Tolerate(_), Some(_)) => {
+                return Err(Error::invalid("max_breach", "it goes with targets, and not with tolerate").into());
+            }
+            (Aim::Targets(target), Some(limit)) => {
+                assume_switching(&limit.terms, context);
+                traffic::size_for_contracts(&network, target, limit, &purchase, &options, &control)?
+            }
+            (Aim::Tolerate(failures), None) => {
+                traffic::size_for_failures(&network, failures, &purchase, &options, &control)?
+            }
+            (Aim::Targets(target), None) => traffic::size_for_targets(&network, target, &purchase, &options, &control)?,
         };
 
         if !self.from_scratch {
@@ -93,8 +105,10 @@ fn warnings_of_sizing(network: &Network, sizing: &Sizing) -> Vec<String> {
     if sizing.loss_limits > 0 && !sizing.further_nines.is_empty() {
         warnings.push(format!("{LOSS_LIMITS}: {}", sizing.loss_limits));
     }
-    if let Some(check) = &sizing.check {
+    if sizing.check.is_some() || sizing.contracts.is_some() {
         warnings.extend(warning_of_untargeted(&sizing.network));
+    }
+    if let Some(check) = &sizing.check {
         let doubt = "that congestion keeps within their targets' downtime";
         warnings.extend(warning_of_too_few_states(network, &check.congestion_unproved, doubt));
     }
@@ -132,6 +146,7 @@ fn encode_sizing(sizing: &Sizing, listed: usize) -> pb::SizeCapacityResponse {
         cost_lower_bound: sizing.lower_bound,
         upgrades: upgrades.collect(),
         check: sizing.check.as_ref().map(|check| encode_check(sizing, check, listed)),
+        contracts: sizing.contracts.as_ref().map(|check| encode_contract_check(network, check, listed)),
         further_nines: further_nines.collect(),
         beyond_help: encode_beyond_help(network, &sizing.beyond_help, listed),
         beyond_help_count: sizing.beyond_help.len() as u32,
@@ -179,6 +194,30 @@ fn encode_check(sizing: &Sizing, check: &Check, listed: usize) -> pb::SizingChec
         demands: checked_demands(sizing, check).iter().take(listed).map(encode).collect(),
         unserved_share: Some(check.unserved_share.into()),
         samples: check.samples,
+    }
+}
+
+fn encode_contract_check(network: &Network, check: &ContractCheck, listed: usize) -> pb::ContractCheck {
+    let riskiest_first = |is_beyond_help: bool| {
+        let mut contracts = Vec::new();
+        for (at, (demand, breach)) in network.demands().iter().zip(&check.breaches).enumerate() {
+            if let Some(breach) = breach.filter(|_| check.beyond_help.binary_search(&at).is_ok() == is_beyond_help) {
+                contracts.push((demand, breach));
+            }
+        }
+        contracts.sort_by(|(_, one), (_, other)| other.upper.total_cmp(&one.upper));
+        let encode = |(demand, breach): (&Demand, Estimate)| pb::CheckedContract {
+            id: demand.id.clone(),
+            availability: demand.availability.unwrap_or(0.0),
+            breach: Some(breach.into()),
+        };
+        contracts.into_iter().take(listed).map(encode).collect()
+    };
+    pb::ContractCheck {
+        passed: check.unproved.is_empty(),
+        demands: riskiest_first(false),
+        beyond_help: riskiest_first(true),
+        beyond_help_count: check.beyond_help.len() as u32,
     }
 }
 

@@ -48,6 +48,7 @@ impl Service {
         "crosscut.v1.SlicesService",
         "crosscut.v1.DesignService",
         "crosscut.v1.TrafficService",
+        "crosscut.v1.ContractsService",
         "crosscut.v1.SizingService",
         "crosscut.v1.AdmissionService",
         "crosscut.v1.MapsService",

@@ -65,7 +65,7 @@ mod tests {
         let sizes = [size_of::<pb::Site>(), size_of::<pb::RiskGroup>()];
         assert!(sizes.iter().all(|&size| size <= charge), "{sizes:?}");
         // The charges for their ids and ends cover the rest of these.
-        let sizes = [size_of::<pb::Fibre>(), size_of::<pb::LogicalLink>()];
+        let sizes = [size_of::<pb::Fibre>(), size_of::<pb::LogicalLink>(), size_of::<pb::Demand>()];
         assert!(sizes.iter().all(|&size| size <= charge + charge / 3), "{sizes:?}");
     }
 }

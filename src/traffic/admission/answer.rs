@@ -17,6 +17,17 @@ pub enum Decision {
     Admit,
 }
 
+impl Decision {
+    /// That of the worst of the verdicts on all that is at stake.
+    pub(super) fn of(verdicts: impl Iterator<Item = Verdict>) -> Self {
+        match verdicts.min() {
+            Some(Verdict::Misses) => Self::Refuse,
+            Some(Verdict::Undecided) => Self::Undecided,
+            Some(Verdict::Meets) | None => Self::Admit,
+        }
+    }
+}
+
 /// How a slice would fare, on the best paths that were found.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -46,6 +57,8 @@ pub struct Connection {
     pub unavailability: Estimate,
     /// Against its target. With none, it only has to be served while nothing fails.
     pub verdict: Verdict,
+    /// Its chance of a breach in a period, if it was judged on that.
+    pub breach: Option<Estimate>,
 }
 
 /// A demand that a slice harms too much.
@@ -60,6 +73,10 @@ pub struct Pushed {
     pub after: Estimate,
     /// Against its target, with the slice.
     pub verdict: Verdict,
+    /// Its chance of a breach in a period without the slice, if it was judged on that.
+    pub breach_before: Option<Estimate>,
+    /// The same with it.
+    pub breach_after: Option<Estimate>,
 }
 
 /// The first thing to give way.

@@ -9,6 +9,7 @@
 //! [second look](second_look).
 
 mod answer;
+mod contracts;
 mod ids;
 mod paths;
 mod refusal;
@@ -253,7 +254,7 @@ impl Admitter {
 
     fn pushed(&self, demand: usize, shift: Shift, verdict: Verdict, selection: &Selection) -> Pushed {
         let [before, after] = [shift.before, shift.after].map(|tally| self.estimate(tally, selection));
-        Pushed { demand, before, after, verdict }
+        Pushed { demand, before, after, verdict, breach_before: None, breach_after: None }
     }
 
     fn describe(&self, trial: &Trial<'_>) -> Admission {
@@ -262,6 +263,7 @@ impl Admitter {
             demand: trial.demand(at).clone(),
             unavailability: self.estimate(trial.shift(at).after, selection),
             verdict: trial.verdict(at),
+            breach: None,
         };
 
         // A second look has finer figures than the survey.

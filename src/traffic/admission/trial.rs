@@ -160,13 +160,30 @@ impl<'a> Trial<'a> {
         }
     }
 
-    pub fn decision(&self) -> Decision {
-        match self.at_stake.iter().copied().chain(self.connection_positions()).map(|demand| self.verdict(demand)).min()
-        {
-            Some(Verdict::Misses) => Decision::Refuse,
-            Some(Verdict::Undecided) => Decision::Undecided,
-            Some(Verdict::Meets) | None => Decision::Admit,
+    /// Whether no state can make a demand of the traffic unserved that would not without the slice.
+    pub fn cannot_harm(&self, demand: usize) -> bool {
+        let harm = self.base.survey().selection.interval(self.shift(demand).harm);
+        harm.upper == 0.0 || self.safe_factor(demand).is_some_and(|factor| factor >= 1.0)
+    }
+
+    /// Whether such a demand gets at most ε more downtime, whatever its target.
+    pub fn verdict_on_slight_harm(&self, demand: usize) -> Verdict {
+        let Shift { before, harm, .. } = self.shift(demand);
+        let [before, harm] = [before, harm].map(|tally| self.base.survey().selection.interval(tally));
+        let epsilon = self.base.options.accuracy.epsilon();
+        if self.cannot_harm(demand) || harm.upper <= epsilon * before.lower {
+            Verdict::Meets
+        } else if harm.lower > epsilon * before.upper {
+            Verdict::Misses
+        } else {
+            Verdict::Undecided
         }
+    }
+
+    pub fn decision(&self) -> Decision {
+        Decision::of(
+            self.at_stake.iter().copied().chain(self.connection_positions()).map(|demand| self.verdict(demand)),
+        )
     }
 
     /// How far its rates must be cut for it to be admitted.

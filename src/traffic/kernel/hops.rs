@@ -10,6 +10,8 @@ use crate::traffic::model::Model;
 pub struct Hops {
     /// By part: the lanes in which it is down.
     down: Vec<Mask>,
+    /// By link: the lanes in which it is down while it is being restored.
+    pub held_down: Vec<Mask>,
     /// By link and by hop: the lanes in which it is up.
     pub link_up: Vec<Mask>,
     pub up: Vec<Mask>,
@@ -29,6 +31,7 @@ impl Hops {
         let arcs_with_length = if model.has_path_limits { graph.arcs.len() } else { 0 };
         Self {
             down: vec![0; model.parts()],
+            held_down: vec![0; model.links.len()],
             link_up: vec![0; model.links.len()],
             up: vec![0; model.hops.len()],
             capacities: vec![Lanes::default(); sides_with_capacity],
@@ -41,6 +44,7 @@ impl Hops {
     /// Starts a batch, with nothing down.
     pub fn clear(&mut self) {
         self.down.fill(0);
+        self.held_down.fill(0);
     }
 
     pub fn fail(&mut self, parts: &[usize], lanes: Mask) {
@@ -87,7 +91,8 @@ impl Hops {
     fn recover(&mut self, model: &Model, graph: &Graph, lane: usize) {
         let down = &self.down;
         let this_lane = 1 << lane;
-        model.rules.apply(|part| down[part] & this_lane == 0, &mut self.states);
+        let is_held_down = |link: usize| self.held_down[link] & this_lane != 0;
+        model.rules.apply_while_restoring(|part| down[part] & this_lane == 0, is_held_down, &mut self.states);
         for (at, link) in model.links.iter().enumerate() {
             let km = match self.states[at] {
                 LinkState::Working => continue,

@@ -16,6 +16,7 @@ mod flows;
 mod graph;
 mod hops;
 mod losses;
+mod lost_links;
 mod measuring;
 mod one_load;
 mod pinned;
@@ -131,6 +132,13 @@ impl<'a> Kernel<'a> {
     pub fn fail(&mut self, lane: usize, effects: impl IntoIterator<Item = usize>) {
         for effect in effects {
             self.hops.fail(&self.model.effects[effect].parts, 1 << lane);
+        }
+    }
+
+    /// Keeps these restorable links down in one lane, whatever their routes.
+    pub fn hold_down(&mut self, lane: usize, links: impl IntoIterator<Item = usize>) {
+        for link in links {
+            self.hops.held_down[link] |= 1 << lane;
         }
     }
 

@@ -4,6 +4,7 @@ mod allowances;
 mod bound;
 mod candidates;
 mod check;
+mod contracts;
 mod failures;
 mod listing;
 mod loss_limits;
@@ -13,6 +14,7 @@ mod rules;
 mod search;
 mod targets;
 
+pub use contracts::size_for_contracts;
 pub use failures::size_for_failures;
 pub use targets::size_for_targets;
 
@@ -57,6 +59,8 @@ pub struct Sizing {
     pub lower_bound: f64,
     /// For targets: how the new network fares on states that the search did not see.
     pub check: Option<Check>,
+    /// For contracts: how they fare on the new network.
+    pub contracts: Option<ContractCheck>,
     /// For targets: what stricter ones would cost.
     pub further_nines: Vec<FurtherNine>,
     /// For targets: the demands that no capacity brings to theirs, the worst first. Congestion adds no more to their
@@ -113,6 +117,18 @@ pub struct Check {
     pub congestion_unproved: Vec<usize>,
     /// The states that were drawn afresh.
     pub samples: u64,
+}
+
+/// How the contracts fare on a sized network.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ContractCheck {
+    /// By demand with a target: its chance of a breach, only so narrow as it took to hold it against the limit.
+    pub breaches: Vec<Option<Estimate>>,
+    /// The positions of the demands that are above the limit even with unlimited capacity.
+    pub beyond_help: Vec<usize>,
+    /// The positions of the others that are not shown to be within it.
+    pub unproved: Vec<usize>,
 }
 
 /// About what it would cost to allow each demand a tenth, a hundredth or a thousandth of the downtime. It is not checked.

@@ -109,6 +109,7 @@ impl Modules {
             cost,
             lower_bound: cost,
             check: None,
+            contracts: None,
             further_nines: Vec::new(),
             beyond_help: Vec::new(),
             cut_off: Vec::new(),

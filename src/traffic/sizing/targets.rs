@@ -87,7 +87,7 @@ pub fn size_for_targets(
     })
 }
 
-fn with_targets(network: &Network, target: Option<Probability>) -> Result<Network> {
+pub fn with_targets(network: &Network, target: Option<Probability>) -> Result<Network> {
     let Some(target) = target.map(Probability::get) else {
         if !network.demands().is_empty() && network.demands().iter().all(|demand| demand.availability.is_none()) {
             return Err(Error::invalid(

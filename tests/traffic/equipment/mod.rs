@@ -2,8 +2,8 @@
 
 mod admission;
 mod advice;
-mod cases;
+pub mod cases;
 mod kernel;
-mod oracle;
+pub mod oracle;
 mod promises;
 mod sizing;

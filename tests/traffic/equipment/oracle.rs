@@ -22,11 +22,15 @@ pub struct State {
     /// By demand.
     pub unserved: Vec<Option<Cause>>,
     pub is_end_down: Vec<bool>,
+    pub is_excused: Vec<bool>,
     /// The share of all traffic that is dropped or has no path.
     pub lost_share: f64,
     /// By link: from its `a`, and back.
     pub loads: Vec<[f64; 2]>,
     pub overloaded: Vec<bool>,
+    pub is_link_up: Vec<bool>,
+    /// By demand: the links on its paths.
+    pub links_used: Vec<Vec<usize>>,
 }
 
 /// Every state, with its probability.
@@ -279,7 +283,49 @@ impl<'a> Plain<'a> {
 
     /// While the risks at these positions are down.
     pub fn state(&self, failed: &[usize]) -> State {
+        self.state_while_restoring(failed, &[])
+    }
+
+    /// The restorable links that lose the route in use when one more risk fails. No two routes may be equally long.
+    pub fn links_losing_routes(&self, failed: &[usize], next: usize) -> Vec<usize> {
         let down = self.down(failed);
+        let hit = self.down(&[next]);
+        let is_link_up = self.state(failed).is_link_up;
+        let loses = |&at: &usize| {
+            let link = &self.links()[at];
+            link["restorable"] == true
+                && is_link_up[at]
+                && self.route_in_use(link, &down).iter().any(|id| hit.contains(id))
+        };
+        (0..self.links().len()).filter(loses).collect()
+    }
+
+    fn route_in_use(&self, link: &'a Value, down: &[&str]) -> Vec<&'a str> {
+        let backups = list(&link["backup_routes"]).iter().map(|backup| &backup["fibres"]);
+        let mut routes = std::iter::once(&link["route"]).chain(backups).map(|route| list(route).iter().map(text));
+        if let Some(route) = routes.find(|route| route.clone().all(|fibre| !down.contains(&fibre))) {
+            return route.collect();
+        }
+
+        // A fibre is on the shortest route if the ways to its ends add up to that.
+        let fibres = list(&self.file["physical"]["links"]).iter().filter(|fibre| !down.contains(&text(&fibre["id"])));
+        let arcs_of = |fibre: &'a Value| {
+            let [a, b] = [text(&fibre["a"]), text(&fibre["b"])];
+            [(a, b, number(&fibre["length_km"])), (b, a, number(&fibre["length_km"]))]
+        };
+        let arcs: Vec<_> = fibres.clone().flat_map(arcs_of).collect();
+        let [from, to] = ["a", "b"].map(|end| text(&self.find("logical", "nodes", text(&link[end]))["site"]));
+        let [behind, ahead] = [from, to].map(|site| distances(&[site], &arcs));
+        let is_on_route = |(a, b, km): (&str, &str, f64)| {
+            behind.get(a).is_some_and(|before| (before + km + ahead[b] - ahead[from]).abs() < 1e-9)
+        };
+        fibres.filter(|fibre| arcs_of(fibre).into_iter().any(is_on_route)).map(|fibre| text(&fibre["id"])).collect()
+    }
+
+    /// The same while the links at these positions are down too.
+    pub fn state_while_restoring(&self, failed: &[usize], restoring: &[usize]) -> State {
+        let mut down = self.down(failed);
+        down.extend(restoring.iter().map(|&link| text(&self.links()[link]["id"])));
         let arcs = self.arcs(&down);
         let paths: Vec<Vec<Path>> = self.demands().iter().map(|demand| self.paths(demand, &arcs)).collect();
 
@@ -308,9 +354,12 @@ impl<'a> Plain<'a> {
         let mut state = State {
             unserved: Vec::new(),
             is_end_down: Vec::new(),
+            is_excused: Vec::new(),
             lost_share: 0.0,
             loads: vec![[0.0; 2]; self.links().len()],
             overloaded: vec![false; self.links().len()],
+            is_link_up: vec![false; self.links().len()],
+            links_used: Vec::new(),
         };
         let total: f64 = self.demands().iter().map(|demand| number(&demand["rate"])).sum();
         for (demand, paths) in self.demands().iter().zip(&paths) {
@@ -329,6 +378,9 @@ impl<'a> Plain<'a> {
                 Some(most) if paths.iter().any(|path| ms(path) > most) => Some(Cause::Delay),
                 _ => None,
             });
+            let members = paths.iter().flat_map(|path| &path.arcs).flat_map(|&arc| &arcs[arc].members);
+            state.links_used.push(members.map(|&(link, ..)| link).collect());
+            state.is_excused.push(is_excused);
             state.is_end_down.push(is_end_down && !is_excused);
             if !is_excused {
                 state.lost_share += loss
@@ -342,6 +394,7 @@ impl<'a> Plain<'a> {
                 let share =
                     if arc.capacity() > 0.0 { capacity / arc.capacity() } else { 1.0 / arc.members.len() as f64 };
                 state.loads[link][direction] = share * loads[at].iter().sum::<f64>();
+                state.is_link_up[link] = true;
                 state.overloaded[link] |= is_short(at, 0) && share > 0.0;
             }
         }

@@ -148,18 +148,27 @@ pub fn fit(network: &Network, log: &OutageLog, options: &Options, control: &Cont
     let fitter = Fitter { network: &with_groups, histories: &histories, period, options, control };
     let pools::Fitted { pools, elements } = fitter.fit(&suspected_groups, &mut warnings)?;
     let contradictions = contradictions::find(&fitter, network.groups.len(), &pools, &elements)?;
-    let network = written::with_figures(&with_groups, &elements, &options.model, &mut warnings)?;
+    let mut network = written::with_figures(&with_groups, &elements, &options.model, &mut warnings)?;
 
     let of_fibres = pools.iter().find(|pool| pool.kind == RiskKind::Fibre);
     if of_fibres.is_none() {
         warnings.push("the log has no outage of a fibre, so the fibres keep their figures".into());
+    }
+    let repair_sigma = of_fibres.and_then(|pool| pool.repair_sigma);
+    if let Some(sigma) = repair_sigma {
+        match crate::model::check_repair_sigma(sigma) {
+            Ok(()) => network.saved_model.repair_sigma = Some(sigma),
+            Err(problem) => {
+                warnings.push(format!("the spread of the repair times is not kept with the network: {problem}"))
+            }
+        }
     }
     Ok(Fit {
         network,
         counts,
         cuts_per_km_year: of_fibres.and_then(|pool| pool.cuts_per_km_year),
         mttr_hours: of_fibres.and_then(|pool| pool.mttr_hours),
-        repair_sigma: of_fibres.and_then(|pool| pool.repair_sigma),
+        repair_sigma,
         elements,
         suspected_groups,
         warnings,

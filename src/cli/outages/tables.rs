@@ -51,10 +51,7 @@ fn facts(response: &pb::FitOutagesResponse) -> Table {
         facts.fact("Hours to repair", with_confidence(hours));
     }
     if let Some(sigma) = response.repair_sigma.map(text::upper_bound) {
-        facts.fact(
-            "Spread of repairs",
-            format!("{sigma}, the sigma of a lognormal: give it to sla as --repair-sigma {sigma}"),
-        );
+        facts.fact("Spread of repairs", format!("{sigma}, the sigma of a lognormal: --out keeps it for `sla`"));
     }
     facts
 }

@@ -13,7 +13,7 @@ use protox::prost_reflect::prost_types::FileDescriptorSet;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-const DATA_EXTENSIONS: [&str; 6] = ["csv", "geojson", "json", "kml", "txt", "xlsx"];
+const DATA_EXTENSIONS: [&str; 7] = ["csv", "geojson", "ics", "json", "kml", "txt", "xlsx"];
 
 fn main() -> Result<()> {
     for folder in ["proto", "released", "migrations", "examples"] {

@@ -90,6 +90,8 @@ RENAMED = {
     "candidate_content": "candidate_file",
     "event_content": "event_file",
     "outage_content": "outages",
+    "calendar_content": "calendars",
+    "circuit_content": "circuits",
 }
 # Strings that hold whole numbers, which outgrow 64 bits.
 COUNTS = {

@@ -15,6 +15,7 @@ pub mod engine;
 mod error;
 pub mod formats;
 pub mod geometry;
+pub mod maintenance;
 pub mod maps;
 mod model;
 pub mod network;

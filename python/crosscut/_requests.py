@@ -18,7 +18,7 @@ NetworkLike: TypeAlias = File
 """As a file, or the id of a stored routing or topology, or a result's `stored`."""
 
 _STORED_ID = re.compile(r"(rt|tp)-[0-9a-fA-F]{32}")
-_NEED_TRAFFIC = {"AdmitSlices", "FindHeadroom", "SizeCapacity", "TuneMetrics"}
+_NEED_TRAFFIC = {"AdmitSlices", "CheckCalendar", "FindHeadroom", "SizeCapacity", "TuneMetrics"}
 
 
 class Request:
@@ -55,9 +55,10 @@ class Request:
     def paths(self) -> dict[str, str]:
         """The path of each file that was given by one, by its field. The server knows files only as fields."""
         files = {name: file for name, file in self._fields.items() if name.endswith("content")}
-        more_maps = files.pop("more_content", None)
-        if isinstance(more_maps, Sequence):
-            files.update({f"more_content[{at}]": file for at, file in enumerate(more_maps)})
+        for name in ("more_content", "calendar_content"):
+            listed = files.pop(name, None)
+            if isinstance(listed, Sequence):
+                files.update({f"{name}[{at}]": file for at, file in enumerate(listed)})
         return {
             name: os.fspath(file)
             for name, file in files.items()

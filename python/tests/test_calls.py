@@ -30,6 +30,7 @@ QUESTIONS = [
     ("corridors", {"omit_network": True}, "corridors"),
     ("disasters", {"radius_km": 20, "omit_network": True}, "disasters --radius-km 20"),
     ("fit", {"outages": b"Fibre,Start,Hours\nAB,2024-01-31,10\nCD,2024-09-02,14\n"}, None),
+    ("check_calendar", {"calendars": [b"Fibre,Start,Hours\nAB,2027-01-31 01:00,4\n"]}, None),
     ("traffic", {"scale": 1.5}, "traffic --scale 1.5"),
     (
         "traffic",
@@ -176,3 +177,11 @@ def test_a_log_is_fitted_as_on_the_command_line():
     expected = command_line("fit", NSFNET, "--outages", log, "--since", "2024-01-01", "--until", "2026-01-01")
     assert without_notices(answer.to_dict()) == without_notices(expected)
     assert len(answer.to_pandas()) == answer.element_count
+
+
+def test_a_calendar_is_judged_as_on_the_command_line():
+    network = EXAMPLES / "nsfnet-traffic.json"
+    works = EXAMPLES / "works.ics"
+    answer = crosscut.check_calendar(network, calendars=[works])
+    assert without_notices(answer.to_dict()) == without_notices(command_line("what-if", network, "--calendar", works))
+    assert len(answer.to_pandas()) == len(answer.clashes) > 0

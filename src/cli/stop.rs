@@ -25,10 +25,12 @@ const FLAGS: [(&str, &str); 12] = [
     ("idempotency_key", "--job"),
 ];
 /// The request fields that hold a flag's file or value, so that a path may lead into them.
-const FILES: [(&str, &str); 6] = [
+const FILES: [(&str, &str); 8] = [
     ("candidate_content", "--candidates"),
     ("event_content", "--events"),
     ("outage_content", "--outages"),
+    ("calendar_content", "--calendar"),
+    ("circuit_content", "--circuits"),
     ("ietf.content", "--slice"),
     ("ietf.endpoint_table", "--endpoints"),
     ("ietf.network_unit", "--network-unit"),
@@ -144,6 +146,14 @@ impl Stop {
     pub fn worded(message: String, error: &crate::Error) -> Self {
         let pb::ErrorReport { reason, cause, .. } = (&CallError::from(error.clone())).into();
         Self::Refused(Refusal { message, hint: None, reason, cause })
+    }
+
+    /// The same, with `name` for each `field` in its message.
+    pub fn replacing(mut self, field: &str, name: &str) -> Self {
+        if let Self::Refused(Refusal { message, .. }) = &mut self {
+            *message = message.replace(field, name);
+        }
+        self
     }
 
     /// What there is to say, unless nothing went wrong.

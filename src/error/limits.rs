@@ -33,6 +33,8 @@ pub(crate) enum FileLimit {
     KmzBytes { most_mib: usize },
     #[error("the file unpacks to more than {most_mib} MiB, which is the limit")]
     GzipBytes { most_mib: usize },
+    #[error("the works have more than {most} windows, which is the limit: narrow --since and --until")]
+    Windows { most: usize },
     #[error("the log has more than {most} tickets, which is the limit")]
     Tickets { most: usize },
     #[error("at most {most} files are read as one network")]
@@ -127,6 +129,8 @@ pub(crate) enum RequestLimit {
     LikelyCuts { most: usize },
     #[error("{field} has {count} entries; the limit is {most}")]
     Entries { field: String, count: usize, most: usize },
+    #[error("too many windows are open at once: narrow --since and --until")]
+    Overlaps,
     #[error("at most {most} trees are evaluated in one call")]
     Trees { most: usize },
     #[error("a batch has at most {most} slices, with ids of at most {most_id_bytes} bytes")]

@@ -5,6 +5,7 @@
 //! `table`, which gives each its role. Whatever is dropped, merged or assumed goes to the `log`, and comes back as
 //! [`Reading::notices`]. What is inferred is recorded as a [`Mapping`], which a later reading can follow.
 
+mod calendar;
 mod candidates;
 mod choices;
 mod cytoscape;
@@ -51,6 +52,7 @@ mod wkt;
 mod workbook;
 mod xml;
 
+pub use calendar::{CalendarChoices, CalendarReading, WorkCounts, read_calendars};
 pub use candidates::{CandidateReading, read_candidates};
 pub use choices::{Axes, Choices, DemandDirection, Sameness};
 pub use events::{EventReading, read_events};

@@ -196,6 +196,11 @@ pub(super) fn pair(network: &Network, pair: Option<(RouterId, RouterId)>) -> Opt
     pair.map(|(a, b)| pb::NodePair { a: network.routers[a].id.clone(), b: network.routers[b].id.clone() })
 }
 
+/// From seconds since 1970.
+pub(super) fn time(seconds: i64) -> Option<prost_types::Timestamp> {
+    Some(prost_types::Timestamp { seconds, nanos: 0 })
+}
+
 pub(super) fn decimals<T: ToString>(counts: impl IntoIterator<Item = T>) -> Vec<String> {
     counts.into_iter().map(|count| count.to_string()).collect()
 }

@@ -43,8 +43,8 @@ impl Computation for pb::FitOutagesRequest {
         context.assume(Some(COMPLETE.into()));
 
         Ok(pb::FitOutagesResponse {
-            since: clock.spell(fit.since),
-            until: clock.spell(fit.until),
+            start_time: codec::time(fit.since),
+            end_time: codec::time(fit.until),
             network: (!self.omit_network).then(|| encode_network(&fit.network)),
             stored: context.store_if(self.store, &fit.network, &self.network)?,
             outage_notices: encode_notices(&reading.notices),

@@ -98,3 +98,50 @@ fn bad_options_are_refused_by_their_flags() {
         assert_mentions(&refusal(&[&FIT[..4], &flags]), &words);
     }
 }
+
+const LOADED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/nsfnet-traffic.json");
+const WORKS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/works.ics");
+
+#[test]
+fn a_clash_has_the_harm_that_what_if_gives_for_its_works_here_and_as_a_job() {
+    let here = answer(&[&["what-if", LOADED, "--calendar", WORKS]]);
+    let [clash] = &here["clashes"].as_array().unwrap()[..] else { panic!("{here}") };
+    assert_eq!(clash["works"], json!(["gulf.example CHG-101", "ridge.example M-77"]));
+    assert_eq!([&clash["start_time"], &clash["end_time"]], ["2027-03-09T09:00:00Z", "2027-03-09T12:00:00Z"]);
+    let both_down = answer(&[&["what-if", NSFNET, "--fail", "Atlanta-Houston,Atlanta-Pittsburgh"]]);
+    assert_eq!(clash["harm"]["cut_off_nodes"], both_down["cut_off_nodes"]);
+    assert_eq!(clash["harm"]["unserved"][0]["cause"], "UNSERVED_CAUSE_NO_PATH");
+    assert_eq!(here["windows"][0]["harm"], Value::Null);
+    assert_eq!(here["windows"][1]["harm"]["unserved"][0]["cause"], "UNSERVED_CAUSE_CONGESTION");
+    assert_eq!(here["windows"][2]["harm"]["cut_off_nodes"], json!(["Seattle"]));
+
+    let server = Server::start(&[]);
+    assert_eq!(answer(&[&["what-if", LOADED, "--calendar", WORKS, "--server", &server.url(), "--job=works"]]), here);
+    let without_demands = answer(&[&["what-if", NSFNET, "--calendar", WORKS]]);
+    assert_eq!(without_demands["clashes"][0]["harm"]["cut_off_nodes"], json!(["Atlanta"]));
+    assert_eq!(without_demands["demand_count"], 0);
+}
+
+#[test]
+fn a_folder_of_calendars_is_read_and_a_fault_names_its_file() {
+    let home = tempfile::tempdir().unwrap();
+    let folder = home.path().join("notices");
+    std::fs::create_dir(&folder).unwrap();
+    std::fs::copy(WORKS, folder.join("carriers.ics")).unwrap();
+    std::fs::write(folder.join("own.csv"), "Work,Circuit,Start,Hours\nours,OGYX/1,2027-03-02 07:00Z,1").unwrap();
+    let command = ["what-if", NSFNET, "--calendar", folder.to_str().unwrap()];
+    assert_mentions(&refusal(&[&command]), &["own.csv, line 2", "OGYX/1", "--circuits"]);
+    assert_mentions(&refusal(&[&command, &["--skip-unknown", "--strict"]]), &["own.csv", "OGYX/1"]);
+
+    let circuits = home.path().join("circuits.csv").display().to_string();
+    std::fs::write(&circuits, "Circuit,Link\nOGYX/1,ip3").unwrap();
+    let judged = answer(&[
+        &command,
+        &["--circuits", &circuits, "--fail", "Atlanta-Pittsburgh", "--time-zone", "America/Chicago"],
+    ]);
+    let ours = &judged["windows"][0];
+    assert_eq!([&ours["start_time"], &ours["harm"]["cut_off_nodes"][0]], ["2027-03-02T07:00:00Z", "Atlanta"]);
+
+    let output = crosscut().args(["what-if", NSFNET, "--fail", "ip1", "--time-zone", "UTC"]).output().unwrap();
+    assert_mentions(&String::from_utf8_lossy(&output.stderr), &["--calendar"]);
+}

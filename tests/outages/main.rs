@@ -1,7 +1,9 @@
-//! Logs of outages: reading them, what is fitted to them, and the command.
+//! Logs of outages and calendars of works: reading them, what is found in them, and their commands.
 
 #[path = "../support/api.rs"]
 mod api;
+mod calendars;
+mod clashes;
 mod commands;
 mod counting;
 mod reading;

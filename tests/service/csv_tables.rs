@@ -35,6 +35,7 @@ fn every_command_with_a_table_prints_rows_of_it() {
         (format!("risks {plain}"), "saved_minutes_per_year.lower"),
         (format!("what-if {plain} --fail Urbana-Seattle"), "unreliability"),
         (format!("what-if {loaded} --fail Urbana-Seattle"), "unavailability"),
+        (format!("what-if {loaded} --calendar examples/works.ics"), "works"),
         (format!("polynomial {plain}"), "count"),
         (format!("polynomial {plain} -p 0.01"), "unreliability"),
         (format!("compare {plain} {plain}"), "better"),

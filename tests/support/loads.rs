@@ -83,6 +83,12 @@ fn tickets(count: usize) -> String {
     format!("Fibre,Start,Hours\n{}", (0..100 * count).map(row).collect::<String>())
 }
 
+/// Works that each start a minute after the last, and overlap hundreds of others.
+fn works(count: usize) -> String {
+    let row = |at: usize| format!("f{},{},6\n", at % 4, 1_800_000_000 + 60 * at);
+    format!("Fibre,Start,Hours\n{}", (0..10 * count).map(row).collect::<String>())
+}
+
 pub fn slices(count: usize) -> Value {
     let connection = json!({"source": "s0", "target": "s3", "rate": 1e-4, "availability": 0.5});
     (0..count).map(|at| json!({"id": format!("slice{at}"), "connections": [connection]})).collect()
@@ -156,6 +162,7 @@ pub fn request(method: &str, network: &Value, items: usize) -> Value {
         "AdmitSlices" => about_network(json!({"candidates": slices(items), "in_turn": true, "skip_cache": true})),
         "FindDisasters" => about_network(json!({"radius_km": 5, "events": wide_events(items)})),
         "FitOutages" => about_network(json!({"outage_content": base64(tickets(items).as_bytes())})),
+        "CheckCalendar" => about_network(json!({"calendar_content": [base64(works(items).as_bytes())]})),
 
         // Ways to run one.
         "Run" | "StartJob" => json!({"computation": {"evaluate_traffic": about_network(json!({}))}}),

@@ -4,6 +4,7 @@
 MAIN_LISTS: dict[str, tuple[str, ...]] = {
     'AdmitSlicesResponse': ('results',),
     'AugmentResponse': ('plan', 'steps'),
+    'CheckCalendarResponse': ('clashes',),
     'CompareRoutingsResponse': ('ranges',),
     'EstimatePolynomialResponse': ('coefficients',),
     'EvaluateContractsResponse': ('demands',),

@@ -303,6 +303,94 @@ class Calls(Caller):
         fields: dict[str, object] = {"id":id}
         return self._ask("CancelJob", fields, results.CancelJobResponse, timeout)
 
+    def check_calendar(
+        self,
+        network: NetworkLike,
+        *,
+        traffic_id: str | None = None,
+        inline_traffic: Fields | None = None,
+        calendars: Iterable[File] | None = None,
+        circuits: File | None = None,
+        since: str | None = None,
+        until: str | None = None,
+        time_zone: str | None = None,
+        date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+        columns: Iterable[Fields] | None = None,
+        skip_unknown: bool | None = None,
+        at_risk: bool | None = None,
+        failed: Iterable[str | Fields] | None = None,
+        terminals: Iterable[str] | None = None,
+        resolution: float | None = None,
+        max_utilisation: float | None = None,
+        scale: float | None = None,
+        default_capacity: float | None = None,
+        metrics: Literal["hops", "km", "inverse_capacity"] | None = None,
+        default_availability: float | None = None,
+        all_pairs: bool | None = None,
+        gateways: Iterable[str] | None = None,
+        customers: Iterable[str] | None = None,
+        max_demands: int | None = None,
+        ends_never_fail: bool | None = None,
+        peak: bool | None = None,
+        percentile: float | None = None,
+        time_budget_seconds: float | None = None,
+        progress: OnProgress = None,
+        job: str | None = None,
+        timeout: float | None = None,
+    ) -> results.CheckCalendarResponse:
+        """The works that cut routers off or leave demands unserved: by themselves, or only because they overlap.
+
+        Args:
+            network: The network. Required.
+            traffic_id: Stored demands, in place of the network's own.
+            inline_traffic: The same, as a TrafficMatrix.
+            calendars: The works: tables, workbooks, or iCalendar notices with the X-MAINTNOTE properties. At most
+                10,000 files, with 100,000 windows in all. Required.
+            circuits: A table with a carrier's circuit id in its first column, and what that is in the network in its
+                second. Default: circuits are named as the network's fibres, links, routers, sites and risk groups are.
+            since: Leave out the windows that have closed by then, such as 2027-03-01. Default: none.
+            until: Leave out those that open then or later. A work that recurs for ever needs it.
+            time_zone: The zone of the times that state none. It is needed if only some state one. Default: UTC.
+            date_order: The order of the numbers in a table's dates.
+            columns: Roles for a table's columns whose headers are not known: as for a log of outages, or id or
+                provider.
+            skip_unknown: Leave out, with a notice, the circuits that the network does not have. Default: they are
+                refused.
+            at_risk: Take a circuit with reduced redundancy as down. Default: only while two such works on it overlap.
+            failed: Risks that are down throughout, such as a cut that is not yet mended.
+            terminals: The routers that must stay joined. Default: all that are not under works themselves.
+            resolution: A figure is also narrow enough when both its bounds are within this of it. From 0 to 1. Default:
+                1e-6.
+            max_utilisation: The share of its capacity above which a link is overloaded. Above 0, and at most 1.
+                Default: 1.
+            scale: Multiplies every rate. Default: 1.
+            default_capacity: The capacity of each link that has none.
+            metrics: Where the metrics come from.
+            default_availability: The availability promised to each demand that has no promise of its own, 0 to 1.
+            all_pairs: In place of the demands and capacities, ask whether each pair of routers is joined.
+            gateways: In place of the demands and capacities, ask whether each customer reaches any of these routers.
+            customers: The routers that need a gateway. Default: all others.
+            max_demands: List only this many demands, the worst first: those that are unserved now, that miss their
+                promise, that may, and then by unavailability. Default: all, in their own order.
+            ends_never_fail: Count a demand as served while its own end is down, as core SLAs do: all its sources, or
+                all its targets. That failure still counts for every other demand.
+            peak: In place of a series, judge one matrix with each demand at its highest rate.
+            percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
+                that at least so many slots in a hundred do not exceed.
+            time_budget_seconds: Give up after this long. Default: no limit.
+        """
+        fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
+            "network.inline_traffic":inline_traffic, "calendar_content":calendars, "circuit_content":circuits,
+            "since":since, "until":until, "time_zone":time_zone, "date_order":date_order, "columns":columns,
+            "skip_unknown":skip_unknown, "at_risk":at_risk, "failed":failed, "terminals":terminals,
+            "traffic.resolution":resolution, "traffic.max_utilisation":max_utilisation, "traffic.scale":scale,
+            "traffic.default_capacity":default_capacity, "traffic.metrics":metrics,
+            "traffic.default_availability":default_availability, "traffic.all_pairs":all_pairs,
+            "traffic.gateways":gateways, "traffic.customers":customers, "traffic.max_demands":max_demands,
+            "traffic.ends_never_fail":ends_never_fail, "traffic.peak":peak, "traffic.percentile":percentile,
+            "time_budget_seconds":time_budget_seconds}
+        return self._compute("CheckCalendar", fields, results.CheckCalendarResponse, progress, job, timeout)
+
     def compare(
         self,
         first: NetworkLike,

@@ -3,10 +3,10 @@
 
 from crosscut._client import Client
 
-__all__ = ['admit', 'analyze', 'augment', 'cancel_job', 'compare', 'convert', 'corridors', 'create_routing',
-    'create_topology', 'create_traffic_matrix', 'cuts', 'delete_routing', 'delete_topology', 'delete_traffic_matrix',
-    'dependent', 'design', 'disasters', 'evaluate_slices', 'find_best_tree', 'fit', 'generate', 'get_job',
-    'get_routing', 'get_topology', 'get_traffic_matrix', 'headroom', 'inspect', 'list_jobs', 'list_routings',
+__all__ = ['admit', 'analyze', 'augment', 'cancel_job', 'check_calendar', 'compare', 'convert', 'corridors',
+    'create_routing', 'create_topology', 'create_traffic_matrix', 'cuts', 'delete_routing', 'delete_topology',
+    'delete_traffic_matrix', 'dependent', 'design', 'disasters', 'evaluate_slices', 'find_best_tree', 'fit', 'generate',
+    'get_job', 'get_routing', 'get_topology', 'get_traffic_matrix', 'headroom', 'inspect', 'list_jobs', 'list_routings',
     'list_topologies', 'list_traffic_matrices', 'map_slice', 'map_vlb', 'metrics', 'new_fibres', 'polynomial',
     'protect', 'report', 'reroute', 'risks', 'route', 'size', 'size_vlb', 'sla', 'slice', 'stress', 'traffic', 'vlb',
     'what_if', 'write_map', 'start_job', 'watch_job']
@@ -17,6 +17,7 @@ admit = _client.admit
 analyze = _client.analyze
 augment = _client.augment
 cancel_job = _client.cancel_job
+check_calendar = _client.check_calendar
 compare = _client.compare
 convert = _client.convert
 corridors = _client.corridors

@@ -201,6 +201,29 @@ class CandidateResult(Result):
     """Why it has none."""
 
 
+class CheckCalendarResponse(Result):
+    """What some planned works do."""
+
+    clashes: Rows[Clash]
+    """The spans of time in which works together do what none of them does alone, in the order of time."""
+    windows: Rows[WorkWindow]
+    """Every window that was judged, in the order of their starts."""
+    harmful_count: int
+    """How many of them do harm by themselves."""
+    already: WorkHarm | MaybeNone
+    """What is wrong with no work under way. No other harm repeats it."""
+    demand_count: int
+    """How many demands were judged. With none, only whether routers stay joined was."""
+    works: WorkCounts | MaybeNone
+    """What became of the rows and notices."""
+    warnings: tuple[str, ...]
+    """What was assumed of the network."""
+    calendar_notices: Rows[Notice]
+    """What the readers of calendar_content and circuit_content dropped or assumed."""
+    assumptions: tuple[str, ...]
+    """What the answer takes for granted, beyond the network's own data."""
+
+
 class CheckedContract(Result):
     """How one contract fares on the new capacities."""
 
@@ -239,6 +262,25 @@ class CirculantCandidate(Result):
     """Whether each of those isolates a node."""
     verified: Connectedness | MaybeNone
     """Of all nodes or of the worst pair, as the goal says."""
+
+
+class Clash(Result):
+    """Works that are dangerous together."""
+
+    start_time: datetime | None
+    """From when."""
+    end_time: datetime | None
+    """Until when."""
+    hours: float
+    """How long that is."""
+    works: tuple[str, ...]
+    """Works that are enough to do all this harm, each by its provider and id."""
+    windows: tuple[int, ...]
+    """The positions of their windows in the response's list, from 0."""
+    other_works: tuple[str, ...]
+    """The other works that are under way. One may do the same as one of the first."""
+    harm: WorkHarm | MaybeNone
+    """What none of them does alone."""
 
 
 class Coefficient(Result):
@@ -1109,9 +1151,9 @@ class FitOutagesResponse(Result):
     """The spread of their repair times, as the sigma of a lognormal distribution. It needs two repairs."""
     suspected_group_count: int
     """The risk groups that were added."""
-    since: str
-    """The start of the period, as in RFC 3339."""
-    until: str
+    start_time: datetime | None
+    """The start of the period."""
+    end_time: datetime | None
     """Its end."""
     rows: RowCounts | MaybeNone
     """What became of the other rows."""
@@ -1761,6 +1803,8 @@ class Outcome(Result):
     """See PlanningService.RankNewFibres."""
     fit_outages: FitOutagesResponse | MaybeNone
     """See OutagesService.FitOutages."""
+    check_calendar: CheckCalendarResponse | MaybeNone
+    """See MaintenanceService.CheckCalendar."""
     evaluate_contracts: EvaluateContractsResponse | MaybeNone
     """See ContractsService.EvaluateContracts."""
 
@@ -2607,6 +2651,15 @@ class TuneMetricsResponse(Result):
     """What the answer takes for granted, beyond the network's own data."""
 
 
+class UnservedDemand(Result):
+    """A demand that works leave unserved."""
+
+    id: str
+    """Its id."""
+    cause: UnservedCause
+    """Why."""
+
+
 class Upgrade(Result):
     """The modules for one link."""
 
@@ -2691,6 +2744,59 @@ class Window(Result):
     """How many there are, listed or not."""
     accuracy_met: bool
     """Whether every chance is as narrow as was asked."""
+
+
+class WorkCounts(Result):
+    """What became of the rows and notices. The first field is the sum of the rest."""
+
+    total: int
+    """All of them."""
+    judged: int
+    """Those that gave windows."""
+    superseded: int
+    """Replaced or repeated by a later notice."""
+    cancelled: int
+    """Called off."""
+    completed: int
+    """Done."""
+    no_impact: int
+    """With no impact on any circuit."""
+    outside_period: int
+    """With no window in the period."""
+    unknown: int
+    """About no circuit that the network has."""
+
+
+class WorkHarm(Result):
+    """What works do to routers and demands."""
+
+    cut_off_nodes: tuple[str, ...]
+    """The routers outside the largest part of the network."""
+    unserved: Rows[UnservedDemand]
+    """The demands that are unserved: the largest, up to the options' max_demands."""
+    unserved_count: int
+    """How many there are, listed or not."""
+    unserved_rate: float
+    """Their rates, added up."""
+
+
+class WorkWindow(Result):
+    """One work, on one night."""
+
+    id: str
+    """Its maintenance id, or else its summary or its row."""
+    provider: str
+    """Who does it, if that is known."""
+    start_time: datetime | None
+    """When it opens."""
+    end_time: datetime | None
+    """When it closes."""
+    down: Rows[Risk]
+    """What it takes down."""
+    unprotected: Rows[Risk]
+    """What it leaves with reduced redundancy."""
+    harm: WorkHarm | MaybeNone
+    """What it does by itself. Not set if that is nothing."""
 
 
 class WriteMapResponse(Map):

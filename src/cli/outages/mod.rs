@@ -13,7 +13,8 @@ use crate::cli::args::{Failures, MIB};
 use crate::cli::input::{Input, column_role, contents};
 use crate::cli::output::{self, Destination};
 use crate::cli::{Result, Session};
-use crate::formats::MAX_FILE_BYTES;
+use crate::formats::times::Clock;
+use crate::formats::{MAX_FILE_BYTES, TimeChoices};
 
 /// A larger log is packed on its way to a server, whose requests have at most 32 MiB unless it was told otherwise.
 const PACKED_FROM_BYTES: usize = 8 * MIB;
@@ -83,6 +84,12 @@ impl TimeFlags {
         self.time_zone.clone().unwrap_or_default()
     }
 
+    /// For printing an answer. The service has checked the zone by then.
+    pub fn clock(&self) -> Result<Clock> {
+        let time_zone = self.time_zone.clone().filter(|name| !name.is_empty());
+        Ok(Clock::new(&TimeChoices { time_zone, date_order: None })?)
+    }
+
     pub fn date_order(&self) -> i32 {
         self.date_order.map_or(0, |order| order as i32)
     }
@@ -114,7 +121,8 @@ impl Command {
         self.input.pass_on_notices(Some(&self.outages), &response.outage_notices, session)?;
         output::warn(&response.warnings);
         self.destination.deliver(&response.network.take(), &response.stored)?;
-        session.show(&response, |response| tables::describe(response, self.top as usize))
+        let clock = self.times.clock()?;
+        session.show(&response, |response| tables::describe(response, &clock, self.top as usize))
     }
 }
 

@@ -3,11 +3,12 @@
 use crate::api as pb;
 use crate::cli::input::names::risk_name;
 use crate::cli::output::text::{self, Table};
+use crate::formats::times::Clock;
 use crate::report::words;
 
-pub(super) fn describe(response: &pb::FitOutagesResponse, top: usize) -> String {
+pub(super) fn describe(response: &pb::FitOutagesResponse, clock: &Clock, top: usize) -> String {
     text::paragraphs([
-        facts(response).to_string(),
+        facts(response, clock).to_string(),
         other_pools(response),
         groups(response, top),
         elements(response),
@@ -15,16 +16,15 @@ pub(super) fn describe(response: &pb::FitOutagesResponse, top: usize) -> String 
     ])
 }
 
-fn facts(response: &pb::FitOutagesResponse) -> Table {
+fn facts(response: &pb::FitOutagesResponse, clock: &Clock) -> Table {
     let rows = response.rows.unwrap_or_default();
     let mut facts = Table::default();
-    facts.fact("Period", format!("{} until {}", text::moment(&response.since), text::moment(&response.until)));
+    facts.fact(
+        "Period",
+        format!("{} until {}", text::moment(response.start_time, clock), text::moment(response.end_time, clock)),
+    );
 
-    let listed = |counts: &[(u32, &str)]| {
-        let some = counts.iter().filter(|(count, _)| *count > 0);
-        some.map(|(count, what)| format!("{count} {what}")).collect::<Vec<_>>().join(", ")
-    };
-    let fates = listed(&[
+    let fates = text::counts(&[
         (response.outages, "counted"),
         (rows.merged, "merged with another"),
         (rows.explained, "explained by another"),
@@ -36,7 +36,7 @@ fn facts(response: &pb::FitOutagesResponse) -> Table {
     let further =
         if rows.further_elements > 0 { format!(", which name {} more", rows.further_elements) } else { String::new() };
     facts.fact("Rows", format!("{}{further}: {fates}", rows.total));
-    let open = listed(&[(rows.still_down, "still down"), (rows.unknown_length, "of unknown length")]);
+    let open = text::counts(&[(rows.still_down, "still down"), (rows.unknown_length, "of unknown length")]);
     if !open.is_empty() {
         facts.fact("With no end", open);
     }

@@ -6,6 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::api as pb;
 pub(in crate::cli) use crate::digits::{chance, count_down, count_up, percent_confidence};
+use crate::formats::times::Clock;
 pub(in crate::cli) use crate::report::words::{availability, counted, downtime, lower_bound, number, upper_bound};
 
 /// The spaces between columns.
@@ -213,14 +214,18 @@ pub(in crate::cli) fn time(time: Option<prost_types::Timestamp>) -> String {
     or_none(time.map(|time| prost_types::Timestamp { nanos: 0, ..time }))
 }
 
-/// A moment of RFC 3339, with spaces, and without its seconds if there are none.
-pub(in crate::cli) fn moment(text: &str) -> String {
-    let Some((local, zone)) = text.split_at_checked("2024-01-31T14:05:00".len()) else { return text.into() };
-    format!(
-        "{} {}",
-        local.strip_suffix(":00").unwrap_or(local).replace('T', " "),
-        if zone == "Z" { "UTC" } else { zone }
-    )
+/// Each count that is not 0, with its words.
+pub(in crate::cli) fn counts(counts: &[(u32, &str)]) -> String {
+    let some = counts.iter().filter(|(count, _)| *count > 0);
+    some.map(|(count, what)| format!("{count} {what}")).collect::<Vec<_>>().join(", ")
+}
+
+/// A time as a clock shows it, with its offset, and without its seconds if there are none.
+pub(in crate::cli) fn moment(time: Option<prost_types::Timestamp>, clock: &Clock) -> String {
+    let text = clock.spell(time.unwrap_or_default().seconds);
+    let Some((local, zone)) = text.split_at_checked("2024-01-31T14:05:00".len()) else { return text };
+    let zone = if zone == "Z" { "UTC" } else { zone };
+    format!("{} {zone}", local.strip_suffix(":00").unwrap_or(local).replace('T', " "))
 }
 
 pub(in crate::cli) fn job_state(job: &pb::Job) -> String {

@@ -1,5 +1,6 @@
 //! `analyze`, `cuts`, `risks` and `what-if`.
 
+mod calendar;
 pub(super) mod polynomial;
 mod polynomial_tables;
 mod tables;
@@ -59,18 +60,28 @@ pub(super) enum Command {
         question: Question,
     },
     /// What happens while some risks are down
-    #[command(after_help = "Example:\n  crosscut what-if examples/nsfnet.json --fail Urbana-Seattle")]
+    #[command(
+        after_help = "Examples:\n  crosscut what-if examples/nsfnet.json --fail Urbana-Seattle\n  crosscut what-if examples/nsfnet-traffic.json --calendar examples/works.ics"
+    )]
     WhatIf {
         /// The risks that are down; fibre:, node:, group:, router: or link: before an id says which kind
-        #[arg(long, value_name = "RISK,...", required = true)]
+        #[arg(long, value_name = "RISK,...", required_unless_present = "calendar")]
         fail: Vec<String>,
         /// The hours for which they are down: gives each demand's chance of being hit in that window
-        #[arg(long, value_name = "HOURS", requires = "fail", allow_negative_numbers = true)]
+        #[arg(
+            long,
+            value_name = "HOURS",
+            requires = "fail",
+            conflicts_with = "calendar",
+            allow_negative_numbers = true
+        )]
         hours: Option<f64>,
         #[command(flatten)]
         question: Question,
         #[command(flatten)]
         traffic: Box<TrafficFlags>,
+        #[command(flatten)]
+        works: Box<calendar::CalendarFlags>,
     },
 }
 
@@ -115,7 +126,12 @@ impl Command {
                 session.show(&response, describe_cuts)
             }
             Self::Risks { top, out, question } => rank_risks(session, &question, top, out).await,
-            Self::WhatIf { fail, hours, question, traffic } => what_if(session, question, &fail, hours, &traffic).await,
+            Self::WhatIf { fail, question, traffic, works, .. } if works.is_given() => {
+                works.run(session, question, &fail, &traffic).await
+            }
+            Self::WhatIf { fail, hours, question, traffic, .. } => {
+                what_if(session, question, &fail, hours, &traffic).await
+            }
         }
     }
 }

@@ -31,4 +31,14 @@ kinds! {
     PLANNED_LABELS_UNSEEN = "no row has these labels of planned work";
     LABELS_COUNTED = "rows with these labels were taken for failures (--planned leaves them out)";
     NON_OUTAGES_LEFT_OUT = "rows with these labels were left out as no outage";
+    WHOLE_LAST_DAYS = "works whose end has no time of day were taken to last all of that day";
+    IMPACTS_AS_OUTAGES = "these impacts were taken for outages";
+    STATUSES_AS_AHEAD = "works with these statuses were taken to go ahead at the times given";
+    UNKNOWN_CIRCUITS_LEFT_OUT = "circuits that the network does not have were left out";
+    COMPONENTS_UNREAD = "parts of a calendar that are no events were not read";
+    WORKS_PARTLY_CANCELLED = "works are cancelled in one row or notice and not in another, whose windows were kept";
+    WORKS_UNDER_SEVERAL_UIDS =
+        "works have notices under several UIDs, which may be further nights or may move the others, and \
+         every window was kept";
+    VERSIONS_TIE = "different notices of one work have the same SEQUENCE and DTSTAMP, and every window was kept";
 }

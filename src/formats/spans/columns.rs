@@ -67,6 +67,7 @@ const ROLES: &str = "fibre, link, router, site, srlg, element, start, end, date,
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::formats) enum Purpose {
     Log,
+    Calendar,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +114,7 @@ impl Purpose {
     fn flag(self) -> &'static str {
         match self {
             Self::Log => "--log-column",
+            Self::Calendar => "--calendar-column",
         }
     }
 }
@@ -142,6 +144,12 @@ impl Columns {
         let missing = sought.columns.iter().map(|(_, name)| name).find(|name| !is_in_row(name)).cloned();
         let mut columns = Self { list: header.cells.iter().filter_map(column_of).collect(), missing };
 
+        // Works that are yet to come have only their planned times.
+        if sought.purpose == Purpose::Calendar {
+            for column in columns.list.iter_mut().filter(|column| column.rank < i8::MAX) {
+                column.rank -= 2 * actuality(&english_words(&column.header));
+            }
+        }
         if !columns.has(Role::Start) {
             for column in columns.list.iter_mut().filter(|column| column.role == Role::Date) {
                 column.role = Role::Start;
@@ -221,8 +229,7 @@ impl Column {
     fn headed(at: usize, header: &str) -> Option<Self> {
         let words = english_words(header.split(['(', '[']).next()?);
         let (role, rank) = role_of(&words)?;
-        // What happened counts for more than what was meant to.
-        let rank = rank + 3 * (i8::from(has_word(&words, "actual")) - i8::from(has_word(&words, "planned scheduled")));
+        let rank = rank + actuality(&words);
         let mut column = Self {
             at,
             header: header.into(),
@@ -264,6 +271,11 @@ impl Column {
     }
 }
 
+/// What a header gains in rank: in a log, what happened counts for more than what was meant to, whatever its word.
+fn actuality(words: &[String]) -> i8 {
+    3 * (i8::from(has_word(words, "actual")) - i8::from(has_word(words, "planned scheduled")))
+}
+
 fn role_of(words: &[String]) -> Option<(Role, i8)> {
     let has_unit = words.iter().any(|word| seconds_in(word).is_some());
     let is_telling = |word: &&str| !is_among(word, FILLERS) && seconds_in(word).is_none() && !is_zone(word);
@@ -278,6 +290,7 @@ fn role_of(words: &[String]) -> Option<(Role, i8)> {
         [] if has_word(words, OF_DATES) || has_word(words, OF_TIMES) => Role::Date,
         [] if has_word(words, OF_IDS) => Role::Id,
         [] if has_word(words, "planned scheduled maintenance") => Role::Planned,
+        [] if has_word(words, "work works name") => Role::Id,
         ["provider" | "carrier" | "supplier" | "vendor"] => Role::Provider,
         // "Days open" is no start.
         [word] => return listed(word).filter(|&(role, _)| !has_unit || role == Role::Duration),

@@ -7,6 +7,7 @@ mod elements;
 mod moments;
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 use std::io::Read;
 use std::rc::Rc;
 
@@ -39,6 +40,7 @@ pub(super) struct Sought<'a> {
 /// A table whose header has been understood.
 pub(super) struct SpanTable<'a> {
     pub columns: Columns,
+    purpose: Purpose,
     header: Vec<Cell<'a>>,
     /// From the one under the header.
     rows: Rows<'a>,
@@ -110,6 +112,33 @@ impl<'a> Content<'a> {
         }
         if tables.is_empty() { Err(search.refusal()) } else { Ok(tables) }
     }
+
+    /// Visits each row of two cells or more, in a text or in every sheet, whatever its header.
+    pub fn for_each_plain_row(&self, log: &mut Log, mut visit: impl FnMut(&Row<'_>, Place, &mut Log)) -> Result<()> {
+        let mut row = Row { number: 0, cells: Vec::new() };
+        let all: Vec<Rows> = match self {
+            Self::Text(text) => {
+                // The delimiter is the one that splits the most of the first rows.
+                let split_rows = |stream: &Stream| {
+                    let mut stream = stream.clone();
+                    let mut row = Row { number: 0, cells: Vec::new() };
+                    let mut is_split =
+                        || matches!(stream.fill(&mut row, &mut Meter::default()), Ok(true)) && row.cells.len() > 1;
+                    Reverse((0..ROWS_SEARCHED).filter(|_| is_split()).count())
+                };
+                Stream::each_way(text::without_marks(text)).min_by_key(split_rows).map(Rows::Text).into_iter().collect()
+            }
+            Self::Sheets(grids) => grids.iter().map(|grid| Rows::Sheet { grid, next: 0 }).collect(),
+        };
+        for mut rows in all {
+            while rows.fill(&mut row, &mut log.meter)? {
+                if row.cells.len() > 1 {
+                    visit(&row, rows.place(row.number), log);
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 /// The search for a header.
@@ -134,7 +163,7 @@ impl Search<'_> {
             match columns.lack(self.sought) {
                 None => {
                     let columns = columns.without_rivals(log).map_err(|message| place.error(message))?;
-                    return Ok(Some(SpanTable { columns, header: row.cells, rows }));
+                    return Ok(Some(SpanTable { columns, purpose: self.sought.purpose, header: row.cells, rows }));
                 }
                 Some(lack) if self.nearest.as_ref().is_none_or(|(known, _)| columns.count() > *known) => {
                     self.nearest = Some((columns.count(), place.error(lack)));

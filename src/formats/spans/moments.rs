@@ -5,12 +5,12 @@ use std::cell::OnceCell;
 use jiff::civil::Date;
 
 use super::columns::{Column, seconds_in};
-use super::{Role, SpanTable};
+use super::{Purpose, Role, SpanTable};
 use crate::error::quoted;
 use crate::formats::grid::{Cell, Kind, Row};
 use crate::formats::log::Log;
 use crate::formats::notices;
-use crate::formats::times::{Clock, DateOrder, Edge, Written, WrittenDate, at_time, parse_duration};
+use crate::formats::times::{Clock, DAY_SECONDS, DateOrder, Edge, Written, WrittenDate, at_time, parse_duration};
 use crate::formats::values::{Mark, is_among, is_placeholder, names_no_number};
 
 /// What stands for the end of something that has none yet.
@@ -107,6 +107,12 @@ impl<'a> SpanReader<'a> {
         let Some(end_day) = end_parts.day.or(end_parts.time.and(next_day)) else {
             return Ok(Span { start, end: self.duration(row, log)?.map(|length| start.after(length)) });
         };
+        // Works "from 3 May to 4 May" take both days. Beside a time of day, a sheet's date may be a true midnight.
+        let is_whole_day = end_parts.time.is_none() && (start_parts.time.is_none() || self.table.delimiter().is_some());
+        if is_whole_day && self.table.purpose == Purpose::Calendar {
+            end_parts.time = Some(DAY_SECONDS);
+            log.warn_at(notices::WHOLE_LAST_DAYS, self.table.place(row));
+        }
         let end = self.place(row, end_day, &end_parts, Edge::End, log)?;
         if end.seconds < start.seconds {
             let [start, end] = [start, end].map(|moment| self.clock.spell(moment.seconds));

@@ -12,7 +12,8 @@ use std::collections::HashMap;
 pub(super) use durations::parse_duration;
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime, Time};
-pub(super) use written::{Written, WrittenDate};
+pub(super) use written::{DAY_SECONDS, Written, WrittenDate};
+pub(super) use zones::parse_offset;
 pub(crate) use zones::{Edge, Placed, Zone};
 
 use crate::error::{Error, Result, quoted};
@@ -41,7 +42,7 @@ pub struct TimeChoices {
 
 /// Places written times, each in its own zone or else in the usual one.
 pub(crate) struct Clock {
-    usual_zone: Zone,
+    pub usual_zone: Zone,
     /// Whether the user chose that zone.
     pub has_chosen_zone: bool,
     pub date_order: Option<DateOrder>,

@@ -22,7 +22,7 @@ const YEARS: RangeInclusive<i16> = 1971..=2199;
 const FIRST_SHORT_YEAR: u32 = 71;
 /// Spreadsheets count days from here. That holds from March 1900 on.
 const SPREADSHEET_DAY_ZERO: Date = date(1899, 12, 30);
-const DAY_SECONDS: i32 = 86_400;
+pub(in crate::formats) const DAY_SECONDS: i32 = 86_400;
 
 /// A date, a time of day, or both.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -139,7 +139,7 @@ impl From<TimeZone> for Zone {
 }
 
 /// +01:00, -0500, +1 or UTC+1. A name in brackets may follow, as in RFC 9557 and in mail.
-fn parse_offset(text: &str) -> Option<Offset> {
+pub(in crate::formats) fn parse_offset(text: &str) -> Option<Offset> {
     let text = text.split(['[', '(']).next()?.trim();
     let text = text.strip_prefix("UTC").or(text.strip_prefix("GMT")).unwrap_or(text).trim_start();
     let digits = text.strip_prefix(['+', '-', '−'])?;

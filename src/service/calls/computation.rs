@@ -202,5 +202,6 @@ computations! {
     32 WriteMap: WriteMapRequest -> WriteMapResponse [network],
     33 RankNewFibres: RankNewFibresRequest -> RankNewFibresResponse [network],
     34 FitOutages: FitOutagesRequest -> FitOutagesResponse [network],
+    35 CheckCalendar: CheckCalendarRequest -> CheckCalendarResponse [network],
     36 EvaluateContracts: EvaluateContractsRequest -> EvaluateContractsResponse [network],
 }

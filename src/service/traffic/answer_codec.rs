@@ -58,7 +58,7 @@ fn count_demands(demands: &[DemandAvailability]) -> pb::DemandCounts {
     }
 }
 
-fn encode_cause(cause: Option<Cause>) -> i32 {
+pub(super) fn encode_cause(cause: Option<Cause>) -> i32 {
     i32::from(match cause {
         None => pb::UnservedCause::Unspecified,
         Some(Cause::NoPath) => pb::UnservedCause::NoPath,

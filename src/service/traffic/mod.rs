@@ -4,6 +4,7 @@ mod admission;
 mod admission_codec;
 pub(super) mod admitters;
 mod answer_codec;
+mod calendar;
 mod contracts;
 pub(super) mod evaluation;
 mod question;

@@ -53,6 +53,7 @@ impl Service {
         "crosscut.v1.AdmissionService",
         "crosscut.v1.MapsService",
         "crosscut.v1.OutagesService",
+        "crosscut.v1.MaintenanceService",
     ];
 
     /// Its gRPC services, for a server or for a client in the same process.

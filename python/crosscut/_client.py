@@ -1,6 +1,6 @@
 """The client of one server."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from crosscut._connection import Connection, Endpoint
@@ -61,6 +61,24 @@ class Client(Calls):
         """Waits for a job, and returns or raises what its computation would. Ctrl-C leaves the job running."""
         response = self._follow(id, progress, timeout)
         return wrap(response, self._announce(response, [], {}))
+
+    def job_demands(self, id: str, *, only: Iterable[str] = (), timeout: float | None = None) -> Iterator[Any]:
+        """The demands of a job that has succeeded, fetched a page at a time as they are taken.
+
+        Args:
+            id: The job's id.
+            only: Verdicts, such as ["misses", "undecided"]. Default: all demands.
+            timeout: Give up on a page after this many seconds.
+        """
+        request = self._request("ListJobDemands", {"id": id, "only": only}, progress=False, timeout=timeout).message
+        while True:
+            [page] = self._connection.call("ListJobDemands", request, timeout)
+            for field, items in page.ListFields():
+                if field.message_type:
+                    yield from (wrap(item, ()) for item in items)
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
 
     def close(self) -> None:
         """Ends its calls, and stops its private server with all that is stored there. A later call starts afresh."""

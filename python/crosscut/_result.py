@@ -8,9 +8,7 @@ from datetime import timezone
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, TypeVar
 
-from google.protobuf import json_format
-
-from crosscut import _saving, _tables
+from crosscut import _json, _saving, _tables
 from crosscut._notices import Notice
 from crosscut._saving import PathLike
 from crosscut._schema import Descriptor, Message, has_field, is_repeated, message_class
@@ -83,9 +81,12 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Its proto JSON, as `--json` prints it. That of a network is the network file."""
-        return json_format.MessageToDict(
-            self._message, preserving_proto_field_name=True, always_print_fields_with_no_presence=True
-        )
+        return _json.to_dict(self._message)
+
+    def write_json(self, path: PathLike) -> None:
+        """Writes what `to_dict` gives, an entry of a list at a time, so that a long answer takes no more memory."""
+        with open(path, "w", encoding="utf-8") as file:
+            file.writelines(_json.pieces(self._message))
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Its main list as a table, or else itself as one row. Each of its lists has a `to_pandas` too."""

@@ -1,5 +1,6 @@
 """Every call can be made, and answers as the command line does."""
 
+import json
 import re
 
 import pytest
@@ -138,6 +139,7 @@ def test_every_call_of_every_service_is_reached(small, monkeypatch):
 
         job = client.start_job("inspect", small)
         assert client.watch_job(job.id) == client.get_job(job.id).job.outcome.inspect_topology
+        assert client.list_job_demands(job.id).demands == ()
         assert client.cancel_job(job.id).job.state == client.list_jobs().jobs[0].state == "JOB_STATE_SUCCEEDED"
 
     protos = "".join(path.read_text() for path in (CHECKOUT / "proto").rglob("*.proto"))
@@ -148,6 +150,25 @@ def test_a_list_is_read_past_its_first_page():
     with crosscut.Client() as client:
         stored = {client.generate(family="ring", nodes=nodes, store=True).stored.topology_id for nodes in range(3, 108)}
         assert sorted(client.list_topologies().to_pandas()["id"]) == sorted(stored)
+
+
+def test_a_long_answer_is_paged_filtered_and_written_whole(tmp_path):
+    network = small_network()
+    promise = [0.5, 1.0]
+    network["demands"] = [
+        {**CONNECTION, "id": f"d{at}", "rate": 0, "availability": promise[at % 2]} for at in range(2100)
+    ]
+    with crosscut.Client() as client:
+        job = client.start_job("traffic", network)
+        answer = client.watch_job(job.id)
+        assert tuple(client.job_demands(job.id)) == answer.demands
+        missing = tuple(client.job_demands(job.id, only=["misses"]))
+        assert missing == answer.demands[1::2] == client.traffic(network, only=["misses"]).demands
+        without = client.get_job(job.id, omit_demands=True).job
+    assert (without.outcome.evaluate_traffic.demands, without.outcome.evaluate_traffic.counts) == ((), answer.counts)
+    for result in (answer, without):
+        result.write_json(tmp_path / "answer.json")
+        assert json.loads((tmp_path / "answer.json").read_text()) == result.to_dict()
 
 
 def test_stored_ids_bring_their_traffic(small):

@@ -92,7 +92,7 @@ impl Listed {
         let usual = self.usual_direction(convention, choices, log);
 
         // The first demand with each id keeps it.
-        let mut names = Names::default();
+        let mut names = Names::with_capacity(self.entries.len());
         let is_own: Vec<bool> =
             self.entries.iter().map(|Entry { demand, .. }| !demand.id.is_empty() && names.claim(&demand.id)).collect();
         let mut demands = Vec::with_capacity(self.entries.len());
@@ -103,7 +103,7 @@ impl Listed {
                 log.warn_of(notices::DEMAND_IDS_REPEATED, &demand.id);
                 demand.id = names.fresh(&demand.id);
             } else if !is_named {
-                let pair = format!("{}>{}", demand.source, demand.target);
+                let pair = [&demand.source, ">", &demand.target].concat();
                 demand.id = names.fresh(&pair);
                 if demand.id != pair && demand.id.starts_with(&pair) {
                     log.warn_of(notices::DEMAND_PAIRS_REPEATED, &pair);
@@ -145,8 +145,10 @@ impl Listed {
     }
 
     fn direction_by(&self, convention: Convention, log: &mut Log) -> DemandDirection {
-        let pairs: HashSet<_> =
-            self.entries.iter().map(|Entry { demand, .. }| (&demand.source, &demand.target)).collect();
+        // Where the format leaves no doubt, the pairs need no look.
+        let doubted =
+            if matches!(convention, Convention::OneWay | Convention::BothWays) { &[] } else { &self.entries[..] };
+        let pairs: HashSet<_> = doubted.iter().map(|Entry { demand, .. }| (&demand.source, &demand.target)).collect();
         let has_opposites = pairs.iter().any(|&(source, target)| pairs.contains(&(target, source)));
         let is_in_doubt = match convention {
             Convention::OneWay | Convention::BothWays => false,

@@ -180,7 +180,7 @@ impl<'a> Namer<'a> {
 
     /// Validation refuses the names that are still unknown.
     fn rename(&self, demands: &mut [DemandSpec], log: &mut Log) -> Result<()> {
-        let mut renamed = HashMap::new();
+        let mut renamed = hashbrown::HashMap::new();
         for demand in demands {
             log.meter.step()?;
             for others in [&mut demand.other_sources, &mut demand.other_targets] {
@@ -188,15 +188,16 @@ impl<'a> Namer<'a> {
             }
             let others = demand.other_sources.iter_mut().chain(&mut demand.other_targets);
             for name in [&mut demand.source, &mut demand.target].into_iter().chain(others) {
-                if !renamed.contains_key(name) {
+                let found = renamed.get(name).copied().unwrap_or_else(|| {
                     let found =
                         self.router(name).map(|router| &self.network.routers[router].id).filter(|id| *id != name);
                     if found.is_some() {
                         log.remark_of(notices::DEMAND_NAMES_RESPELT, name);
                     }
                     renamed.insert(name.clone(), found);
-                }
-                if let Some(id) = renamed[name] {
+                    found
+                });
+                if let Some(id) = found {
                     name.clone_from(id);
                 }
             }

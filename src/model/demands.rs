@@ -1,7 +1,10 @@
 //! Checks demands, and puts them on a network.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
+
+// Its hash is quicker, which tells on a million demands.
+use hashbrown::HashMap;
 
 use super::names::check_ids;
 use super::series::{check_rate_count, peak_of, problem_of_rates, slots_of};

@@ -6,7 +6,7 @@ use super::choice::Choice;
 use super::findings::Findings;
 use super::geography_inquiry::Disks;
 use super::html::{figure_cell, left_out, remark, table};
-use super::words::{counted, downtime, minutes_saved, some_of, upper_bound};
+use super::words::{counted, downtime, is_unseen, minutes_saved, some_of, upper_bound};
 use crate::maps::Disk;
 use crate::model::{GroupId, Network};
 use crate::reliability::Estimate;
@@ -39,8 +39,12 @@ pub fn stretches(findings: &Findings) -> Option<Markup> {
     }
     words += ". The figures on this page count them.";
     if let Some(apart) = search.and_then(|search| search.apart) {
-        let about = if apart.exact { "" } else { "about " };
-        words += &format!(" If the fibres ran apart, the downtime would be {about}{} a year.", downtime(apart.value));
+        let figure = match apart {
+            _ if is_unseen(&apart) => format!("at most {}", downtime(apart.upper)),
+            _ if apart.exact => downtime(apart.value),
+            _ => format!("about {}", downtime(apart.value)),
+        };
+        words += &format!(" If the fibres ran apart, the downtime would be {figure} a year.");
     }
 
     let rows = corridors.iter().take(STRETCHES_SHOWN).map(|corridor| stretch_row(&findings.network, corridor));
@@ -91,7 +95,13 @@ pub fn disks(findings: &Findings) -> Option<Markup> {
         Ok(disks) => disks,
         Err(reason) => return Some(left_out(reason)),
     };
-    let damage_heading = if findings.network.demands().is_empty() { "Links down" } else { "Traffic lost" };
+    let damage_heading = if findings.network.demands().is_empty() {
+        "Links down"
+    } else if findings.network.has_series() {
+        "Traffic lost, at peak rates"
+    } else {
+        "Traffic lost"
+    };
     let rows = worst.iter().enumerate().map(|(place, disk)| disk_row(findings, *radius_km, place, disk));
     let words = format!(
         "A disk of radius {radius_km} km can hit {}, and {cutting} of them cut the network. These are the worst that do not \

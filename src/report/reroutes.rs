@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::choice::{Choice, Parallel, itinerary, parallels};
 use super::findings::Findings;
 use super::html::{figure_cell, left_out, remark, table};
-use super::words::{availability, minutes, span, trust, upper_bound};
+use super::words::{availability, minutes, span, with_trust};
 use crate::model::Network;
 use crate::planning::{Plan, Step};
 
@@ -72,7 +72,7 @@ fn bars(plan: &Plan) -> Markup {
         dl class="bars" {
             @for (class, label, estimate) in rows {
                 @if let Some(estimate) = estimate {
-                    @let hint = format!("{}: {} ({})", availability(estimate.upper), upper_bound(estimate.value), trust(&estimate));
+                    @let hint = format!("{}: {}", availability(estimate.upper), with_trust(&estimate));
                     dt { (label) }
                     dd aria-hidden="true" {
                         svg class=(class) { rect width=(format!("{:.2}%", 100.0 * estimate.value / longest)) height="100%" rx="2" {} }

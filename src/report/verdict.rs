@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::findings::{Cuts, Findings};
-use super::words::{assurance, availability, counted, downtime, minutes, some_of, span, trust, upper_bound};
+use super::words::{assurance, availability, counted, downtime, minutes, some_of, span, with_trust};
 use crate::model::Network;
 use crate::planning::Plan;
 use crate::reliability::{Estimate, RouterShare, do_routers_fail};
@@ -57,7 +57,7 @@ fn availability_card(unreliability: &Estimate) -> Markup {
 
 fn downtime_card(unreliability: &Estimate) -> Markup {
     let range = if unreliability.exact { String::new() } else { format!("{} minutes. ", span(unreliability, minutes)) };
-    let detail = format!("{range}Unreliability {} ({})", upper_bound(unreliability.value), trust(unreliability));
+    let detail = format!("{range}Unreliability {}", with_trust(unreliability));
     card(&format!("Downtime a year{}", qualifier(unreliability)), &downtime(unreliability.upper), &detail)
 }
 

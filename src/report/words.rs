@@ -66,6 +66,21 @@ pub(crate) fn trust(estimate: &Estimate) -> String {
     }
 }
 
+/// Whether a figure is 0 only because nothing was seen of it. It is then shown by its upper bound.
+pub(crate) fn is_unseen(estimate: &Estimate) -> bool {
+    estimate.value == 0.0 && estimate.upper > 0.0
+}
+
+/// A figure of which less is better, with how far it can be trusted.
+pub(crate) fn with_trust(estimate: &Estimate) -> String {
+    let figure = if is_unseen(estimate) { at_most(estimate) } else { upper_bound(estimate.value) };
+    format!("{figure} ({})", trust(estimate))
+}
+
+pub(crate) fn at_most(estimate: &Estimate) -> String {
+    format!("at most {}", upper_bound(estimate.upper))
+}
+
 /// An exact value rounded up, or else its interval, in the unit that `convert` gives.
 pub(crate) fn span(estimate: &Estimate, convert: impl Fn(f64) -> f64) -> String {
     let [value, lower, upper] = [estimate.value, estimate.lower, estimate.upper].map(convert);

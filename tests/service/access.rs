@@ -74,7 +74,7 @@ async fn a_token_gives_its_own_access_and_is_never_logged() {
     let job =
         jobs.start_job(by(WRITER, polynomial_job(question.clone(), ""))).await.unwrap().into_inner().job.unwrap().id;
     networks.get_topology(by(READER, pb::GetTopologyRequest { id: id.clone() })).await.unwrap();
-    jobs.get_job(by(READER, pb::GetJobRequest { id: job.clone() })).await.unwrap();
+    jobs.get_job(by(READER, pb::GetJobRequest { id: job.clone(), omit_demands: false })).await.unwrap();
     let content = include_bytes!("../../examples/nsfnet.json").into();
     let import = pb::ImportNetworkRequest { content, store: true, ..Default::default() };
     for write in [

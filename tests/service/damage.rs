@@ -66,7 +66,11 @@ async fn a_damaged_cut_vector_is_computed_again_and_a_damaged_outcome_is_never_s
     server.restart();
     assert_eq!(server.reliability().estimate_polynomial(request).await.unwrap().into_inner(), right);
     flip(&server, "job_bodies", "outcome", 120).await;
-    refusal(server.jobs().get_job(pb::GetJobRequest { id: job.id }).await, Code::DataLoss, "DATA_DAMAGED");
+    refusal(
+        server.jobs().get_job(pb::GetJobRequest { id: job.id, omit_demands: false }).await,
+        Code::DataLoss,
+        "DATA_DAMAGED",
+    );
 }
 
 #[tokio::test]

@@ -51,7 +51,11 @@ pub async fn check_keys_and_lists(server: &Server) {
 
     let made_up = pb::ListJobsRequest { page_token: "1.\0".into(), ..Default::default() };
     refusal(client.list_jobs(made_up).await, Code::InvalidArgument, "INVALID_INPUT");
-    refusal(client.get_job(pb::GetJobRequest { id: "jb-\0".into() }).await, Code::NotFound, "NOT_FOUND");
+    refusal(
+        client.get_job(pb::GetJobRequest { id: "jb-\0".into(), omit_demands: false }).await,
+        Code::NotFound,
+        "NOT_FOUND",
+    );
     let nothing = pb::StartJobRequest { computation: None, idempotency_key: "\0".into() };
     assert!(
         refusal(client.start_job(nothing).await, Code::InvalidArgument, "INVALID_INPUT").message().contains("2 faults")
@@ -182,7 +186,9 @@ async fn a_job_whose_workers_keep_dying_ends_and_says_so() {
 async fn an_old_job_expires_leaves_nothing_behind_and_frees_its_key() {
     let server = Server::start(&["--job-retention-seconds", "2"]);
     let id = server.start_job(quick(1, "key")).await;
-    let look = async || server.jobs().get_job(pb::GetJobRequest { id: id.clone() }).await.err().map(Err::<(), _>);
+    let look = async || {
+        server.jobs().get_job(pb::GetJobRequest { id: id.clone(), omit_demands: false }).await.err().map(Err::<(), _>)
+    };
     refusal(eventually("the job expires", look).await, Code::NotFound, "NOT_FOUND");
     let database = SqlitePool::connect(&server.database()).await.unwrap();
     let sql =

@@ -81,7 +81,9 @@ impl Server {
     /// The job, once it is as `wanted`. A database that is away is waited for.
     pub async fn job_when(&self, id: &str, wanted: impl Fn(&pb::Job) -> bool) -> pb::Job {
         let mut client = self.jobs();
-        let look = async || match client.get_job(pb::GetJobRequest { id: id.into() }).await {
+        #[allow(clippy::needless_update, reason = "a benchmark includes this file with the first release's messages")]
+        let request = pb::GetJobRequest { id: id.into(), ..Default::default() };
+        let look = async || match client.get_job(request.clone()).await {
             Err(status) if status.code() == tonic::Code::Unavailable => None,
             response => {
                 let job = response.unwrap().into_inner().job.unwrap();

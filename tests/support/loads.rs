@@ -179,6 +179,7 @@ pub fn request(method: &str, network: &Value, items: usize) -> Value {
         | "GetRouting"
         | "GetTrafficMatrix"
         | "GetJob"
+        | "ListJobDemands"
         | "WatchJob"
         | "CancelJob"
         | "DeleteTopology"

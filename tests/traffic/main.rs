@@ -8,6 +8,7 @@ mod engineering;
 mod equipment;
 mod files;
 mod intervals;
+mod long_answers;
 mod oracle;
 mod probabilities;
 mod rare_failures;

@@ -44,6 +44,7 @@ class Calls(Caller):
         ends_never_fail: bool | None = None,
         peak: bool | None = None,
         percentile: float | None = None,
+        only: Iterable[Literal["meets", "misses", "undecided"]] | None = None,
         time_budget_seconds: float | None = None,
         candidates: Iterable[Fields] | None = None,
         ietf: Fields | None = None,
@@ -95,6 +96,8 @@ class Calls(Caller):
             peak: In place of a series, judge one matrix with each demand at its highest rate.
             percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
                 that at least so many slots in a hundred do not exceed.
+            only: List only the demands with these verdicts. A contract's is on its average, and a window lists all its
+                demands. The counts and the totals stay those of all. Default: all.
             time_budget_seconds: Fewer states are then judged, and a slice that is not reached in time gets an error.
             candidates: The slices. With those below, from 1 to 10,000.
             ietf: Further slices, as an orchestrator sends them.
@@ -121,8 +124,8 @@ class Calls(Caller):
             "options.default_availability":default_availability, "options.all_pairs":all_pairs,
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
             "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
-            "time_budget_seconds":time_budget_seconds, "candidates":candidates, "ietf":ietf, "in_turn":in_turn,
-            "store":store, "include_network":include_network, "max_state_bytes":max_state_bytes,
+            "options.only":only, "time_budget_seconds":time_budget_seconds, "candidates":candidates, "ietf":ietf,
+            "in_turn":in_turn, "store":store, "include_network":include_network, "max_state_bytes":max_state_bytes,
             "skip_cache":skip_cache, "max_breach":max_breach, "terms":terms}
         return self._compute("AdmitSlices", fields, results.AdmitSlicesResponse, progress, job, timeout)
 
@@ -333,6 +336,7 @@ class Calls(Caller):
         ends_never_fail: bool | None = None,
         peak: bool | None = None,
         percentile: float | None = None,
+        only: Iterable[Literal["meets", "misses", "undecided"]] | None = None,
         time_budget_seconds: float | None = None,
         progress: OnProgress = None,
         job: str | None = None,
@@ -377,6 +381,8 @@ class Calls(Caller):
             peak: In place of a series, judge one matrix with each demand at its highest rate.
             percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
                 that at least so many slots in a hundred do not exceed.
+            only: List only the demands with these verdicts. A contract's is on its average, and a window lists all its
+                demands. The counts and the totals stay those of all. Default: all.
             time_budget_seconds: Give up after this long. Default: no limit.
         """
         fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
@@ -388,7 +394,7 @@ class Calls(Caller):
             "traffic.default_availability":default_availability, "traffic.all_pairs":all_pairs,
             "traffic.gateways":gateways, "traffic.customers":customers, "traffic.max_demands":max_demands,
             "traffic.ends_never_fail":ends_never_fail, "traffic.peak":peak, "traffic.percentile":percentile,
-            "time_budget_seconds":time_budget_seconds}
+            "traffic.only":only, "time_budget_seconds":time_budget_seconds}
         return self._compute("CheckCalendar", fields, results.CheckCalendarResponse, progress, job, timeout)
 
     def compare(
@@ -1182,14 +1188,16 @@ class Calls(Caller):
         self,
         id: str,
         *,
+        omit_demands: bool | None = None,
         timeout: float | None = None,
     ) -> results.GetJobResponse:
         """Reads a job, with its outcome if it has one.
 
         Args:
             id: Its id. Required.
+            omit_demands: Leave out of its outcome the demands that ListJobDemands lists.
         """
-        fields: dict[str, object] = {"id":id}
+        fields: dict[str, object] = {"id":id, "omit_demands":omit_demands}
         return self._ask("GetJob", fields, results.GetJobResponse, timeout)
 
     def get_routing(
@@ -1263,6 +1271,7 @@ class Calls(Caller):
         ends_never_fail: bool | None = None,
         peak: bool | None = None,
         percentile: float | None = None,
+        only: Iterable[Literal["meets", "misses", "undecided"]] | None = None,
         time_budget_seconds: float | None = None,
         progress: OnProgress = None,
         job: str | None = None,
@@ -1304,6 +1313,8 @@ class Calls(Caller):
             peak: In place of a series, judge one matrix with each demand at its highest rate.
             percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
                 that at least so many slots in a hundred do not exceed.
+            only: List only the demands with these verdicts. A contract's is on its average, and a window lists all its
+                demands. The counts and the totals stay those of all. Default: all.
             time_budget_seconds: Fewer states are then judged. Default: about ten seconds' work of one core at most.
         """
         fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
@@ -1317,7 +1328,7 @@ class Calls(Caller):
             "options.default_availability":default_availability, "options.all_pairs":all_pairs,
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
             "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
-            "time_budget_seconds":time_budget_seconds}
+            "options.only":only, "time_budget_seconds":time_budget_seconds}
         return self._compute("FindHeadroom", fields, results.FindHeadroomResponse, progress, job, timeout)
 
     def inspect(
@@ -1340,6 +1351,22 @@ class Calls(Caller):
         fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
             "network.inline_traffic":inline_traffic}
         return self._compute("InspectTopology", fields, results.InspectTopologyResponse, progress, job, timeout)
+
+    def list_job_demands(
+        self,
+        id: str,
+        *,
+        only: Iterable[Literal["meets", "misses", "undecided"]] | None = None,
+        timeout: float | None = None,
+    ) -> results.ListJobDemandsResponse:
+        """Lists the demands in the answer of a job that has succeeded, in the answer's order.
+
+        Args:
+            id: The job's id. Required.
+            only: Only the demands with these verdicts, as in TrafficOptions. Default: all.
+        """
+        fields: dict[str, object] = {"id":id, "only":only}
+        return self._ask("ListJobDemands", fields, results.ListJobDemandsResponse, timeout)
 
     def list_jobs(
         self,
@@ -1557,6 +1584,7 @@ class Calls(Caller):
         ends_never_fail: bool | None = None,
         peak: bool | None = None,
         percentile: float | None = None,
+        only: Iterable[Literal["meets", "misses", "undecided"]] | None = None,
         time_budget_seconds: float | None = None,
         max_changes: int | None = None,
         store: bool | None = None,
@@ -1600,6 +1628,8 @@ class Calls(Caller):
             peak: In place of a series, judge one matrix with each demand at its highest rate.
             percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
                 that at least so many slots in a hundred do not exceed.
+            only: List only the demands with these verdicts. A contract's is on its average, and a window lists all its
+                demands. The counts and the totals stay those of all. Default: all.
             time_budget_seconds: Then the answer has what was found so far. Default: about ten seconds' work of one core
                 at most.
             max_changes: The most metrics to change, a bundle's counting as one. Default: 5.
@@ -1616,7 +1646,7 @@ class Calls(Caller):
             "options.default_availability":default_availability, "options.all_pairs":all_pairs,
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
             "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
-            "time_budget_seconds":time_budget_seconds, "max_changes":max_changes, "store":store}
+            "options.only":only, "time_budget_seconds":time_budget_seconds, "max_changes":max_changes, "store":store}
         return self._compute("TuneMetrics", fields, results.TuneMetricsResponse, progress, job, timeout)
 
     def new_fibres(
@@ -2191,6 +2221,7 @@ class Calls(Caller):
         ends_never_fail: bool | None = None,
         peak: bool | None = None,
         percentile: float | None = None,
+        only: Iterable[Literal["meets", "misses", "undecided"]] | None = None,
         time_budget_seconds: float | None = None,
         tolerate: int | None = None,
         target_availability: float | None = None,
@@ -2241,6 +2272,8 @@ class Calls(Caller):
             peak: In place of a series, judge one matrix with each demand at its highest rate.
             percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
                 that at least so many slots in a hundred do not exceed.
+            only: List only the demands with these verdicts. A contract's is on its average, and a window lists all its
+                demands. The counts and the totals stay those of all. Default: all.
             time_budget_seconds: Fewer states are then judged. Default: about ten seconds' work of one core at most.
             tolerate: No set of this many failed risks, or fewer, overloads a link, whatever the classes and their
                 limits on loss. Every fibre is a risk, and so is any site, group, router or link with failure data.
@@ -2265,9 +2298,9 @@ class Calls(Caller):
             "options.default_availability":default_availability, "options.all_pairs":all_pairs,
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
             "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
-            "time_budget_seconds":time_budget_seconds, "tolerate":tolerate, "target_availability":target_availability,
-            "module":module, "from_scratch":from_scratch, "module_cost":module_cost, "km_cost":km_cost, "store":store,
-            "max_breach":max_breach, "terms":terms}
+            "options.only":only, "time_budget_seconds":time_budget_seconds, "tolerate":tolerate,
+            "target_availability":target_availability, "module":module, "from_scratch":from_scratch,
+            "module_cost":module_cost, "km_cost":km_cost, "store":store, "max_breach":max_breach, "terms":terms}
         return self._compute("SizeCapacity", fields, results.SizeCapacityResponse, progress, job, timeout)
 
     def size_vlb(
@@ -2336,6 +2369,7 @@ class Calls(Caller):
         ends_never_fail: bool | None = None,
         peak: bool | None = None,
         percentile: float | None = None,
+        only: Iterable[Literal["meets", "misses", "undecided"]] | None = None,
         time_budget_seconds: float | None = None,
         terms: Fields | None = None,
         credits: Iterable[Fields] | None = None,
@@ -2383,6 +2417,8 @@ class Calls(Caller):
             peak: In place of a series, judge one matrix with each demand at its highest rate.
             percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
                 that at least so many slots in a hundred do not exceed.
+            only: List only the demands with these verdicts. A contract's is on its average, and a window lists all its
+                demands. The counts and the totals stay those of all. Default: all.
             time_budget_seconds: Then the answer has the bounds reached. Default: about ten seconds' work of one core at
                 most.
             terms: The period, and how time passes.
@@ -2401,7 +2437,8 @@ class Calls(Caller):
             "options.default_availability":default_availability, "options.all_pairs":all_pairs,
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
             "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
-            "time_budget_seconds":time_budget_seconds, "terms":terms, "credits":credits, "fee":fee, "risk":risk}
+            "options.only":only, "time_budget_seconds":time_budget_seconds, "terms":terms, "credits":credits, "fee":fee,
+            "risk":risk}
         return self._compute("EvaluateContracts", fields, results.EvaluateContractsResponse, progress, job, timeout)
 
     def slice(
@@ -2538,6 +2575,7 @@ class Calls(Caller):
         ends_never_fail: bool | None = None,
         peak: bool | None = None,
         percentile: float | None = None,
+        only: Iterable[Literal["meets", "misses", "undecided"]] | None = None,
         time_budget_seconds: float | None = None,
         progress: OnProgress = None,
         job: str | None = None,
@@ -2581,6 +2619,8 @@ class Calls(Caller):
             peak: In place of a series, judge one matrix with each demand at its highest rate.
             percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
                 that at least so many slots in a hundred do not exceed.
+            only: List only the demands with these verdicts. A contract's is on its average, and a window lists all its
+                demands. The counts and the totals stay those of all. Default: all.
             time_budget_seconds: Then the answer has the bounds reached. Default: about ten seconds' work of one core at
                 most.
         """
@@ -2595,7 +2635,7 @@ class Calls(Caller):
             "options.default_availability":default_availability, "options.all_pairs":all_pairs,
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
             "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
-            "time_budget_seconds":time_budget_seconds}
+            "options.only":only, "time_budget_seconds":time_budget_seconds}
         return self._compute("EvaluateTraffic", fields, results.EvaluateTrafficResponse, progress, job, timeout)
 
     def vlb(
@@ -2701,6 +2741,7 @@ class Calls(Caller):
         ends_never_fail: bool | None = None,
         peak: bool | None = None,
         percentile: float | None = None,
+        only: Iterable[Literal["meets", "misses", "undecided"]] | None = None,
         hours: float | None = None,
         progress: OnProgress = None,
         job: str | None = None,
@@ -2749,6 +2790,8 @@ class Calls(Caller):
             peak: In place of a series, judge one matrix with each demand at its highest rate.
             percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
                 that at least so many slots in a hundred do not exceed.
+            only: List only the demands with these verdicts. A contract's is on its average, and a window lists all its
+                demands. The counts and the totals stay those of all. Default: all.
             hours: The hours for which they are down. Then the answer has a window, and the risks need repair times.
         """
         fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
@@ -2765,7 +2808,7 @@ class Calls(Caller):
             "traffic.default_availability":default_availability, "traffic.all_pairs":all_pairs,
             "traffic.gateways":gateways, "traffic.customers":customers, "traffic.max_demands":max_demands,
             "traffic.ends_never_fail":ends_never_fail, "traffic.peak":peak, "traffic.percentile":percentile,
-            "hours":hours}
+            "traffic.only":only, "hours":hours}
         return self._compute("WhatIf", fields, results.WhatIfResponse, progress, job, timeout)
 
     def write_map(

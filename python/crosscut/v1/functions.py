@@ -6,10 +6,10 @@ from crosscut._client import Client
 __all__ = ['admit', 'analyze', 'augment', 'cancel_job', 'check_calendar', 'compare', 'convert', 'corridors',
     'create_routing', 'create_topology', 'create_traffic_matrix', 'cuts', 'delete_routing', 'delete_topology',
     'delete_traffic_matrix', 'dependent', 'design', 'disasters', 'evaluate_slices', 'find_best_tree', 'fit', 'generate',
-    'get_job', 'get_routing', 'get_topology', 'get_traffic_matrix', 'headroom', 'inspect', 'list_jobs', 'list_routings',
-    'list_topologies', 'list_traffic_matrices', 'map_slice', 'map_vlb', 'metrics', 'new_fibres', 'polynomial',
-    'protect', 'report', 'reroute', 'risks', 'route', 'size', 'size_vlb', 'sla', 'slice', 'stress', 'traffic', 'vlb',
-    'what_if', 'write_map', 'start_job', 'watch_job']
+    'get_job', 'get_routing', 'get_topology', 'get_traffic_matrix', 'headroom', 'inspect', 'list_job_demands',
+    'list_jobs', 'list_routings', 'list_topologies', 'list_traffic_matrices', 'map_slice', 'map_vlb', 'metrics',
+    'new_fibres', 'polynomial', 'protect', 'report', 'reroute', 'risks', 'route', 'size', 'size_vlb', 'sla', 'slice',
+    'stress', 'traffic', 'vlb', 'what_if', 'write_map', 'start_job', 'watch_job']
 
 _client = Client()
 
@@ -41,6 +41,7 @@ get_topology = _client.get_topology
 get_traffic_matrix = _client.get_traffic_matrix
 headroom = _client.headroom
 inspect = _client.inspect
+list_job_demands = _client.list_job_demands
 list_jobs = _client.list_jobs
 list_routings = _client.list_routings
 list_topologies = _client.list_topologies

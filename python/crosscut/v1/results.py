@@ -1226,7 +1226,9 @@ class FurtherNine(Result):
     cost: float
     """Of all upgrades, from the same start."""
     beyond_help_count: int
-    """The demands that no capacity can be shown to bring that far."""
+    """The demands that are shown to fall short of that whatever the capacities."""
+    undecided_count: int
+    """The demands of which too few states were judged to say whether any capacity brings them that far."""
 
 
 class Gap(Result):
@@ -1488,6 +1490,19 @@ class ListCutsResponse(Result):
     """Whether the time budget stopped the listing. The cuts are then minimal, but likelier ones may be missing."""
     assumptions: tuple[str, ...]
     """What the answer takes for granted, beyond the network's own data."""
+
+
+class ListJobDemandsResponse(Result):
+    """A page of a job's demands. It is empty for a kind of job that lists none."""
+
+    demands: Rows[DemandAvailability]
+    """Those of EvaluateTraffic, or of WhatIf's traffic."""
+    next_page_token: str
+    """Empty on the last page."""
+    contracts: Rows[ContractRisk]
+    """Those of EvaluateContracts."""
+    exposures: Rows[Exposure]
+    """Those of WhatIf's window, which follow its traffic's."""
 
 
 class ListJobsResponse(Result):
@@ -2365,6 +2380,8 @@ class SizingCheck(Result):
     """The expected share of all traffic that belongs to unserved demands."""
     samples: int
     """The states that were drawn afresh."""
+    undecided_count: int
+    """How many of those demands have an upper bound that is still too high. More states would settle them."""
 
 
 class SliceRequest(Result):

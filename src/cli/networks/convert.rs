@@ -11,7 +11,7 @@ use crate::cli::output::text::{self, Table};
 use crate::cli::output::{self, Destination};
 use crate::cli::{Result, Session, Stop};
 use crate::formats::{self, Format};
-use crate::model::{MAX_METRIC, MAX_PRIORITY, Network, Rating};
+use crate::model::{MAX_METRIC, MAX_PRIORITY, Network, Rating, Timeline};
 use crate::service::{decode_network, is_id, saved_model};
 use crate::store::Layer;
 
@@ -155,7 +155,14 @@ fn add_traffic(facts: &mut Table, network: &Network) {
     let demands = text::counted(network.demands().len(), "demand");
     let rate = total(network.demands().iter().map(|demand| demand.rate));
     let links = text::counted(with_capacity, "link");
-    facts.fact("Traffic", format!("{demands} of {rate} in all, {links} with a capacity"));
+    let whole = if network.has_series() { "with all at their peaks" } else { "in all" };
+    facts.fact("Traffic", format!("{demands} of {rate} {whole}, {links} with a capacity"));
+    if network.has_series() {
+        let timeline = network.timeline();
+        let start = network.stated_timeline().map_or("a Monday at 00:00 UTC".into(), Timeline::start_time);
+        let minutes = text::number(f64::from(timeline.slot_seconds) / 60.0);
+        facts.fact("Series", format!("{} of {minutes} minutes, from {start}", text::counted(network.slots(), "slot")));
+    }
 }
 
 fn add_routing(facts: &mut Table, network: &Network) {

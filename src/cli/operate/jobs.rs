@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use crate::api as pb;
 use crate::cli::output::text::{self, Table, job_state, time};
-use crate::cli::session::{Page, follow, pages};
+use crate::cli::session::{Answer, Page, pages};
 use crate::cli::stop::explain;
 use crate::cli::{Result, Session, output};
 
@@ -51,14 +51,12 @@ pub(in crate::cli) enum State {
 impl Command {
     pub(super) async fn run(self, session: &Session) -> Result {
         session.require_existing()?;
-        let mut client = session.jobs().await?;
         match self {
-            Self::Get(Id { id }) => show(session, client.get_job(pb::GetJobRequest { id }).await?.into_inner().job),
-            Self::Cancel(Id { id }) => {
-                show(session, client.cancel_job(pb::CancelJobRequest { id }).await?.into_inner().job)
-            }
-            Self::Watch(Id { id }) => show(session, Some(follow(client, &id).await?)),
+            Self::Get(Id { id }) => show(session, &session.job(id).await?),
+            Self::Cancel(Id { id }) => show(session, &session.cancel_job(id).await?),
+            Self::Watch(Id { id }) => show(session, &session.follow(&id).await?),
             Self::List { state, limit } => {
+                let mut client = session.jobs().await?;
                 let state = state.map_or(0, |state| state as i32);
                 let fetch_page = async |page_size, page_token| {
                     let request = pb::ListJobsRequest { page_size, page_token, state };
@@ -72,15 +70,15 @@ impl Command {
     }
 }
 
-fn show(session: &Session, job: Option<pb::Job>) -> Result {
-    let job = job.unwrap_or_default();
+fn show(session: &Session, answer: &Answer<pb::Job>) -> Result {
+    let job = &answer.response;
     let mut facts = Table::default();
     facts.fact("Job", &job.id);
     if !job.idempotency_key.is_empty() {
         facts.fact("Key", &job.idempotency_key);
     }
     facts.fact("Kind", &job.kind);
-    facts.fact("State", job_state(&job));
+    facts.fact("State", job_state(job));
     if let Some(progress) = &job.progress {
         facts.fact("Progress", format!("{:.0}% of {}", 100.0 * progress.fraction, text::progress(progress)));
     }
@@ -92,11 +90,12 @@ fn show(session: &Session, job: Option<pb::Job>) -> Result {
     }
 
     // Under the facts goes the answer as JSON, or else the error.
-    let answer =
-        job.outcome.as_ref().and_then(crate::service::open).map(|(name, bytes)| output::json(&name, &bytes, &[]));
-    let error = job.error.as_ref().map(explain);
-    let ending = answer.transpose()?.or(error).unwrap_or_default();
-    session.show(&job, |_| format!("{facts}\n{ending}"))
+    let error = job.error.as_ref().map(explain).unwrap_or_default();
+    session.show_long(answer, |_| format!("{facts}\n{error}"))?;
+    match answer.opened().filter(|_| !session.prints_data()) {
+        Some((kind, response)) => output::print("").and_then(|()| output::print_safe_json(kind, response)),
+        None => Ok(()),
+    }
 }
 
 fn describe_list(list: &pb::ListJobsResponse) -> String {

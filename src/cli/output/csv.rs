@@ -1,15 +1,15 @@
 //! `--csv`: one of a response's lists as a table for a spreadsheet.
 //!
 //! The tables come from the response's descriptor, so they have the names that `--json` has, and grow with it. Each list of
-//! messages is a table, and all that is in no list is the one row of `summary`.
+//! messages is a table, and all that is in no list is the one row of `summary`. Rows are printed as they are read from
+//! the encoded response.
 
-use std::borrow::Cow;
+use std::io;
 
-use prost_reflect::{DynamicMessage, FieldDescriptor, Kind, MessageDescriptor, ReflectMessage, Value};
-
+use super::cells::{Path, fill, write_cell, write_double};
 use crate::cli::{Result, Stop, output};
-use crate::formats::{guard_cell, join_cell};
 use crate::model::HOURS_PER_YEAR;
+use crate::service::{Field, Kind, Layout, View};
 
 const SUMMARY: &str = "summary";
 
@@ -38,9 +38,6 @@ const CAVEATS: [Caveat; 4] = [
 /// An estimate's value and lower bound, which stand before its upper bound.
 const COLUMNS_BEFORE_UPPER: usize = 2;
 
-/// The fields that lead from a message to a value or a list.
-type Path = Vec<FieldDescriptor>;
-
 /// What a message holds.
 #[derive(Default)]
 struct Contents {
@@ -48,10 +45,30 @@ struct Contents {
     tables: Vec<Path>,
 }
 
-/// A table as text. Each row has a cell for each name in the header.
-struct Records {
-    header: Vec<String>,
-    rows: Vec<Vec<String>>,
+/// A row for each message at the end of a path.
+struct Table {
+    path: Path,
+    /// From each such message.
+    columns: Vec<Path>,
+}
+
+/// Prints the rows of a table.
+struct Printer<'t> {
+    table: &'t Table,
+    writer: csv::Writer<io::StdoutLock<'static>>,
+    /// The key of each list item that the row at hand lies within.
+    parent_keys: Vec<String>,
+    /// By column.
+    cells: Vec<String>,
+    /// The column with the upper bound on a row's chance of being down, if there is one.
+    upper_bound: Option<usize>,
+    record: csv::ByteRecord,
+}
+
+/// Why the printing of rows has stopped.
+enum Halt {
+    Unreadable(crate::Error),
+    Unwritable(io::Error),
 }
 
 /// A line of [`MAIN_TABLES`].
@@ -69,51 +86,53 @@ fn main_tables() -> impl Iterator<Item = MainTables> {
     })
 }
 
-/// The table of this name, or with no name the main one.
-pub(in crate::cli) fn table(response: &DynamicMessage, name: &str) -> Result<String> {
+/// Prints the table of this name, or with no name the main one.
+pub(in crate::cli) fn print(response: &View<'_>, name: &str) -> Result {
     // A plan is all that its response holds, so names need not start with it.
-    let plan = response.get_field_by_name("plan");
-    let root = plan.as_deref().and_then(Value::as_message).unwrap_or(response);
+    let plan = match response.layout.field("plan") {
+        Some(field) => response.message(field)?.or(field.message().map(|kind| View::new(kind, &[])).transpose()?),
+        None => None,
+    };
+    let root = plan.as_ref().unwrap_or(response);
     warn_of_caveats(root);
 
-    let contents = contents(&root.descriptor(), Some(root));
-    let records = if name.is_empty() {
-        contents.main_table(root, response.descriptor().name())
-    } else {
-        contents.table(root, name)
-    };
-    let Some(mut records) = records else {
+    let contents = contents(root.layout, Some(root))?;
+    let table = if name.is_empty() { contents.main_table(root, response.layout.name()) } else { contents.table(name) };
+    let Some(table) = table else {
         let names = contents.table_names().join(", ");
         return Err(Stop::Failed(format!("--csv: there is no table {name:?}; this answer has {names}")));
     };
-
-    records.add_figures_to_sign_on();
-    records.to_csv().map_err(|error| Stop::Failed(format!("cannot print CSV: {error}")))
+    match Printer::new(&table).print(root) {
+        Ok(()) => Ok(()),
+        Err(Halt::Unreadable(error)) => Err(error.into()),
+        Err(Halt::Unwritable(error)) => output::unless_reader_has_left(error),
+    }
 }
 
-fn warn_of_caveats(root: &DynamicMessage) {
+fn warn_of_caveats(root: &View<'_>) {
     for caveat in CAVEATS {
-        if root.get_field_by_name(caveat.flag).and_then(|flag| flag.as_bool()) == Some(caveat.when) {
+        let flag = root.layout.field(caveat.flag).filter(|field| matches!(field.kind, Kind::Bool));
+        if flag.is_some_and(|flag| root.value(flag).is_some_and(|value| value.bits != 0) == caveat.when) {
             output::note("warning", caveat.warning);
         }
     }
 }
 
 impl Contents {
-    fn table(&self, root: &DynamicMessage, name: &str) -> Option<Records> {
+    fn table(&self, name: &str) -> Option<Table> {
         if name == SUMMARY {
-            return Some(records(root, &[], &self.columns));
+            return Some(Table { path: Path::new(), columns: self.columns.clone() });
         }
         let path = self.tables.iter().find(|path| name_of(path) == name)?;
-        Some(list(root, path))
+        Some(Table { path: path.clone(), columns: contents(path.last()?.message()?, None).ok()?.columns })
     }
 
     /// The first of a response's main tables that has rows, or else the first, or else the summary.
-    fn main_table(&self, root: &DynamicMessage, response_name: &str) -> Option<Records> {
+    fn main_table(&self, root: &View<'_>, response_name: &str) -> Option<Table> {
         let names = main_tables().find(|main| main.message == response_name).map(|main| main.names);
-        let tables: Vec<Records> = names.into_iter().flatten().filter_map(|name| self.table(root, name)).collect();
-        let chosen = tables.iter().position(|table| !table.rows.is_empty()).unwrap_or(0);
-        tables.into_iter().nth(chosen).or_else(|| self.table(root, SUMMARY))
+        let tables: Vec<Table> = names.into_iter().flatten().filter_map(|name| self.table(name)).collect();
+        let chosen = tables.iter().position(|table| has_rows(root, &table.path)).unwrap_or(0);
+        tables.into_iter().nth(chosen).or_else(|| self.table(SUMMARY))
     }
 
     fn table_names(&self) -> Vec<String> {
@@ -123,31 +142,79 @@ impl Contents {
     }
 }
 
-impl Records {
-    /// Where a row has a chance of being down, adds the availability and the downtime that its upper bound gives.
-    fn add_figures_to_sign_on(&mut self) {
-        let is_upper_bound = |name: &String| matches!(name.as_str(), "unavailability.upper" | "unreliability.upper");
-        let Some(upper) = self.header.iter().position(is_upper_bound) else { return };
+fn has_rows(message: &View<'_>, path: &[&Field]) -> bool {
+    let [field, rest @ ..] = path else { return true };
+    message.messages(field).flatten().any(|inner| has_rows(&inner, rest))
+}
 
-        // They go before the estimate.
-        let place = upper - COLUMNS_BEFORE_UPPER;
-        self.header.splice(place..place, ["availability_at_least", "minutes_a_year_at_most"].map(String::from));
-        for row in &mut self.rows {
-            let figures = row[upper].parse().map(|unavailability: f64| {
-                let minutes = unavailability * (60.0 * HOURS_PER_YEAR);
-                [availability_rounded_down(unavailability), minutes].map(|figure| format!("{figure:?}"))
-            });
-            row.splice(place..place, figures.unwrap_or_default());
+impl<'t> Printer<'t> {
+    fn new(table: &'t Table) -> Self {
+        let is_upper_bound =
+            |column: &Path| matches!(&*name_of(column), "unavailability.upper" | "unreliability.upper");
+        Self {
+            table,
+            writer: csv::WriterBuilder::new().buffer_capacity(output::PIECE_BYTES).from_writer(io::stdout().lock()),
+            parent_keys: Vec::new(),
+            cells: table.columns.iter().map(|column| name_of(column)).collect(),
+            upper_bound: table.columns.iter().position(is_upper_bound),
+            record: csv::ByteRecord::new(),
         }
     }
 
-    fn to_csv(&self) -> std::result::Result<String, Box<dyn std::error::Error>> {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        writer.write_record(&self.header)?;
-        for row in &self.rows {
-            writer.write_record(row)?;
+    fn print(mut self, root: &View<'_>) -> std::result::Result<(), Halt> {
+        // Each list on the way to the rows adds a column that says which item a row is from.
+        let path = &self.table.path;
+        for (depth, field) in path.iter().enumerate().filter(|(depth, field)| field.is_list && depth + 1 < path.len()) {
+            let key = key_of(field).map_or("row", |key| &key.name);
+            self.parent_keys.push(format!("{}.{key}", name_of(&path[..=depth])));
         }
-        Ok(String::from_utf8(writer.into_inner()?)?)
+        self.print_row(["availability_at_least", "minutes_a_year_at_most"].map(String::from))?;
+
+        self.parent_keys.clear();
+        self.print_rows_under(root, path)?;
+        self.writer.flush().map_err(Halt::Unwritable)
+    }
+
+    fn print_rows_under(&mut self, message: &View<'_>, path: &[&Field]) -> std::result::Result<(), Halt> {
+        let [field, rest @ ..] = path else {
+            fill(message, &self.table.columns, 0, &mut self.cells).map_err(Halt::Unreadable)?;
+            return self.print_row(self.figures_to_sign_on());
+        };
+        let keys_so_far = self.parent_keys.len();
+        for (inner, number) in message.messages(field).zip(1_usize..) {
+            let inner = inner.map_err(Halt::Unreadable)?;
+            if field.is_list && !rest.is_empty() {
+                let own_key = self.parent_keys.push_mut(number.to_string());
+                if let Some(key) = key_of(field) {
+                    write_cell(&inner, key, own_key).map_err(Halt::Unreadable)?;
+                }
+            }
+            self.print_rows_under(&inner, rest)?;
+            self.parent_keys.truncate(keys_so_far);
+        }
+        Ok(())
+    }
+
+    /// Where a row has a chance of being down: the availability and the downtime that its upper bound gives.
+    fn figures_to_sign_on(&self) -> [String; 2] {
+        let mut figures = [String::new(), String::new()];
+        if let Some(unavailability) = self.upper_bound.and_then(|column| self.cells[column].parse().ok()) {
+            write_double(availability_rounded_down(unavailability), &mut figures[0]);
+            write_double(unavailability * (60.0 * HOURS_PER_YEAR), &mut figures[1]);
+        }
+        figures
+    }
+
+    /// The figures to sign on go before the estimate that they are from.
+    fn print_row(&mut self, figures_to_sign_on: [String; 2]) -> std::result::Result<(), Halt> {
+        let (before, after) = self.cells.split_at(self.upper_bound.map_or(0, |column| column - COLUMNS_BEFORE_UPPER));
+        let figures = if self.upper_bound.is_some() { &figures_to_sign_on[..] } else { &[] };
+        self.record.clear();
+        self.record.extend([&self.parent_keys, before, figures, after].into_iter().flatten());
+        self.writer.write_byte_record(&self.record).map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => Halt::Unwritable(error),
+            other => Halt::Unwritable(io::Error::other(format!("{other:?}"))),
+        })
     }
 }
 
@@ -159,42 +226,39 @@ fn availability_rounded_down(unavailability: f64) -> f64 {
 
 /// The columns and tables of a kind of message. A whole network or a job's outcome would swamp them, so those are looked
 /// into only where `message` is at hand and has them, and a network gives only tables.
-fn contents(kind: &MessageDescriptor, message: Option<&DynamicMessage>) -> Contents {
+fn contents(kind: &'static Layout, message: Option<&View<'_>>) -> Result<Contents> {
     let mut held = Contents::default();
-    for field in kind.fields().filter(|field| !field.is_map()) {
-        let inner = match field.kind() {
-            Kind::Message(inner) if !matches!(inner.name(), "Risk" | "Timestamp") => inner,
-            _ => {
-                held.columns.push(vec![field]);
-                continue;
-            }
+    for field in kind.fields.iter().filter(|field| !matches!(field.kind, Kind::Other)) {
+        let Some(inner) = field.message().filter(|inner| !matches!(inner.name(), "Risk" | "Timestamp")) else {
+            held.columns.push(vec![field]);
+            continue;
         };
 
-        let value = message.filter(|message| message.has_field(&field)).map(|message| message.get_field(&field));
+        let value = message.filter(|_| !field.is_list).map(|message| message.message(field)).transpose()?.flatten();
         let is_network = inner.name() == "Network";
         if value.is_none() && (is_network || kind.name() == "Outcome") {
             continue;
         }
 
         // What the inner message holds is reached through this field.
-        let within = contents(&inner, value.as_deref().and_then(Value::as_message));
-        let through_field = |path: Path| [vec![field.clone()], path].concat();
-        if field.is_list() {
-            held.tables.push(vec![field.clone()]);
+        let within = contents(inner, value.as_ref())?;
+        let through_field = |path: Path| [vec![field], path].concat();
+        if field.is_list {
+            held.tables.push(vec![field]);
         } else if !is_network {
             held.columns.extend(within.columns.into_iter().map(through_field));
         }
         held.tables.extend(within.tables.into_iter().map(through_field));
     }
-    held
+    Ok(held)
 }
 
 /// As in the JSON, with two exceptions. An estimate's value goes under the estimate's own name. A demand's `availability` is
 /// its target, which in a spreadsheet would be taken for the result.
-fn name_of(path: &[FieldDescriptor]) -> String {
+fn name_of(path: &[&Field]) -> String {
     let mut names = Vec::new();
     for field in path {
-        match (field.parent_message().name(), field.name()) {
+        match (&*field.parent_name, &*field.name) {
             ("Estimate", "value") => {}
             (_, "availability") => names.push("target_availability"),
             (_, name) => names.push(name),
@@ -203,111 +267,9 @@ fn name_of(path: &[FieldDescriptor]) -> String {
     names.join(".")
 }
 
-fn list(root: &DynamicMessage, path: &[FieldDescriptor]) -> Records {
-    let item_kind = path.last().and_then(|field| field.kind().as_message().cloned());
-    let columns = item_kind.map(|kind| contents(&kind, None).columns).unwrap_or_default();
-    records(root, path, &columns)
-}
-
-/// A message on the way to a table's rows.
-struct Reached<'a> {
-    /// The key of each list item that it lies within.
-    parent_keys: Vec<String>,
-    message: &'a DynamicMessage,
-}
-
-/// A row for each message at the end of `path`. A list within a list starts with its parent's key.
-fn records(root: &DynamicMessage, path: &[FieldDescriptor], columns: &[Path]) -> Records {
-    // Follow the path, a field at a time. Each list on the way adds a column that says which item a row is from.
-    let mut header = Vec::new();
-    let mut reached = vec![Reached { parent_keys: Vec::new(), message: root }];
-    for (depth, field) in path.iter().enumerate() {
-        let is_parent = field.is_list() && depth + 1 < path.len();
-        let key = key_of(field);
-        if is_parent {
-            header.push(format!("{}.{}", name_of(&path[..=depth]), key.as_ref().map_or("row", FieldDescriptor::name)));
-        }
-
-        let mut children = Vec::new();
-        for parent in reached {
-            for (message, number) in messages_in(parent.message, field).into_iter().zip(1_usize..) {
-                let mut parent_keys = parent.parent_keys.clone();
-                if is_parent {
-                    parent_keys.push(key.clone().map_or(number.to_string(), |key| cell(message, &[key])));
-                }
-                children.push(Reached { parent_keys, message });
-            }
-        }
-        reached = children;
-    }
-
-    // The messages' own columns come after those.
-    header.extend(columns.iter().map(|column| name_of(column)));
-    let mut rows = Vec::new();
-    for Reached { parent_keys: mut row, message } in reached {
-        row.extend(columns.iter().map(|column| cell(message, column)));
-        rows.push(row);
-    }
-    Records { header, rows }
-}
-
 /// The field that names an item of a list: its first, if that is one plain value.
-fn key_of(list: &FieldDescriptor) -> Option<FieldDescriptor> {
-    let first = list.kind().as_message()?.fields().next()?;
-    if first.is_list() || first.kind().as_message().is_some() { None } else { Some(first) }
-}
-
-fn messages_in<'a>(message: &'a DynamicMessage, field: &FieldDescriptor) -> Vec<&'a DynamicMessage> {
-    match message.get_field(field) {
-        Cow::Borrowed(Value::List(items)) => items.iter().filter_map(Value::as_message).collect(),
-        Cow::Borrowed(Value::Message(inner)) => vec![inner],
-        _ => Vec::new(),
-    }
-}
-
-/// Empty if the value, or anything on the way to it, is not set: a missing figure must not read as 0.
-fn cell(message: &DynamicMessage, path: &[FieldDescriptor]) -> String {
-    let [field, rest @ ..] = path else { return String::new() };
-    if field.supports_presence() && !message.has_field(field) {
-        return String::new();
-    }
-    let kind = field.kind();
-    match &*message.get_field(field) {
-        Value::Message(inner) if !rest.is_empty() => cell(inner, rest),
-        Value::List(items) => join_cell(&items.iter().map(|item| spell(item, &kind)).collect::<Vec<_>>()),
-        Value::Message(risk) if risk.descriptor().name() == "Risk" => guard_cell(&spell_risk(risk)),
-        Value::String(text) => guard_cell(text),
-        value => spell(value, &kind),
-    }
-}
-
-fn spell(value: &Value, kind: &Kind) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        // The shortest digits that give the same number again, with an exponent where it is small.
-        Value::F64(number) => format!("{number:?}"),
-        Value::EnumNumber(number) => spell_choice(*number, kind),
-        Value::Message(risk) if risk.descriptor().name() == "Risk" => spell_risk(risk),
-        Value::Message(time) => time.transcode_to::<prost_types::Timestamp>().unwrap_or_default().to_string(),
-        other => other.to_string(),
-    }
-}
-
-/// `PROMISE_MEETS` as `meets`. Every enum's first value is its prefix and `UNSPECIFIED`, and is left empty.
-fn spell_choice(number: i32, kind: &Kind) -> String {
-    if number == 0 {
-        return String::new();
-    }
-    let name_of_value = |number: i32| Some(kind.as_enum()?.get_value(number)?.name().to_owned());
-    match (name_of_value(0), name_of_value(number)) {
-        (Some(unspecified), Some(name)) => super::text::choice(&name, unspecified.trim_end_matches("UNSPECIFIED")),
-        _ => number.to_string(),
-    }
-}
-
-/// As `what-if --fail` takes it.
-fn spell_risk(risk: &DynamicMessage) -> String {
-    crate::cli::input::names::risk_name(&risk.transcode_to().unwrap_or_default())
+fn key_of(list: &Field) -> Option<&'static Field> {
+    list.message()?.fields.first().filter(|first| !first.is_list && first.message().is_none())
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Everything that leaves the process: standard output, standard error and files.
 
+mod cells;
 pub(super) mod csv;
 mod destination;
 pub(super) mod text;
@@ -8,14 +9,16 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 pub(super) use destination::{Destination, require_map, write_network};
-use prost::{Message, Name};
-use prost_reflect::DynamicMessage;
-use serde::Serialize;
+use prost::Message;
+use prost::bytes::Bytes;
 use serde_json::json;
 
 use crate::api as pb;
 use crate::cli::{Result, Stop};
-use crate::service::{AsJson, Keys};
+use crate::service::{JsonPieces, Layout, Style, wire};
+
+/// A long answer is printed in pieces of this size: what a pipe holds.
+const PIECE_BYTES: usize = 64 << 10;
 
 /// The folder that `path` names, if there is no such folder.
 pub(super) fn missing_folder(path: &Path) -> Option<&Path> {
@@ -50,10 +53,11 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
 
 /// Prints to standard output. A reader that has had enough, such as `head`, is no error.
 pub(super) fn print(text: &str) -> Result {
-    match writeln!(io::stdout().lock(), "{}", text.trim_end()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Stop::Failed(format!("cannot print: {error}"))),
-        _ => Ok(()),
-    }
+    writeln!(io::stdout().lock(), "{}", text.trim_end()).or_else(unless_reader_has_left)
+}
+
+fn unless_reader_has_left(error: io::Error) -> Result {
+    if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(Stop::Failed(format!("cannot print: {error}"))) }
 }
 
 pub(super) fn note(kind: &str, message: &str) {
@@ -71,41 +75,38 @@ pub(super) fn warn(warnings: &[String]) {
     }
 }
 
-/// An encoded message, to be gone through field by field.
-pub(super) fn reflect(type_name: &str, bytes: &[u8]) -> Result<DynamicMessage> {
-    let message = pb::POOL.get_message_by_name(type_name).and_then(|kind| DynamicMessage::decode(kind, bytes).ok());
-    message.ok_or_else(|| no_such_answer(type_name))
-}
-
-/// The proto JSON of an encoded message, with snake_case names and default values spelt out. Any `notices` from
-/// reading files become one more key.
-pub(super) fn json(type_name: &str, bytes: &[u8], notices: &[pb::Notice]) -> Result<String> {
-    #[derive(Serialize)]
-    struct Document<'a> {
-        #[serde(flatten)]
-        answer: AsJson<'a>,
-        #[serde(skip_serializing_if = "Vec::is_empty")]
-        notices: Vec<serde_json::Value>,
+/// Prints the proto JSON of an encoded message as it is written, with snake_case names and default values spelt out. Any
+/// `notices` from reading files become one more key.
+pub(super) fn print_json(layout: &'static Layout, encoded: Bytes, notices: &[pb::Notice]) -> Result {
+    let pieces = |encoded: Bytes| JsonPieces::new(layout, encoded, Style::CommandLine, PIECE_BYTES);
+    if notices.is_empty() {
+        return print_pieces(pieces(encoded)?);
     }
-
-    let descriptor = pb::POOL.get_message_by_name(type_name).ok_or_else(|| no_such_answer(type_name))?;
-    let mut document = Document {
-        answer: AsJson { encoded: bytes.into(), descriptor, keys: Keys::AsInProtos },
-        notices: notices.iter().map(notice_json).collect(),
+    let Some(own) = layout.field("notices").filter(|_| layout.name() == "ImportNetworkResponse") else {
+        return print_pieces(pieces(encoded)?.with_member("notices", notices.iter().map(notice_json).collect()));
     };
+
     // This one has that key already.
-    if type_name == pb::ImportNetworkResponse::full_name() && !notices.is_empty() {
-        let imported = pb::ImportNetworkResponse::decode(bytes).map_err(|_| no_such_answer(type_name))?;
-        document.answer.encoded =
-            pb::ImportNetworkResponse { notices: notices.into(), ..imported }.encode_to_vec().into();
-        document.notices.clear();
-    }
-    serde_json::to_string_pretty(&document)
-        .map_err(|error| Stop::Failed(format!("cannot print {type_name} as JSON: {error}")))
+    let others = wire::fields(&encoded).filter(|field| field.number != own.number).map(|field| field.whole);
+    let mut replaced = others.collect::<Vec<_>>().concat();
+    replaced.extend(pb::ImportNetworkResponse { notices: notices.into(), ..Default::default() }.encode_to_vec());
+    print_pieces(pieces(replaced.into())?)
 }
 
-fn no_such_answer(type_name: &str) -> Stop {
-    Stop::Failed(format!("the answer is no {type_name}"))
+/// The same for people, with nothing in it that a terminal would obey.
+pub(super) fn print_safe_json(layout: &'static Layout, encoded: Bytes) -> Result {
+    let safe = |piece: Vec<u8>| text::safe_lines(&String::from_utf8_lossy(&piece)).into_bytes();
+    print_pieces(JsonPieces::new(layout, encoded, Style::CommandLine, PIECE_BYTES)?.map(|piece| piece.map(safe)))
+}
+
+fn print_pieces(pieces: impl Iterator<Item = crate::Result<Vec<u8>>>) -> Result {
+    let mut stdout = io::stdout().lock();
+    for piece in pieces.chain([Ok(b"\n".into())]) {
+        if let Err(error) = stdout.write_all(&piece?) {
+            return unless_reader_has_left(error);
+        }
+    }
+    Ok(())
 }
 
 fn notice_json(notice: &pb::Notice) -> serde_json::Value {

@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::api as pb;
 pub(in crate::cli) use crate::digits::{chance, count_down, count_up, percent_confidence};
 use crate::formats::times::Clock;
+use crate::report::words;
 pub(in crate::cli) use crate::report::words::{availability, counted, downtime, lower_bound, number, upper_bound};
 
 /// The spaces between columns.
@@ -112,14 +113,14 @@ pub(in crate::cli) fn worst_case(unavailability: Option<pb::Estimate>) -> f64 {
 
 /// A figure of which less is better, with how far it can be trusted.
 pub(in crate::cli) fn estimate(estimate: &pb::Estimate) -> String {
-    format!("{} ({})", upper_bound(estimate.value), trust(estimate))
+    words::with_trust(&(*estimate).into())
 }
 
 pub(in crate::cli) fn trust(estimate: &pb::Estimate) -> String {
-    crate::report::words::trust(&(*estimate).into())
+    words::trust(&(*estimate).into())
 }
 
-/// Such a figure for a cell: marked `~` unless it is exact, and `-` if there is none.
+/// Such a figure for a cell: marked `~` unless it is exact, by its upper bound if nothing was seen of it, and `-` if there is none.
 pub(in crate::cli) fn brief(estimate: &Option<pb::Estimate>) -> String {
     marked(estimate, upper_bound)
 }
@@ -131,7 +132,10 @@ pub(in crate::cli) fn brief_down(estimate: &Option<pb::Estimate>) -> String {
 
 fn marked(estimate: &Option<pb::Estimate>, round: fn(f64) -> String) -> String {
     let Some(estimate) = estimate else { return "-".into() };
-    let mark = if estimate.exact { "" } else { "~" };
+    if words::is_unseen(&(*estimate).into()) {
+        return words::at_most(&(*estimate).into());
+    }
+    let mark = if estimate.exact || estimate.upper == 0.0 && estimate.lower == 0.0 { "" } else { "~" };
     format!("{mark}{}", round(estimate.value))
 }
 
@@ -242,5 +246,19 @@ pub(in crate::cli) fn progress(progress: &pb::Progress) -> String {
         format!("{stage}: best {}", number(objective))
     } else {
         stage.clone()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sampled_figure_with_no_hits_is_shown_by_its_upper_bound() {
+        let method = pb::Method::Sampling.into();
+        let unseen = pb::Estimate { value: 0.0, lower: 0.0, upper: 3e-7, confidence: 0.99, exact: false, method };
+        assert_eq!([brief(&Some(unseen)), brief_down(&Some(unseen))], ["at most 3.0000e-7"; 2]);
+        assert!(estimate(&unseen).starts_with("at most 3.0000e-7 (0 to"));
+        assert_eq!(brief(&Some(pb::Estimate { upper: 0.0, exact: true, ..unseen })), "0");
     }
 }

@@ -163,14 +163,14 @@ async fn what_if(
     let pb::EvaluateReliabilityRequest { network, failure_model, options } = question.request(session).await?;
     let failed = Names::of(session, &network, &[fail]).await?.risks(fail);
     let traffic = if flags.is_given() { Some(flags.options(session, &network).await?) } else { None };
-    let response =
-        session.compute(pb::WhatIfRequest { network, failure_model, options, failed, traffic, hours }).await?;
+    let answer =
+        session.compute_long(pb::WhatIfRequest { network, failure_model, options, failed, traffic, hours }).await?;
 
-    output::warn(&response.warnings);
-    if let Some(traffic) = &response.traffic {
+    output::warn(&answer.response.warnings);
+    if let Some(traffic) = &answer.response.traffic {
         output::warn(&traffic.warnings);
     }
-    session.show(&response, |response| {
+    session.show_long(&answer, |response| {
         describe_scenario(response) + &describe_what_if(response, flags.top()) + &describe_window(response, flags.top())
     })
 }

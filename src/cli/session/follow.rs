@@ -6,11 +6,12 @@ use indicatif::{ProgressBar, ProgressStyle};
 use tonic::{Code, Status};
 
 use super::Transport;
+use super::encoded::{Answer, call};
 use crate::api as pb;
-use crate::api::jobs_service_client::JobsServiceClient;
 use crate::cli::output::text;
 use crate::cli::{Result, Stop};
 
+const WATCH_JOB: &str = "/crosscut.v1.JobsService/WatchJob";
 /// How long a watch waits for a server that has gone away, as in a restart.
 const RECONNECT_TIME: Duration = Duration::from_secs(60);
 /// The pause between two tries to reach it.
@@ -19,8 +20,8 @@ const RETRY_PAUSE: Duration = Duration::from_secs(1);
 const BAR_STEPS: u64 = 1000;
 
 /// The job once it has succeeded, with a progress bar meanwhile. Any other end is an error.
-pub(in crate::cli) async fn follow(client: JobsServiceClient<Transport>, id: &str) -> Result<pb::Job> {
-    let mut watch = Watch { client, bar: Bar::default(), lost_since: None };
+pub(in crate::cli) async fn follow(transport: Transport, id: &str) -> Result<Answer<pb::Job>> {
+    let mut watch = Watch { transport, bar: Bar::default(), lost_since: None };
     let job = loop {
         match watch.until_ended(id).await {
             Ok(job) => break job,
@@ -29,10 +30,10 @@ pub(in crate::cli) async fn follow(client: JobsServiceClient<Transport>, id: &st
         }
     };
 
-    if job.state() == pb::JobState::Succeeded {
+    if job.response.state() == pb::JobState::Succeeded {
         return Ok(job);
     }
-    Err(job.error.as_ref().map_or(Stop::Failed(format!("job {id} was cancelled")), Stop::from))
+    Err(job.response.error.as_ref().map_or(Stop::Failed(format!("job {id} was cancelled")), Stop::from))
 }
 
 fn is_transient(status: &Status) -> bool {
@@ -41,7 +42,7 @@ fn is_transient(status: &Status) -> bool {
 }
 
 struct Watch {
-    client: JobsServiceClient<Transport>,
+    transport: Transport,
     bar: Bar,
     /// When the server first failed to answer, if it has not been heard since.
     lost_since: Option<Instant>,
@@ -49,13 +50,15 @@ struct Watch {
 
 impl Watch {
     /// Follows the job on one call.
-    async fn until_ended(&mut self, id: &str) -> std::result::Result<pb::Job, Status> {
-        let mut updates = self.client.watch_job(pb::WatchJobRequest { id: id.into() }).await?.into_inner();
-        while let Some(job) = updates.message().await?.and_then(|update| update.job) {
+    async fn until_ended(&mut self, id: &str) -> std::result::Result<Answer<pb::Job>, Status> {
+        let mut updates = call(self.transport.clone(), WATCH_JOB, pb::WatchJobRequest { id: id.into() }).await?;
+        while let Some(update) = updates.message().await? {
             self.lost_since = None;
-            if job.end_time.is_some() {
-                return Ok(job);
+            let answer = Answer::of_job(&update)?;
+            if answer.response.end_time.is_some() {
+                return Ok(answer);
             }
+            let job = answer.response;
             let state_alone = pb::Progress { stage: text::job_state(&job), ..Default::default() };
             self.bar.show(&job.progress.unwrap_or(state_alone));
         }

@@ -1,5 +1,6 @@
 //! Where a command's requests go: to a service in this process, or to a server.
 
+mod encoded;
 mod follow;
 mod options;
 mod remote;
@@ -10,16 +11,16 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use follow::Bar;
-pub(super) use follow::follow;
+pub(super) use encoded::Answer;
+use follow::{Bar, follow};
 use futures_util::FutureExt;
 pub(super) use options::Options;
+use prost::bytes::Bytes;
 use tokio::sync::OnceCell;
 use tonic::body::Body;
 use tower::util::BoxCloneSyncService;
 
 use crate::api as pb;
-use crate::api::computation_service_client::ComputationServiceClient;
 use crate::api::jobs_service_client::JobsServiceClient;
 use crate::api::run_response::Event;
 use crate::cli::args::MIB;
@@ -27,8 +28,16 @@ use crate::cli::input::paths;
 use crate::cli::output::{self, csv, text};
 use crate::cli::{Result, Stop};
 use crate::engine::{Control, MemoryBudget};
-use crate::service::{Limits, Listed, Service};
+use crate::service::{Layout, Limits, Listed, Service, View, wire};
 use crate::store::{IN_MEMORY, Store, StoreLimits};
+
+const RUN: &str = "/crosscut.v1.ComputationService/Run";
+const START_JOB: &str = "/crosscut.v1.JobsService/StartJob";
+const CANCEL_JOB: &str = "/crosscut.v1.JobsService/CancelJob";
+const GET_JOB: &str = "/crosscut.v1.JobsService/GetJob";
+/// The numbers of `RunResponse.outcome`, and of the assumptions in every response that has any.
+const RUN_OUTCOME: u32 = 2;
+const ASSUMPTIONS: u32 = 100;
 
 pub(super) type Transport = BoxCloneSyncService<http::Request<Body>, http::Response<Body>, tonic::Status>;
 
@@ -143,17 +152,29 @@ impl Session {
 
     /// Runs a computation, with a progress bar if it takes a while and stderr is a terminal.
     pub async fn compute<C: Listed>(&self, request: C) -> Result<C::Response> {
+        Ok(encoded::decode(&self.compute_encoded(request).await?)?)
+    }
+
+    /// The same for an answer that may list very many demands. Where it is printed as data, they are never decoded.
+    pub async fn compute_long<C: Listed>(&self, request: C) -> Result<Answer<C::Response>> {
+        let encoded = self.compute_encoded(request).await?;
+        if self.prints_data() { Answer::without_demands(encoded) } else { Answer::whole(encoded) }
+    }
+
+    async fn compute_encoded<C: Listed>(&self, request: C) -> Result<Bytes> {
         let outcome = match &self.options.job {
             Some(key) => self.run_as_job(request.wrap(), key).await?,
             None if self.options.detach => return Err(Stop::Failed("--detach needs --job".into())),
             None => self.run(request.wrap()).await?,
         };
-        C::unwrap(outcome).ok_or_else(|| Stop::Failed("the server answered another question".into()))
+        let (kind, response) = encoded::open(&outcome)?;
+        if std::ptr::eq(kind, Layout::of::<C::Response>()?) { Ok(response) } else { Err(encoded::another_question()) }
     }
 
-    async fn run(&self, computation: pb::Computation) -> Result<pb::Outcome> {
-        let mut client = ComputationServiceClient::new(self.transport().await?).max_decoding_message_size(usize::MAX);
-        let mut events = client.run(pb::RunRequest { computation: Some(computation) }).await?.into_inner();
+    /// Gives the encoded `Outcome`.
+    async fn run(&self, computation: pb::Computation) -> Result<Bytes> {
+        let request = pb::RunRequest { computation: Some(computation) };
+        let mut events = encoded::call(self.transport().await?, RUN, request).await?;
         let mut bar = Bar::default();
 
         // With nowhere to look, every id is missing.
@@ -161,34 +182,35 @@ impl Session {
             Err(stop) if status.code() == tonic::Code::NotFound => stop,
             _ => status.into(),
         };
-        while let Some(pb::RunResponse { event }) = events.message().await.map_err(explain)? {
-            match event {
-                Some(Event::Progress(progress)) => bar.show(&progress),
-                Some(Event::Outcome(outcome)) => return Ok(outcome),
-                None => {}
+        while let Some(event) = events.message().await.map_err(explain)? {
+            if let Some(outcome) = encoded::field(&event, RUN_OUTCOME) {
+                return Ok(outcome);
+            }
+            if let pb::RunResponse { event: Some(Event::Progress(progress)) } = encoded::decode(&event)? {
+                bar.show(&progress);
             }
         }
-        Err(Stop::Failed("the server ended the call without an answer".into()))
+        Err(no_answer())
     }
 
-    async fn run_as_job(&self, computation: pb::Computation, key: &str) -> Result<pb::Outcome> {
+    async fn run_as_job(&self, computation: pb::Computation, key: &str) -> Result<Bytes> {
         // A command that asks several questions needs a key for each.
         let number = self.jobs_started.fetch_add(1, Relaxed) + 1;
         let idempotency_key = if number > 1 && !key.is_empty() { format!("{key}#{number}") } else { key.into() };
 
-        let mut client = self.jobs().await?;
         let request = pb::StartJobRequest { computation: Some(computation), idempotency_key };
-        let job = client.start_job(request).await?.into_inner().job.unwrap_or_default();
+        let started = self.call_on_job(START_JOB, request).await?;
+        let job = &started.response;
         if job.state() == pb::JobState::Cancelled {
             return Err(Stop::Failed(format!("this key's job {} was cancelled: use another key", job.id)));
         }
         if self.options.detach {
-            self.show(&job, |job| job.id.clone())?;
+            self.show_long(&started, |job| job.id.clone())?;
             return Err(Stop::Detached);
         }
 
         output::note("job", &job.id);
-        let followed = follow(client, &job.id);
+        let followed = self.follow(&job.id);
         let ended = if self.server().is_some() {
             followed.await
         } else {
@@ -197,7 +219,27 @@ impl Session {
             let (ended, _) = tokio::join!(followed.inspect(|_| worker.stop_jobs()), worker.run_jobs());
             ended
         };
-        Ok(ended?.outcome.unwrap_or_default())
+        Ok(ended?.outcome())
+    }
+
+    pub async fn job(&self, id: String) -> Result<Answer<pb::Job>> {
+        self.call_on_job(GET_JOB, pb::GetJobRequest { id, omit_demands: false }).await
+    }
+
+    pub async fn cancel_job(&self, id: String) -> Result<Answer<pb::Job>> {
+        self.call_on_job(CANCEL_JOB, pb::CancelJobRequest { id }).await
+    }
+
+    /// The job once it has succeeded, with a progress bar meanwhile.
+    pub async fn follow(&self, id: &str) -> Result<Answer<pb::Job>> {
+        self.require_lasting("jobs")?;
+        follow(self.transport().await?, id).await
+    }
+
+    async fn call_on_job(&self, path: &'static str, request: impl prost::Message + 'static) -> Result<Answer<pb::Job>> {
+        self.require_lasting("jobs")?;
+        let response = encoded::call(self.transport().await?, path, request).await?.message().await?;
+        Ok(Answer::of_job(&response.ok_or_else(no_answer)?)?)
     }
 
     /// Whether the whole response is printed, as JSON or CSV, and not its first rows for people.
@@ -220,27 +262,43 @@ impl Session {
 
     /// Prints a response: as JSON or CSV if that was asked for, and otherwise as `describe` words it.
     pub fn show<M: prost::Name>(&self, response: &M, describe: impl FnOnce(&M) -> String) -> Result {
-        let encoded = response.encode_to_vec();
+        self.show_encoded(response, response.encode_to_vec().into(), describe)
+    }
+
+    pub fn show_long<M: prost::Name>(&self, answer: &Answer<M>, describe: impl FnOnce(&M) -> String) -> Result {
+        self.show_encoded(&answer.response, answer.encoded.clone(), describe)
+    }
+
+    fn show_encoded<M: prost::Name>(
+        &self,
+        response: &M,
+        encoded: Bytes,
+        describe: impl FnOnce(&M) -> String,
+    ) -> Result {
         if self.options.json {
-            return output::print(&output::json(&M::full_name(), &encoded, &self.notices())?);
+            return output::print_json(Layout::of::<M>()?, encoded, &self.notices());
         }
 
-        // Every response that has assumptions has them in the same field, so any can be read as this message.
-        let pb::Assumptions { assumptions } = prost::Message::decode(&*encoded).unwrap_or_default();
-        let assumed = assumptions.iter().map(|assumption| format!("Assumes that {assumption}."));
+        let assumptions = wire::fields(&encoded).filter(|field| field.number == ASSUMPTIONS);
+        let sentence = |assumption: &[u8]| format!("Assumes that {}.", String::from_utf8_lossy(assumption));
+        let assumed: Vec<String> = assumptions.filter_map(|field| field.content).map(sentence).collect();
         if let Some(table) = &self.options.csv {
             for sentence in assumed {
                 output::note("remark", &sentence);
             }
-            return output::print(&csv::table(&output::reflect(&M::full_name(), &encoded)?, table)?);
+            return csv::print(&View::new(Layout::of::<M>()?, &encoded)?, table);
         }
 
         let mut described = describe(response);
-        if !assumptions.is_empty() {
-            described = format!("{}\n\n{}", described.trim_end(), assumed.collect::<Vec<_>>().join("\n"));
+        if !assumed.is_empty() {
+            described = format!("{}\n\n{}", described.trim_end(), assumed.join("\n"));
         }
         output::print(&text::safe_lines(&described))
     }
+}
+
+fn no_answer() -> Stop {
+    Stop::Failed("the server ended the call without an answer".into())
 }
 
 /// Some of the items of a list.

@@ -13,7 +13,7 @@ use crate::api as pb;
 use crate::cli::args::{Budget, Failures, Sampling};
 use crate::cli::input::Input;
 use crate::cli::input::names::Names;
-use crate::cli::{Result, Session, output};
+use crate::cli::{Result, Session, Stop, output};
 
 /// The rows of each table.
 const USUAL_TOP: usize = 10;
@@ -49,6 +49,9 @@ pub(super) struct TrafficFlags {
     /// The routers that need a gateway [default: all others]
     #[arg(long, value_name = "A,B", requires = "gateways")]
     customers: Vec<String>,
+    /// With --json or --csv, list only the demands with these verdicts
+    #[arg(long, value_enum, value_name = "VERDICT,...", value_delimiter = ',')]
+    only: Vec<Verdict>,
 }
 
 // The options of every question about a network's own demands. clap would take a doc comment for the command's.
@@ -98,6 +101,14 @@ enum Metrics {
     InverseCapacity = pb::Metrics::InverseCapacity as isize,
 }
 
+/// Numbered as in the proto.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Verdict {
+    Misses = pb::Promise::Misses as isize,
+    Undecided = pb::Promise::Undecided as isize,
+    Meets = pb::Promise::Meets as isize,
+}
+
 impl TrafficFlags {
     /// A question about paths alone needs none of the file's traffic.
     fn needs_own_demands(&self) -> bool {
@@ -113,9 +124,13 @@ impl TrafficFlags {
     }
 
     pub async fn options(&self, session: &Session, network: &Option<pb::NetworkRef>) -> Result<pb::TrafficOptions> {
+        if !self.only.is_empty() && !session.prints_data() {
+            return Err(Stop::Failed("--only goes with --json or --csv: the table has the worst demands first".into()));
+        }
         let names = Names::of(session, network, &[&self.gateways, &self.customers]).await?;
         Ok(pb::TrafficOptions {
             all_pairs: self.all_pairs,
+            only: self.only.iter().map(|&verdict| verdict as i32).collect(),
             gateways: names.routers(&self.gateways),
             customers: names.routers(&self.customers),
             max_demands: if session.prints_data() { None } else { Some(self.top() as u32) },
@@ -157,8 +172,8 @@ impl Command {
             accuracy: self.sampling.accuracy(),
             time_budget_seconds: self.budget.time_budget,
         };
-        let response = session.compute(request).await?;
-        output::warn(&response.warnings);
-        session.show(&response, |response| describe(response, self.traffic.top()))
+        let answer = session.compute_long(request).await?;
+        output::warn(&answer.response.warnings);
+        session.show_long(&answer, |response| describe(response, self.traffic.top()))
     }
 }

@@ -65,6 +65,9 @@ fn add_check(table: &mut Table, response: &pb::SizeCapacityResponse) {
     };
     let how = if check.samples > 0 { format!("on {} fresh samples", check.samples) } else { "in every state".into() };
     table.fact("Check", format!("{verdict} ({how})"));
+    if check.undecided_count > 0 {
+        table.fact("Undecided", text::counted(check.undecided_count as usize, "demand"));
+    }
 
     if let Some(pb::CheckedDemand { id, availability: target, unavailability: Some(estimate) }) = check.demands.first()
     {
@@ -129,10 +132,11 @@ fn further_nines(response: &pb::SizeCapacityResponse) -> String {
     if response.further_nines.is_empty() {
         return String::new();
     }
-    let mut table = Table::with_header(["Further nines", "Cost, about", "More", "Demands beyond help"]);
+    let mut table = Table::with_header(["Further nines", "Cost, about", "More", "Demands beyond help", "Undecided"]);
     let mut previous_cost = response.cost;
     for nine in &response.further_nines {
-        table.row([&nine.nines, &amount(nine.cost), &amount(nine.cost - previous_cost), &nine.beyond_help_count]);
+        let more = amount(nine.cost - previous_cost);
+        table.row([&nine.nines, &amount(nine.cost), &more, &nine.beyond_help_count, &nine.undecided_count]);
         previous_cost = nine.cost;
     }
     table.to_string()

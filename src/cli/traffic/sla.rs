@@ -104,8 +104,8 @@ impl Command {
             fee: self.fee,
             risk: self.risk,
         };
-        let response = session.compute(request).await?;
-        output::warn(&response.warnings);
-        session.show(&response, |response| describe(response, self.traffic.top()))
+        let answer = session.compute_long(request).await?;
+        output::warn(&answer.response.warnings);
+        session.show_long(&answer, |response| describe(response, self.traffic.top()))
     }
 }

@@ -17,3 +17,8 @@ pub(in crate::service) fn of_perfect_routers(network: &Network, model: &FailureM
 pub(in crate::service) fn of_uncounted_equipment(network: &Network, figure: &str) -> Option<String> {
     network.has_failing_equipment().then(|| format!("routers and logical links never fail in {figure}"))
 }
+
+/// For an answer with a `figure` that is of one matrix, if the network has a series.
+pub(in crate::service) fn of_peak_rates(network: &Network, figure: &str) -> Option<String> {
+    network.has_series().then(|| format!("each demand sends its peak rate all the time in {figure}"))
+}

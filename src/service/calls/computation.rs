@@ -1,11 +1,8 @@
 //! The list of computations, and what each must provide.
 
-use prost::Message;
-
 use super::encoded::{Charge, Encoded};
 use crate::api as pb;
 use crate::api::computation::Request;
-use crate::api::outcome::Response;
 use crate::error::Error;
 use crate::service::transport::receive::{Decoded, Received};
 use crate::service::{CallError, Context, Service};
@@ -45,13 +42,11 @@ impl<C: Computation> EncodedComputation for C {
     }
 }
 
-/// A request's place in the `Computation` message, and its response's in `Outcome`.
+/// A request's place in the `Computation` message, and the type of its response.
 pub(crate) trait Listed {
-    type Response: prost::Name;
+    type Response: prost::Name + Default;
 
     fn wrap(self) -> pb::Computation;
-
-    fn unwrap(outcome: pb::Outcome) -> Option<Self::Response>;
 }
 
 /// A computation that someone has asked for.
@@ -111,10 +106,6 @@ macro_rules! computations {
             fn wrap(self) -> pb::Computation {
                 pb::Computation { request: Some(Request::$method(self)) }
             }
-
-            fn unwrap(outcome: pb::Outcome) -> Option<pb::$response> {
-                if let Some(Response::$method(response)) = outcome.response { Some(response) } else { None }
-            }
         })*
 
         pub(crate) fn is_method(name: &str) -> bool {
@@ -147,19 +138,12 @@ macro_rules! computations {
             }
         }
 
-        /// The response inside an outcome, encoded, with the full name of its type.
-        pub(crate) fn open(outcome: &pb::Outcome) -> Option<(String, Vec<u8>)> {
-            use prost::Name;
-            match outcome.response.as_ref()? {
-                $(Response::$method(response) => Some((pb::$response::full_name(), response.encode_to_vec())),)*
-            }
-        }
-
         #[test]
         fn each_number_is_that_of_the_protos() {
+            use prost::Message;
             $(for encoded in [
                 pb::$request::default().wrap().encode_to_vec(),
-                pb::Outcome { response: Some(Response::$method(Default::default())) }.encode_to_vec(),
+                pb::Outcome { response: Some(pb::outcome::Response::$method(Default::default())) }.encode_to_vec(),
             ] {
                 assert_eq!(prost::encoding::decode_key(&mut &*encoded).unwrap().0, $number);
             })*

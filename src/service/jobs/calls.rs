@@ -45,7 +45,12 @@ impl Service {
     }
 
     pub(in crate::service) async fn get_job(&self, request: pb::GetJobRequest) -> Result<Encoded, CallError> {
-        self.job_response(self.record(&request.id).await?).await
+        let record = self.record(&request.id).await?;
+        if !request.omit_demands || record.state != pb::JobState::Succeeded as i64 {
+            return self.job_response(record).await;
+        }
+        let outcome = self.outcome_without_demands(&record).await?.into_field(OUTCOME_FIELD);
+        Ok(self.encode(&encode_job(record)?)?.and(outcome).into_field(JOB_FIELD))
     }
 
     pub(in crate::service) async fn list_jobs(
@@ -98,7 +103,7 @@ impl Service {
         self.store().end_job(id, ending).await.map(|()| self.0.jobs.watches.hurry.notify_one())
     }
 
-    async fn record(&self, id: &str) -> Result<JobRecord, CallError> {
+    pub(super) async fn record(&self, id: &str) -> Result<JobRecord, CallError> {
         let record = if has_form(PREFIX, id) { self.store().job(id).await? } else { None };
         record.ok_or_else(|| not_found(id))
     }
@@ -107,7 +112,7 @@ impl Service {
     async fn job_response(&self, record: JobRecord) -> Result<Encoded, CallError> {
         let mut outcome = Encoded::default();
         if record.state == pb::JobState::Succeeded as i64 {
-            outcome = self.outcome_of(&record).await?.into_field(OUTCOME_FIELD);
+            outcome = Encoded::from(self.outcome_of(&record).await?).into_field(OUTCOME_FIELD);
         }
         Ok(self.encode(&encode_job(record)?)?.and(outcome).into_field(JOB_FIELD))
     }

@@ -6,6 +6,7 @@
 //! the database, so any replica can answer for any job.
 
 mod calls;
+mod demands;
 mod outcomes;
 mod parts;
 mod runner;

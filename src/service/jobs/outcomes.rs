@@ -6,7 +6,7 @@ use std::sync::{Arc, Weak};
 use prost::encoding::{decode_key, decode_varint};
 use tokio::sync::Mutex;
 
-use crate::service::calls::encoded::{Charge, Charged, Encoded, SMALL_BYTES, by_size};
+use crate::service::calls::encoded::{Charge, Charged, SMALL_BYTES, by_size};
 use crate::service::seal::{Seal, unseal};
 use crate::service::{CallError, Service};
 use crate::store::{JobRecord, timed_out};
@@ -21,22 +21,22 @@ pub(super) fn not_found(id: &str) -> CallError {
 
 impl Service {
     /// The encoded `Outcome` of a job that has succeeded.
-    pub(super) async fn outcome_of(&self, record: &JobRecord) -> Result<Encoded, CallError> {
+    pub(super) async fn outcome_of(&self, record: &JobRecord) -> Result<Arc<Charged>, CallError> {
         let id = &record.id;
         let bytes = self.store().job_outcome_bytes(id).await?.ok_or_else(|| not_found(id))? as usize;
         if bytes <= SMALL_BYTES {
-            return Ok(self.read_outcome(id, bytes).await?.into());
+            return self.read_outcome(id, bytes).await;
         }
         let turn = tokio::time::timeout(self.store().longest_wait(), self.0.jobs.outcomes.0.lock()).await;
         let mut in_memory = turn.map_err(|_| timed_out())?;
         in_memory.retain(|_, outcome| outcome.strong_count() > 0);
         let key = (id.clone(), record.created_at);
         if let Some(outcome) = in_memory.get(&key).and_then(Weak::upgrade) {
-            return Ok(outcome.into());
+            return Ok(outcome);
         }
         let outcome = self.read_outcome(id, bytes).await?;
         in_memory.insert(key, Arc::downgrade(&outcome));
-        Ok(outcome.into())
+        Ok(outcome)
     }
 
     async fn read_outcome(&self, id: &str, size: usize) -> Result<Arc<Charged>, CallError> {

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::{self, EventReading};
 use crate::maps::{self, CutSearch, Disk, Event, Exposure, MappedNetwork, Shape, Uniform};
 use crate::model::{FailureModel, GroupId, Network};
+use crate::service::calls::assumptions::of_peak_rates;
 use crate::service::networks::codec::{decode_position, encode_position};
 use crate::service::{CallError, Computation, Context, codec, decode_fields, encode_network, encode_notices};
 
@@ -36,6 +37,7 @@ impl Computation for pb::FindDisastersRequest {
         {
             let disks = mapped.worst_disks(search.surface, radius_km, &control)?;
             add_disks(&mut response, &network, &disks, listed, &control)?;
+            context.assume(of_peak_rates(&network, "the traffic that a disk cuts off"));
         }
         if let Some(exposure) = &exposure {
             let before = Modelled { network: &network, model: &model };

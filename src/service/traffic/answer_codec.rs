@@ -4,6 +4,7 @@ use crate::api as pb;
 use crate::budget::checkpoint;
 use crate::model::{Demand, Network};
 use crate::service::codec;
+use crate::service::long_lists::Only;
 use crate::traffic::{
     Binding, Cause, DemandAvailability, Engineering, Evaluation, LinkLoad, Outage, RiskCost, Verdict,
 };
@@ -11,16 +12,17 @@ use crate::traffic::{
 /// The most risks that are named as taking down the same routes.
 const ALIKE_LISTED: usize = 8;
 
-/// The demands of an answer: all in their order, or the worst `max_demands`.
+/// The demands of an answer that `only` admits: all in their order, or the worst `max_demands`.
 pub(super) fn listed_demands(
     network: &Network,
     evaluation: &Evaluation,
     max_demands: Option<u32>,
+    only: &Only,
 ) -> impl Iterator<Item = pb::DemandAvailability> {
-    let listed: Vec<usize> = match max_demands {
-        Some(most) => evaluation.worst_first().into_iter().take(most as usize).collect(),
-        None => (0..evaluation.demands.len()).collect(),
-    };
+    let mut listed =
+        if max_demands.is_some() { evaluation.worst_first() } else { (0..evaluation.demands.len()).collect() };
+    listed.retain(|&at| only.admits(evaluation.demands[at].verdict));
+    listed.truncate(max_demands.map_or(usize::MAX, |most| most as usize));
     listed.into_iter().map(|at| encode_demand(network, &network.demands()[at], &evaluation.demands[at]))
 }
 
@@ -67,7 +69,7 @@ pub(super) fn encode_cause(cause: Option<Cause>) -> i32 {
     })
 }
 
-pub(super) fn encode_verdict(verdict: Option<Verdict>) -> i32 {
+pub(in crate::service) fn encode_verdict(verdict: Option<Verdict>) -> i32 {
     i32::from(match verdict {
         None => pb::Promise::Unspecified,
         Some(Verdict::Meets) => pb::Promise::Meets,

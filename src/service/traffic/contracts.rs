@@ -11,6 +11,7 @@ use crate::error::{Error, Result, quoted};
 use crate::model::{Network, SWITCHING_IS_PERFECT};
 use crate::service::calls::computation::EncodedComputation;
 use crate::service::calls::encoded::{Charged, Encoded};
+use crate::service::long_lists::verdict_on;
 use crate::service::networks::codec::decode_tiers;
 use crate::service::{CallError, Context, codec, decode_fields};
 use crate::traffic::{self, BreachLimit, ContractRisk, ContractTerms, Contracts, Credits};
@@ -30,7 +31,7 @@ impl EncodedComputation for pb::EvaluateContractsRequest {
             let draft = fields.decode(context);
             let terms = decode_terms_and_credits(self).map_err(CallError::from);
         }
-        let Question { network, options, control, max_demands, mut warnings } =
+        let Question { network, options, control, max_demands, only, mut warnings } =
             draft.about_chosen_demands("options")?;
         assume_switching(&terms, context);
 
@@ -53,10 +54,13 @@ impl EncodedComputation for pb::EvaluateContractsRequest {
         };
         let mut answer = Charged::answer(control.memory())?;
         answer.append(&all_but_demands.encode_to_vec())?;
-        let listed: Vec<usize> = match max_demands {
-            Some(most) => contracts.worst_first().into_iter().take(most as usize).collect(),
-            None => (0..contracts.demands.len()).collect(),
-        };
+        let mut listed =
+            if max_demands.is_some() { contracts.worst_first() } else { (0..contracts.demands.len()).collect() };
+        listed.retain(|&at| {
+            let downtime = contracts.demands[at].unavailability;
+            only.admits(verdict_on(network.demands()[at].availability, downtime.lower, downtime.upper))
+        });
+        listed.truncate(max_demands.map_or(usize::MAX, |most| most as usize));
         for at in listed {
             let demands = vec![encode_contract(&network, at, &contracts.demands[at])];
             answer.append(&pb::EvaluateContractsResponse { demands, ..Default::default() }.encode_to_vec())?;

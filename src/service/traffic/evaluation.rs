@@ -10,6 +10,7 @@ use super::question::{Draft, Question, SharedFields, has_capacities};
 use crate::api as pb;
 use crate::engine::Control;
 use crate::error::{Error, Result};
+use crate::service::calls::assumptions::of_peak_rates;
 use crate::service::calls::computation::EncodedComputation;
 use crate::service::calls::encoded::{Charged, Encoded};
 use crate::service::networks::catalogue::Loaded;
@@ -39,7 +40,7 @@ impl EncodedComputation for pb::EvaluateTrafficRequest {
 
 /// The answer is encoded a demand at a time. As messages, its demands would take five times as much.
 fn evaluate(question: Question) -> Result<Encoded> {
-    let Question { network, options, control, max_demands, mut warnings } = question;
+    let Question { network, options, control, max_demands, only, mut warnings } = question;
 
     let evaluation = traffic::evaluate(&network, &options, &control)?;
 
@@ -50,7 +51,7 @@ fn evaluate(question: Question) -> Result<Encoded> {
     answer.append(
         &pb::EvaluateTrafficResponse { warnings, ..encode_all_but_demands(&network, &evaluation) }.encode_to_vec(),
     )?;
-    for demand in listed_demands(&network, &evaluation, max_demands) {
+    for demand in listed_demands(&network, &evaluation, max_demands, &only) {
         answer.append(&pb::EvaluateTrafficResponse { demands: vec![demand], ..Default::default() }.encode_to_vec())?;
     }
     Ok(Arc::new(answer).into())
@@ -82,7 +83,9 @@ fn answer_what_if(question: Question, hours: Option<f64>) -> Result<Encoded> {
         let control = question.control.with_share_of_time(ENGINEERING_SHARE);
         engineering = Some(traffic::engineer(&question.network, &question.options, Solver::default(), &control)?);
     }
-    let engineering = pb::WhatIfResponse { engineering: engineering.map(encode_engineering), ..of_window };
+    let of_peaks = engineering.as_ref().and_then(|_| of_peak_rates(&question.network, "ideal traffic engineering"));
+    let assumptions = of_peaks.into_iter().collect();
+    let engineering = pb::WhatIfResponse { engineering: engineering.map(encode_engineering), assumptions, ..of_window };
     let engineering = Encoded::of(&engineering, question.control.memory())?;
     Ok(evaluate(question)?.into_field(WHAT_IF_TRAFFIC).and(engineering))
 }

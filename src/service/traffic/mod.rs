@@ -9,3 +9,5 @@ mod contracts;
 pub(super) mod evaluation;
 mod question;
 mod sizing;
+
+pub(super) use answer_codec::encode_verdict;

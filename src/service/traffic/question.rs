@@ -7,6 +7,7 @@ use crate::cost::sizes;
 use crate::engine::Control;
 use crate::error::{Error, Result};
 use crate::model::{LinkId, MAX_DEMANDS, Network};
+use crate::service::long_lists::Only;
 use crate::service::networks::catalogue::Loaded;
 use crate::service::{CallError, Context, codec, decode_fields};
 use crate::traffic::{self, Changes, Metrics, Options};
@@ -39,6 +40,7 @@ pub(super) struct Question {
     pub control: Control,
     /// The most demands that the answer should list.
     pub max_demands: Option<u32>,
+    pub only: Only,
     pub warnings: Vec<String>,
 }
 
@@ -69,6 +71,9 @@ impl Draft {
     pub fn about_own_demands(self) -> Result<Question> {
         if self.given.all_pairs || !self.given.gateways.is_empty() || !self.given.customers.is_empty() {
             return Err(Error::invalid("options", "this call takes no all_pairs, gateways or customers"));
+        }
+        if !self.given.only.is_empty() {
+            return Err(Error::invalid("options.only", "this call lists no demands by their verdicts"));
         }
         let _lease = self.control.memory().lease(self.bytes_to_change(self.network.demands().len()))?;
         let changed = decode_changes(&self.given).and_then(|changes| changes.apply(&self.network));
@@ -103,9 +108,10 @@ impl Draft {
         decode_fields! {
             let network = changed;
             let options = options.check().map(|()| options);
+            let only = Only::decode(&self.given.only);
         }
         let max_demands = self.given.max_demands;
-        Ok(Question { network, options, control: self.control, max_demands, warnings: Vec::new() })
+        Ok(Question { network, options, control: self.control, max_demands, only, warnings: Vec::new() })
     }
 }
 

@@ -8,6 +8,7 @@ use crate::api::size_capacity_request::Goal;
 use crate::error::{Error, Result, quoted};
 use crate::model::{Demand, Network, Probability};
 use crate::reliability::Estimate;
+use crate::service::calls::assumptions::of_peak_rates;
 use crate::service::{CallError, Computation, Context, codec, encode_network};
 use crate::traffic::{self, BeyondHelp, Check, ContractCheck, Purchase, Remedy, Sizing};
 
@@ -38,7 +39,7 @@ impl Computation for pb::SizeCapacityRequest {
             options: &self.options,
             time_budget_seconds: self.time_budget_seconds,
         };
-        let Question { network, options, control, max_demands, mut warnings } =
+        let Question { network, options, control, max_demands, mut warnings, .. } =
             fields.decode(context)?.about_own_demands()?;
         context.require_write_if(self.store)?;
         let purchase = decode_purchase(self);
@@ -139,6 +140,7 @@ fn encode_sizing(sizing: &Sizing, listed: usize) -> pb::SizeCapacityResponse {
         nines: nine.nines,
         cost: nine.cost,
         beyond_help_count: nine.beyond_help as u32,
+        undecided_count: nine.undecided as u32,
     });
     pb::SizeCapacityResponse {
         total_capacity: sizing.total_capacity,
@@ -194,6 +196,7 @@ fn encode_check(sizing: &Sizing, check: &Check, listed: usize) -> pb::SizingChec
         demands: checked_demands(sizing, check).iter().take(listed).map(encode).collect(),
         unserved_share: Some(check.unserved_share.into()),
         samples: check.samples,
+        undecided_count: check.unproved.len() as u32,
     }
 }
 
@@ -267,7 +270,7 @@ impl Computation for pb::FindHeadroomRequest {
             options: &self.options,
             time_budget_seconds: self.time_budget_seconds,
         };
-        let Question { network, options, control, max_demands, mut warnings } =
+        let Question { network, options, control, max_demands, mut warnings, .. } =
             fields.decode(context)?.about_own_demands()?;
         let listed = max_demands.unwrap_or(USUALLY_LISTED) as usize;
 
@@ -310,6 +313,7 @@ impl Computation for pb::TuneMetricsRequest {
         if !has_capacities(&network) {
             warnings.push(NO_CAPACITIES.into());
         }
+        context.assume(of_peak_rates(&network, "the search for metrics"));
         if tuning.has_withheld {
             warnings.push(WITHHELD_METRICS.into());
         }

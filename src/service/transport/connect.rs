@@ -3,8 +3,6 @@
 //! The outcome is left in the response's headers as gRPC has it. The server records it there like any other call's, and
 //! then words it as Connect does.
 
-use std::convert::Infallible;
-
 use futures_util::{FutureExt, StreamExt, stream};
 use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use http::{HeaderMap, HeaderValue, Request, Response};
@@ -16,12 +14,14 @@ use tonic::Status;
 use tonic::body::Body;
 
 use super::grpc::CHUNK_BYTES;
-use super::json_answer;
+use super::json_answer::{JsonPieces, Style};
+use super::layout::Layout;
 use super::methods::method_at;
 use super::receive::Received;
-use crate::error::quoted;
+use crate::engine::MemoryBudget;
+use crate::error::{Result, quoted};
 use crate::service::calls::caller::{Caller, Deadline, until};
-use crate::service::calls::encoded::{Encoded, by_size};
+use crate::service::calls::encoded::{Charge, Encoded, SMALL_BYTES, by_size};
 use crate::service::{CallError, Service};
 
 /// How the messages of a Connect call are written.
@@ -43,6 +43,36 @@ impl Codec {
             Self::Json => "application/json",
             Self::Proto => "application/proto",
         }
+    }
+}
+
+/// The body of a response.
+struct Answer {
+    chunks: Box<dyn Iterator<Item = Result<Vec<u8>>> + Send>,
+    /// That of a long answer's JSON is not known until it has been sent.
+    length: Option<usize>,
+}
+
+impl Answer {
+    fn whole(mut answer: Encoded) -> Self {
+        let length = Some(answer.len());
+        let chunks = std::iter::from_fn(move || (!answer.is_empty()).then(|| Ok(answer.take(CHUNK_BYTES))));
+        Self { chunks: Box::new(chunks), length }
+    }
+
+    /// A long answer's JSON is written as fast as the caller takes it, so only the encoded answer is charged.
+    fn as_json(mut answer: Encoded, method: &MethodDescriptor, memory: &MemoryBudget) -> Result<Self> {
+        // It is held twice: by any other callers who share it, and here in one piece.
+        let bytes = answer.len();
+        let charge = Charge::new(&memory.beside(bytes), "answer", bytes)?;
+        let layout = Layout::named(method.output().full_name())?;
+        let pieces = JsonPieces::new(layout, answer.take(usize::MAX).into(), Style::Http, CHUNK_BYTES)?;
+        if bytes > SMALL_BYTES {
+            // The charge lasts as long as the pieces do.
+            return Ok(Self { chunks: Box::new(pieces.inspect(move |_| _ = charge.bytes())), length: None });
+        }
+        let pieces: Vec<Vec<u8>> = pieces.collect::<Result<_>>()?;
+        Ok(Self { length: Some(pieces.iter().map(Vec::len).sum()), chunks: Box::new(pieces.into_iter().map(Ok)) })
     }
 }
 
@@ -78,29 +108,28 @@ impl Service {
         codec: Codec,
         request: Request<Body>,
         caller: Caller,
-    ) -> Result<Encoded, CallError> {
+    ) -> Result<Answer, CallError> {
         let json_of = (codec == Codec::Json).then(|| method.input());
         let received = Received::read_bare(request, json_of, self.0.limits.max_message_bytes, self.memory()).await?;
         let answer = self.dispatch(method.name(), received, caller).await?.next().await;
         let answer = answer.ok_or_else(|| CallError::Internal("the call ended without an answer".into()))??;
         if codec == Codec::Proto {
-            return Ok(answer);
+            return Ok(Answer::whole(answer));
         }
         let memory = self.memory().clone();
-        by_size(answer.len(), move || Ok(json_answer::encode(answer, method.output(), &memory)?)).await
+        by_size(answer.len(), move || Ok(Answer::as_json(answer, method, &memory)?)).await
     }
 }
 
-fn success(mut answer: Encoded, codec: Codec) -> Response<Body> {
-    let length = answer.len();
-    let chunks = std::iter::from_fn(move || {
-        let chunk = Bytes::from(answer.take(CHUNK_BYTES));
-        if chunk.is_empty() { None } else { Some(Ok::<_, Infallible>(Frame::data(chunk))) }
+fn success(Answer { chunks, length }: Answer, codec: Codec) -> Response<Body> {
+    let chunks = chunks.map(|chunk| match chunk {
+        Ok(chunk) => Ok(Frame::data(Bytes::from(chunk))),
+        Err(error) => Err(Status::from(CallError::from(error))),
     });
     let mut response = Response::new(Body::new(StreamBody::new(stream::iter(chunks))));
     let headers = response.headers_mut();
     headers.insert(CONTENT_TYPE, HeaderValue::from_static(codec.content_type()));
-    headers.insert(CONTENT_LENGTH, length.into());
+    headers.extend(length.map(|length| (CONTENT_LENGTH, HeaderValue::from(length))));
     _ = Status::ok("").add_header(headers);
     response
 }

@@ -44,6 +44,7 @@ impl Service {
             "StartJob" => self.start_job(request, caller).await?,
             "GetJob" => self.get_job(request.message()?).await?,
             "ListJobs" => self.encode(&self.list_jobs(request.message()?).await?)?,
+            "ListJobDemands" => self.list_job_demands(request.message()?).await?,
             "CancelJob" => self.cancel_job(request.message()?, &caller).await?,
             "CreateTopology" => self.create_topology(request, &caller).await?,
             "GetTopology" => self.get_topology(request.message()?).await?,

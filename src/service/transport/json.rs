@@ -9,7 +9,6 @@ use prost::Message;
 use prost_reflect::{FieldDescriptor, MessageDescriptor};
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
-use super::json_answer::plain_message;
 use crate::budget::checkpoint;
 use crate::cost::sizes;
 use crate::error::{Error, Result, quoted};
@@ -53,7 +52,9 @@ enum Shape {
 
 impl Shape {
     fn of(field: &FieldDescriptor) -> Self {
-        plain_message(field).map_or(Self::Other, Self::Message)
+        let is_object_of_fields =
+            |message: &MessageDescriptor| !field.is_map() && message.package_name() != "google.protobuf";
+        field.kind().as_message().cloned().filter(is_object_of_fields).map_or(Self::Other, Self::Message)
     }
 }
 

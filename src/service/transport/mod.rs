@@ -5,6 +5,7 @@ mod dispatch;
 mod grpc;
 mod json;
 pub(super) mod json_answer;
+pub(super) mod layout;
 pub(super) mod methods;
 pub(super) mod receive;
-pub(super) mod wire;
+pub(crate) mod wire;

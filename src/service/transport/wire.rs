@@ -12,6 +12,8 @@ pub(crate) struct Field<'a> {
     pub whole: &'a [u8],
     /// What it holds, if it has a length: a string, a message or packed numbers.
     pub content: Option<&'a [u8]>,
+    /// What it holds, if that is one whole number or one double.
+    pub bits: u64,
 }
 
 /// The fields in their order, for as long as the bytes read as fields.
@@ -19,17 +21,24 @@ pub(crate) fn fields(mut message: &[u8]) -> impl Iterator<Item = Field<'_>> {
     std::iter::from_fn(move || {
         let mut after_key = message;
         let (number, wire_type) = decode_key(&mut after_key).ok()?;
+        let mut bits = 0;
         let length = match wire_type {
-            WireType::Varint => decode_varint(&mut after_key).map(|_| 0),
+            WireType::Varint => {
+                bits = decode_varint(&mut after_key).ok()?;
+                Ok(0)
+            }
             WireType::LengthDelimited => decode_varint(&mut after_key),
-            WireType::SixtyFourBit => Ok(8),
+            WireType::SixtyFourBit => {
+                bits = u64::from_le_bytes(*after_key.first_chunk()?);
+                Ok(8)
+            }
             WireType::ThirtyTwoBit => Ok(4),
             WireType::StartGroup | WireType::EndGroup => Ok(0),
         };
         let (content, rest) = after_key.split_at_checked(length.ok()?.try_into().ok()?)?;
         let whole = &message[..message.len() - rest.len()];
         message = rest;
-        Some(Field { number, whole, content: (wire_type == WireType::LengthDelimited).then_some(content) })
+        Some(Field { number, whole, content: (wire_type == WireType::LengthDelimited).then_some(content), bits })
     })
 }
 

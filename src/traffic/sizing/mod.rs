@@ -139,6 +139,8 @@ pub struct FurtherNine {
     pub nines: u32,
     /// Of all upgrades, from the same start.
     pub cost: f64,
-    /// The demands that no capacity can be shown to bring that far.
+    /// The demands that are shown to fall short of that whatever the capacities.
     pub beyond_help: usize,
+    /// The demands of which too few states were judged to say whether any capacity brings them that far.
+    pub undecided: usize,
 }

@@ -334,9 +334,11 @@ impl<'a> Sizer<'a> {
         let mut further = Vec::new();
         for nines in 1..=FURTHER_NINES {
             let stricter = self.allowances.scaled(ONE_NINE.powi(nines as i32));
-            let is_unproved = |&demand: &usize| stricter.at_best(demand) != Verdict::Meets;
-            let beyond_help = (0..stricter.allowed.len()).filter(is_unproved).count();
-            if beyond_help == targets {
+            let count =
+                |verdict| (0..stricter.allowed.len()).filter(|&demand| stricter.at_best(demand) == verdict).count();
+            let beyond_help = count(Verdict::Misses);
+            let undecided = count(Verdict::Undecided);
+            if beyond_help + undecided == targets {
                 break;
             }
 
@@ -348,7 +350,7 @@ impl<'a> Sizer<'a> {
                 break;
             }
             cost = cost.max(search.cost());
-            further.push(FurtherNine { nines, cost, beyond_help });
+            further.push(FurtherNine { nines, cost, beyond_help, undecided });
         }
         Ok(further)
     }

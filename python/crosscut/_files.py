@@ -1,9 +1,13 @@
 """Whatever stands for a file, as the bytes that the server reads."""
 
 import gzip
+import gzip
+import io
 import json
 import os
+import tarfile
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
 from crosscut import _graphs
@@ -38,6 +42,8 @@ def content(file: object, field: str, notices: list[Notice]) -> bytes:
     """What is in doubt about a graph is added to `notices`."""
     if isinstance(file, str) and is_mapping_text(file, field):
         data = file.encode()
+    elif isinstance(file, str | os.PathLike) and field == "demand_content" and os.path.isdir(file):
+        data = _packed(Path(file))
     elif isinstance(file, str | os.PathLike):
         with open(file, "rb") as stream:
             data = stream.read(_MAX_FILE_BYTES + 1)
@@ -57,6 +63,26 @@ def content(file: object, field: str, notices: list[Notice]) -> bytes:
     if field == "outage_content" and _PACKED_FROM_BYTES <= len(data) <= _MAX_FILE_BYTES and data[:2] != b"\x1f\x8b":
         return gzip.compress(data, compresslevel=1, mtime=0)
     return data
+
+
+def _packed(folder: Path) -> bytes:
+    """A folder of matrices as a tar archive. It has no times or owners, so the same files make the same request."""
+    packed = io.BytesIO()
+    with (
+        gzip.GzipFile(fileobj=packed, mode="wb", compresslevel=6, mtime=0) as compressed,
+        tarfile.open(fileobj=compressed, mode="w", format=tarfile.GNU_FORMAT) as archive,
+    ):
+        for path in sorted(folder.rglob("*")):
+            name = path.relative_to(folder)
+            if path.is_file() and not any(part.startswith(".") for part in name.parts):
+                entry = tarfile.TarInfo(name.as_posix())
+                entry.size = path.stat().st_size
+                with path.open("rb") as stream:
+                    archive.addfile(entry, stream)
+            # The readers refuse what is past their limit, however much more there is.
+            if packed.tell() > _MAX_FILE_BYTES:
+                break
+    return packed.getvalue()
 
 
 def _json(document: Mapping[str, Any], field: str) -> bytes:

@@ -171,6 +171,19 @@ def test_a_long_answer_is_paged_filtered_and_written_whole(tmp_path):
         assert json.loads((tmp_path / "answer.json").read_text()) == result.to_dict()
 
 
+def test_a_folder_of_matrices_is_a_series_that_is_stored_with_its_times(small, tmp_path):
+    for minute, rate in [("00", 2), ("15", 5)]:
+        demands = f"DEMANDS (\n A_D ( A D ) 1 {rate} UNLIMITED\n D_A ( D A ) 1 1 UNLIMITED\n)\n"
+        (tmp_path / "day").mkdir(exist_ok=True)
+        (tmp_path / "day" / f"matrix-20260302-00{minute}.txt").write_text(f"?SNDlib native format\n{demands}")
+    with crosscut.Client() as client:
+        read = client.convert(small, demands=tmp_path / "day", time_zone="Europe/Oslo", store=True)
+        stored = client.get_traffic_matrix(read.stored.traffic_id).traffic_matrix
+    assert stored.demands[0].rates == (2, 5)
+    assert stored.timeline.to_dict() == {"start_time": "2026-03-01T23:00:00Z", "slot_seconds": 900}
+    assert read.network.to_dict()["timeline"] == stored.timeline.to_dict()
+
+
 def test_stored_ids_bring_their_traffic(small):
     stored = crosscut.convert(small, store=True).stored
     assert [demand.id for demand in crosscut.traffic(stored).demands] == ["video", "backup"]

@@ -35,6 +35,8 @@ pub(crate) enum FileLimit {
     GzipBytes { most_mib: usize },
     #[error("the works have more than {most} windows, which is the limit: narrow --since and --until")]
     Windows { most: usize },
+    #[error("the archive holds more than {most_gib} GiB, which is the limit")]
+    ArchiveBytes { most_gib: u64 },
     #[error("the log has more than {most} tickets, which is the limit")]
     Tickets { most: usize },
     #[error("at most {most} files are read as one network")]

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::mapping::Followed;
+use super::times::Clock;
 use super::values::{Meaning, Quantity, Service, Unit, meaning, rate_unit};
-use super::{FileFormat, Mapping};
+use super::{FileFormat, Mapping, TimeChoices};
 use crate::error::{Faults, Result, quoted};
 
 /// The most columns that can be given a role or ignored: as many as a table may have.
@@ -91,6 +92,8 @@ pub struct Choices {
     pub rate_unit: Option<String>,
     /// The sheet or section that holds the demands.
     pub demand_sheet: Option<String>,
+    /// How to read the times of a series of demands.
+    pub times: TimeChoices,
     /// On a map, how many metres the end of a line reaches for a site or for another end. Up to 50,000; by default 100.
     pub snap_m: Option<u32>,
     /// Split a line where it passes a site, or the end of another line, within that distance.
@@ -127,6 +130,7 @@ impl Choices {
         if let Some(metres) = self.snap_m.filter(|&metres| metres > MAX_SNAP_M) {
             faults.add("snap_m", format!("{metres} is more than the {MAX_SNAP_M} m that an end may reach"));
         }
+        faults.gather(Clock::new(&self.times));
         for (role, header) in &self.columns {
             if Meaning::of_role(role).is_none() {
                 let roles = format!("one of {}, or with a unit, such as length_m or rate_mbps", Meaning::keywords());

@@ -3,15 +3,16 @@
 use super::graph::Draft;
 use super::grid::Grid;
 use super::json::{self, Json};
-use super::log::{Log, Source};
+use super::log::{Log, Source, Topic};
 use super::maps::{self, Drawing, geojson, kml, kmz, ofds, ofds_tables, read_back};
 use super::parsed::{Parsed, Wanted};
 use super::xml::Element;
 use super::{
     Choices, FileFormat, cytoscape, gml, gnpy, gnpy_requests, graphml, limits, live, net2plan, netbox, node_link,
-    notices, repetita, rfc8345, sndlib, table, text, unread, workbook,
+    notices, repetita, rfc8345, series, sndlib, spans, table, text, unread, workbook,
 };
 use crate::error::{Error, FileLimit, Result, quoted};
+use crate::model::Traffic;
 
 /// How a file is written, whatever it holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -128,6 +129,13 @@ fn contents(bytes: &[u8], wanted: Wanted<'_>, company: Company, choices: &Choice
     log.meter.start_count();
 
     // Archives and other binary files are told by their first bytes.
+    let is_for_demands = matches!(wanted, Wanted::Demands);
+    if is_for_demands && series::is_archive(bytes)? {
+        let read = log.about(Topic::Demands, |log| series::read_archive(bytes, choices, log))?;
+        return Ok(read.unwrap_or_else(|| Parsed::of_demands(FileFormat::SndlibNative, Traffic::default())).into());
+    }
+    let bytes =
+        &*if is_for_demands && series::is_gzip(bytes) { spans::unpacked(bytes, &mut log.meter)? } else { bytes.into() };
     let mut drawings = Vec::new();
     let is_kmz = kmz::read(bytes, choices.encoding.as_deref(), log, |features, log| {
         drawings.push(drawing(features, wanted, choices, log)?);
@@ -172,6 +180,13 @@ fn contents(bytes: &[u8], wanted: Wanted<'_>, company: Company, choices: &Choice
         Syntax::Repetita => repetita::read(text, wanted, choices, log)?.into(),
         Syntax::Igp => live::read(text, choices, log)?.into(),
         Syntax::Table | Syntax::Workbook => {
+            if is_for_demands {
+                // A series that has a fault is one with no demands, and the fault is in their account.
+                let read = log.about(Topic::Demands, |log| table::read_series(text, choices, log))?;
+                if let Some(traffic) = read.unwrap_or(Some(Traffic::default())) {
+                    return Ok(Parsed::of_demands(FileFormat::Csv, traffic).into());
+                }
+            }
             let (grid, format) = table::read_text(text, wanted, choices, &mut log.meter)?;
             return from_grids(&[grid], format, wanted, company, choices, log);
         }

@@ -2,7 +2,7 @@
 
 use super::FileFormat;
 use super::limits::MAX_RECORDS;
-use crate::model::NamedNetwork;
+use crate::model::{NamedNetwork, Traffic};
 
 /// What a file is read for. A table means one thing or another by it.
 #[derive(Clone, Copy)]
@@ -37,6 +37,11 @@ pub(super) struct Parsed {
 impl Parsed {
     pub fn ours(format: FileFormat, spec: NamedNetwork) -> Self {
         Self { format, spec, is_ours: true }
+    }
+
+    /// Another tool's file that has nothing but demands.
+    pub fn of_demands(format: FileFormat, Traffic { demands, timeline, .. }: Traffic) -> Self {
+        Self::foreign(format, NamedNetwork { demands, timeline, ..NamedNetwork::default() })
     }
 
     pub fn foreign(format: FileFormat, spec: NamedNetwork) -> Self {

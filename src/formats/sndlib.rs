@@ -12,23 +12,53 @@ use crate::model::{Demand, Rating};
 /// No line is read past so many words, which is all that a demand has.
 const WORDS_READ: usize = 8;
 
+pub(super) const DEMAND_FORM: &str = "a demand is written on one line: id ( source target ) unit value length";
+
 /// A demand as the file writes it.
-struct DemandText<'a> {
-    id: &'a str,
-    source: &'a str,
-    target: &'a str,
-    routing_unit: &'a str,
+pub(super) struct DemandText<'a> {
+    pub id: &'a str,
+    pub source: &'a str,
+    pub target: &'a str,
+    pub routing_unit: &'a str,
     /// A count of routing units.
-    value: &'a str,
-    max_hops: &'a str,
+    pub value: &'a str,
+    pub max_hops: &'a str,
 }
 
 /// How to read the capacities and rates of a file.
 #[derive(Clone, Copy)]
-struct Rates<'a> {
+pub(super) struct Rates<'a> {
     /// The one that it states, such as MBITPERSEC.
-    unit: Option<Unit>,
-    choices: &'a Choices,
+    pub unit: Option<Unit>,
+    pub choices: &'a Choices,
+}
+
+impl<'a> DemandText<'a> {
+    pub fn of_element(demand: &'a Element<'_>) -> Self {
+        Self {
+            id: demand.get("id"),
+            source: demand.child_text("source"),
+            target: demand.child_text("target"),
+            routing_unit: demand.child_text("routingUnit"),
+            value: demand.child_text("demandValue"),
+            max_hops: demand.child_text("maxPathLength"),
+        }
+    }
+
+    /// `None` if it has a fault, which is then in the log.
+    pub fn rate(&self, rates: Rates<'_>, place: &Place, log: &mut Log) -> Option<f64> {
+        let Self { id, routing_unit: unit, value, max_hops, .. } = *self;
+        if !matches!(max_hops, "" | "UNLIMITED") {
+            log.notice_once(true, notices::HOP_LIMITS_IGNORED, id);
+        }
+        let units = if matches!(unit, "" | "1") { Some(1.0) } else { unit.parse::<f64>().ok() };
+        match units {
+            None => log.fault(place, format!("the routing unit {} is not a number", quoted(unit))),
+            Some(1.0) => {}
+            Some(_) => log.notice_once(true, notices::ROUTING_UNITS_APPLIED, id),
+        }
+        Some(units? * read_rate(value, rates.unit, rates.choices, place, log)?)
+    }
 }
 
 /// Whether `text` starts with SNDlib's signature, or with its section of nodes.
@@ -84,8 +114,7 @@ pub(super) fn read_native(text: &str, choices: &Choices, log: &mut Log) -> Resul
                 )?;
             }
             (_, "DEMANDS", _) => {
-                let form = "a demand is written on one line: id ( source target ) unit value length";
-                log.aside(Topic::Demands, |log| log.fault(&place, form));
+                log.aside(Topic::Demands, |log| log.fault(&place, DEMAND_FORM));
             }
             (_, "LINKS", _) => return Err(place.error("a link is written on one line: id ( source target ) ...")),
             _ => {}
@@ -125,15 +154,7 @@ pub(super) fn read_xml(root: &Element<'_>, structure: &Element<'_>, choices: &Ch
         draft.add_edge(Edge { id: link.get("id").into(), rating, ..edge }, &mut log.meter)?;
     }
     for demand in root.all("demands").flat_map(|demands| demands.all("demand")) {
-        let text = DemandText {
-            id: demand.get("id"),
-            source: demand.child_text("source"),
-            target: demand.child_text("target"),
-            routing_unit: demand.child_text("routingUnit"),
-            value: demand.child_text("demandValue"),
-            max_hops: demand.child_text("maxPathLength"),
-        };
-        add_demand(&mut draft, text, demand.place(), rates, log)?;
+        add_demand(&mut draft, DemandText::of_element(demand), demand.place(), rates, log)?;
     }
     Ok(finish(draft, log))
 }
@@ -145,20 +166,8 @@ fn installed(text: &str, rates: Rates<'_>, place: &Place, log: &mut Log) -> Rati
 }
 
 fn add_demand(draft: &mut Draft, text: DemandText<'_>, place: Place, rates: Rates<'_>, log: &mut Log) -> Result<()> {
-    let DemandText { id, source, target, routing_unit: unit, value, max_hops } = text;
-    let rate = log.aside(Topic::Demands, |log| {
-        if !matches!(max_hops, "" | "UNLIMITED") {
-            log.warn_of(notices::HOP_LIMITS_IGNORED, id);
-        }
-        let units = if unit.is_empty() { Some(1.0) } else { unit.parse::<f64>().ok() };
-        match units {
-            None => log.fault(&place, format!("the routing unit {} is not a number", quoted(unit))),
-            Some(1.0) => {}
-            Some(_) => log.warn_of(notices::ROUTING_UNITS_APPLIED, id),
-        }
-        Some(units? * read_rate(value, rates.unit, rates.choices, &place, log)?)
-    });
-    let Some(rate) = rate else { return Ok(()) };
+    let Some(rate) = log.aside(Topic::Demands, |log| text.rate(rates, &place, log)) else { return Ok(()) };
+    let DemandText { id, source, target, .. } = text;
     draft.add_demand(Demand::new(id, source.into(), target.into(), rate), place, &mut log.meter)
 }
 
@@ -179,7 +188,7 @@ fn node(id: &str, x: &str, y: &str, place: Place, log: &mut Log) -> Node {
     node
 }
 
-fn lines(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
     text.lines().flat_map(|line| line.split('\r'))
 }
 

@@ -52,7 +52,7 @@ pub use risks::Risk;
 pub(crate) use risks::{MergedRisk, RiskKind, RiskSet, RiskTable, Timing};
 pub(crate) use saved_model::{RouterModel, SavedModel};
 pub use series::{MAX_RATES, MAX_SLOTS, SlotTime, Timeline};
-pub(crate) use series::{check_timeline, peak_of};
+pub(crate) use series::{check_rate_count, check_timeline, peak_of};
 pub use traffic::{Demand, DemandSpec, Rating, Traffic};
 pub(crate) use validate::check_name;
 pub use validate::{MAX_ITEMS, MAX_ROUTE_FIBRES};

@@ -21,6 +21,7 @@ mod recovery;
 mod repetita;
 mod rewritten;
 mod second_files;
+mod series;
 #[path = "../support/mod.rs"]
 mod support;
 mod tables;

@@ -60,7 +60,7 @@ fn cell(text: &str) -> String {
 }
 
 /// A ZIP archive whose entries are stored as they are.
-fn zip(parts: &[(String, String)]) -> Vec<u8> {
+pub fn zip(parts: &[(String, String)]) -> Vec<u8> {
     let (mut file, mut directory) = (Vec::new(), Vec::new());
     let wide = |number: usize| (number as u32).to_le_bytes();
     for (name, text) in parts {

@@ -53,8 +53,8 @@ async fn every_call_survives_extreme_values_in_each_numeric_field() {
     let trial = Trial::new();
     for (turn, method) in methods().into_iter().enumerate() {
         let usual = trial.caller.request(&method, &Grid::SMALL.network(), 1).await;
-        // With no worker, the watch of a job never ends.
-        if method.name() != "WatchJob" {
+        // With no worker, a job never ends, so neither does its watch, and it has no demands to list.
+        if !["WatchJob", "ListJobDemands"].contains(&method.name()) {
             let ending = trial.send(&method, &usual, PATIENCE, "as it is").await;
             assert!([ANSWERED, "IN_USE"].contains(&&*ending), "{} has no valid request: {ending}", method.name());
         }

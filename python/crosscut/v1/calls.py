@@ -496,6 +496,8 @@ class Calls(Caller):
         igp_pattern: str | None = None,
         igp_parts: Iterable[str] | None = None,
         assume_routes: bool | None = None,
+        time_zone: str | None = None,
+        date_order: Literal["dmy", "mdy", "ymd"] | None = None,
         progress: OnProgress = None,
         job: str | None = None,
         timeout: float | None = None,
@@ -522,8 +524,9 @@ class Calls(Caller):
             in_service: The statuses that mean in service, so that no other does. Default: the usual words.
             keep_inactive: Keep the links and sites that are planned or out of service.
             strict: Refuse files that give any notice that can change the answer.
-            demands: A second file with demands, in place of the network's own: a list, a square matrix, or any network
-                file that has them.
+            demands: A second file with demands, in place of the network's own: a list, a square matrix, any network
+                file that has them, a table with a column of times, or a ZIP or tar archive of SNDlib's dynamic
+                matrices.
             require_traffic: Refuse another tool's file if its capacities, metrics or demands cannot be read. Default:
                 only with demand_content; otherwise they are left out, with a notice.
             demands_are: Whether each listed demand stands for one direction or for both. Default: told from the file.
@@ -560,6 +563,8 @@ class Calls(Caller):
                 joined, and so are all by \"all\". Default: the only choice.
             assume_routes: Give a link that is up and has no known route the shortest, with a warning. Default: it is
                 refused.
+            time_zone: The zone of a series' times that state none, such as Europe/Oslo or +01:00. Default: UTC.
+            date_order: The order of the numbers in its dates.
         """
         fields: dict[str, object] = {"content":file, "logical_content":logical, "risk_group_content":risk_groups,
             "physical_layer":physical_layer, "logical_layer":logical_layer, "encoding":encoding, "store":store,
@@ -573,7 +578,8 @@ class Calls(Caller):
             "failure_model.mttr_hours":mttr_hours, "failure_model.default_length_km":default_length_km,
             "failure_model.router_unavailability":router_unavailability,
             "failure_model.router_mttr_hours":router_mttr_hours, "igp_content":igp, "igp_name_content":igp_names,
-            "igp_pattern":igp_pattern, "igp_parts":igp_parts, "assume_routes":assume_routes}
+            "igp_pattern":igp_pattern, "igp_parts":igp_parts, "assume_routes":assume_routes, "time_zone":time_zone,
+            "date_order":date_order}
         return self._compute("ImportNetwork", fields, results.ImportNetworkResponse, progress, job, timeout)
 
     def corridors(

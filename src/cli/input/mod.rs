@@ -3,6 +3,7 @@
 pub(super) mod names;
 pub(super) mod paths;
 mod reading;
+mod times;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -11,7 +12,7 @@ pub(super) use reading::{Reading, column_role};
 
 use crate::api as pb;
 use crate::cli::{Result, Session, Stop};
-use crate::formats::MAX_FILE_BYTES;
+use crate::formats::{MAX_FILE_BYTES, pack_folder};
 
 #[derive(clap::Args)]
 pub(super) struct Input {
@@ -51,6 +52,14 @@ pub(super) fn contents(path: &Path) -> Result<Vec<u8>> {
         Ok(bytes) if bytes.is_empty() => Err(Stop::Failed(format!("{} is empty", path.display()))),
         bytes => bytes.map_err(|error| Stop::Failed(format!("cannot read {}: {error}", path.display()))),
     }
+}
+
+/// The same for demands, which may be a folder of matrices.
+pub(super) fn demand_contents(path: &Path) -> Result<Vec<u8>> {
+    if !path.is_dir() {
+        return contents(path);
+    }
+    pack_folder(path).map_err(|error| Stop::Failed(format!("cannot read {}: {error}", path.display())))
 }
 
 /// Empty if there is no path, which is how a request says that it has no such file.

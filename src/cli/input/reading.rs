@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::builder::PossibleValuesParser;
 
 use super::paths::{self, Paths};
-use super::{contents, contents_if_given};
+use super::times::TimeFlags;
+use super::{contents, contents_if_given, demand_contents};
 use crate::api as pb;
 use crate::api::network_ref::{Source, Traffic};
 use crate::cli::{Result, Session, Stop};
@@ -38,7 +39,7 @@ pub(in crate::cli) struct Reading {
     /// Add the risk groups in this file
     #[arg(long, value_name = "FILE")]
     risk_groups: Option<PathBuf>,
-    /// Take the demands from this file, such as a list or a square matrix, or from a stored matrix's id
+    /// Take the demands from this file, such as a list, a square matrix or a series, from a folder of SNDlib's matrices, or from a stored matrix's id
     #[arg(long, value_name = "FILE")]
     demands: Option<PathBuf>,
     /// Whether each listed demand stands for one direction or for both [default: told from the file]
@@ -47,6 +48,8 @@ pub(in crate::cli) struct Reading {
     /// The unit of the capacities and rates that state none, such as Mb/s
     #[arg(long, hide_short_help = true, value_name = "UNIT")]
     rate_unit: Option<String>,
+    #[command(flatten)]
+    pub times: TimeFlags,
     /// The sheet or section that holds the demands
     #[arg(long, hide_short_help = true, value_name = "NAME")]
     demand_sheet: Option<String>,
@@ -167,7 +170,7 @@ impl Reading {
         let stored = Some(pb::NetworkRef { source: Some(source.clone()), traffic: None });
         let fetch = || tokio::runtime::Handle::current().block_on(session.fetch(stored));
         let base = decode_network(&tokio::task::block_in_place(fetch)?)?;
-        Ok(Some(Traffic::InlineTraffic(self.matrix(&base, path, &contents(path)?, session)?)))
+        Ok(Some(Traffic::InlineTraffic(self.matrix(&base, path, &demand_contents(path)?, session)?)))
     }
 
     /// For an import, which takes in only files.
@@ -251,7 +254,7 @@ impl Reading {
             igp_content: contents_if_given(self.igp.as_deref())?,
             igp_name_content: contents_if_given(self.igp_names.as_deref())?,
             risk_group_content: contents_if_given(self.risk_groups.as_deref())?,
-            demand_content: contents_if_given(demand_file)?,
+            demand_content: demand_file.map(demand_contents).transpose()?.unwrap_or_default(),
             ..self.choices()?
         })
     }
@@ -279,6 +282,8 @@ impl Reading {
             igp_parts: self.igp_part.clone(),
             igp_pattern: self.igp_pattern.clone().unwrap_or_default(),
             assume_routes: self.assume_routes,
+            time_zone: self.times.time_zone(),
+            date_order: self.times.date_order(),
             snap_m: self.snap_m,
             split_at_sites: self.split_at_sites,
             drop_lone_sites: self.drop_lone_sites,

@@ -1,4 +1,4 @@
-//! `fit`, and the flags about times that it shares.
+//! `fit`.
 
 mod tables;
 
@@ -13,8 +13,7 @@ use crate::cli::args::{Failures, MIB};
 use crate::cli::input::{Input, column_role, contents};
 use crate::cli::output::{self, Destination};
 use crate::cli::{Result, Session};
-use crate::formats::times::Clock;
-use crate::formats::{MAX_FILE_BYTES, TimeChoices};
+use crate::formats::MAX_FILE_BYTES;
 
 /// A larger log is packed on its way to a server, whose requests have at most 32 MiB unless it was told otherwise.
 const PACKED_FROM_BYTES: usize = 8 * MIB;
@@ -33,8 +32,6 @@ pub(super) struct Command {
     /// The moment before which it is; a date is its first moment [default: its last ticket]
     #[arg(long, value_name = "DATE")]
     until: Option<String>,
-    #[command(flatten)]
-    times: TimeFlags,
     /// Give a column of the log its role, such as fibre=Asset, start=Raised, minutes=TTR or ignore=Closed; repeat for more
     #[arg(long, value_name = "ROLE=HEADER", value_parser = column_role)]
     log_column: Vec<pb::ColumnRole>,
@@ -61,40 +58,6 @@ pub(super) struct Command {
     failures: Failures,
 }
 
-#[derive(clap::Args)]
-pub(super) struct TimeFlags {
-    /// The zone of the times that state none, and of those printed, such as Europe/Oslo or +01:00 [default: UTC]
-    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
-    time_zone: Option<String>,
-    /// Which number of a date such as 03/04/05 is which [default: told from the file]
-    #[arg(long, value_enum, value_name = "ORDER")]
-    date_order: Option<DateOrder>,
-}
-
-/// Numbered as in the proto.
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum DateOrder {
-    Dmy = pb::DateOrder::Dmy as isize,
-    Mdy = pb::DateOrder::Mdy as isize,
-    Ymd = pb::DateOrder::Ymd as isize,
-}
-
-impl TimeFlags {
-    pub fn time_zone(&self) -> String {
-        self.time_zone.clone().unwrap_or_default()
-    }
-
-    /// For printing an answer. The service has checked the zone by then.
-    pub fn clock(&self) -> Result<Clock> {
-        let time_zone = self.time_zone.clone().filter(|name| !name.is_empty());
-        Ok(Clock::new(&TimeChoices { time_zone, date_order: None })?)
-    }
-
-    pub fn date_order(&self) -> i32 {
-        self.date_order.map_or(0, |order| order as i32)
-    }
-}
-
 impl Command {
     pub async fn run(self, session: &Session) -> Result {
         let store = self.destination.store(session)?;
@@ -106,8 +69,8 @@ impl Command {
             outage_content: if session.server().is_some() { packed(log) } else { log },
             since: self.since.unwrap_or_default(),
             until: self.until.unwrap_or_default(),
-            time_zone: self.times.time_zone(),
-            date_order: self.times.date_order(),
+            time_zone: self.input.reading.times.time_zone(),
+            date_order: self.input.reading.times.date_order(),
             columns: self.log_column,
             planned: self.planned,
             still_open: self.still_open,
@@ -121,7 +84,7 @@ impl Command {
         self.input.pass_on_notices(Some(&self.outages), &response.outage_notices, session)?;
         output::warn(&response.warnings);
         self.destination.deliver(&response.network.take(), &response.stored)?;
-        let clock = self.times.clock()?;
+        let clock = self.input.reading.times.clock()?;
         session.show(&response, |response| tables::describe(response, &clock, self.top as usize))
     }
 }

@@ -6,7 +6,6 @@ use super::Question;
 use crate::api as pb;
 use crate::cli::input::names::Names;
 use crate::cli::input::{column_role, contents, contents_if_given};
-use crate::cli::outages::TimeFlags;
 use crate::cli::output::text::{self, Table};
 use crate::cli::traffic::TrafficFlags;
 use crate::cli::{Result, Session, Stop, output};
@@ -18,7 +17,7 @@ const NAMES_SHOWN: usize = 3;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Planned works")]
-#[group(requires = "calendar", args = ["circuits", "since", "until", "time_zone", "date_order", "calendar_column", "skip_unknown", "at_risk"])]
+#[group(requires = "calendar", args = ["circuits", "since", "until", "calendar_column", "skip_unknown", "at_risk"])]
 pub(in crate::cli) struct CalendarFlags {
     /// Find the works that overlap dangerously: a table, iCalendar notices, or a folder of such files; repeat for more
     #[arg(long, value_name = "FILE", conflicts_with = "worst_pair")]
@@ -32,8 +31,6 @@ pub(in crate::cli) struct CalendarFlags {
     /// Leave out those that open then or later
     #[arg(long, value_name = "DATE")]
     until: Option<String>,
-    #[command(flatten)]
-    times: TimeFlags,
     /// Give a column of a table of works its role, such as element=Service or id=CRQ; repeat for more
     #[arg(long, value_name = "ROLE=HEADER", value_parser = column_role)]
     calendar_column: Vec<pb::ColumnRole>,
@@ -67,8 +64,8 @@ impl CalendarFlags {
             circuit_content: contents_if_given(self.circuits.as_deref())?,
             since: self.since.unwrap_or_default(),
             until: self.until.unwrap_or_default(),
-            time_zone: self.times.time_zone(),
-            date_order: self.times.date_order(),
+            time_zone: question.input.reading.times.time_zone(),
+            date_order: question.input.reading.times.date_order(),
             columns: self.calendar_column,
             skip_unknown: self.skip_unknown,
             at_risk: self.at_risk,
@@ -94,7 +91,7 @@ impl CalendarFlags {
             question.input.pass_on_notices(path.map(PathBuf::as_path), std::slice::from_ref(notice), session)?;
         }
         output::warn(&response.warnings);
-        let clock = self.times.clock()?;
+        let clock = question.input.reading.times.clock()?;
         session.show(&response, |response| describe(response, &clock, flags.top()))
     }
 

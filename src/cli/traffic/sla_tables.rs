@@ -55,6 +55,7 @@ fn demands(response: &pb::EvaluateContractsResponse, top: usize) -> String {
     for demand in response.demands.iter().take(top) {
         let mean_length = demand
             .mean_outage_hours
+            .filter(|hours| hours.exact || hours.value > 0.0)
             .map(|hours| format!("{}{}", if hours.exact { "" } else { "~" }, duration(hours.value, text::number)));
         let money = demand.expected_credit.map(|money| format!(" ({})", text::upper_bound(money.upper)));
         let credit = demand.credit.map(|_| percent_at_most(demand.credit) + &money.unwrap_or_default());

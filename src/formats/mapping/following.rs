@@ -143,6 +143,10 @@ impl Choices {
             keep_inactive: self.keep_inactive || file.keep_inactive,
             demands_are: agreed("demands_are", self.demands_are, file.demands_are.map(DemandDirection::from))?,
             rate_unit: agreed("rate_unit", self.rate_unit.clone(), file.rate_unit.clone())?,
+            times: crate::formats::TimeChoices {
+                time_zone: agreed("time_zone", self.times.time_zone.clone(), file.time_zone.clone())?,
+                date_order: agreed("date_order", self.times.date_order, file.date_order)?,
+            },
             snap_m: agreed("snap_m", self.snap_m, file.snap_m)?,
             split_at_sites: self.split_at_sites || file.split_at_sites,
             drop_lone_sites: self.drop_lone_sites || file.drop_lone_sites,
@@ -167,6 +171,8 @@ impl Choices {
         file.in_service.clone_from(&self.in_service);
         file.keep_inactive = self.keep_inactive;
         file.rate_unit.clone_from(&self.rate_unit);
+        file.time_zone.clone_from(&self.times.time_zone);
+        file.date_order = self.times.date_order;
         file.snap_m = self.snap_m;
         file.split_at_sites = self.split_at_sites;
         file.drop_lone_sites = self.drop_lone_sites;

@@ -76,6 +76,10 @@ pub(super) struct FileMapping {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rate_unit: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub time_zone: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub date_order: Option<super::DateOrder>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub snap_m: Option<u32>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub split_at_sites: bool,

@@ -1,14 +1,18 @@
 //! A matrix of demands: sources down the side, targets along the top, and a rate in each cell.
 //!
-//! It need not be square. Totals are passed over, as a pivot table has them.
+//! It need not be square. Totals are passed over, as a pivot table has them. A series with times down the side and pairs
+//! along the top has its notes, units and mapping as a matrix does, and its rows are read in `timed_columns`.
 
 use std::collections::{HashMap, HashSet};
 
 use super::amounts::{Amounts, mark_of};
+use super::delimited::Stream;
 use super::header::ROWS_SEARCHED;
 use super::mapped::{mapped_mark, require_same_notes};
 use super::notes::{stated_by, unit_by_notes};
 use super::orientation::{by_banner, by_corner, by_note, corner_parts};
+use super::timed_columns;
+use super::timed_rows::TimedRows;
 use crate::error::{Result, quoted};
 use crate::formats::demands::{Convention, Listed};
 use crate::formats::grid::{Cell, Grid, Row};
@@ -19,7 +23,7 @@ use crate::formats::values::{
     Amount, Meaning, Way, is_only_a_total, meaning, names_no_number, rate_unit, rough_number, without_aggregate,
 };
 use crate::formats::{Choices, notices};
-use crate::model::{Demand, DemandSpec};
+use crate::model::{Demand, DemandSpec, Traffic};
 
 /// A total is worked out before its parts are rounded for display.
 const ROUNDING: f64 = 0.01;
@@ -32,9 +36,10 @@ pub struct DemandMatrix<'g> {
     side: usize,
     /// 1 if the row of names has no corner, and so stands one column to the left.
     shift: usize,
+    is_series: bool,
     /// The mapping that it follows, and its place in the one that is being recorded.
     pub mapped: Option<&'g TableMapping>,
-    pub recorded_at: usize,
+    recorded_at: usize,
 }
 
 /// Which of a matrix's two triangles hold traffic, and whether it has a diagonal to part them.
@@ -63,7 +68,24 @@ fn is_entry(cell: &Cell<'_>) -> bool {
 }
 
 impl<'g> DemandMatrix<'g> {
+    pub fn of_series(grid: &'g Grid<'g>) -> Option<Self> {
+        let top = timed_columns::find(grid)?;
+        Some(Self { grid, top, side: 0, shift: 0, is_series: true, mapped: None, recorded_at: 0 })
+    }
+
+    /// Gives it its place in the mapping that is being recorded, and the one to follow with that one's place.
+    pub fn enter_mapping(&mut self, recorded_at: usize, mapped: Option<(usize, &'g TableMapping)>, log: &mut Log) {
+        self.recorded_at = recorded_at;
+        if let Some((at, mapped)) = mapped {
+            log.find_mapped(at);
+            self.mapped = Some(mapped);
+        }
+    }
+
     pub fn find(grid: &'g Grid<'g>) -> Option<Self> {
+        if let Some(series) = Self::of_series(grid) {
+            return Some(series);
+        }
         for (top, row) in grid.rows.iter().enumerate().take(ROWS_SEARCHED) {
             // In a list, routers may be numbered. In a matrix, they may be called A and B.
             let is_named = |wanted: &[Meaning]| {
@@ -116,6 +138,7 @@ impl<'g> DemandMatrix<'g> {
             top,
             side,
             shift: usize::from(is_corner_left_out),
+            is_series: false,
             mapped: None,
             recorded_at: 0,
         })
@@ -211,19 +234,46 @@ impl<'g> DemandMatrix<'g> {
     }
 
     /// Records how it was read, and holds that against its mapping.
-    fn record(&self, rows_are: RowsAre, amounts: Amounts, stated: Vec<String>, log: &mut Log) {
+    fn record(&self, rows_are: Option<RowsAre>, amounts: Amounts, stated: Vec<String>, log: &mut Log) {
         if let Some(mapped) = self.mapped {
             require_same_notes(mapped, &stated, &self.place(), log);
         }
         let recorded = &mut log.file_mapping().tables[self.recorded_at];
         recorded.holds = Holds::DemandMatrix;
-        recorded.rows_are = Some(rows_are);
+        recorded.rows_are = rows_are;
         recorded.unit = amounts.unit.map(|unit| unit.name.into());
         recorded.decimal_mark = amounts.mark.map(DecimalMark::from);
         recorded.notes_state = stated;
     }
 
-    pub fn read(&self, choices: &Choices, log: &mut Log) -> Result<Vec<DemandSpec>> {
+    /// `rest` has any rows of a series after those of its grid.
+    pub fn read(&self, rest: Option<Stream<'g>>, choices: &Choices, log: &mut Log) -> Result<Traffic> {
+        if !self.is_series {
+            return Ok(Traffic { demands: self.read_matrix(choices, log)?, ..Traffic::default() });
+        }
+        let notes = self.notes();
+        let rows = TimedRows { held: &self.grid.rows[self.top + 1..], rest };
+        let amounts = self.amounts(&notes, rows.held.iter().flat_map(|row| row.cells.iter().skip(1)), choices, log);
+        self.record(None, amounts, stated_by(&notes), log);
+        timed_columns::read(self.grid, &self.grid.rows[self.top], &rows, amounts, choices, log)
+    }
+
+    /// How its `cells` are to be read: as its mapping says, or else as it says itself.
+    fn amounts<'c>(
+        &self,
+        notes: &[&str],
+        cells: impl Iterator<Item = &'c Cell<'c>>,
+        choices: &Choices,
+        log: &mut Log,
+    ) -> Amounts {
+        let mapped_unit = self.mapped.and_then(|mapped| rate_unit(mapped.unit.as_ref()?));
+        let unit = mapped_unit.or_else(|| unit_by_notes(notes, false, choices, &self.place(), log));
+        let shown = mark_of(self.grid, cells);
+        let mark = self.mapped.and_then(|mapped| mapped_mark(mapped, shown.as_slice(), &self.place(), log)).or(shown);
+        Amounts { amount: Amount::Rate, unit, mark }
+    }
+
+    fn read_matrix(&self, choices: &Choices, log: &mut Log) -> Result<Vec<DemandSpec>> {
         let top = &self.grid.rows[self.top];
         let rows: Vec<&Row<'_>> = self.grid.rows[self.top + 1..].iter().filter(|row| row.cells.len() > 1).collect();
         let named = top.cells.iter().map(|cell| (cell.column + self.shift, spaced(&cell.text)));
@@ -233,13 +283,8 @@ impl<'g> DemandMatrix<'g> {
             return Err(self.place().error("a name comes twice along the top of the matrix"));
         }
 
-        // How it is to be read: as its mapping says, or else as it says itself.
         let notes = self.notes();
-        let mapped_unit = self.mapped.and_then(|mapped| rate_unit(mapped.unit.as_ref()?));
-        let unit = mapped_unit.or_else(|| unit_by_notes(&notes, false, choices, &self.place(), log));
-        let shown = mark_of(self.grid, rows.iter().flat_map(|row| row.cells.iter().skip(1)));
-        let mark = self.mapped.and_then(|mapped| mapped_mark(mapped, shown.as_slice(), &self.place(), log)).or(shown);
-        let amounts = Amounts { amount: Amount::Rate, unit, mark };
+        let amounts = self.amounts(&notes, rows.iter().flat_map(|row| row.cells.iter().skip(1)), choices, log);
         let said = self.read_labels(choices, log);
         let mapped_rows = self.mapped.and_then(|mapped| mapped.rows_are);
         let rows_are = mapped_rows.or(said).unwrap_or(RowsAre::Sources);
@@ -247,7 +292,7 @@ impl<'g> DemandMatrix<'g> {
         if self.rows_said_to_be(&Choices::default()) == Some(RowsAre::Targets) {
             stated.push("rows are targets".into());
         }
-        self.record(rows_are, amounts, stated, log);
+        self.record(Some(rows_are), amounts, stated, log);
         let is_transposed = rows_are == RowsAre::Targets;
 
         let entries = Entries { matrix: self, rows, names, columns, amounts, is_transposed };

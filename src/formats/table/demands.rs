@@ -6,10 +6,13 @@ use super::amounts::{AmountColumn, RATE_ROLE};
 use super::classes::{ClassColumns, meaning_of_service};
 use super::columns::{Column, ROWS_SAMPLED, Table};
 use super::contracts::{ContractColumns, meaning_of_contract};
+use super::delimited::Stream;
 use super::paths::NamedRow;
 use super::routes::is_blank;
 use super::rows::{Contents, PairRow};
 use super::statuses::Status;
+use super::timed_list::{self, Layout, TIME_ROLE};
+use super::timed_rows::TimedRows;
 use crate::error::{Result, quoted};
 use crate::formats::demands::{Convention, Listed};
 use crate::formats::grid::Row;
@@ -20,7 +23,7 @@ use crate::formats::values::{
     names_nothing, squeezed, suffix_of, without_aggregate,
 };
 use crate::formats::{DemandDirection, notices};
-use crate::model::{Demand, DemandSpec};
+use crate::model::{Demand, DemandSpec, Traffic};
 
 /// What a table of demands can give its rates under. A link's table has its capacity there.
 const RATES: [Meaning; 2] = [Meaning::Traffic, Meaning::Capacity];
@@ -30,12 +33,12 @@ const RATE_HEADERS_SHOWN: usize = 10;
 /// The columns that describe a demand, apart from its ends.
 pub struct Columns {
     id: Option<usize>,
-    rate: Option<AmountColumn>,
-    count: Option<usize>,
+    pub rate: Option<AmountColumn>,
+    pub count: Option<usize>,
     delay: Option<AmountColumn>,
     /// The share of the delay under its header that is one way's.
     one_way_share: f64,
-    direction: Option<usize>,
+    pub direction: Option<usize>,
     /// The columns of paths, and how many of them come before the backups.
     paths: Vec<usize>,
     primaries: usize,
@@ -287,7 +290,40 @@ impl Table<'_> {
     }
 }
 
-pub fn read(mut table: Table<'_>, log: &mut Log) -> Result<Vec<DemandSpec>> {
+/// Reads a list, or a series. `rest` has any rows of a series after those of the table's body.
+pub fn read<'g>(table: Table<'g>, rest: Option<Stream<'g>>, log: &mut Log) -> Result<Traffic> {
+    let time_columns = timed_list::time_columns(&table, rest.is_none());
+    if time_columns.is_empty() {
+        return Ok(Traffic { demands: read_list(table, log)?, ..Traffic::default() });
+    }
+    read_series(table, &time_columns, rest, log)
+}
+
+fn read_series<'g>(
+    mut table: Table<'g>,
+    time_columns: &[usize],
+    rest: Option<Stream<'g>>,
+    log: &mut Log,
+) -> Result<Traffic> {
+    let mut times = Vec::new();
+    for &index in time_columns {
+        table.columns[index].passed_over = None;
+        times.push(table.take_as(index, Meaning::Time, TIME_ROLE));
+    }
+    let ends = table.claim_routers()?;
+    if !table.has_rates() {
+        return Err(lacks_rates(&table));
+    }
+    let columns = table.claim_demands(log);
+    table.report_columns(Contents::DEMANDS, log);
+    if table.has_preamble {
+        log.remark_at(notices::ROWS_ABOVE_HEADER_IGNORED, table.place());
+    }
+    let layout = Layout { times, ends, demand: &columns, convention: convention_of(&table) };
+    timed_list::read(&table, &layout, &TimedRows { held: table.body, rest }, log)
+}
+
+fn read_list(mut table: Table<'_>, log: &mut Log) -> Result<Vec<DemandSpec>> {
     let labels = if table.has_ends() { None } else { table.claim(&[Meaning::PivotLabels], "sources and targets", log) };
     let ends = match labels {
         Some(labels) => [labels; 2],

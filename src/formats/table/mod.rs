@@ -54,6 +54,9 @@ mod sections;
 mod series;
 mod sheets;
 mod statuses;
+mod timed_columns;
+mod timed_list;
+mod timed_rows;
 mod totals;
 
 pub(super) use attributes::{Attributes, FIRST_END};
@@ -63,3 +66,4 @@ pub(super) use plant::{Plant, readings};
 pub(super) use records::write;
 pub(crate) use records::{guard as guard_cell, join as join_cell};
 pub(super) use sheets::read;
+pub(super) use timed_rows::read_series;

@@ -147,28 +147,42 @@ impl<'g> Table<'g> {
         if self.has_preamble {
             log.remark_at(notices::ROWS_ABOVE_HEADER_IGNORED, self.place());
         }
-        let is_ours = self.is_ours();
         let mut rows = Vec::with_capacity(self.body.len());
         for row in self.body {
             log.meter.step()?;
-            let place = self.grid.place(row.number);
-            if self.is_note(row, names, is_ours) {
-                log.remark_at(notices::ANNOTATIONS_SKIPPED, place);
-            } else if let Some(problem) = self.problem(row, names, required) {
-                log.fault(&place, problem);
-            } else {
-                if row.cells.iter().any(|cell| self.column(cell.column).is_none()) {
-                    log.warn_at(notices::CELLS_LACK_HEADER, place);
-                }
-                if self.grid.struck_rows.contains(&row.number) {
-                    log.warn_at(notices::STRUCK_ROWS_READ, self.grid.place(row.number));
-                }
+            if self.is_data(row, names, required, log) {
                 rows.push(row);
             }
         }
         self.doubt_annotations(&rows, log);
         log.tables[self.logged_at].rows = rows.len();
         Ok(rows)
+    }
+
+    /// Whether a row is to be read. Says what becomes of one that is not, and what is in doubt about one that is.
+    pub fn is_data(&self, row: &Row<'_>, names: &[usize], required: &[usize], log: &mut Log) -> bool {
+        let place = self.grid.place(row.number);
+        if self.is_note(row, names, self.is_ours()) {
+            log.remark_at(notices::ANNOTATIONS_SKIPPED, place);
+            return false;
+        }
+        if let Some(problem) = self.problem(row, names, required) {
+            log.fault(&place, problem);
+            return false;
+        }
+        if row.cells.iter().any(|cell| self.column(cell.column).is_none()) {
+            log.warn_at(notices::CELLS_LACK_HEADER, place);
+        }
+        if self.grid.struck_rows.contains(&row.number) {
+            log.warn_at(notices::STRUCK_ROWS_READ, self.grid.place(row.number));
+        }
+        true
+    }
+
+    /// A quick look at whether a row with sound names could yet be in doubt.
+    pub fn is_out_of_shape(&self, row: &Row<'_>) -> bool {
+        let is_too_wide = row.cells.last().is_some_and(|cell| self.column(cell.column).is_none());
+        is_too_wide || self.is_misshapen(row) || self.grid.struck_rows.contains(&row.number)
     }
 
     fn missing(&self, row: &Row<'_>, required: &[usize]) -> Option<&Column<'g>> {
@@ -236,6 +250,7 @@ impl<'g> Table<'g> {
         match cell.kind {
             Kind::Unusable => Some(format!("the cell under {} holds {}", header(), cell.text)),
             Kind::Clock if is_repair_time => None,
+            Kind::Date | Kind::Clock if column.meaning == Some(Meaning::Time) => None,
             Kind::Date | Kind::Clock => {
                 Some(format!("the cell under {} holds a date or a time: enter a plain number or text", header()))
             }

@@ -18,7 +18,7 @@ use crate::formats::parsed::{Parsed, Wanted};
 use crate::formats::spelling::caseless;
 use crate::formats::values::{Meaning, is_number};
 use crate::formats::{Choices, FileFormat, notices, second};
-use crate::model::{DemandSpec, NamedNetwork};
+use crate::model::{NamedNetwork, Traffic};
 
 /// The names of tables that an error lists.
 const TABLES_SHOWN: usize = 20;
@@ -43,11 +43,11 @@ pub fn read(
     if grids.iter().any(|grid| grid.has_hidden_rows) {
         log.warn(notices::HIDDEN_ROWS_READ);
     }
-    let mut spec = NamedNetwork::default();
     if is_for_demands {
-        spec.demands = log.about(Topic::Demands, |log| sheets.take_demands(true, choices, log))?.unwrap_or_default();
-        return Ok(Parsed::foreign(format, spec));
+        let traffic = log.about(Topic::Demands, |log| sheets.take_demands(true, choices, log))?;
+        return Ok(Parsed::of_demands(format, traffic.unwrap_or_default()));
     }
+    let mut spec = NamedNetwork::default();
 
     // The physical layer, from a matrix or from tables.
     if let Some(matrix) = sheets.take_matrix(wanted) {
@@ -70,8 +70,10 @@ pub fn read(
     match wanted {
         Wanted::Network => {
             upper_layers(&mut sheets, &mut spec, choices, log)?;
-            spec.demands =
+            let traffic =
                 log.about(Topic::Demands, |log| sheets.take_demands(false, choices, log))?.unwrap_or_default();
+            spec.demands = traffic.demands;
+            spec.timeline = traffic.timeline;
         }
         Wanted::Demands => {}
         Wanted::Logical(_) if !spec.sites.is_empty() => {}
@@ -198,11 +200,7 @@ impl<'g> Sheets<'g> {
             if may_be(Holds::DemandMatrix, may_hold_demands)
                 && let Some(mut matrix) = DemandMatrix::find(grid)
             {
-                matrix.recorded_at = record_unread(grid, Vec::new(), log);
-                if let Some((at, mapped)) = mapped_as(Holds::DemandMatrix) {
-                    log.find_mapped(at);
-                    matrix.mapped = Some(mapped);
-                }
+                matrix.enter_mapping(record_unread(grid, Vec::new(), log), mapped_as(Holds::DemandMatrix), log);
                 sheets.demand_matrices.push(matrix);
             } else if let Some(number) = header_row.take_if(|_| holds_fibres) {
                 sheets.add(vec![sections::table_at(grid, number, choices)?], log)?;
@@ -311,7 +309,7 @@ impl<'g> Sheets<'g> {
     }
 
     /// Reads the one list or matrix of demands, if there is any. In a file that `is_for_demands`, it need not say so.
-    fn take_demands(&mut self, is_for_demands: bool, choices: &Choices, log: &mut Log) -> Result<Vec<DemandSpec>> {
+    fn take_demands(&mut self, is_for_demands: bool, choices: &Choices, log: &mut Log) -> Result<Traffic> {
         let is_chosen = |name: &str| choices.demand_sheet.as_ref().map(|chosen| caseless(chosen) == caseless(name));
         let says_so = |table: &Table<'_>| {
             table.role() == Some(Role::Demands)
@@ -338,10 +336,10 @@ impl<'g> Sheets<'g> {
             ([only], []) => {
                 let mut table = self.tables.remove(*only);
                 table.know_as_demands();
-                demands::read(table, log)
+                demands::read(table, None, log)
             }
-            ([], [only]) => self.demand_matrices.remove(*only).read(choices, log),
-            ([], []) if choices.demand_sheet.is_none() && !is_for_demands => Ok(Vec::new()),
+            ([], [only]) => self.demand_matrices.remove(*only).read(None, choices, log),
+            ([], []) if choices.demand_sheet.is_none() && !is_for_demands => Ok(Traffic::default()),
             ([], []) if choices.demand_sheet.is_none() => Err(no_demands()),
             _ => {
                 let names =

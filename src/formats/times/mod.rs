@@ -19,14 +19,17 @@ pub(crate) use zones::{Edge, Placed, Zone};
 use crate::error::{Error, Result, quoted};
 
 /// Which number of a date such as 03/04/05 is which.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum DateOrder {
     /// Day, month, year.
+    #[serde(rename = "dmy")]
     DayFirst,
     /// Month, day, year.
+    #[serde(rename = "mdy")]
     MonthFirst,
     /// Year, month, day.
+    #[serde(rename = "ymd")]
     YearFirst,
 }
 

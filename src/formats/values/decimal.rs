@@ -100,6 +100,16 @@ impl<'a> Decimal<'a> {
         Some(Self { negative: unsigned.is_some(), whole, fraction, power: i32::from(power) - fraction.len() as i32 })
     }
 
+    /// The same for nothing but digits with at most one point, as a program writes a million of them.
+    pub fn parse_plain(text: &'a str) -> Option<Self> {
+        let whole = text.bytes().position(|byte| !byte.is_ascii_digit()).unwrap_or(text.len());
+        let (whole, rest) = text.split_at(whole);
+        let fraction = if rest.is_empty() { rest } else { rest.strip_prefix('.')? };
+        let is_plain =
+            !whole.is_empty() && text.len() <= LONGEST_NUMBER && fraction.bytes().all(|byte| byte.is_ascii_digit());
+        is_plain.then(|| Self { negative: false, whole: whole.into(), fraction, power: -(fraction.len() as i32) })
+    }
+
     /// The nearest float to this number times 10^`power`.
     pub fn value(&self, power: i32) -> f64 {
         let power = self.power + power;

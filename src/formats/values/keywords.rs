@@ -75,6 +75,7 @@ const KEYWORDS: &[(&str, Meaning)] = &[
     ("credits", Meaning::Credits),
     ("rate", Meaning::Traffic),
     ("rate_unit", Meaning::RateUnit),
+    ("time", Meaning::Time),
     ("max_delay", Meaning::Delay),
     ("max_round_trip", Meaning::RoundTrip),
     ("direction", Meaning::Direction),

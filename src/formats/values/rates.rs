@@ -109,6 +109,11 @@ impl Amount {
     /// The number in a cell such as `400`, `2,5 Gb/s` or `4x100G`, and its unit, which is `unit` if it states none.
     /// `mark` is the decimal mark of its column, if that is known.
     pub fn read(self, text: &str, unit: Option<Unit>, mark: Option<Mark>) -> Result<(f64, Option<Unit>), &'static str> {
+        if let Some(number) = Decimal::parse_plain(text).filter(|_| mark == Some(Mark::Point)) {
+            let value = number.value(unit.map_or(0, |unit| unit.power));
+            return self.check_range(value).map(|()| (value, unit));
+        }
+
         // Take off a count of copies, as in "4x100G".
         let counted = text.split_once(['x', '×', '*']).filter(|_| self == Self::Rate);
         let (copies, text) = match counted.map(|(count, each)| (count.trim().parse::<u32>(), each.trim())) {

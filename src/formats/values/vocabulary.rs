@@ -89,6 +89,8 @@ pub enum Meaning {
     UnitOf(Option<Quantity>),
     /// What a demand asks for.
     Traffic,
+    /// When it asks for that, in a series.
+    Time,
     /// What a link can carry.
     Capacity,
     /// What a link may carry, where that is less than the speed of its ports.

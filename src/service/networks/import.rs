@@ -66,6 +66,7 @@ pub(crate) fn decode_choices(request: &pb::ImportNetworkRequest) -> Result<Choic
         igp_parts: request.igp_parts.clone(),
         igp_pattern: given(&request.igp_pattern),
         assume_routes: request.assume_routes,
+        times: crate::service::outages::time_choices(&request.time_zone, request.date_order)?,
         snap_m: request.snap_m,
         split_at_sites: request.split_at_sites,
         drop_lone_sites: request.drop_lone_sites,

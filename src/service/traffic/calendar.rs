@@ -24,7 +24,7 @@ impl Computation for pb::CheckCalendarRequest {
             let times = time_choices(&self.time_zone, self.date_order);
             let question = self.question(context);
         }
-        let Question { network, options, control, max_demands, mut warnings } = question;
+        let Question { network, options, control, max_demands, mut warnings, .. } = question;
         let mut clock = Clock::new(&times)?;
         decode_fields! {
             let since = clock.moment_in("since", &self.since);
@@ -85,9 +85,13 @@ impl pb::CheckCalendarRequest {
         let options =
             traffic::Options { failed: codec::risks(&network, "failed", &self.failed)?, ..Default::default() };
         let mut given = self.traffic.clone().unwrap_or_default();
+        if !given.only.is_empty() {
+            return Err(crate::Error::invalid("traffic.only", "this call lists no demands by their verdicts").into());
+        }
         let only_limits_lists = given == pb::TrafficOptions { max_demands: given.max_demands, ..Default::default() };
         if network.demands().is_empty() && only_limits_lists {
             return Ok(Question {
+                only: Default::default(),
                 network: Network::clone(&network),
                 options,
                 control,

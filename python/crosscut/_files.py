@@ -1,7 +1,6 @@
 """Whatever stands for a file, as the bytes that the server reads."""
 
 import gzip
-import gzip
 import io
 import json
 import os

@@ -37,6 +37,7 @@ fn both_layouts_give_the_same_series_in_text_and_in_workbooks() {
         02.03.2026,00:00,Bern,Thun,1\n02.03.2026,00:30,Thun,Bern,6\n02.03.2026,00:15,Thun,Bern,0\n02.03.2026,00:00,Thun,Bern,4\n";
     let unix =
         "Traffic in Mb/s\nts;Bern>Thun;Thun>Bern\n1772409600;1000,0;4000\n1772410500;3000;0\n1772411400;2000;6000\n";
+    let time_last = "Bern>Thun,Thun>Bern,time\nMb/s,Gb/s,UTC\n1000,4,2026-03-02 00:00\n3000,0,2026-03-02 00:15\n2000,6,2026-03-02 00:30";
     let dates = "When,Bern>Thun,Thun>Bern\n@46083,1,4\n@46083.010416667,3,0\n@46083.020833333,2,6";
     let listed_dates = "Start,From,To,Rate\n@46083,Bern,Thun,1\n@46083,Thun,Bern,4\n@46083.010416667,Bern,Thun,3\n\
         @46083.010416667,Thun,Bern,0\n@46083.020833333,Bern,Thun,2\n@46083.020833333,Thun,Bern,6";
@@ -44,6 +45,7 @@ fn both_layouts_give_the_same_series_in_text_and_in_workbooks() {
         demands(wide),
         demands(newest_first),
         demands(unix),
+        demands(time_last),
         demands(gzip(wide.as_bytes())),
         demands(workbook(&[("Week", dates)])),
         demands(workbook(&[("Week", listed_dates)])),

@@ -90,7 +90,7 @@ impl Caller {
         let mut request = loads::request(method.name(), network, items);
         if request["id"] == STORED {
             let kind = ["Get", "Watch", "Cancel", "Delete"].iter().find_map(|verb| method.name().strip_prefix(verb));
-            request["id"] = self.store(kind.unwrap(), network).await;
+            request["id"] = self.store(kind.unwrap_or("Job"), network).await;
         } else if request["routing"]["topology_id"] == STORED {
             request["routing"]["topology_id"] = self.store("Topology", network).await;
         }
@@ -178,6 +178,8 @@ impl NumericField {
                 [f64::MAX, 1e18, 1e-300, 1.0 - 1e-16, 0.0, -1.0, f64::INFINITY, f64::NAN].map(Value::F64).into()
             }
             Kind::Uint32 => [u32::MAX, 1 << 20, 1000, 0].map(Value::U32).into(),
+            Kind::Int32 => [i32::MAX, i32::MIN, 0].map(Value::I32).into(),
+            Kind::Int64 => [i64::MAX, i64::MIN, 0].map(Value::I64).into(),
             Kind::Uint64 => [u64::MAX, 1 << 62, 0].map(Value::U64).into(),
             Kind::Enum(choices) => {
                 choices.values().map(|choice| choice.number()).chain([-1]).map(Value::EnumNumber).collect()

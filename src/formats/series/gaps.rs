@@ -50,7 +50,10 @@ pub(super) fn fill(
         let given = grid.slots - empty_slots;
         if 2 * own_missing > given {
             let problem = format!("demand {} has no rate at {own_missing} of {given} times", quoted(&subject.name()));
-            log.fault(&subject.place, format!("{problem}: give it one for each, which is 0 where it sent nothing"));
+            log.fault(
+                &subject.place,
+                format!("{problem}: give one for each, 0 if it sent nothing, with the demand spelt alike"),
+            );
             continue;
         }
         if own_missing > 0 {

@@ -8,7 +8,7 @@ use super::timed_rows::TimedRows;
 use crate::error::{Result, quoted};
 use crate::formats::demands::Convention;
 use crate::formats::grid::{Grid, Row};
-use crate::formats::log::Log;
+use crate::formats::log::{Log, Place};
 use crate::formats::series::{Samples, Subject, is_time};
 use crate::formats::spelling::spaced;
 use crate::formats::times::Written;
@@ -42,19 +42,22 @@ fn pair_in(header: &str) -> Option<[&str; 2]> {
     ends.iter().all(|end| !end.is_empty() && !end.contains(['<', '>'])).then_some(ends)
 }
 
-/// The columns before the first pair that hold times: one, or a date and a time of day.
+/// Whether a row under the header gives the units of its columns.
+fn is_of_units(row: &Row<'_>) -> bool {
+    let is_unit = |text: &str| Amount::Rate.unit(text).is_some() || may_be_bytes(text);
+    row.texts().any(is_unit) && !row.texts().any(|text| text.contains(|letter: char| letter.is_ascii_digit()))
+}
+
+/// The columns that hold times: one, or a date and a time of day. There are none unless some header is a pair.
 fn time_columns(header: &Row<'_>, body: &[Row<'_>]) -> Vec<usize> {
     let Some(first_pair) = header.cells.iter().find(|cell| pair_in(&cell.text).is_some()) else { return Vec::new() };
-    let Some(row) = body.iter().take(ROWS_SEARCHED).find(|row| row.cells.len() > 1 && !is_comment(&row.cells[0]))
-    else {
-        return Vec::new();
-    };
-    let before = row.cells.iter().take_while(|cell| cell.column < first_pair.column);
-    let times: Vec<usize> = before.clone().filter(|cell| is_time(&cell.text, false)).map(|cell| cell.column).collect();
+    let is_data = |row: &&Row<'_>| row.cells.len() > 1 && !is_comment(&row.cells[0]) && !is_of_units(row);
+    let Some(row) = body.iter().take(ROWS_SEARCHED).find(is_data) else { return Vec::new() };
+    let mut others = row.cells.iter().map(|cell| cell.column).filter(|&at| pair_in(header.text(at)).is_none());
+    let times: Vec<usize> = others.clone().filter(|&at| is_time(row.text(at), false)).collect();
     if times.is_empty() {
-        let is_numbered =
-            |at: &usize| heads_times(header.text(*at)) || (first_pair.column == 1 && is_time(row.text(0), true));
-        return before.map(|cell| cell.column).find(is_numbered).into_iter().collect();
+        let is_only_label = |at: usize| at == 0 && first_pair.column == 1 && is_time(row.text(at), true);
+        return others.find(|&at| heads_times(header.text(at)) || is_only_label(at)).into_iter().collect();
     }
     // A second column with a date is the end of the slot.
     let is_time_of_day = |&at: &usize| Written::parse(row.text(at)).is_ok_and(|written| written.date.is_none());
@@ -87,7 +90,12 @@ pub fn read(
     let time_header: Vec<&str> = time_columns.iter().map(|&at| header.text(at)).collect();
     let mut times = rows.time_reader(&time_columns, &time_header.join(" "), choices, log)?;
     let mut subjects = Vec::new();
-    let holdings = read_header(grid, header, &time_columns, amounts, choices, &mut subjects, log);
+    let mut holdings = read_header(grid, header, &time_columns, amounts, choices, &mut subjects, log);
+    let mut rows = rows.clone();
+    if let Some((units, rest)) = rows.held.split_first().filter(|(first, _)| is_of_units(first)) {
+        take_units(units, &mut holdings, &grid.place(units.number), log);
+        rows.held = rest;
+    }
 
     let mut samples = Samples::default();
     rows.for_each(log, |row, log| {
@@ -137,8 +145,12 @@ fn read_header(
 ) -> Vec<Holding> {
     let place = grid.place(header.number);
     let mut holdings = vec![Holding::NoHeader; header.cells.last().map_or(0, |cell| cell.column + 1)];
-    // A table's own numbers for its rows may stand before the times.
-    holdings[..=time_columns.last().copied().unwrap_or(0)].fill(Holding::Other);
+    // The times may have no header, and nor may a table's own numbers for its rows, which stand before them.
+    holdings.resize(holdings.len().max(time_columns.last().map_or(0, |last| last + 1)), Holding::NoHeader);
+    holdings[0] = Holding::Other;
+    for &column in time_columns {
+        holdings[column] = Holding::Other;
+    }
     for cell in &header.cells {
         holdings[cell.column] = Holding::Other;
         let is_time = time_columns.contains(&cell.column);
@@ -161,6 +173,18 @@ fn read_header(
         subjects.push(Subject { demand, direction: None, place: place.clone() });
     }
     holdings
+}
+
+fn take_units(units: &Row<'_>, holdings: &mut [Holding], place: &Place, log: &mut Log) {
+    for cell in &units.cells {
+        let Some(Holding::Rates { amounts, .. }) = holdings.get_mut(cell.column) else { continue };
+        match Amount::Rate.unit(&cell.text) {
+            Some(unit) if amounts.unit.is_none_or(|stated| stated == unit) => amounts.unit = Some(unit),
+            Some(_) => log.fault(place, format!("{} is not the unit that is stated elsewhere", quoted(&cell.text))),
+            None if may_be_bytes(&cell.text) => log.fault(place, format!("{} {BYTES}", quoted(&cell.text))),
+            None => log.fault(place, format!("{} is no unit such as Mb/s", quoted(&cell.text))),
+        }
+    }
 }
 
 /// Whether a row with no time is a comment, a total or the header again.

@@ -28,7 +28,7 @@ use planning::{new_fibres, protect};
 use reliability::polynomial;
 use session::Session;
 use stop::Stop;
-use traffic::{admit, sizing, sla};
+use traffic::{admit, ledger, sizing, sla};
 
 /// How likely a two-layer network is to be cut, which risks are to blame, and how to mend it.
 #[derive(Parser)]
@@ -70,6 +70,9 @@ enum Command {
     Sizing(sizing::Command),
     /// Whether a new slice can be sold with every promise kept, and on which paths
     Admit(admit::Command),
+    /// Keep what is sold, so that many callers never sell the same capacity twice
+    #[command(subcommand, after_help = "Example:\n  crosscut ledger create core sized.json --database sold.db")]
+    Ledger(ledger::Command),
     /// How well a slice survives, whether it meets a target, and its best mapping
     Slice(slice::Command),
     /// The capacity and availability of a Valiant load-balanced mesh
@@ -135,6 +138,7 @@ async fn run(cli: Cli) -> Result {
         Command::Sla(command) => command.run(&session).await,
         Command::Sizing(command) => command.run(&session).await,
         Command::Admit(command) => command.run(&session).await,
+        Command::Ledger(command) => command.run(&session).await,
         Command::Slice(command) => command.run(&session).await,
         Command::Vlb(command) => command.run(&session).await,
         Command::Design(command) => command.run(&session).await,

@@ -53,6 +53,14 @@ impl Network {
         self.views = Default::default();
     }
 
+    /// Leaves a demand with no rate and no promise in its place, so that the others keep their positions. Its id becomes
+    /// its position, which is the id of no slice's connection.
+    pub(crate) fn blank_demand(&mut self, position: usize) {
+        let demand = &mut Arc::make_mut(&mut self.demands)[position];
+        *demand = Demand::new(position.to_string(), demand.source, demand.target, 0.0);
+        self.views = Default::default();
+    }
+
     /// The same network with the demands of `earlier`, whose routers it has, and whose links it starts with.
     pub(crate) fn with_demands_of(&self, earlier: &Self) -> Self {
         Self { demands: earlier.demands.clone(), series: earlier.series, ..self.clone() }

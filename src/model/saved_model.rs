@@ -52,6 +52,13 @@ impl SavedModel {
         ]
     }
 
+    /// Takes each field that `chosen` has in place of its own.
+    pub fn put(&mut self, mut chosen: Self) {
+        for ((_, own), (_, chosen)) in self.fields_mut().into_iter().zip(chosen.fields_mut()) {
+            *own = chosen.or(*own);
+        }
+    }
+
     /// The fields that it has, likewise.
     pub fn given(mut self) -> Vec<(&'static str, f64)> {
         self.fields_mut().into_iter().filter_map(|(key, value)| Some((key, (*value)?))).collect()

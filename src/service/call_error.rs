@@ -40,6 +40,20 @@ pub enum CallError {
     /// A topology cannot be deleted while it has routings.
     #[error("topology {} still has routings: delete them first, or set force", quoted(.0))]
     InUse(String),
+    /// A ledger or a slice cannot be made under a name.
+    #[error("the name {} is taken by another {kind}", quoted(name))]
+    NameTaken {
+        /// What has it.
+        kind: &'static str,
+        /// The name.
+        name: String,
+    },
+    /// A ledger cannot be deleted while it has slices.
+    #[error("ledger {} still has slices: release them first, or set force", quoted(.0))]
+    LedgerInUse(String),
+    /// A ledger is not at the revision that the request gave.
+    #[error("the ledger has changed, and is at revision {0}: look again")]
+    RevisionChanged(u64),
     /// The caller has no token that the server knows.
     #[error("send a known token, as `authorization: Bearer TOKEN`")]
     Unauthenticated,
@@ -112,7 +126,9 @@ impl CallError {
             Self::Library(Error::MemoryBusy) => (Code::ResourceExhausted, "MEMORY_BUSY"),
             Self::Library(Error::Failed(_)) | Self::Internal(_) => (Code::Internal, "INTERNAL"),
             Self::NotFound { .. } => (Code::NotFound, "NOT_FOUND"),
-            Self::InUse(_) => (Code::FailedPrecondition, "IN_USE"),
+            Self::InUse(_) | Self::LedgerInUse(_) => (Code::FailedPrecondition, "IN_USE"),
+            Self::NameTaken { .. } => (Code::AlreadyExists, "ALREADY_EXISTS"),
+            Self::RevisionChanged(_) => (Code::Aborted, "REVISION_CHANGED"),
             Self::ReadOnly => (Code::PermissionDenied, "READ_ONLY"),
             Self::Unauthenticated => (Code::Unauthenticated, "UNAUTHENTICATED"),
             Self::Overloaded(_) => (Code::ResourceExhausted, "OVERLOADED"),

@@ -56,6 +56,8 @@ use reliability::cut_vectors::CutVectors;
 pub(crate) use risk_names::RISK_PREFIXES;
 pub(crate) use trace::{TraceParent, start_span};
 use traffic::admitters::Admitters;
+pub(crate) use traffic::ledgers::LEDGER_PREFIX;
+use traffic::ledgers::Ledgers;
 pub(crate) use transport::connect::Codec;
 pub(crate) use transport::json_answer::{JsonPieces, Style};
 pub(crate) use transport::layout::{Field, Kind, Layout, Value, View, damaged};
@@ -79,7 +81,8 @@ pub struct Limits {
     /// Bytes for all calls together. By default 2 GiB, or half of the container's or the machine's memory if that is less.
     /// See [`CountingAllocator`](crate::engine::CountingAllocator).
     pub memory_bytes: usize,
-    /// Bytes for cached cut vectors, in memory and again in the database; and as many for the states of admission.
+    /// Bytes for cached cut vectors, in memory and again in the database; as many for the states of admission; and as
+    /// many for ledgers, besides the one last used.
     pub cache_bytes: u64,
     /// The largest request, in bytes.
     pub max_message_bytes: usize,
@@ -130,6 +133,7 @@ struct Shared {
     catalogue: Catalogue,
     cut_vectors: CutVectors,
     admitters: Admitters,
+    ledgers: Ledgers,
     pools: Pools,
     computations: Computations,
     overruns: Overruns,
@@ -146,6 +150,7 @@ impl Service {
             catalogue: Catalogue::new(store.clone()),
             cut_vectors: CutVectors::new(store, limits.cache_bytes),
             admitters: Admitters::new(limits.cache_bytes),
+            ledgers: Ledgers::new(limits.cache_bytes),
             pools: Pools::new(&limits),
             computations: Computations::default(),
             overruns: Overruns::default(),

@@ -54,7 +54,9 @@ impl Service {
         }
         registry.register("database_errors", "Statements that failed, and stored things found damaged", errors);
 
-        let jobs = tokio::time::timeout(DATABASE_TIME, self.store().job_counts()).await.ok().and_then(Result::ok);
+        let jobs = tokio::time::timeout(DATABASE_TIME, self.store().job_counts());
+        let (jobs, _) = tokio::join!(jobs, tokio::time::timeout(DATABASE_TIME, self.measure_ledgers(registry)));
+        let jobs = jobs.ok().and_then(Result::ok);
         for (name, help, value) in [
             ("cache_bytes", "Cut vectors in memory", shared.cut_vectors.bytes() as i64),
             ("admission_cache_bytes", "Failure states kept for admission", shared.admitters.bytes() as i64),

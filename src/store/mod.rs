@@ -5,6 +5,7 @@
 mod authorities;
 mod cut_vectors;
 mod jobs;
+mod ledgers;
 mod location;
 mod networks;
 mod open;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 pub(crate) use jobs::{Admission, Ending, JobPosition, JobRecord, JobRequest, NewJob, Run};
+pub(crate) use ledgers::{LedgerHead, LedgerRow, LedgerWrite, Turn, WholeLedger};
 pub(crate) use networks::{Deletion, Dependants, Entry, Layer};
 pub(crate) use parts::{Part, StoredPart, Tally};
 pub(crate) use pools::timed_out;
@@ -104,6 +106,6 @@ impl Store {
     }
 }
 
-fn now_millis() -> i64 {
+pub(crate) fn now_millis() -> i64 {
     SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as i64)
 }

@@ -59,6 +59,7 @@ mod survey;
 mod walking;
 
 pub use admission::{Admission, Admitter, Binding, Connection, Decision, MAX_CONNECTIONS, Pushed};
+pub(crate) use admission::{Book, Rules, Sold, Standing, Waiver};
 pub use answer::{DemandAvailability, Evaluation, LinkLoad, Outage, RiskCost};
 pub use beyond_help::{BeyondHelp, Remedy};
 pub use changes::{Changes, Metrics, every_pair, to_gateways};

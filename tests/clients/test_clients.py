@@ -91,6 +91,7 @@ def test_grpc_js_calls_through_reflection_and_openapi_has_each_of_its_unary_meth
     assert found["answer"]["unreliability"]["value"] == found["streamed"]["unreliability"]["value"] == expected
     assert found["refusal"] == 3
     streams = {"/crosscut.v1.ComputationService/Run", "/crosscut.v1.JobsService/WatchJob"}
+    streams.add("/crosscut.v1.LedgerService/WatchLedger")
     assert set(found["methods"]) == set(curl(f"http://{address}/openapi.json")[1]["paths"]) | streams
 
 

@@ -37,7 +37,8 @@ impl Trial {
         let what = format!("{}, {what}", method.name());
         let is_clear =
             [ANSWERED, LEFT, "INVALID_INPUT", "TOO_LARGE", "INFEASIBLE", "TIME_BUDGET_SPENT", "NOT_FOUND", "IN_USE"];
-        assert!(is_clear.contains(&&*ending), "{what}: {ending}");
+        let is_about_ledger = ["ALREADY_EXISTS", "REVISION_CHANGED"];
+        assert!(is_clear.contains(&&*ending) || is_about_ledger.contains(&&*ending), "{what}: {ending}");
 
         if ending == LEFT {
             until_idle(&self.server).await;
@@ -53,8 +54,9 @@ async fn every_call_survives_extreme_values_in_each_numeric_field() {
     let trial = Trial::new();
     for (turn, method) in methods().into_iter().enumerate() {
         let usual = trial.caller.request(&method, &Grid::SMALL.network(), 1).await;
-        // With no worker, a job never ends, so neither does its watch, and it has no demands to list.
-        if !["WatchJob", "ListJobDemands"].contains(&method.name()) {
+        // With no worker, a job never ends, so neither does its watch, and it has no demands to list. Nor does the
+        // watch of a ledger end.
+        if !["WatchJob", "ListJobDemands", "WatchLedger"].contains(&method.name()) {
             let ending = trial.send(&method, &usual, PATIENCE, "as it is").await;
             assert!([ANSWERED, "IN_USE"].contains(&&*ending), "{} has no valid request: {ending}", method.name());
         }

@@ -18,6 +18,8 @@ mod first_client;
 mod heavy_calls;
 mod jobs;
 mod json_calls;
+mod ledger;
+mod ledger_race;
 mod lifecycle;
 #[path = "../support/loads.rs"]
 mod loads;

@@ -57,6 +57,12 @@ async fn check_what_the_release_stored(server: &Server) {
         panic!("the waiting job answered another question");
     };
     assert!((answer.unreliability.unwrap().value / 3.099_177_016_82e-5 - 1.0).abs() < 1e-9);
+
+    // The upgraded database keeps ledgers, of the networks that it had.
+    let remote = format!("--server {}", server.url());
+    printed(&format!("ledger create core {NSFNET} {remote}"));
+    printed(&format!("admit --ledger core --name first --from Seattle --to Houston --rate 1 {remote}"));
+    assert_eq!(self::answer(&format!("ledger show core {remote}"))["slices"][0]["id"], "first");
 }
 
 fn answer(arguments: &str) -> Value {

@@ -93,8 +93,19 @@ impl Caller {
             request["id"] = self.store(kind.unwrap_or("Job"), network).await;
         } else if request["routing"]["topology_id"] == STORED {
             request["routing"]["topology_id"] = self.store("Topology", network).await;
+        } else if request["name"] == STORED {
+            request["name"] = self.store_ledger().await.into();
         }
         message(method, request)
+    }
+
+    /// The name of a new ledger of the small grid, with one slice.
+    async fn store_ledger(&self) -> String {
+        let name = uuid::Uuid::new_v4().to_string();
+        let network = serde_json::json!({"inline": loads::Grid::SMALL.network()});
+        self.call("CreateLedger", serde_json::json!({"name": name, "network": network})).await.unwrap();
+        self.call("AdmitSlices", serde_json::json!({"ledger": name, "candidates": loads::slices(1)})).await.unwrap();
+        name
     }
 
     /// The id of a new `Topology`, `Routing`, `TrafficMatrix` or `Job`.

@@ -185,7 +185,14 @@ pub fn request(method: &str, network: &Value, items: usize) -> Value {
         | "DeleteTopology"
         | "DeleteRouting"
         | "DeleteTrafficMatrix" => json!({"id": STORED}),
-        "ListTopologies" | "ListRoutings" | "ListTrafficMatrices" | "ListJobs" => json!({}),
+        "ListTopologies" | "ListRoutings" | "ListTrafficMatrices" | "ListJobs" | "ListLedgers" => json!({}),
+
+        // Ledgers. One that is stored is of the small grid, and has the slice `slice0`.
+        "CreateLedger" => about_network(json!({"name": "new"})),
+        "ReplaceLedgerNetwork" => about_network(json!({"name": STORED, "confirm": true})),
+        "GetLedger" => json!({"name": STORED, "include_slices": true, "include_network": true}),
+        "ConfirmSlice" | "ReleaseSlice" => json!({"name": STORED, "slice_id": "slice0"}),
+        "DeleteLedger" | "ListLedgerSlices" | "ListLedgerEntries" | "WatchLedger" => json!({"name": STORED}),
         _ => panic!("add {method} to `request` in {}", file!()),
     }
 }

@@ -16,7 +16,7 @@ use crate::formats::{MAX_FILE_BYTES, pack_folder};
 
 #[derive(clap::Args)]
 pub(super) struct Input {
-    /// A network file in any known format, - for standard input, or a stored network's id
+    /// A network file in any known format, - for standard input, a stored network's id, or ledgers/NAME
     #[arg(help_heading = None)]
     pub file: PathBuf,
     /// If that is a map or a file of NetBox's: further ones, which make one network with it
@@ -38,6 +38,11 @@ impl Input {
         session.notify(named.clone());
         self.reading.require_no_warning(&named)
     }
+}
+
+/// Whether an argument names a ledger, and not a file in a folder of that name.
+pub(super) fn is_ledger(argument: &Path) -> bool {
+    argument.to_string_lossy().starts_with(crate::service::LEDGER_PREFIX) && !argument.exists()
 }
 
 /// At most one byte more than the readers take, so that they refuse an endless file.

@@ -143,6 +143,9 @@ impl Reading {
             Source::RoutingId(name)
         } else if is_id(Layer::Topology, &name) {
             Source::TopologyId(name)
+        } else if super::is_ledger(file) {
+            session.require_ledgers()?;
+            Source::Ledger(name)
         } else {
             let inline = Source::Inline(encode_network(&self.read(file, more, session)?.network));
             let traffic = self.stored_demands().map(Traffic::TrafficId);

@@ -6,7 +6,7 @@ use super::failure_facts::add_failure_data;
 use super::igp_tables::{describe_drift, describe_parts};
 use crate::api as pb;
 use crate::cli::args::Failures;
-use crate::cli::input::Input;
+use crate::cli::input::{Input, is_ledger};
 use crate::cli::output::text::{self, Table};
 use crate::cli::output::{self, Destination};
 use crate::cli::{Result, Session, Stop};
@@ -77,7 +77,7 @@ pub(super) async fn convert(
 ) -> Result {
     let store = destination.store(session)?;
     let name = input.file.to_string_lossy();
-    let response = if is_id(Layer::Routing, &name) || is_id(Layer::Topology, &name) {
+    let response = if is_id(Layer::Routing, &name) || is_id(Layer::Topology, &name) || is_ledger(&input.file) {
         input.reading.refuse_demands()?;
         if save_mapping.is_some() {
             return Err(Stop::Failed("--save-mapping goes with a file, not with a stored id".into()));

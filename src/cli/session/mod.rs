@@ -77,7 +77,7 @@ impl Session {
         self.require_lasting("stored networks")
     }
 
-    fn require_lasting(&self, things: &str) -> Result {
+    pub fn require_lasting(&self, things: &str) -> Result {
         let lasting = self.server().is_some() || self.has_database();
         if lasting { Ok(()) } else { Err(Stop::Failed(format!("{things} need --server or --database"))) }
     }

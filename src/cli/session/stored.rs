@@ -2,6 +2,7 @@
 
 use super::{Session, Transport};
 use crate::api as pb;
+use crate::api::ledger_service_client::LedgerServiceClient;
 use crate::api::network_ref::Source;
 use crate::api::networks_service_client::NetworksServiceClient;
 use crate::cli::Result;
@@ -14,12 +15,27 @@ impl Session {
         Ok(NetworksServiceClient::new(self.transport().await?).max_decoding_message_size(usize::MAX))
     }
 
+    pub async fn ledgers(&self) -> Result<LedgerServiceClient<Transport>> {
+        self.require_ledgers()?;
+        Ok(LedgerServiceClient::new(self.transport().await?).max_decoding_message_size(usize::MAX))
+    }
+
+    /// Refuses to look for a ledger where there can be none.
+    pub fn require_ledgers(&self) -> Result {
+        self.require_lasting("ledgers")?;
+        self.require_existing()
+    }
+
     /// The network behind a reference, without any demands that the reference puts on it.
     pub async fn fetch(&self, reference: Option<pb::NetworkRef>) -> Result<pb::Network> {
         match reference.and_then(|reference| reference.source) {
             Some(Source::Inline(network)) => Ok(network),
             Some(Source::TopologyId(id)) => self.fetch_topology(id).await,
             Some(Source::RoutingId(id)) => self.fetch_routing(id).await,
+            Some(Source::Ledger(name)) => {
+                let request = pb::GetLedgerRequest { name, include_network: true, include_slices: false };
+                Ok(self.ledgers().await?.get_ledger(request).await?.into_inner().network.unwrap_or_default())
+            }
             None => Ok(pb::Network::default()),
         }
     }

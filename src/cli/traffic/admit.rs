@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::admit_tables::describe;
+use super::ledger::Recording;
 use super::sizing::Question;
 use super::sla::LimitFlags;
 use crate::api as pb;
@@ -17,7 +18,11 @@ use crate::service::decode_network;
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  crosscut admit examples/nsfnet-traffic.json --from Seattle --to Houston --rate 2 --availability 0.999\n  crosscut admit examples/nsfnet-traffic.json --slice examples/slices.json --endpoints examples/endpoints.csv --out next.json",
-    mut_arg("resolution", |arg| arg.help("How near its bounds should be to each unavailability [default: 1e-7]"))
+    mut_arg("resolution", |arg| arg.help("How near its bounds should be to each unavailability [default: 1e-7]")),
+    // A ledger takes the place of the file, whose default is then never read.
+    mut_arg("file", |arg| arg.index(1).required(false).required_unless_present("ledger").conflicts_with("ledger")
+        .default_value_if("ledger", clap::builder::ArgPredicate::IsPresent, "-")),
+    mut_arg("more", |arg| arg.index(2))
 )]
 pub(in crate::cli) struct Command {
     /// Slices in the JSON of IETF's network slice service model, or one slice as a table of demands; repeat for more tables
@@ -70,6 +75,8 @@ pub(in crate::cli) struct Command {
     #[command(flatten)]
     limit: LimitFlags,
     #[command(flatten)]
+    recording: Recording,
+    #[command(flatten)]
     question: Question,
 }
 
@@ -77,7 +84,7 @@ impl Command {
     pub async fn run(mut self, session: &Session) -> Result {
         let mut request = pb::AdmitSlicesRequest {
             store: self.destination.store(session)?,
-            network: self.question.network(session)?,
+            network: self.recording.network(&mut self.question, session)?,
             failure_model: self.question.failures.model(),
             accuracy: self.question.sampling.accuracy(),
             options: Some(self.question.demand_flags.options(session)),
@@ -90,13 +97,14 @@ impl Command {
             skip_cache: self.skip_cache,
             max_breach: self.limit.max_breach,
             terms: self.limit.terms.terms(),
+            ..self.recording.request()
         };
         self.add_files(&mut request, session).await?;
         let response = session.compute(request).await?;
         output::warn(&response.warnings);
 
         // In a batch, a slice's error is a part of the answer. The error of a lone slice is the command's.
-        if let [pb::SliceResult { id, outcome: Some(Outcome::Error(error)) }] = &response.results[..] {
+        if let [pb::SliceResult { id, outcome: Some(Outcome::Error(error)), .. }] = &response.results[..] {
             return Err(Stop::Failed(format!("slice {id:?}: {}", error.message)));
         }
         if self.destination.has_file() && !response.results.iter().any(is_admitted) {
@@ -160,7 +168,8 @@ impl Command {
     async fn add_file(&self, path: &Path, request: &mut pb::AdmitSlicesRequest, session: &Session) -> Result {
         let content = contents(path)?;
         if !may_hold_slices(&content) {
-            let network = decode_network(&session.fetch(request.network.clone()).await?)?;
+            let network =
+                decode_network(&session.fetch(self.recording.reference().or_else(|| request.network.clone())).await?)?;
             let connections = self.question.input.reading.matrix(&network, path, &content, session)?.demands;
             let id = path.file_stem().unwrap_or_default().to_string_lossy().into();
             request.candidates.push(pb::SliceRequest { id, connections });

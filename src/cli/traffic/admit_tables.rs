@@ -24,16 +24,22 @@ pub(super) fn describe(response: &pb::AdmitSlicesResponse) -> String {
 fn describe_result(result: &pb::SliceResult) -> String {
     match &result.outcome {
         Some(Outcome::Admission(admission)) => {
-            format!("{}\n{}{}", facts(&result.id, admission), connections(admission), pushed(admission))
+            format!("{}\n{}{}", facts(result, admission), connections(&admission.connections), pushed(admission))
         }
         Some(Outcome::Error(error)) => format!("{}: error: {}\n", text::safe(&result.id), error.message),
         None => String::new(),
     }
 }
 
-fn facts(id: &str, admission: &pb::Admission) -> Table {
+fn facts(result: &pb::SliceResult, admission: &pb::Admission) -> Table {
     let mut facts = Table::default();
-    facts.fact(id, text::choice(admission.decision().as_str_name(), "DECISION_"));
+    facts.fact(&result.id, text::choice(admission.decision().as_str_name(), "DECISION_"));
+    if result.revision > 0 {
+        facts.fact("Recorded", format!("at revision {}", result.revision));
+    }
+    if result.expire_time.is_some() {
+        facts.fact("Held until", text::time(result.expire_time));
+    }
     if let Some(binding) = &admission.binding {
         facts.fact("First to miss", describe_binding(binding));
     }
@@ -79,7 +85,7 @@ fn offered_availability(connection: &pb::Demand) -> String {
     text::or_none(connection.availability.map(|availability| (availability * OFFER_SCALE).floor() / OFFER_SCALE))
 }
 
-fn target(verdict: pb::Promise, availability: Option<f64>) -> String {
+pub(super) fn target(verdict: pb::Promise, availability: Option<f64>) -> String {
     let verdict = text::choice(verdict.as_str_name(), "PROMISE_");
     availability.map_or(format!("{verdict}, with nothing down"), |promise| format!("{verdict} {promise}"))
 }
@@ -91,14 +97,14 @@ fn breach(before: Option<pb::Estimate>, after: Option<pb::Estimate>) -> String {
     format!(": breached in {}% of periods{was}", span(&after.into(), |chance| 100.0 * chance))
 }
 
-fn at_least(unavailability: Option<pb::Estimate>) -> String {
+pub(super) fn at_least(unavailability: Option<pb::Estimate>) -> String {
     text::availability(text::worst_case(unavailability))
 }
 
-fn connections(admission: &pb::Admission) -> Table {
+pub(super) fn connections<'a>(connections: impl IntoIterator<Item = &'a pb::Connection>) -> Table {
     let mut table =
         Table::with_header(["Connection", "From", "To", "Rate", "Availability, at least", "Target", "Paths"]);
-    for connection in &admission.connections {
+    for connection in connections {
         let Some(demand) = &connection.demand else { continue };
         let mut paths = demand.paths.iter().map(|path| path.links.join(", "));
         let primary = paths.next().unwrap_or("the IGP's".into());

@@ -2,6 +2,8 @@
 
 pub(super) mod admit;
 mod admit_tables;
+pub(super) mod ledger;
+mod ledger_tables;
 pub(super) mod sizing;
 mod sizing_tables;
 pub(super) mod sla;

@@ -4,6 +4,7 @@ use super::encoded::{Charge, Encoded};
 use crate::api as pb;
 use crate::api::computation::Request;
 use crate::error::Error;
+use crate::service::traffic::ledgers::ledger_in;
 use crate::service::transport::receive::{Decoded, Received};
 use crate::service::{CallError, Context, Service};
 
@@ -54,7 +55,7 @@ pub(crate) struct Task {
     request: Request,
     /// Its field's number, which is the same in `Computation` and in `Outcome`.
     pub field: u32,
-    /// Equal for equal requests.
+    /// Equal for equal requests that may share their answer.
     pub hash: blake3::Hash,
     charge: Charge,
 }
@@ -65,7 +66,19 @@ impl Task {
         let request = computation.request.ok_or_else(|| Error::invalid("computation", "name a computation"))?;
         let mut bytes = Vec::with_capacity(request.encoded_len());
         request.encode(&mut bytes);
+
+        // A ledger changes, so the answer to an equal request that began earlier may be out of date.
+        if ledger_of(&request).is_some()
+            || networks_of(&request).into_iter().any(|network| ledger_in(network).is_some())
+        {
+            bytes.extend(uuid::Uuid::new_v4().as_bytes());
+        }
         Ok(Self { field: field_of(&request), hash: blake3::hash(&bytes), request, charge })
+    }
+
+    /// The name of the ledger that it may change.
+    pub fn ledger(&self) -> Option<&str> {
+        ledger_of(&self.request)
     }
 
     /// What it takes of the memory budget.
@@ -94,6 +107,15 @@ impl Task {
         }
         // Messages in a row are read as one, and every response has this field at one number.
         Ok(response.and(context.service.encode(&pb::Assumptions { assumptions })?))
+    }
+}
+
+fn ledger_of(request: &Request) -> Option<&str> {
+    match request {
+        Request::AdmitSlices(request) if !request.ledger.is_empty() => Some(&request.ledger),
+        Request::CreateLedger(request) => Some(&request.name),
+        Request::ReplaceLedgerNetwork(request) => Some(&request.name),
+        _ => None,
     }
 }
 
@@ -188,4 +210,6 @@ computations! {
     34 FitOutages: FitOutagesRequest -> FitOutagesResponse [network],
     35 CheckCalendar: CheckCalendarRequest -> CheckCalendarResponse [network],
     36 EvaluateContracts: EvaluateContractsRequest -> EvaluateContractsResponse [network],
+    38 CreateLedger: CreateLedgerRequest -> CreateLedgerResponse [network],
+    39 ReplaceLedgerNetwork: ReplaceLedgerNetworkRequest -> ReplaceLedgerNetworkResponse [network],
 }

@@ -18,6 +18,7 @@ use crate::reliability::{Polynomial, Structure};
 use crate::service::networks::catalogue::{Loaded, Matrix, Prepared, demands_of_matrix};
 use crate::service::networks::codec::{decode_demands, decode_timeline, encode_matrix};
 use crate::service::reliability::cut_vectors::Known;
+use crate::service::traffic::ledgers::{HeldDesk, LEDGER_PREFIX, ledger_in};
 use crate::service::{Access, CallError, Service, codec, decode_network};
 use crate::store::Layer;
 
@@ -35,6 +36,8 @@ pub(crate) struct Context {
     pub(crate) access: Access,
     stored: Arc<[Fetched]>,
     matrices: Arc<[FetchedMatrix]>,
+    /// That of the ledger which it may change.
+    pub(in crate::service) desk: Option<Arc<HeldDesk>>,
     /// Those of the networks that the computation has asked for.
     assumptions: Mutex<BTreeSet<String>>,
     /// Whether it is computing, and not waiting for its thread or for the database.
@@ -89,6 +92,12 @@ impl Context {
             memory = memory.beside(_charge.bytes());
             stored.push(Fetched { id: id.into(), network, _charge });
         }
+        for name in task.networks().into_iter().filter_map(ledger_in) {
+            let network = service.ledger_network(name, &memory).await?;
+            let _charge = Charge::new(&memory, "network", network.bytes())?;
+            memory = memory.beside(_charge.bytes());
+            stored.push(Fetched { id: format!("{LEDGER_PREFIX}{name}"), network, _charge });
+        }
         let mut matrices = Vec::new();
         for reference in task.networks() {
             if let Some(Traffic::TrafficId(id)) = traffic(reference) {
@@ -98,15 +107,27 @@ impl Context {
                 matrices.push(FetchedMatrix { id: id.clone(), body, _charge });
             }
         }
-        Ok(Self {
+        let control = control.clone().with_memory(memory);
+        let context = Self::at_ledger(service, task.ledger(), control, access).await;
+        Ok(Self { stored: stored.into(), matrices: matrices.into(), ..context })
+    }
+
+    /// For work that names no network. If it may change a ledger, this waits until no other call here is doing so.
+    pub(crate) async fn at_ledger(service: &Service, ledger: Option<&str>, control: Control, access: Access) -> Self {
+        let mut desk = None;
+        if let Some(name) = ledger {
+            desk = Some(Arc::new(service.0.ledgers.desk(name).await));
+        }
+        Self {
             service: service.clone(),
-            control: control.clone().with_memory(memory),
+            control,
             access,
-            stored: stored.into(),
-            matrices: matrices.into(),
+            stored: Arc::default(),
+            matrices: Arc::default(),
+            desk,
             assumptions: Mutex::default(),
             is_busy: watch::Sender::new(false),
-        })
+        }
     }
 
     pub(crate) fn with_control(&self, control: &Control) -> Self {
@@ -116,12 +137,22 @@ impl Context {
             access: self.access,
             stored: self.stored.clone(),
             matrices: self.matrices.clone(),
+            desk: self.desk.clone(),
             assumptions: Mutex::default(),
             is_busy: watch::Sender::new(false),
         }
     }
 
-    fn wait<T>(&self, future: impl Future<Output = T>) -> Result<T> {
+    /// Waits even if the work is stopped meanwhile, so that a write which went through is not taken for one that did not.
+    pub(in crate::service) fn wait_to_end<T>(&self, future: impl Future<Output = T>) -> Result<T> {
+        self.control.check()?;
+        self.is_busy.send_replace(false);
+        let value = self.service.0.runtime.block_on(future);
+        self.is_busy.send_replace(true);
+        Ok(value)
+    }
+
+    pub(in crate::service) fn wait<T>(&self, future: impl Future<Output = T>) -> Result<T> {
         self.is_busy.send_replace(false);
         let result = self.service.wait(&self.control, future);
         self.is_busy.send_replace(true);
@@ -202,11 +233,13 @@ impl Context {
     }
 
     fn find_network(&self, field: &str, reference: &Option<pb::NetworkRef>) -> Result<Arc<Loaded>, CallError> {
+        let fetched = |id: &str| {
+            let fetched = self.stored.iter().find(|fetched| fetched.id == id);
+            Ok(fetched.ok_or_else(|| CallError::Internal(format!("{field} was not fetched")))?.network.clone())
+        };
         match source(reference) {
-            Some(Source::RoutingId(id) | Source::TopologyId(id)) => {
-                let fetched = self.stored.iter().find(|fetched| fetched.id == *id);
-                Ok(fetched.ok_or_else(|| CallError::Internal(format!("{field} was not fetched")))?.network.clone())
-            }
+            Some(Source::RoutingId(id) | Source::TopologyId(id)) => fetched(id),
+            Some(Source::Ledger(name)) => fetched(&format!("{LEDGER_PREFIX}{name}")),
             Some(Source::Inline(network)) => {
                 Ok(Loaded::new(decode_network(network).map_err(|error| error.under(&format!("{field}.inline")))?))
             }
@@ -348,7 +381,7 @@ fn stored_id(reference: &Option<pb::NetworkRef>) -> Option<(Layer, &str)> {
     match source(reference)? {
         Source::RoutingId(id) => Some((Layer::Routing, id)),
         Source::TopologyId(id) => Some((Layer::Topology, id)),
-        Source::Inline(_) => None,
+        Source::Inline(_) | Source::Ledger(_) => None,
     }
 }
 

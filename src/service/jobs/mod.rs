@@ -41,7 +41,7 @@ pub(super) struct Jobs {
     watches: watches::Watches,
     outcomes: outcomes::Outcomes,
     /// Ends the workers and the watches.
-    stop: CancellationToken,
+    pub stop: CancellationToken,
     last_work: Mutex<Weak<parts::Decoded>>,
     pub parts_done: AtomicU64,
 }
@@ -105,6 +105,7 @@ impl Service {
             if let Err(error) = tidied.await {
                 tracing::warn!(%error, "cannot delete expired jobs");
             }
+            self.record_all_lapses().await;
             tokio::time::sleep(self.0.limits.job_retention.clamp(LEAST_TIDY_PAUSE, TIDY_EVERY)).await;
         }
     }

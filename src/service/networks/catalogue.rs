@@ -35,6 +35,8 @@ pub(crate) struct Loaded {
     /// That of its topology, if it is stored and has the same risk groups.
     topology_id: String,
     structure: OnceLock<Arc<Structure>>,
+    /// If it is a ledger's: that ledger's options, which say when a demand counts as served.
+    pub ledger_options: Option<Arc<pb::TrafficOptions>>,
 }
 
 pub(crate) struct Catalogue {
@@ -63,19 +65,32 @@ impl Loaded {
     }
 
     fn stored(network: Network, topology_id: String) -> Arc<Self> {
-        Arc::new(Self { network, topology_id, structure: OnceLock::new() })
+        Arc::new(Self { network, topology_id, structure: OnceLock::new(), ledger_options: None })
+    }
+
+    pub fn of_ledger(network: Network, options: Option<pb::TrafficOptions>) -> Arc<Self> {
+        let ledger_options = options.map(Arc::new);
+        Arc::new(Self { network, topology_id: String::new(), structure: OnceLock::new(), ledger_options })
+    }
+
+    /// For a network with the same layers.
+    fn changed_to(&self, network: Network) -> Arc<Self> {
+        Arc::new(Self {
+            network,
+            topology_id: self.topology_id.clone(),
+            structure: self.structure.clone(),
+            ledger_options: self.ledger_options.clone(),
+        })
     }
 
     /// The same network with these demands.
     pub fn with_demands(&self, matrix: &Matrix) -> Result<Arc<Self>> {
-        let network = self.network.with_demands(&matrix.demands)?.with_timeline(matrix.timeline)?;
-        Ok(Arc::new(Self { network, topology_id: self.topology_id.clone(), structure: self.structure.clone() }))
+        Ok(self.changed_to(self.network.with_demands(&matrix.demands)?.with_timeline(matrix.timeline)?))
     }
 
     /// The same network for a question that says this of its routers.
     pub fn asking_of_routers(&self, asked: RouterModel) -> Arc<Self> {
-        let network = self.network.asking_of_routers(asked);
-        Arc::new(Self { network, topology_id: self.topology_id.clone(), structure: self.structure.clone() })
+        self.changed_to(self.network.asking_of_routers(asked))
     }
 
     pub fn topology_id(&self) -> &str {
@@ -244,7 +259,7 @@ impl Catalogue {
     }
 
     /// Waits to be one of the few loads that run at once.
-    async fn turn_to_load(&self) -> Result<Option<SemaphorePermit<'_>>, CallError> {
+    pub async fn turn_to_load(&self) -> Result<Option<SemaphorePermit<'_>>, CallError> {
         let turn = tokio::time::timeout(self.store.longest_wait(), self.loads.acquire()).await;
         Ok(turn.map_err(|_| timed_out())?.ok())
     }

@@ -19,13 +19,11 @@ pub(crate) fn import(request: &pb::ImportNetworkRequest, control: &Control) -> R
     files.igp_names = Some(&request.igp_name_content[..]).filter(|content| !content.is_empty());
     files.risk_groups = Some(&request.risk_group_content[..]).filter(|content| !content.is_empty());
     files.demands = Some(&request.demand_content[..]).filter(|content| !content.is_empty());
-    let mut chosen = codec::saved_model(&request.failure_model);
+    let chosen = codec::saved_model(&request.failure_model);
     chosen.check()?;
 
     let mut reading = formats::import(files, &decode_choices(request)?, control)?;
-    for ((_, saved), (_, chosen)) in reading.network.saved_model.fields_mut().into_iter().zip(chosen.fields_mut()) {
-        *saved = chosen.or(*saved);
-    }
+    reading.network.saved_model.put(chosen);
     Ok(reading)
 }
 

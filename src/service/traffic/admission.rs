@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::admission_codec::{Candidate, decode_candidates, encode_admission};
 use super::contracts::{assume_switching, decode_limit};
+use super::ledgers;
 use super::question::{Draft, NO_CAPACITIES, has_capacities, warning_of_untargeted};
 use crate::api as pb;
 use crate::api::network_ref::{Source, Traffic};
@@ -14,20 +15,24 @@ use crate::api::slice_result::Outcome;
 use crate::cost::sizes;
 use crate::engine::{Control, Lease};
 use crate::error::{Error, Result};
+use crate::model::Network;
 use crate::service::{CallError, Computation, Context, codec, decode_fields, encode_network};
 use crate::traffic::{Admission, Admitter, BreachLimit, Decision, Options};
 
 /// A hundredth of what five nines allow.
-const USUAL_RESOLUTION: f64 = 1e-7;
+pub(super) const USUAL_RESOLUTION: f64 = 1e-7;
 /// The pushed demands that are listed for a slice, unless the request says otherwise.
-const USUALLY_LISTED: u32 = 100;
+pub(super) const USUALLY_LISTED: u32 = 100;
 /// An answer has each connection as it was asked for, and in two counter-offers.
 const ITEMS_PER_CONNECTION: usize = 3;
 /// Unless the request says otherwise, a network's states take at most one part in this many of the memory budget.
-const BUDGET_PARTS: u64 = 4;
+pub(super) const BUDGET_PARTS: u64 = 4;
 
 impl Computation for pb::AdmitSlicesRequest {
     fn compute(&self, context: &Context) -> Result<Self::Response, CallError> {
+        if ledgers::is_for_ledger(self)? {
+            return ledgers::admit(self, context);
+        }
         context.require_write_if(self.store)?;
         let control = context.budget(self.time_budget_seconds)?;
         let limit = decode_limit(self.max_breach, self.terms)?;
@@ -134,7 +139,7 @@ impl Batch<'_> {
             ITEMS_PER_CONNECTION * admission.connections.len() + admission.pushed.len().min(self.listed)
         });
         let result = LeasedResult {
-            result: pb::SliceResult { id: candidate.id.clone(), outcome: Some(outcome) },
+            result: pb::SliceResult { id: candidate.id.clone(), outcome: Some(outcome), ..Default::default() },
             _lease: self.control.memory().lease(sizes::messages::CONNECTION * items)?,
         };
         Ok(Judged { result, admitted: admission.ok().filter(|admission| admission.decision == Decision::Admit) })
@@ -197,15 +202,21 @@ fn reference_to(ids: pb::StoredIds) -> pb::NetworkRef {
 fn warnings(request: &pb::AdmitSlicesRequest, admitter: &Admitter) -> Vec<String> {
     let network = admitter.network();
     let mut warnings = Vec::new();
-    if !has_capacities(network) {
-        warnings.push(NO_CAPACITIES.into());
-    } else if request.ietf.as_ref().is_some_and(|ietf| ietf.network_unit.is_empty()) {
-        warnings.push("the network's capacities and rates were taken to be in Gb/s".into());
-    }
+    warnings.extend(warning_of_capacities(request, network));
     let is_inline = matches!(request.network, Some(pb::NetworkRef { source: Some(Source::Inline(_)), .. }));
-    if !is_inline && request.network.as_ref().is_some_and(|network| network.traffic.is_none()) {
+    if ledgers::ledger_in(&request.network).is_some() {
+        warnings.push("the ledger was only taken as a network: nothing is recorded in it".into());
+    } else if !is_inline && request.network.as_ref().is_some_and(|network| network.traffic.is_none()) {
         warnings.push("no traffic was named, so the stored network was taken to be empty".into());
     }
     warnings.extend(warning_of_untargeted(network));
     warnings
+}
+
+pub(super) fn warning_of_capacities(request: &pb::AdmitSlicesRequest, network: &Network) -> Option<String> {
+    if !has_capacities(network) {
+        return Some(NO_CAPACITIES.into());
+    }
+    let lacks_unit = request.ietf.as_ref().is_some_and(|ietf| ietf.network_unit.is_empty());
+    lacks_unit.then(|| "the network's capacities and rates were taken to be in Gb/s".into())
 }

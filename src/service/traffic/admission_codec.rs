@@ -12,7 +12,7 @@ use crate::traffic::{Admission, Admitter, BreachLimit, Decision};
 /// A slice, whose connections have the ids that they would have in the traffic.
 pub(super) struct Candidate {
     pub id: String,
-    reading: Result<SliceReading>,
+    pub reading: Result<SliceReading>,
 }
 
 impl Candidate {

@@ -6,6 +6,7 @@ use moka::policy::EvictionPolicy;
 use moka::sync::Cache;
 use prost::Message;
 
+use super::ledgers::ledger_in;
 use crate::api as pb;
 use crate::traffic::Admitter;
 
@@ -41,7 +42,8 @@ impl Admitters {
     }
 
     pub fn insert(&self, request: &pb::AdmitSlicesRequest, network: &Option<pb::NetworkRef>, admitter: &Arc<Admitter>) {
-        if admitter.bytes() as u64 <= self.limit.min(u32::MAX.into()) {
+        // What a ledger's name stands for changes.
+        if ledger_in(network).is_none() && admitter.bytes() as u64 <= self.limit.min(u32::MAX.into()) {
             self.memory.insert(key(request, network), admitter.clone());
             self.memory.run_pending_tasks();
         }

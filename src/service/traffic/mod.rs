@@ -7,6 +7,7 @@ mod answer_codec;
 mod calendar;
 mod contracts;
 pub(super) mod evaluation;
+pub(super) mod ledgers;
 mod question;
 mod sizing;
 

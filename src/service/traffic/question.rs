@@ -99,10 +99,12 @@ impl Draft {
 
     /// Reports the faults of changing the network together with those of the options' numbers.
     fn into_question(self, changed: Result<Network>) -> Result<Question> {
+        let of_ledger = self.network.ledger_options.clone().unwrap_or_default();
+        let max_utilisation = self.given.max_utilisation.or(of_ledger.max_utilisation);
         let options = Options {
             resolution: self.given.resolution.unwrap_or(self.options.resolution),
-            max_utilisation: self.given.max_utilisation.unwrap_or(self.options.max_utilisation),
-            ends_never_fail: self.given.ends_never_fail,
+            max_utilisation: max_utilisation.unwrap_or(self.options.max_utilisation),
+            ends_never_fail: self.given.ends_never_fail || of_ledger.ends_never_fail,
             ..self.options
         };
         decode_fields! {

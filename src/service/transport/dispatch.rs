@@ -41,6 +41,7 @@ impl Service {
         let answer = match method {
             "Run" => return self.run(request, &caller).await,
             "WatchJob" => return self.watch_job(request.message()?).await,
+            "WatchLedger" => return self.watch_ledger(request.message()?).await,
             "StartJob" => self.start_job(request, caller).await?,
             "GetJob" => self.get_job(request.message()?).await?,
             "ListJobs" => self.encode(&self.list_jobs(request.message()?).await?)?,
@@ -58,6 +59,13 @@ impl Service {
             "GetTrafficMatrix" => self.get_traffic_matrix(request.message()?).await?,
             "ListTrafficMatrices" => self.encode(&self.list_traffic_matrices(request.message()?).await?)?,
             "DeleteTrafficMatrix" => self.encode(&self.delete_traffic_matrix(request.message()?, &caller).await?)?,
+            "GetLedger" => self.get_ledger(request.message()?).await?,
+            "ListLedgers" => self.encode(&self.list_ledgers(request.message()?).await?)?,
+            "DeleteLedger" => self.encode(&self.delete_ledger(request.message()?, &caller).await?)?,
+            "ListLedgerSlices" => self.encode(&self.list_ledger_slices(request.message()?).await?)?,
+            "ListLedgerEntries" => self.encode(&self.list_ledger_entries(request.message()?).await?)?,
+            "ConfirmSlice" => self.encode(&self.confirm_slice(request.message()?, &caller).await?)?,
+            "ReleaseSlice" => self.encode(&self.release_slice(request.message()?, &caller).await?)?,
             _ => return Err(CallError::Internal(format!("the method {method} has no handler"))),
         };
         Ok(stream::iter([Ok(answer)]).boxed())

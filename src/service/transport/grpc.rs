@@ -87,8 +87,9 @@ impl Service {
     async fn answer_from(&self, reach: Reach, mut request: Request<Body>) -> Response<Body> {
         let Some(method) = method_at(request.uri().path()) else { return Status::unimplemented("").into_http() };
         let method = method.name();
-        // A watch holds no thread, and lasts as long as its job.
-        let server_limit = if method == "WatchJob" { None } else { self.0.limits.max_call_time };
+        // A watch holds no thread, and lasts as long as what it watches.
+        let server_limit =
+            if matches!(method, "WatchJob" | "WatchLedger") { None } else { self.0.limits.max_call_time };
         let deadline = Deadline::of(request.headers(), server_limit);
         let caller = Caller::take_from(request.extensions_mut());
 

@@ -10,8 +10,10 @@
 
 mod answer;
 mod contracts;
+mod book;
 mod ids;
 mod paths;
+mod promises;
 mod refusal;
 mod second_look;
 mod trial;
@@ -20,15 +22,18 @@ use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 pub use answer::{Admission, Binding, Connection, Decision, Pushed};
+pub(crate) use book::{Book, Rules, Sold};
 use ids::DemandIds;
 use paths::Proposer;
+use promises::Promises;
+pub(crate) use promises::{Standing, Waiver};
 use trial::Trial;
 
 use super::answer::allowed_downtime;
 use super::checks::require_lengths;
 use super::model::Model;
 use super::reach::{Reach, ZoneLoads};
-use super::survey::{Addition, Extent, Occupancy, Regard, Selection, Shift, Survey, Tally, effort};
+use super::survey::{Addition, Change, Extent, Occupancy, Regard, Selection, Shift, Survey, Tally, effort};
 use super::{Options, Verdict};
 use crate::budget::checkpoint;
 use crate::cost::sizes;
@@ -76,6 +81,8 @@ pub struct Admitter {
     ids: DemandIds,
     /// Of the traffic, once a demand in doubt has called for them.
     zone_loads: OnceLock<ZoneLoads>,
+    /// In a ledger: what each demand is held to, in place of how it stood before the slice.
+    promises: Option<Promises>,
 }
 
 impl Admitter {
@@ -86,7 +93,12 @@ impl Admitter {
         let goal = Goal { delta: SURVEY_DELTA_SHARE * delta_of_trial(options), ..options.accuracy.goal() };
         let extent =
             Extent { goal, resolution: options.resolution, most_bytes: most_bytes.saturating_sub(own_bytes(network)) };
-        let occupancy = Occupancy::take(Model::for_any_demand(network, options)?, extent, control)?;
+        let model = Model::for_any_demand(network, options)?;
+        let selection = extent.select(&model, control)?;
+        Ok(Self::of(network, options, Occupancy::take(model, selection, control)?, None))
+    }
+
+    fn of(network: &Network, options: &Options, occupancy: Occupancy, promises: Option<Promises>) -> Self {
         let mut admitter = Self {
             network: network.clone(),
             options: options.clone(),
@@ -94,10 +106,20 @@ impl Admitter {
             in_doubt: BTreeSet::new(),
             ids: DemandIds::default(),
             zone_loads: OnceLock::new(),
+            promises,
         };
         admitter.ids.catch_up(network.demands());
         admitter.review_doubts(0..network.demands().len());
-        Ok(admitter)
+        admitter
+    }
+
+    /// How a change stands with the promise to a demand of the traffic, whose target allows this downtime.
+    fn verdict_on_promise(&self, demand: usize, shift: Shift, allowed: f64) -> Verdict {
+        let selection = &self.survey().selection;
+        match &self.promises {
+            Some(promises) => promises.verdict(&self.network.demands()[demand].id, demand, shift, allowed, selection),
+            None => shift.verdict(selection, allowed, self.options.accuracy.epsilon()),
+        }
     }
 
     /// Finds which of these demands cannot be shown to keep their promises, even if a slice harms them in none of the states.
@@ -105,8 +127,7 @@ impl Admitter {
         for demand in demands {
             checkpoint();
             let unharmed = Shift::by_harm(self.occupancy.downtime.by_demand()[demand], Tally::default());
-            let verdict =
-                |allowed| unharmed.verdict(&self.survey().selection, allowed, self.options.accuracy.epsilon());
+            let verdict = |allowed| self.verdict_on_promise(demand, unharmed, allowed);
             if allowed_downtime(&self.network.demands()[demand])
                 .is_some_and(|allowed| verdict(allowed) != Verdict::Meets)
             {
@@ -199,7 +220,15 @@ impl Admitter {
             self.network.require_ids("connections", demand.paths.iter().flatten().copied())?;
             named.push(self.network.demand_by_name(demand));
         }
-        let change = Addition::new(&self.occupancy, self.checked(&named)?, control)?.into_change(control)?;
+        let change = self.change_for(&named, control)?;
+        self.apply(change, control)
+    }
+
+    fn change_for(&self, connections: &[DemandSpec], control: &Control) -> Result<Change> {
+        Addition::new(&self.occupancy, self.checked(connections)?, control)?.into_change(control)
+    }
+
+    fn apply(&mut self, change: Change, control: &Control) -> Result<()> {
         if let Some(loads) = self.zone_loads.get() {
             self.zone_loads =
                 Reach::new(&self.survey().model, control)?.with_loads_of(loads, &change.connections)?.into();

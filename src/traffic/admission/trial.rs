@@ -75,6 +75,11 @@ impl<'a> Trial<'a> {
             self.safe_factors = reach.safe_factors(base.zone_loads(&reach)?, self.connections(), watched)?;
         }
 
+        // A second look bounds the harm of one slice, which a ledger cannot add up.
+        if base.promises.is_some() {
+            return Ok(());
+        }
+
         // The others need more states, unless the slice is sure to break a promise as it is.
         let unsettled: Vec<usize> = self.unsettled().collect();
         self.addition.lease_more(sizes::traffic::DOUBT * unsettled.len())?;
@@ -145,7 +150,7 @@ impl<'a> Trial<'a> {
         if is_new {
             selection.verdict(shift.after, allowed)
         } else {
-            shift.verdict(selection, allowed, self.base.options.accuracy.epsilon())
+            self.base.verdict_on_promise(demand, shift, allowed)
         }
     }
 

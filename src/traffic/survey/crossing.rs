@@ -156,7 +156,7 @@ impl DemandIndex {
         }
     }
 
-    fn set_terms(&mut self, demand: usize, terms: Terms) {
+    pub fn set_terms(&mut self, demand: usize, terms: Terms) {
         if terms != Terms::default() {
             self.terms.resize(self.terms.len().max(demand + 1), Terms::default());
             self.terms[demand] = terms;

@@ -3,6 +3,7 @@
 //! Few failures touch one connection, so most lanes route it alike. Each group of such lanes is followed once.
 
 use super::batch::KeptBatch;
+use super::crossing::{Crosser, Way};
 use super::entrant::Entrant;
 use super::occupancy::Occupancy;
 use super::room::Room;
@@ -242,6 +243,26 @@ impl<'a> Follower<'a> {
         &self.footprint
     }
 
+    /// Those of a crosser's lanes in which it is unserved as the traffic stands, but for a limit on loss above 0.
+    pub fn unserved(&mut self, base: &Occupancy, position: usize, demand: &Demand, crosser: Crosser<'_>) -> Mask {
+        let connection = Connection {
+            demand,
+            batch: &base.survey.batches[position],
+            own_rooms: &base.rooms(demand.priority)[position],
+            least_rooms: &base.rooms(0)[position],
+            wanted: Wanted { margin: 0.0, where_overloaded: false },
+        };
+        let mut fate = Fate { unserved: Unserved::default(), overloaded: Vec::new() };
+        self.footprint.loads.clear();
+        match crosser.way {
+            Way::Igp { destination, source } => {
+                self.follow_igp(connection, destination, source, crosser.lanes, &mut fate);
+            }
+            Way::Pinned(pinned) => self.follow_pinned(connection, pinned, crosser.lanes, &mut fate),
+        }
+        fate.unserved.lanes()
+    }
+
     fn follow_switching(&mut self, connection: Connection<'_>, entrant: &Entrant, fate: &mut Fate) {
         let survey = self.survey;
         let batch = connection.batch;
@@ -315,7 +336,7 @@ impl<'a> Follower<'a> {
         self.reached[source] = lanes;
         self.waiting.push(source);
         graph.spread(&mut self.reached, &mut self.waiting, |arc| on_path[arc]);
-        let has_path = self.reached[demand.target.0];
+        let has_path = demand.targets().fold(0, |lanes, target| lanes | self.reached[target.0]);
         for router in self.waiting.drain(..) {
             let lanes = std::mem::take(&mut self.reached[router]);
             let leaving = graph.leaving(router).map(|arc| Crossing { arc, lanes: on_path[arc] & lanes });

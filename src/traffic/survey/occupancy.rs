@@ -7,8 +7,8 @@ use super::batch::KeptBatch;
 use super::crossing::{DemandIndex, FurtherDemands};
 use super::downtime::{Downtime, Harmed};
 use super::room::Room;
-use super::routed::{Extent, Survey, Surveyed, class_bytes};
-use super::selection::Tally;
+use super::routed::{Survey, Surveyed, class_bytes};
+use super::selection::{Selection, Tally};
 use super::terms::{Queue, Terms};
 use crate::engine::Control;
 use crate::error::Result;
@@ -65,11 +65,11 @@ pub(super) struct BatchChange {
 
 impl Occupancy {
     /// The model has every router as a destination. Once it is made, its [`Self::bytes`] are the caller's to account for.
-    pub fn take(model: Model, extent: Extent, control: &Control) -> Result<Self> {
+    pub fn take(model: Model, selection: Selection, control: &Control) -> Result<Self> {
         let rooms_by_class = |model: &Model, graph: &Graph, batch: &KeptBatch, class_loads: &[&[Lanes<f64>]]| {
             class_loads.iter().map(|loads| Room::of_batch(model, graph, batch, loads)).collect::<Vec<_>>()
         };
-        let Surveyed { survey, downtime, kept, .. } = Survey::take(model, extent, control, rooms_by_class)?;
+        let Surveyed { survey, downtime, kept, .. } = Survey::take_in(model, selection, control, rooms_by_class)?;
         let mut classes: Vec<Class> =
             survey.model.priorities.iter().map(|&priority| Class { priority, rooms: Vec::new() }).collect();
         for of_batch in kept {
@@ -153,10 +153,15 @@ impl Occupancy {
                 unserved[demand] |= lanes;
             }
             for (queue, room) in batch.rooms {
-                let class = self.classes.partition_point(|class| class.priority < queue.priority);
-                self.classes[class].rooms[position][queue.arc] = room;
+                self.set_room(position, queue, room);
             }
         }
+    }
+
+    /// In the batch at this position. The queue's priority has a class.
+    pub(super) fn set_room(&mut self, position: usize, queue: Queue, room: Room) {
+        let class = self.classes.partition_point(|class| class.priority < queue.priority);
+        self.classes[class].rooms[position][queue.arc] = room;
     }
 
     /// How many demands its traffic has.

@@ -46,6 +46,11 @@ impl Room {
         Self::new(std::array::from_fn(|lane| self.left[lane] - loads[lane]))
     }
 
+    /// What is left once it carries these loads no more.
+    pub fn without(&self, loads: &Lanes<f64>) -> Self {
+        Self::new(std::array::from_fn(|lane| self.left[lane] + loads[lane]))
+    }
+
     /// The lanes in which it does not take this much more.
     pub fn too_small_for(&self, load: f64) -> Mask {
         if load <= self.least { self.overloaded } else { lanes_where(|lane| self.left[lane] < load) }

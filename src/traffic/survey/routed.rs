@@ -67,6 +67,11 @@ impl Extent {
         }
     }
 
+    /// The states for a model. They suit any other with the same failures.
+    pub fn select(&self, model: &Model, control: &Control) -> Result<Selection> {
+        Selection::new(model, self.goal, self.resolution, self.most_states(model, control), control)
+    }
+
     /// The most states that its bytes and the call's effort allow.
     fn most_states(&self, model: &Model, control: &Control) -> usize {
         let affordable = SURVEY_SHARE * effort(control)
@@ -91,8 +96,17 @@ impl Survey {
         control: &Control,
         keep: impl Fn(&Model, &Graph, &KeptBatch, &[&[Lanes<f64>]]) -> T + Sync,
     ) -> Result<Surveyed<T>> {
-        let most_states = extent.most_states(&model, control);
-        let selection = Selection::new(&model, extent.goal, extent.resolution, most_states, control)?;
+        let selection = extent.select(&model, control)?;
+        Self::take_in(model, selection, control, keep)
+    }
+
+    /// The same in states that have been chosen.
+    pub(super) fn take_in<T: Send>(
+        model: Model,
+        selection: Selection,
+        control: &Control,
+        keep: impl Fn(&Model, &Graph, &KeptBatch, &[&[Lanes<f64>]]) -> T + Sync,
+    ) -> Result<Surveyed<T>> {
         let lease = control.memory().lease(survey_bytes(&model, selection.len()))?;
         let graph = Arc::new(Graph::new(&model, control)?);
         let usual_km = usual_km(&model, &graph);

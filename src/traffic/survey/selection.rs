@@ -98,6 +98,11 @@ impl Selection {
         Ok(Self { likely, drawn, delta: goal.delta, bounds: vec![OnceLock::new(); draws + 1] })
     }
 
+    /// The same states, with intervals that are each wrong with this chance.
+    pub fn with_delta(self, delta: f64) -> Self {
+        Self { delta, bounds: vec![OnceLock::new(); self.bounds.len()], ..self }
+    }
+
     pub fn len(&self) -> usize {
         self.listed() + self.draws()
     }

@@ -20,6 +20,9 @@ pub struct Queue {
 }
 
 impl Terms {
+    /// Those of a demand that has been removed. No queue has its priority.
+    pub(super) const IN_NO_QUEUE: Self = Self { priority: u32::MAX, max_loss: 0.0 };
+
     pub fn of(demand: &Demand) -> Self {
         Self { priority: demand.priority, max_loss: demand.max_loss }
     }

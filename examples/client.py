@@ -1,4 +1,4 @@
-"""Walks a planner's path and an orchestrator's through a crosscut server.
+"""Walks a planner's path through a crosscut server. Then two orchestrators sell from one ledger at once.
 
 pip install grpcio grpcio-tools
 crosscut serve --listen 127.0.0.1:50051 &
@@ -7,6 +7,8 @@ python3 examples/client.py 127.0.0.1:50051
 
 import argparse
 import sys
+import uuid
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ EXAMPLES = Path(__file__).resolve().parent
 DEADLINE_SECONDS = 120
 TARGET = 0.99995
 MOST_SLICES = 100
+HOLD_SECONDS = 30
 
 # grpcio-tools compiles the protos that it finds on this path.
 PROTOS = EXAMPLES.parent / "proto"
@@ -37,6 +40,7 @@ slices, slices_grpc = load("slices")
 model, _ = load("network")
 sizing, sizing_grpc = load("sizing")
 admission, admission_grpc = load("admission")
+ledgers, ledgers_grpc = load("ledger")
 
 
 def describe(estimate: Any) -> str:
@@ -119,38 +123,53 @@ def buy(channel: grpc.Channel, file: Path) -> Any:
     return reference(sized.stored)
 
 
-def sell(channel: grpc.Channel, network: Any) -> None:
-    """Admits slices, each on top of the last, until one is not admitted."""
-    seller = admission_grpc.AdmissionServiceStub(channel)
+def orchestrate(address: str, ledger: str, who: str) -> None:
+    """Sells slices until one is not admitted. It knows nothing of the other orchestrator."""
     connection = model.Demand(source="Seattle", target="Houston", rate=1, availability=0.999)
-    for number in range(1, MOST_SLICES + 1):
-        candidate = admission.SliceRequest(id=f"customer-{number}", connections=[connection])
-        response = seller.AdmitSlices(
-            admission.AdmitSlicesRequest(network=network, candidates=[candidate], store=True),
-            timeout=DEADLINE_SECONDS,
-        )
-        result = response.results[0]
-        if result.HasField("error"):
-            sys.exit(f"{result.id}: {result.error.message}")
-        answer = result.admission
-        print(f"{result.id}: {admission.Decision.Name(answer.decision)}")
-        if answer.decision != admission.DECISION_ADMIT:
-            print(f"First to miss: {answer.binding.demand}, on {answer.binding.link}")
-            for offer in answer.lower_rate.connections:
-                print(f"Highest rate: {offer.rate:g}")
-            return
-        network = reference(response.stored)
+    with grpc.insecure_channel(address) as channel:
+        seller = admission_grpc.AdmissionServiceStub(channel)
+        for number in range(1, MOST_SLICES + 1):
+            # The call is safe to repeat: a slice that was admitted gets its first answer.
+            candidate = admission.SliceRequest(id=f"{who}-{number}", connections=[connection])
+            request = admission.AdmitSlicesRequest(ledger=ledger, candidates=[candidate], hold_seconds=HOLD_SECONDS)
+            [result] = seller.AdmitSlices(request, timeout=DEADLINE_SECONDS).results
+            if result.HasField("error"):
+                sys.exit(f"{result.id}: {result.error.message}")
+            answer = result.admission
+            if answer.decision != admission.DECISION_ADMIT:
+                print(f"{result.id}: {admission.Decision.Name(answer.decision)}, for {answer.binding.demand}'s sake")
+                return
+
+            # Here an orchestrator would ask the other domains. If it never came back, the hold would lapse.
+            ledgers_grpc.LedgerServiceStub(channel).ConfirmSlice(
+                ledgers.ConfirmSliceRequest(name=ledger, slice_id=result.id), timeout=DEADLINE_SECONDS
+            )
+
+
+def sell(address: str, channel: grpc.Channel, network: Any) -> None:
+    """Has two orchestrators share a new ledger until it is full, shows what they sold, and deletes it."""
+    keeper = ledgers_grpc.LedgerServiceStub(channel)
+    name = f"example-{uuid.uuid4()}"
+    keeper.CreateLedger(ledgers.CreateLedgerRequest(name=name, network=network), timeout=DEADLINE_SECONDS)
+    with ThreadPoolExecutor() as threads:
+        for orchestrator in [threads.submit(orchestrate, address, name, who) for who in ("east", "west")]:
+            orchestrator.result()
+
+    shown = keeper.GetLedger(ledgers.GetLedgerRequest(name=name, include_slices=True), timeout=DEADLINE_SECONDS)
+    print(f"Sold {shown.ledger.slice_count} slices: {', '.join(sold.id for sold in shown.slices)}")
+    keeper.DeleteLedger(ledgers.DeleteLedgerRequest(name=name, force=True), timeout=DEADLINE_SECONDS)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="An example client of crosscut.")
     parser.add_argument("address", nargs="?", default="127.0.0.1:50051")
-    with grpc.insecure_channel(parser.parse_args().address) as channel:
+    address = parser.parse_args().address
+    with grpc.insecure_channel(address) as channel:
         try:
             before, after = plan(channel, EXAMPLES / "nsfnet.json")
             judge(channel, "before", before)
             judge(channel, "after", after)
-            sell(channel, buy(channel, EXAMPLES / "nsfnet-traffic.json"))
+            sell(address, channel, buy(channel, EXAMPLES / "nsfnet-traffic.json"))
         except grpc.RpcError as error:
             sys.exit(f"{error.code().name}: {error.details()}")
 

@@ -59,7 +59,7 @@ COMMANDS = {
     "WriteReport": "report",
 }
 # Calls that take any computation, or stream. The client makes these itself.
-BY_HAND = {"Run", "StartJob", "WatchJob"}
+BY_HAND = {"Run", "StartJob", "WatchJob", "WatchLedger"}
 # Messages that only group options. Their fields become keywords of the call.
 GROUPS = {
     "Accuracy",
@@ -67,6 +67,7 @@ GROUPS = {
     "CorridorOptions",
     "EvaluationOptions",
     "FailureModel",
+    "LedgerRules",
     "Moves",
     "PlanningOptions",
     "Sizing",
@@ -74,7 +75,7 @@ GROUPS = {
     "TrafficOptions",
 }
 # Fields that are given without a keyword, besides networks.
-POSITIONAL = {"content", "id", "routing", "topology", "traffic_matrix"}
+POSITIONAL = {"content", "id", "name", "routing", "slice_id", "topology", "traffic_matrix"}
 # The client reads every page, and knows what the readers said of a file.
 FILLED_BY_CLIENT = {"page_size", "page_token", "notices"}
 # These take a path as well as content, so they have the names of the command line's flags.
@@ -309,7 +310,7 @@ def write_calls(schema: Schema) -> Iterator[str]:
 
 
 def write_functions(schema: Schema) -> Iterator[str]:
-    names = [method_name(call) for call in generated_calls(schema)] + ["start_job", "watch_job"]
+    names = [method_name(call) for call in generated_calls(schema)] + ["start_job", "watch_job", "watch_ledger"]
     yield HEADER + '"""Each call as a function, on one private server that starts with the first."""\n'
     yield "from crosscut._client import Client\n"
     yield wrap(f"__all__ = {names!r}", 0, 4)

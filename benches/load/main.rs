@@ -1,13 +1,17 @@
 //! The load and fault harness: real processes on loopback, with the client on the same machine.
 //!
-//! `cargo bench --bench load -- [cached] [overload] [memory] [calls] [sizes] [kills] [cluster] [failover] [scaling]`
+//! `cargo bench --bench load -- [cached] [overload] [memory] [calls] [sizes] [kills] [cluster] [failover] [scaling]
+//! [ledger]`
 //!
 //! A lost write or a changed answer stops it. Figures of speed and memory are printed beside their
-//! targets. The last three sections need PostgreSQL to be installed, and memory is read on Linux only.
+//! targets. The last four sections need PostgreSQL to be installed, and memory is read on Linux only.
 
 #[path = "../../tests/support/any_call.rs"]
 mod any_call;
+#[path = "../../tests/support/api.rs"]
+mod api;
 mod faults;
+mod ledger;
 mod limits;
 #[path = "../../tests/support/loads.rs"]
 mod loads;
@@ -56,6 +60,9 @@ async fn main() {
     }
     if wanted("scaling") {
         speed::scaling().await;
+    }
+    if wanted("ledger") {
+        ledger::admissions().await;
     }
 }
 

@@ -2,10 +2,7 @@
 
 use std::time::Instant;
 
-use crosscut::Control;
 use crosscut::formats::{self, Format};
-use crosscut::network::{Network, Probability};
-use crosscut::traffic::{self, Options, Purchase};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -16,26 +13,14 @@ use crate::api::networks_service_client::NetworksServiceClient;
 use crate::api::slice_result::Outcome;
 use crate::api::traffic_service_client::TrafficServiceClient;
 use crate::server::Server;
+use crate::support::germany::{TARGET, with_room_to_sell};
 use crate::support::networks::random;
 use crate::support::percentile;
-use crate::traffic::germany50;
 
-const TARGET: f64 = 0.99999;
 /// The network is sized for this many times its traffic, so that there is some capacity to sell.
 const GROWTH: f64 = 1.1;
 const CALLS: usize = 1000;
 const STORED_CALLS: usize = 100;
-
-fn sized() -> Network {
-    let (network, mut purchase, mut changes) = (germany50(), Purchase::default(), traffic::Changes::default());
-    (purchase.module, purchase.from_scratch) = (10.0, true);
-    (changes.scale, changes.default_availability) = (Some(GROWTH), Some(TARGET));
-    let target = Some(Probability::new("target", TARGET).unwrap());
-    let grown = changes.apply(&network).unwrap();
-    let sizing = traffic::size_for_targets(&grown, target, &purchase, &Options::default(), &Control::default());
-    changes.scale = None;
-    changes.apply(&network).unwrap().with_ratings(&sizing.unwrap().network.ratings()).unwrap()
-}
 
 fn reference(stored: Option<pb::StoredIds>) -> Option<pb::NetworkRef> {
     let pb::StoredIds { topology_id, traffic_id, .. } = stored?;
@@ -47,7 +32,7 @@ fn reference(stored: Option<pb::StoredIds>) -> Option<pb::NetworkRef> {
 
 #[tokio::main(flavor = "current_thread")]
 pub async fn cached() {
-    let (server, network, mut random) = (Server::start(&[]), sized(), random(7));
+    let (server, network, mut random) = (Server::start(&[]), with_room_to_sell(GROWTH), random(7));
     let content = formats::write(&network, Format::Json).unwrap().bytes;
     let import = pb::ImportNetworkRequest { content, store: true, ..Default::default() };
     let mut stored = reference(

@@ -12,9 +12,9 @@ use crosscut::traffic;
 use crosscut::vlb::{self, Mesh, Sizing};
 
 use crate::instances::{coronet, twelve_routers, uniform};
+use crate::support::germany::{asking, germany50};
 use crate::support::networks::{build, grid};
 use crate::support::{pool, timed};
-use crate::traffic::{asking, germany50};
 
 #[path = "../../src/cost/nanos.rs"]
 #[allow(dead_code, reason = "most steps are predicted by the work itself")]

@@ -5,9 +5,9 @@ use crosscut::traffic::{self, Changes, Options, Purchase, Sizing, Verdict};
 use crosscut::{Control, formats};
 use rand::RngExt;
 
+use crate::support::germany::{asking, germany50};
 use crate::support::networks::random;
 use crate::support::{fastest, pool};
-use crate::traffic::{asking, germany50};
 
 const MODULE: f64 = 10.0;
 const TARGETS: [f64; 5] = [0.99999, 0.9999, 0.999, 0.99, 0.9];

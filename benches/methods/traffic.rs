@@ -2,45 +2,15 @@
 
 use crosscut::Control;
 use crosscut::engine::InstructionSet;
-use crosscut::formats;
-use crosscut::network::{Demand, FailureData, FibreId, LinkSpec, LogicalSpec, Network, NetworkSpec, Rating, Risk};
-use crosscut::reliability::Accuracy;
+use crosscut::network::{Demand, FailureData, FibreId, LinkSpec, LogicalSpec, Network, NetworkSpec, Risk};
 use crosscut::traffic::{self, Options};
 use rand::RngExt;
 use rand::seq::index::sample;
 
+use crate::support::germany::{UNAVAILABILITY_PER_KM, asking, germany50, sized};
 use crate::support::networks::{build, grid, random};
 use crate::support::{fastest, in_processor_time, pool, python, timed, with_peak_memory};
 use crate::traffic_baseline::Scalar;
-
-/// 0.003 cuts per km and year, and 12 hours to repair, roughly.
-const UNAVAILABILITY_PER_KM: f64 = 4e-6;
-
-pub fn asking(epsilon: f64, resolution: f64) -> Options {
-    let mut options = Options::default();
-    (options.accuracy, options.resolution) = (Accuracy::new(epsilon, 0.01, None).unwrap(), resolution);
-    options
-}
-
-/// The network with the capacity that survives any single failure, in modules of 10.
-fn sized(network: &Network) -> Network {
-    let control = Control::default().with_time_budget(std::time::Duration::from_secs(600));
-    let links = traffic::evaluate(network, &asking(0.5, 1.0), &control).unwrap().links;
-    let capacity = |load: f64| (load / 10.0).ceil().max(1.0) * 10.0;
-    let ratings: Vec<Rating> =
-        links.iter().map(|link| Rating::new(Some(capacity(link.worst_load.unwrap())), None)).collect();
-    network.with_ratings(&ratings).unwrap()
-}
-
-/// SNDlib's germany50, with its 662 demands both ways.
-pub fn germany50() -> Network {
-    let text = python("netgraph_baseline.py", &["map"]);
-    let (mut spec, details) = formats::read(text.as_bytes(), &Default::default()).unwrap().network.describe();
-    for fibre in &mut spec.fibres {
-        fibre.failure = FailureData::unavailable(UNAVAILABILITY_PER_KM * fibre.length_km.unwrap());
-    }
-    sized(&Network::with_details(&spec, &details).unwrap())
-}
 
 pub fn kernel() {
     let (network, mut random) = (germany50(), random(1));

@@ -1,6 +1,7 @@
 //! What the benchmarks share: timing, memory, and the tests' seeded networks.
 #![allow(dead_code, reason = "each benchmark uses its own part")]
 
+pub mod germany;
 #[path = "../../tests/support/networks.rs"]
 pub mod networks;
 

@@ -1,6 +1,7 @@
 """The client of one server."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 from crosscut._connection import Connection, Endpoint
@@ -8,7 +9,7 @@ from crosscut._progress import OnProgress
 from crosscut._result import wrap
 from crosscut._saving import PathLike
 from crosscut.v1.calls import Calls
-from crosscut.v1.results import Job
+from crosscut.v1.results import Job, LedgerEntry
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -79,6 +80,15 @@ class Client(Calls):
             if not page.next_page_token:
                 return
             request.page_token = page.next_page_token
+
+    def watch_ledger(
+        self, name: str, *, after_revision: int = 0, timeout: float | None = None
+    ) -> Iterator[LedgerEntry]:
+        """A ledger's entries after a revision, and then each new one. If the watch breaks, give the last revision."""
+        request = self._request("WatchLedger", {"name": name, "after_revision": after_revision}, False, timeout)
+        with closing(self._connection.call("WatchLedger", request.message, timeout)) as updates:
+            for update in updates:
+                yield LedgerEntry(update.entry)
 
     def close(self) -> None:
         """Ends its calls, and stops its private server with all that is stored there. A later call starts afresh."""

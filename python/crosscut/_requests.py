@@ -15,10 +15,18 @@ from crosscut._schema import METHODS, Descriptor, Message, message_class
 from crosscut.v1.results import StoredIds
 
 NetworkLike: TypeAlias = File
-"""As a file, or the id of a stored routing or topology, or a result's `stored`."""
+"""As a file, or the id of a stored routing or topology, a result's `stored`, or `ledgers/NAME`."""
 
 _STORED_ID = re.compile(r"(rt|tp)-[0-9a-fA-F]{32}")
-_NEED_TRAFFIC = {"AdmitSlices", "CheckCalendar", "FindHeadroom", "SizeCapacity", "TuneMetrics"}
+_NEED_TRAFFIC = {
+    "AdmitSlices",
+    "CheckCalendar",
+    "CreateLedger",
+    "FindHeadroom",
+    "ReplaceLedgerNetwork",
+    "SizeCapacity",
+    "TuneMetrics",
+}
 
 
 class Request:
@@ -103,6 +111,8 @@ class Request:
     def _put_network(self, reference: Message, network: object) -> None:
         if isinstance(network, str) and _STORED_ID.fullmatch(network):
             setattr(reference, "routing_id" if network.startswith("rt-") else "topology_id", network)
+        elif isinstance(network, str) and network.startswith("ledgers/") and not os.path.exists(network):
+            reference.ledger = network
         elif isinstance(network, StoredIds):
             self._put_network(reference, network.routing_id or network.topology_id)
             self.notices.extend(network.notices)

@@ -137,6 +137,18 @@ def test_every_call_of_every_service_is_reached(small, monkeypatch):
         assert client.list_topologies().topologies == client.list_routings().routings == ()
         assert client.list_traffic_matrices().traffic_matrices == ()
 
+        assert client.create_ledger("core", small, max_utilisation=0.9).ledger.rules.options.max_utilisation == 0.9
+        candidates = [{"id": "clinic", "connections": [CONNECTION]}]
+        assert client.admit(ledger="core", candidates=candidates, hold_seconds=3600).results[0].expire_time
+        assert client.confirm_slice("core", "clinic").revision == client.get_ledger("core").ledger.revision == 3
+        assert client.list_ledger_slices("core").slices[0].id == "clinic"
+        assert client.traffic("ledgers/core").demands[-1].id == "clinic/A>D"
+        assert client.replace_ledger_network("core", small).replaced
+        client.release_slice("core", "clinic")
+        assert next(client.watch_ledger("core", after_revision=4)) == client.list_ledger_entries("core").entries[-1]
+        client.delete_ledger("core")
+        assert client.list_ledgers().ledgers == ()
+
         job = client.start_job("inspect", small)
         assert client.watch_job(job.id) == client.get_job(job.id).job.outcome.inspect_topology
         assert client.list_job_demands(job.id).demands == ()

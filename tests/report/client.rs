@@ -6,7 +6,7 @@ use crate::server::Server;
 
 #[test]
 #[ignore = "needs python3 with grpcio and grpcio-tools"]
-fn the_python_client_reroutes_sizes_and_admits_slices_until_one_is_refused() {
+fn the_python_client_reroutes_sizes_and_has_two_orchestrators_fill_one_ledger() {
     let server = Server::start(&[]);
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/client.py");
     let address = server.address.unwrap().to_string();
@@ -21,7 +21,7 @@ fn the_python_client_reroutes_sizes_and_admits_slices_until_one_is_refused() {
         "Slice before, against 0.99995: VERDICT_NOT_MET",
         "Slice after, against 0.99995: VERDICT_MET",
         "Upgrade ip2 to 300",
-        "customer-2: DECISION_ADMIT",
+        "Sold 4 slices",
         "DECISION_REFUSE",
     ] {
         assert!(said.contains(phrase), "no {phrase:?} in\n{said}");

@@ -303,7 +303,7 @@ fn over_http_a_read_only_token_can_only_read_and_dry_run() {
     let folder = tempfile::TempDir::new().unwrap();
     let tokens = folder.path().join("tokens");
     std::fs::write(&tokens, "read-only reader-0123456789abcdef\nread-write writer-0123456789abcdef\n").unwrap();
-    let server = Server::start(&["--token-file", tokens.to_str().unwrap()]);
+    let server = Server::start(&["--tokens", tokens.to_str().unwrap()]);
     let status = |who: &str, method: &str, request: &Value| {
         let service = if method == "AdmitSlices" { "Admission" } else { "Ledger" };
         let token = format!("Bearer {who}-0123456789abcdef");
@@ -343,6 +343,7 @@ async fn what_does_not_go_with_a_ledger_is_refused_by_name_and_damage_is_noticed
         ("failure_model", json!({"fibre_unavailability": 0})),
         ("options", json!({"max_utilisation": 0.5})),
         ("store", json!(true)),
+        ("max_breach", json!(0.1)),
         ("hold_seconds", json!(0)),
         ("hold_seconds", json!("NaN")),
     ] {
@@ -356,9 +357,10 @@ async fn what_does_not_go_with_a_ledger_is_refused_by_name_and_damage_is_noticed
         refusal(create, Code::InvalidArgument, "INVALID_INPUT");
         refusal(core.0.call("ReleaseSlice", json!({"name": name})).await, Code::NotFound, "NOT_FOUND");
     }
+    let series = json!({"id": "series", "connections": [{"source": "A", "target": "B", "rates": [1, 2]}]});
     let idle = json!({"id": "idle", "connections": [{"source": "A", "target": "B"}]});
     for result in
-        core.admit_all(&[idle, json!({"id": "empty"}), slice("\0", 1.0), slice("less", -1.0)], json!({})).await
+        core.admit_all(&[idle, series, json!({"id": "empty"}), slice("\0", 1.0), slice("less", -1.0)], json!({})).await
     {
         assert_eq!(outcome(&result), "INVALID_INPUT");
     }

@@ -99,7 +99,7 @@ impl Race {
 async fn check_race(mut servers: [Server; 2]) {
     Core::create(&servers[0], GRID.network(), json!({"max_state_bytes": 2_000_000})).await;
     let race = Race {
-        servers: RefCell::new(servers.each_ref().map(|server| Caller::new(server))),
+        servers: RefCell::new([Caller::new(&servers[0]), Caller::new(&servers[1])]),
         sold: RefCell::default(),
         asked: Cell::new(0),
         refused: Cell::new(0),

@@ -17,7 +17,7 @@ class Calls(Caller):
 
     def admit(
         self,
-        network: NetworkLike,
+        network: NetworkLike | None = None,
         *,
         traffic_id: str | None = None,
         inline_traffic: Fields | None = None,
@@ -55,6 +55,11 @@ class Calls(Caller):
         skip_cache: bool | None = None,
         max_breach: float | None = None,
         terms: Fields | None = None,
+        ledger: str | None = None,
+        hold_seconds: float | None = None,
+        dry_run: bool | None = None,
+        all_or_nothing: bool | None = None,
+        change: bool | None = None,
         progress: OnProgress = None,
         job: str | None = None,
         timeout: float | None = None,
@@ -63,7 +68,7 @@ class Calls(Caller):
         network's states are cached, so further calls about the same traffic take milliseconds.
 
         Args:
-            network: The network, with the traffic that it carries, if any. Required.
+            network: The network, with the traffic that it carries, if any. Give this or `ledger`.
             traffic_id: Stored demands, in place of the network's own.
             inline_traffic: The same, as a TrafficMatrix.
             fibre_unavailability: Replaces every fibre's unavailability, 0 to 1.
@@ -112,6 +117,15 @@ class Calls(Caller):
                 above 0 and below 1. Each slice then takes a simulation, and a refusal has no binding and no offers.
                 Default: judge the average.
             terms: With max_breach: the period, and how time passes.
+            ledger: Judge the slices in turn against the ledger of this name, and record those that are admitted. The
+                ledger has the network and the rules, so give none here. A slice that it has already gets its first
+                answer.
+            hold_seconds: With `ledger`: only reserve the slices, for up to 86,400 seconds. Each then lapses unless it
+                is confirmed, by ConfirmSlice or by sending it again without this.
+            dry_run: With `ledger`: record nothing. A read-only token may do this.
+            all_or_nothing: With `ledger`: admit all the slices or none.
+            change: With `ledger`: a slice takes the place of the one of its name, which stays if the new one is not
+                admitted. Without this, another slice under a taken name gets the error ALREADY_EXISTS.
         """
         fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
             "network.inline_traffic":inline_traffic, "failure_model.fibre_unavailability":fibre_unavailability,
@@ -126,7 +140,8 @@ class Calls(Caller):
             "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
             "options.only":only, "time_budget_seconds":time_budget_seconds, "candidates":candidates, "ietf":ietf,
             "in_turn":in_turn, "store":store, "include_network":include_network, "max_state_bytes":max_state_bytes,
-            "skip_cache":skip_cache, "max_breach":max_breach, "terms":terms}
+            "skip_cache":skip_cache, "max_breach":max_breach, "terms":terms, "ledger":ledger,
+            "hold_seconds":hold_seconds, "dry_run":dry_run, "all_or_nothing":all_or_nothing, "change":change}
         return self._compute("AdmitSlices", fields, results.AdmitSlicesResponse, progress, job, timeout)
 
     def analyze(
@@ -454,6 +469,22 @@ class Calls(Caller):
             "time_budget_seconds":time_budget_seconds}
         return self._compute("CompareRoutings", fields, results.CompareRoutingsResponse, progress, job, timeout)
 
+    def confirm_slice(
+        self,
+        name: str,
+        slice_id: str,
+        *,
+        timeout: float | None = None,
+    ) -> results.ConfirmSliceResponse:
+        """Makes a held slice last. One that is not held stays as it is, and one that has lapsed gets NOT_FOUND.
+
+        Args:
+            name: The ledger's name. Required.
+            slice_id: The slice's. Required.
+        """
+        fields: dict[str, object] = {"name":name, "slice_id":slice_id}
+        return self._ask("ConfirmSlice", fields, results.ConfirmSliceResponse, timeout)
+
     def convert(
         self,
         file: File,
@@ -647,6 +678,102 @@ class Calls(Caller):
             "omit_network":omit_network}
         return self._compute("FindCorridors", fields, results.FindCorridorsResponse, progress, job, timeout)
 
+    def create_ledger(
+        self,
+        name: str,
+        network: NetworkLike,
+        *,
+        traffic_id: str | None = None,
+        inline_traffic: Fields | None = None,
+        fibre_unavailability: float | None = None,
+        node_unavailability: float | None = None,
+        cuts_per_km_year: float | None = None,
+        mttr_hours: float | None = None,
+        default_length_km: float | None = None,
+        router_unavailability: float | None = None,
+        router_mttr_hours: float | None = None,
+        epsilon: float | None = None,
+        delta: float | None = None,
+        seed: int | None = None,
+        resolution: float | None = None,
+        max_utilisation: float | None = None,
+        scale: float | None = None,
+        default_capacity: float | None = None,
+        metrics: Literal["hops", "km", "inverse_capacity"] | None = None,
+        default_availability: float | None = None,
+        all_pairs: bool | None = None,
+        gateways: Iterable[str] | None = None,
+        customers: Iterable[str] | None = None,
+        max_demands: int | None = None,
+        ends_never_fail: bool | None = None,
+        peak: bool | None = None,
+        percentile: float | None = None,
+        only: Iterable[Literal["meets", "misses", "undecided"]] | None = None,
+        max_state_bytes: int | None = None,
+        progress: OnProgress = None,
+        job: str | None = None,
+        timeout: float | None = None,
+    ) -> results.CreateLedgerResponse:
+        """Makes a ledger with no slices. A name that is taken gets ALREADY_EXISTS.
+
+        Args:
+            name: Its name: up to 63 letters, digits and `._-`, of which the first is a letter or a digit. Every call
+                takes it with `ledgers/` in front too. Required.
+            network: The network, with the base traffic, if there is any. The ledger keeps a copy. Required.
+            traffic_id: Stored demands, in place of the network's own.
+            inline_traffic: The same, as a TrafficMatrix.
+            fibre_unavailability: Replaces every fibre's unavailability, 0 to 1.
+            node_unavailability: Replaces every node's unavailability, 0 to 1.
+            cuts_per_km_year: Cuts per km and year of up time, for fibres with a length but no failure data. Needs a
+                repair time.
+            mttr_hours: The repair time, in hours, of whatever has none of its own.
+            default_length_km: The length in km to assume, with the cut rate, for a fibre that has none. Default: that
+                is an error.
+            router_unavailability: Replaces every router's unavailability, 0 to 1.
+            router_mttr_hours: The repair time, in hours, of a router that has none of its own. Default: mttr_hours.
+            epsilon: The error allowed, relative unless the method says otherwise. From 1e-6 to below 1. Default: 0.01.
+            delta: The chance allowed of a larger error. From 1e-15 to below 1. Default: 0.01.
+            seed: The same request and seed give the same answer. Default: 0, or any seed of a cached estimate.
+            resolution: A figure is also narrow enough when both its bounds are within this of it. From 0 to 1. Default:
+                1e-6.
+            max_utilisation: The share of its capacity above which a link is overloaded. Above 0, and at most 1.
+                Default: 1.
+            scale: Multiplies every rate. Default: 1.
+            default_capacity: The capacity of each link that has none.
+            metrics: Where the metrics come from.
+            default_availability: The availability promised to each demand that has no promise of its own, 0 to 1.
+            all_pairs: In place of the demands and capacities, ask whether each pair of routers is joined.
+            gateways: In place of the demands and capacities, ask whether each customer reaches any of these routers.
+            customers: The routers that need a gateway. Default: all others.
+            max_demands: List only this many demands, the worst first: those that are unserved now, that miss their
+                promise, that may, and then by unavailability. Default: all, in their own order.
+            ends_never_fail: Count a demand as served while its own end is down, as core SLAs do: all its sources, or
+                all its targets. That failure still counts for every other demand.
+            peak: In place of a series, judge one matrix with each demand at its highest rate.
+            percentile: The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate
+                that at least so many slots in a hundred do not exceed.
+            only: List only the demands with these verdicts. A contract's is on its average, and a window lists all its
+                demands. The counts and the totals stay those of all. Default: all.
+            max_state_bytes: The most memory for the network's failure states, on each server. Default: 32 MiB. More
+                than a quarter of the memory budget counts as that quarter.
+        """
+        fields: dict[str, object] = {"name":name, "network":network, "network.traffic_id":traffic_id,
+            "network.inline_traffic":inline_traffic, "rules.failure_model.fibre_unavailability":fibre_unavailability,
+            "rules.failure_model.node_unavailability":node_unavailability,
+            "rules.failure_model.cuts_per_km_year":cuts_per_km_year, "rules.failure_model.mttr_hours":mttr_hours,
+            "rules.failure_model.default_length_km":default_length_km,
+            "rules.failure_model.router_unavailability":router_unavailability,
+            "rules.failure_model.router_mttr_hours":router_mttr_hours, "rules.accuracy.epsilon":epsilon,
+            "rules.accuracy.delta":delta, "rules.accuracy.seed":seed, "rules.options.resolution":resolution,
+            "rules.options.max_utilisation":max_utilisation, "rules.options.scale":scale,
+            "rules.options.default_capacity":default_capacity, "rules.options.metrics":metrics,
+            "rules.options.default_availability":default_availability, "rules.options.all_pairs":all_pairs,
+            "rules.options.gateways":gateways, "rules.options.customers":customers,
+            "rules.options.max_demands":max_demands, "rules.options.ends_never_fail":ends_never_fail,
+            "rules.options.peak":peak, "rules.options.percentile":percentile, "rules.options.only":only,
+            "rules.max_state_bytes":max_state_bytes}
+        return self._compute("CreateLedger", fields, results.CreateLedgerResponse, progress, job, timeout)
+
     def create_routing(
         self,
         routing: Fields,
@@ -741,6 +868,22 @@ class Calls(Caller):
             "failure_model.router_mttr_hours":router_mttr_hours, "terminals":terminals, "max_size":max_size,
             "max_listed":max_listed, "skip_smallest_tree":skip_smallest_tree, "time_budget_seconds":time_budget_seconds}
         return self._compute("ListCuts", fields, results.ListCutsResponse, progress, job, timeout)
+
+    def delete_ledger(
+        self,
+        name: str,
+        *,
+        force: bool | None = None,
+        timeout: float | None = None,
+    ) -> results.DeleteLedgerResponse:
+        """Deletes a ledger with its history.
+
+        Args:
+            name: Its name. Required.
+            force: Delete it even if it has slices. Otherwise that gets IN_USE.
+        """
+        fields: dict[str, object] = {"name":name, "force":force}
+        return self._ask("DeleteLedger", fields, results.DeleteLedgerResponse, timeout)
 
     def delete_routing(
         self,
@@ -1206,6 +1349,24 @@ class Calls(Caller):
         fields: dict[str, object] = {"id":id, "omit_demands":omit_demands}
         return self._ask("GetJob", fields, results.GetJobResponse, timeout)
 
+    def get_ledger(
+        self,
+        name: str,
+        *,
+        include_slices: bool | None = None,
+        include_network: bool | None = None,
+        timeout: float | None = None,
+    ) -> results.GetLedgerResponse:
+        """A ledger as it stands.
+
+        Args:
+            name: Its name. Required.
+            include_slices: Return all its slices too.
+            include_network: Return its network too, with the base traffic and the slices' connections as demands.
+        """
+        fields: dict[str, object] = {"name":name, "include_slices":include_slices, "include_network":include_network}
+        return self._ask("GetLedger", fields, results.GetLedgerResponse, timeout)
+
     def get_routing(
         self,
         id: str,
@@ -1387,6 +1548,46 @@ class Calls(Caller):
         """
         fields: dict[str, object] = {"state":state}
         return self._ask("ListJobs", fields, results.ListJobsResponse, timeout)
+
+    def list_ledger_entries(
+        self,
+        name: str,
+        *,
+        after_revision: int | None = None,
+        timeout: float | None = None,
+    ) -> results.ListLedgerEntriesResponse:
+        """A ledger's history, the oldest entry first.
+
+        Args:
+            name: The ledger's name. Required.
+            after_revision: Only the entries after this revision. Default: all.
+        """
+        fields: dict[str, object] = {"name":name, "after_revision":after_revision}
+        return self._ask("ListLedgerEntries", fields, results.ListLedgerEntriesResponse, timeout)
+
+    def list_ledger_slices(
+        self,
+        name: str,
+        *,
+        timeout: float | None = None,
+    ) -> results.ListLedgerSlicesResponse:
+        """A ledger's slices, by name.
+
+        Args:
+            name: The ledger's name. Required.
+        """
+        fields: dict[str, object] = {"name":name}
+        return self._ask("ListLedgerSlices", fields, results.ListLedgerSlicesResponse, timeout)
+
+    def list_ledgers(
+        self,
+        *,
+        timeout: float | None = None,
+    ) -> results.ListLedgersResponse:
+        """The ledgers, by name.
+        """
+        fields: dict[str, object] = {}
+        return self._ask("ListLedgers", fields, results.ListLedgersResponse, timeout)
 
     def list_routings(
         self,
@@ -1876,6 +2077,52 @@ class Calls(Caller):
             "accuracy.seed":seed, "time_budget_seconds":time_budget_seconds, "store":store, "max_links":max_links,
             "max_km":max_km, "target_availability":target_availability}
         return self._compute("Protect", fields, results.ProtectResponse, progress, job, timeout)
+
+    def release_slice(
+        self,
+        name: str,
+        slice_id: str,
+        *,
+        timeout: float | None = None,
+    ) -> results.ReleaseSliceResponse:
+        """Gives up a slice, held or not. One that the ledger does not have gets NOT_FOUND.
+
+        Args:
+            name: The ledger's name. Required.
+            slice_id: The slice's. Required.
+        """
+        fields: dict[str, object] = {"name":name, "slice_id":slice_id}
+        return self._ask("ReleaseSlice", fields, results.ReleaseSliceResponse, timeout)
+
+    def replace_ledger_network(
+        self,
+        name: str,
+        network: NetworkLike,
+        *,
+        traffic_id: str | None = None,
+        inline_traffic: Fields | None = None,
+        confirm: bool | None = None,
+        dry_run: bool | None = None,
+        revision: int | None = None,
+        progress: OnProgress = None,
+        job: str | None = None,
+        timeout: float | None = None,
+    ) -> results.ReplaceLedgerNetworkResponse:
+        """Judges all of a ledger's traffic on another network, and puts that in place if no promise breaks or the
+        request confirms it.
+
+        Args:
+            name: The ledger's name. Required.
+            network: The network, with the new base traffic. If it has no demands, the base traffic stays. Required.
+            traffic_id: Stored demands, in place of the network's own.
+            inline_traffic: The same, as a TrafficMatrix.
+            confirm: Replace it even if promises break.
+            dry_run: Only say which would. A read-only token may do this.
+            revision: Fail with REVISION_CHANGED unless the ledger is at this revision, as an earlier answer gave it.
+        """
+        fields: dict[str, object] = {"name":name, "network":network, "network.traffic_id":traffic_id,
+            "network.inline_traffic":inline_traffic, "confirm":confirm, "dry_run":dry_run, "revision":revision}
+        return self._compute("ReplaceLedgerNetwork", fields, results.ReplaceLedgerNetworkResponse, progress, job, timeout)
 
     def report(
         self,

@@ -28,8 +28,12 @@ GuaranteeKind = Literal["GUARANTEE_KIND_UNSPECIFIED", "GUARANTEE_KIND_EXACT", "G
     "GUARANTEE_KIND_ABSOLUTE"]
 JobState = Literal["JOB_STATE_UNSPECIFIED", "JOB_STATE_QUEUED", "JOB_STATE_RUNNING", "JOB_STATE_SUCCEEDED",
     "JOB_STATE_FAILED", "JOB_STATE_CANCELLED"]
+LedgerChange = Literal["LEDGER_CHANGE_UNSPECIFIED", "LEDGER_CHANGE_CREATED", "LEDGER_CHANGE_ADMITTED",
+    "LEDGER_CHANGE_HELD", "LEDGER_CHANGE_CONFIRMED", "LEDGER_CHANGE_CHANGED", "LEDGER_CHANGE_RELEASED",
+    "LEDGER_CHANGE_LAPSED", "LEDGER_CHANGE_NETWORK_REPLACED", "LEDGER_CHANGE_REDRAWN"]
 Method = Literal["METHOD_UNSPECIFIED", "METHOD_CLOSED_FORM", "METHOD_SWEEP", "METHOD_ENUMERATION", "METHOD_SAMPLING",
     "METHOD_POLYNOMIAL", "METHOD_BOUNDS", "METHOD_MARKOV_CHAIN"]
+Metrics = Literal["METRICS_UNSPECIFIED", "METRICS_HOPS", "METRICS_KM", "METRICS_INVERSE_CAPACITY"]
 PolynomialMethod = Literal["POLYNOMIAL_METHOD_UNSPECIFIED", "POLYNOMIAL_METHOD_ENUMERATE", "POLYNOMIAL_METHOD_MIXED",
     "POLYNOMIAL_METHOD_MIXED_KK", "POLYNOMIAL_METHOD_MIXED_SAMPLE", "POLYNOMIAL_METHOD_ABSOLUTE",
     "POLYNOMIAL_METHOD_SWEEP", "POLYNOMIAL_METHOD_ADAPTIVE"]
@@ -42,6 +46,17 @@ RiskKind = Literal["RISK_KIND_UNSPECIFIED", "RISK_KIND_FIBRE", "RISK_KIND_NODE",
 UnservedCause = Literal["UNSERVED_CAUSE_UNSPECIFIED", "UNSERVED_CAUSE_NO_PATH", "UNSERVED_CAUSE_CONGESTION",
     "UNSERVED_CAUSE_DELAY"]
 Verdict = Literal["VERDICT_UNSPECIFIED", "VERDICT_MET", "VERDICT_NOT_MET", "VERDICT_UNDECIDED"]
+
+
+class Accuracy(Result):
+    """What is asked of a method that samples."""
+
+    epsilon: float | None
+    """The error allowed, relative unless the method says otherwise. From 1e-6 to below 1. Default: 0.01."""
+    delta: float | None
+    """The chance allowed of a larger error. From 1e-15 to below 1. Default: 0.01."""
+    seed: int | None
+    """The same request and seed give the same answer. Default: 0, or any seed of a cached estimate."""
 
 
 class Admission(Result):
@@ -170,6 +185,23 @@ class Bottleneck(Result):
     """About what it adds to the unreliability, on any routes."""
     remedy: LogicalLink | MaybeNone
     """The best new link across it, with its route and no id. Only the worst five have one."""
+
+
+class BrokenPromise(Result):
+    """A promise that a new network does not keep, or cannot be shown to."""
+
+    id: str
+    """The demand's or connection's name."""
+    slice_id: str
+    """Its slice. Empty for the base traffic."""
+    availability: float | None
+    """The availability that it is promised. With none, it is unserved while nothing fails."""
+    before: Estimate | MaybeNone
+    """Its unavailability on the ledger's network. Absent for a new demand."""
+    after: Estimate | MaybeNone
+    """The same on the new one."""
+    verdict: Promise
+    """Against its target, on the new one."""
 
 
 class Bundle(Result):
@@ -351,6 +383,13 @@ class CompareRoutingsResponse(Result):
     """What the answer takes for granted, beyond the network's own data."""
 
 
+class ConfirmSliceResponse(Result):
+    """The slice lasts until it is released."""
+
+    revision: int
+    """The ledger's revision after the call."""
+
+
 class Connectedness(Result):
     """The probabilities of being cut and of staying connected, each with its own digits."""
 
@@ -458,6 +497,17 @@ class Corridor(Result):
     """The network's downtime that would go if it never were."""
 
 
+class CreateLedgerResponse(Result):
+    """The new ledger."""
+
+    ledger: Ledger | MaybeNone
+    """It."""
+    warnings: tuple[str, ...]
+    """What was not judged, or will stand in the way of admissions."""
+    assumptions: tuple[str, ...]
+    """What the answer takes for granted, beyond the network's own data."""
+
+
 class CreateRoutingResponse(Result):
     """The stored routing."""
 
@@ -513,6 +563,11 @@ class Cut(Result):
     """The logical links that it takes down."""
     cut_off_nodes: tuple[str, ...]
     """The terminals outside the largest part that it leaves."""
+
+
+class DeleteLedgerResponse(Result):
+    """The ledger is gone."""
+
 
 
 class DeleteRoutingResponse(Result):
@@ -964,6 +1019,26 @@ class Exposure(Result):
     """How many there are, listed or not."""
 
 
+class FailureModel(Result):
+    """What a request adds to, or puts in place of, the network's own failure data. A fibre or risk group that is left
+    with no probability is an error."""
+
+    fibre_unavailability: float | None
+    """Replaces every fibre's unavailability, 0 to 1."""
+    node_unavailability: float | None
+    """Replaces every node's unavailability, 0 to 1."""
+    cuts_per_km_year: float | None
+    """Cuts per km and year of up time, for fibres with a length but no failure data. Needs a repair time."""
+    mttr_hours: float | None
+    """The repair time, in hours, of whatever has none of its own."""
+    default_length_km: float | None
+    """The length in km to assume, with the cut rate, for a fibre that has none. Default: that is an error."""
+    router_unavailability: float | None
+    """Replaces every router's unavailability, 0 to 1."""
+    router_mttr_hours: float | None
+    """The repair time, in hours, of a router that has none of its own. Default: mttr_hours."""
+
+
 class Fault(Result):
     """One thing that is wrong with an input."""
 
@@ -1264,6 +1339,19 @@ class GetJobResponse(Result):
     """The job."""
 
 
+class GetLedgerResponse(Result):
+    """A ledger at one revision."""
+
+    ledger: Ledger | MaybeNone
+    """It."""
+    slices: Rows[LedgerSlice]
+    """Its slices by name, if they were asked for."""
+    network: Network | MaybeNone
+    """Its network, if that was asked for."""
+    waivers: Rows[Waiver]
+    """With either: the promises to the base traffic that a new network broke."""
+
+
 class GetRoutingResponse(Result):
     """A routing."""
 
@@ -1422,6 +1510,85 @@ class Job(Result):
     """When it is forgotten, key included. By default seven days after it ended."""
 
 
+class Ledger(Result):
+    """A network, its base traffic, the rules that admissions follow, and the slices sold."""
+
+    name: str
+    """Its name."""
+    revision: int
+    """That of the last entry in its history. The first is 1."""
+    rules: LedgerRules | MaybeNone
+    """Its rules, with the defaults that it was made with."""
+    slice_count: int
+    """Its slices, held ones included."""
+    hold_count: int
+    """Those that are only held."""
+    fullest_link: str
+    """The link with the highest utilisation while nothing fails. Empty if links have no capacities."""
+    fullest_utilisation: float
+    """That link's load over its capacity."""
+    replacements: int
+    """How often its network has been replaced."""
+    redraws: int
+    """How often a second sample has failed to confirm an admission, and was drawn afresh."""
+    create_time: datetime | None
+    """When it was made."""
+    update_time: datetime | None
+    """When it last changed."""
+
+
+class LedgerEntry(Result):
+    """One change to a ledger."""
+
+    revision: int
+    """The ledger's revision after it."""
+    time: datetime | None
+    """When it was made."""
+    change: LedgerChange
+    """What it was."""
+    slice_id: str
+    """The slice's name, if it is about one."""
+    slice: LedgerSlice | MaybeNone
+    """That slice afterwards, unless it is gone."""
+    broken_count: int
+    """For a new network: how many promises it was confirmed to break."""
+
+
+class LedgerRules(Result):
+    """What every admission to a ledger follows. They apply to each network that it is given."""
+
+    failure_model: FailureModel | MaybeNone
+    """Changes to the network's failure data."""
+    accuracy: Accuracy | MaybeNone
+    """Delta is the chance that any admission in the ledger's whole life breaks a promise. All slices together may add
+    epsilon of its downtime to a demand that misses its target with nothing sold."""
+    options: TrafficOptions | MaybeNone
+    """As in AdmitSlices."""
+    max_state_bytes: int | None
+    """The most memory for the network's failure states, on each server. Default: 32 MiB. More than a quarter of the
+    memory budget counts as that quarter."""
+
+
+class LedgerSlice(Result):
+    """A slice that a ledger has."""
+
+    id: str
+    """Its name."""
+    connections: Rows[Connection]
+    """Its connections with their paths and targets, as they fared when it was admitted, or when the network was last
+    replaced. Later slices may use up what lies between that and a target."""
+    revision: int
+    """The revision that admitted it."""
+    expire_time: datetime | None
+    """If it is only held: when it lapses."""
+    waivers: Rows[Waiver]
+    """Those of its promises that a new network broke."""
+    admission: Admission | MaybeNone
+    """The answer that it got, and gets if it is sent again."""
+    request_hash: str
+    """The hash of its connections as they were asked for."""
+
+
 class LinkAmount(Result):
     """A load or a capacity."""
 
@@ -1510,6 +1677,33 @@ class ListJobsResponse(Result):
 
     jobs: Rows[Job]
     """The entries."""
+    next_page_token: str
+    """Empty on the last page."""
+
+
+class ListLedgerEntriesResponse(Result):
+    """A page of a ledger's history."""
+
+    entries: Rows[LedgerEntry]
+    """The oldest first."""
+    next_page_token: str
+    """Empty on the last page."""
+
+
+class ListLedgerSlicesResponse(Result):
+    """A page of a ledger's slices."""
+
+    slices: Rows[LedgerSlice]
+    """By name."""
+    next_page_token: str
+    """Empty on the last page."""
+
+
+class ListLedgersResponse(Result):
+    """A page of ledgers."""
+
+    ledgers: Rows[Ledger]
+    """By name."""
     next_page_token: str
     """Empty on the last page."""
 
@@ -1822,6 +2016,10 @@ class Outcome(Result):
     """See MaintenanceService.CheckCalendar."""
     evaluate_contracts: EvaluateContractsResponse | MaybeNone
     """See ContractsService.EvaluateContracts."""
+    create_ledger: CreateLedgerResponse | MaybeNone
+    """See LedgerService.CreateLedger."""
+    replace_ledger_network: ReplaceLedgerNetworkResponse | MaybeNone
+    """See LedgerService.ReplaceLedgerNetwork."""
 
 
 class PaperFormula(Result):
@@ -2105,6 +2303,31 @@ class Regime(Result):
     """The same, from the first difference alone."""
     min_cut_to: float | None
     """The same, from a larger min cut alone. Low end only."""
+
+
+class ReleaseSliceResponse(Result):
+    """The slice is gone."""
+
+    revision: int
+    """The ledger's revision after the call."""
+
+
+class ReplaceLedgerNetworkResponse(Result):
+    """What the network does to the ledger's promises."""
+
+    replaced: bool
+    """Whether the ledger now has that network."""
+    revision: int
+    """The ledger's revision after the call."""
+    broken: Rows[BrokenPromise]
+    """The promises that break, or may: those of the base traffic, and then the slices' by name."""
+    stranded: Rows[SliceResult]
+    """The slices that name a router or a path which the network lacks. It is not put in place until they are changed or
+    released."""
+    warnings: tuple[str, ...]
+    """What was not judged, or will stand in the way of admissions."""
+    assumptions: tuple[str, ...]
+    """What the answer takes for granted, beyond the network's own data."""
 
 
 class RerouteResponse(Result):
@@ -2405,6 +2628,10 @@ class SliceResult(Result):
     """The decision."""
     error: ErrorReport | MaybeNone
     """Why it could not be judged."""
+    revision: int
+    """The ledger's revision that admitted it, or 0 if it is not recorded."""
+    expire_time: datetime | None
+    """If it is only held: when it lapses."""
 
 
 class SmallestTree(Result):
@@ -2623,6 +2850,43 @@ class TrafficMatrix(Result):
     """When the slots of their rates are. Default: hours from a Monday at 00:00 UTC."""
 
 
+class TrafficOptions(Result):
+    """How to judge a network's traffic."""
+
+    resolution: float | None
+    """A figure is also narrow enough when both its bounds are within this of it. From 0 to 1. Default: 1e-6."""
+    max_utilisation: float | None
+    """The share of its capacity above which a link is overloaded. Above 0, and at most 1. Default: 1."""
+    scale: float | None
+    """Multiplies every rate. Default: 1."""
+    default_capacity: float | None
+    """The capacity of each link that has none."""
+    metrics: Metrics
+    """Where the metrics come from."""
+    default_availability: float | None
+    """The availability promised to each demand that has no promise of its own, 0 to 1."""
+    all_pairs: bool
+    """In place of the demands and capacities, ask whether each pair of routers is joined."""
+    gateways: tuple[str, ...]
+    """In place of the demands and capacities, ask whether each customer reaches any of these routers."""
+    customers: tuple[str, ...]
+    """The routers that need a gateway. Default: all others."""
+    max_demands: int | None
+    """List only this many demands, the worst first: those that are unserved now, that miss their promise, that may, and
+    then by unavailability. Default: all, in their own order."""
+    ends_never_fail: bool
+    """Count a demand as served while its own end is down, as core SLAs do: all its sources, or all its targets. That
+    failure still counts for every other demand."""
+    peak: bool
+    """In place of a series, judge one matrix with each demand at its highest rate."""
+    percentile: float | None
+    """The same with each demand at this percentile of its own rates, from 1 to 100: the lowest rate that at least so
+    many slots in a hundred do not exceed."""
+    only: tuple[Promise, ...]
+    """List only the demands with these verdicts. A contract's is on its average, and a window lists all its demands.
+    The counts and the totals stay those of all. Default: all."""
+
+
 class Tree(Result):
     """A spanning tree on its routes."""
 
@@ -2712,11 +2976,27 @@ class VlbBounds(Result):
     """The upper bound."""
 
 
+class Waiver(Result):
+    """What a demand is held to, since someone confirmed a network that breaks its promise."""
+
+    id: str
+    """The demand's or connection's name."""
+    max_unavailability: float
+    """No admission may take its unavailability past this."""
+
+
 class WatchJobResponse(Result):
     """News of a job."""
 
     job: Job | MaybeNone
     """The job as it now stands."""
+
+
+class WatchLedgerResponse(Result):
+    """The next entry."""
+
+    entry: LedgerEntry | MaybeNone
+    """It."""
 
 
 class WhatIfResponse(Result):

@@ -52,6 +52,7 @@ impl Service {
         "crosscut.v1.SizingService",
         "crosscut.v1.AdmissionService",
         "crosscut.v1.MapsService",
+        "crosscut.v1.LedgerService",
         "crosscut.v1.OutagesService",
         "crosscut.v1.MaintenanceService",
     ];

@@ -9,8 +9,8 @@
 //! [second look](second_look).
 
 mod answer;
-mod contracts;
 mod book;
+mod contracts;
 mod ids;
 mod paths;
 mod promises;

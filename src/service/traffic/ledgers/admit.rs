@@ -58,6 +58,8 @@ fn check(request: &pb::AdmitSlicesRequest) -> Result<()> {
         max_state_bytes,
         skip_cache,
         hold_seconds,
+        max_breach,
+        terms,
         time_budget_seconds: _,
         candidates: _,
         ietf: _,
@@ -79,6 +81,8 @@ fn check(request: &pb::AdmitSlicesRequest) -> Result<()> {
         ("skip_cache", *skip_cache),
     ];
     let mut faults = refusing(&fields, "this does not go with a ledger, which has its own network and rules");
+    let of_contracts = [("max_breach", max_breach.is_some()), ("terms", terms.is_some())];
+    faults.gather(refusing(&of_contracts, "a ledger judges average availabilities, and not contracts").finish());
     if let Some(seconds) = hold_seconds.filter(|&seconds| !(seconds > 0.0 && seconds <= MAX_HOLD_SECONDS)) {
         faults.add("hold_seconds", format!("{seconds} is not above 0 and at most {MAX_HOLD_SECONDS}"));
     }
@@ -171,15 +175,16 @@ impl Batch<'_> {
         let request = self.request;
         let name = &candidate.id;
         let failed = |error: CallError| Ok(Outcome::Error((&error).into()));
-        let request_hash = match &candidate.reading {
+        let connections = match &candidate.reading {
             Ok(reading) if !reading.connections.is_empty() && reading.connections.iter().all(asks_nothing) => {
                 let message =
                     "no connection has a rate, an availability or a limit on delay, so there is nothing to judge";
                 return failed(Error::invalid("connections", message).into());
             }
-            Ok(reading) => hash_of(&reading.connections),
+            Ok(reading) => &reading.connections,
             Err(error) => return failed(error.clone().into()),
         };
+        let request_hash = hash_of(connections);
 
         // The ledger may have a slice of this name.
         let old = draft.slice(name)?;
@@ -202,7 +207,7 @@ impl Batch<'_> {
         };
 
         let book = draft.book_without(Some(name))?;
-        let admission = match candidate.judge(book.screen(), &self.timed) {
+        let admission = match book.judge(connections, &self.timed) {
             Ok(admission) => admission,
             Err(error @ (Error::Cancelled | Error::MemoryBusy)) => return Err(error.into()),
             Err(error) => return failed(error.into()),
@@ -235,7 +240,8 @@ impl Batch<'_> {
 }
 
 fn asks_nothing(connection: &DemandSpec) -> bool {
-    connection.rate == 0.0 && connection.availability.is_none() && connection.max_delay_ms.is_none()
+    let has_rate = connection.rate != 0.0 || !connection.rates.is_empty();
+    !has_rate && connection.availability.is_none() && connection.max_delay_ms.is_none()
 }
 
 fn hash_of(connections: &[DemandSpec]) -> String {

@@ -126,9 +126,10 @@ fn replace(
     // A dump from the routers has no traffic.
     let old_base = draft.records().base()?;
     let mut network = encode_network(&question.network);
-    let old_demands = old_base.network.map(|network| network.demands).unwrap_or_default();
-    if network.demands.is_empty() && !old_demands.is_empty() {
-        network.demands = old_demands;
+    let old_network = old_base.network.unwrap_or_default();
+    if network.demands.is_empty() && !old_network.demands.is_empty() {
+        network.demands = old_network.demands;
+        network.timeline = old_network.timeline;
         question.warnings.push("the network has no demands, so the base traffic stays".into());
     }
     let mut base = stored::base(network, old_base.waivers);

@@ -60,7 +60,11 @@ pub(super) fn change<T>(
     // The list of desks has one reference, and this call another.
     let has_queue = || shared.strong_count() > 2;
     let _lease = context.control.memory().lease(guard.bytes())?;
-    Clerk { context, desk: &mut guard, has_queue: &has_queue }.change(decide)
+    let answer = Clerk { context, desk: &mut guard, has_queue: &has_queue }.change(decide);
+    if let Err(CallError::Damaged { kind, id }) = &answer {
+        context.service.store().report_damage(kind, id);
+    }
+    answer
 }
 
 impl Desk {

@@ -6,9 +6,10 @@ use crosscut::reliability::Estimate;
 use crosscut::traffic::{self, Changes, ContractTerms, Contracts, Options};
 use rand::RngExt;
 
+use crate::support::germany::{asking, germany50};
 use crate::support::networks::{build, graph, random};
 use crate::support::{in_processor_time, pool, python, timed, with_peak_memory};
-use crate::traffic::{asking, backbone, germany50};
+use crate::traffic::backbone;
 use crate::traffic_baseline::Scalar;
 
 const REPAIR_HOURS: f64 = 12.0;

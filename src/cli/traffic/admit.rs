@@ -75,7 +75,7 @@ pub(in crate::cli) struct Command {
     #[command(flatten)]
     limit: LimitFlags,
     #[command(flatten)]
-    recording: Recording,
+    recording: Box<Recording>,
     #[command(flatten)]
     question: Question,
 }

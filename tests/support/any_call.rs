@@ -192,8 +192,6 @@ impl NumericField {
             Kind::Int32 => [i32::MAX, i32::MIN, 0].map(Value::I32).into(),
             Kind::Int64 => [i64::MAX, i64::MIN, 0].map(Value::I64).into(),
             Kind::Uint64 => [u64::MAX, 1 << 62, 0].map(Value::U64).into(),
-            Kind::Int32 => [i32::MAX, i32::MIN].map(Value::I32).into(),
-            Kind::Int64 => [i64::MAX, i64::MIN].map(Value::I64).into(),
             Kind::Enum(choices) => {
                 choices.values().map(|choice| choice.number()).chain([-1]).map(Value::EnumNumber).collect()
             }

@@ -10,7 +10,7 @@ use crate::engine::cover_sampling::CoverSamples;
 use crate::engine::enumerate::AllStates;
 use crate::engine::subsets::{AllSubsets, RandomSubsets};
 use crate::engine::{Task, Work};
-use crate::traffic::{Stories, TrafficSamples};
+use crate::traffic::{ListedStates, Stories, TrafficSamples};
 use crate::vlb::MeshSamples;
 
 macro_rules! tasks {
@@ -55,5 +55,6 @@ tasks!(
     WalkTrials,
     MeshSamples,
     TrafficSamples,
+    ListedStates,
     Stories
 );

@@ -123,6 +123,12 @@ pub mod traffic {
     pub const RECOVERY: f64 = 10.0;
     /// Each destination, router or demand that is looked at in a kept state, with what is done about it.
     pub const LOOK: f64 = 10.0;
+    /// Any block of 64 slots in a state that has been routed, and how many times the state's own cost that adds.
+    pub const BLOCK: f64 = 2000.0;
+    pub const TIMES_FOR_A_BLOCK: f64 = 3.0;
+    /// Of a destination's routing: what each link of a group of twins adds, and what each twin does.
+    pub const SHARE_FOR_A_LAST_HOP: f64 = 0.25;
+    pub const SHARE_FOR_A_TWIN: f64 = 0.06;
     /// Routing takes this many times as long when distances do not fit in a byte.
     pub const TIMES_IF_WIDE: f64 = 1.5;
     /// Loads in double precision take this many times as long as in single.

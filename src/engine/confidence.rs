@@ -4,6 +4,8 @@
 pub(crate) const ROUNDING: f64 = 1e-12;
 /// The most halvings in the search for a bound. It is then within 2^−100 of the true one, and on the safe side.
 const MAX_BISECTIONS: usize = 100;
+/// More than the relative error of the library's inverse error function.
+const QUANTILE_ROUNDING: f64 = 1e-9;
 /// Trials are planned with this much to spare, since the rate that they are planned for is only a guess.
 const SPARE_TRIALS: f64 = 1.1;
 
@@ -19,18 +21,44 @@ pub(crate) fn rate_bounds(hits: u64, trials: u64, delta: f64) -> (f64, f64) {
 /// "Probability inequalities for sums of bounded random variables", JASA 58 (1963), 13-30.
 pub(crate) fn mean_bounds(rate: f64, trials: u64, delta: f64) -> (f64, f64) {
     let allowed = (2.0 / delta).ln() / trials as f64;
-    let bound_towards = |mut outside: f64| {
-        let mut inside = rate;
-        for _ in 0..MAX_BISECTIONS {
-            let middle = f64::midpoint(inside, outside);
-            if middle == inside || middle == outside {
-                break;
-            }
-            if divergence(rate, middle) > allowed { outside = middle } else { inside = middle }
+    (bound_towards(0.0, rate, allowed), bound_towards(1.0, rate, allowed))
+}
+
+/// The rate on the way from `rate` to `outside` at which the divergence has grown to what is `allowed`.
+fn bound_towards(mut outside: f64, rate: f64, allowed: f64) -> f64 {
+    let mut inside = rate;
+    for _ in 0..MAX_BISECTIONS {
+        let middle = f64::midpoint(inside, outside);
+        if middle == inside || middle == outside {
+            break;
         }
-        outside
-    };
-    (bound_towards(0.0), bound_towards(1.0))
+        if divergence(rate, middle) > allowed { outside = middle } else { inside = middle }
+    }
+    outside
+}
+
+/// As [`rate_bounds`], but nearly as narrow as the binomial distribution allows, which saves two trials in five.
+///
+/// The chance of k hits or fewer is at most the normal chance at the signed root of 2n times the divergence of (k + 1) / n.
+/// Zubkov and Serov, "A complete proof of universal inequalities for the distribution function of the binomial law", Theory
+/// of Probability and its Applications 57 (2013), 539-544. With very few hits Chernoff's bound is the narrower. Both hold
+/// wherever the exact bound does, so the better of them does too.
+pub(crate) fn binomial_bounds(hits: u64, trials: u64, delta: f64) -> (f64, f64) {
+    let (mut lower, mut upper) = rate_bounds(hits, trials, delta);
+    let allowed = normal_deviations(delta).powi(2) / 2.0 / trials as f64;
+    let rate = |hits: u64| hits as f64 / trials as f64;
+    if hits > 1 {
+        lower = lower.max(bound_towards(0.0, rate(hits - 1), allowed));
+    }
+    if hits + 1 < trials {
+        upper = upper.min(bound_towards(1.0, rate(hits + 1), allowed));
+    }
+    (lower, upper)
+}
+
+/// The standard deviations from its mean that a normal variable exceeds with the chance `delta`, rounded up.
+pub(crate) fn normal_deviations(delta: f64) -> f64 {
+    std::f64::consts::SQRT_2 * statrs::function::erf::erfc_inv(delta) * (1.0 + QUANTILE_ROUNDING)
 }
 
 /// How far the mean of some trials may be from the truth, with probability at most `delta`. They lie within a `range`, and
@@ -137,6 +165,31 @@ mod tests {
             let missed: f64 = (0..=200).filter(misses).map(chance).sum();
             assert!(missed > 0.0 && missed <= 0.05, "{rate}: {missed}");
         }
+    }
+
+    #[test]
+    fn binomial_bounds_miss_on_each_side_at_most_half_of_delta_and_nearly_that() {
+        let mut most_missed: f64 = 0.0;
+        for (trials, delta) in [(7, 0.3), (40, 0.05), (300, 0.01), (300, 1e-6)] {
+            let bounds: Vec<_> = (0..=trials).map(|hits| binomial_bounds(hits as u64, trials as u64, delta)).collect();
+            // A side misses most often just outside one of its bounds.
+            let rates = bounds.iter().flat_map(|&(lower, upper)| [lower.next_down(), upper.next_up()]);
+            for rate in rates.filter(|rate| (0.0..=1.0).contains(rate)) {
+                let chance = |hits: usize| {
+                    rough(trials, hits) * rate.powi(hits as i32) * (1.0 - rate).powi((trials - hits) as i32)
+                };
+                let too_high: f64 = (0..=trials).filter(|&hits| bounds[hits].0 > rate).map(chance).sum();
+                let too_low: f64 = (0..=trials).filter(|&hits| bounds[hits].1 < rate).map(chance).sum();
+                assert!(
+                    too_high.max(too_low) <= delta / 2.0 * (1.0 + 1e-9),
+                    "{rate} in {trials}: {too_high}, {too_low}"
+                );
+                if (0.4..0.6).contains(&rate) {
+                    most_missed = most_missed.max(too_low / delta);
+                }
+            }
+        }
+        assert!(most_missed > 0.4, "{most_missed}");
     }
 
     #[test]

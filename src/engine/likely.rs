@@ -14,7 +14,7 @@ use crate::chance::Chance;
 use crate::cost::nanos;
 
 use super::walker::{Judge, Reach, Verdict, walk};
-use crate::error::{Result, WorkLimit};
+use crate::error::{Error, Result, WorkLimit};
 
 /// A further failure at least halves a weight, so that no walk is more than about 1,000 deep.
 const HIGHEST_ODDS: f64 = 0.5;
@@ -92,6 +92,12 @@ impl Odds {
     /// The states down to `threshold`, or `None` if they are more than `most`.
     pub fn down_to(self: &Arc<Self>, threshold: f64, most: usize) -> Option<Likely> {
         Some(self.with_unseen(threshold, self.list(threshold, most)?))
+    }
+
+    /// A list that was made before, perhaps on another worker. Listing it again takes far less than sending it would.
+    pub fn list_again(chances: Vec<Chance>, threshold: f64, listed: usize) -> Result<Likely> {
+        let likely = Arc::new(Self::new(chances)).down_to(threshold, listed);
+        likely.ok_or_else(|| Error::Failed("a walk could not be repeated".into()))
     }
 
     fn with_unseen(self: &Arc<Self>, threshold: f64, states: Vec<Listed>) -> Likely {

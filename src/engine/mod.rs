@@ -24,6 +24,7 @@ pub(crate) mod cut_search;
 pub(crate) mod dense;
 pub(crate) mod enumerate;
 pub(crate) mod graph;
+pub(crate) mod idle;
 pub(crate) mod kernel;
 pub(crate) mod likely;
 pub(crate) mod paired;

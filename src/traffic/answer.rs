@@ -31,6 +31,9 @@ pub struct Evaluation {
     pub links: Vec<LinkLoad>,
     /// The risks that can matter, the costliest first.
     pub risks: Vec<RiskCost>,
+    /// By slot, if a series can congest the links: the chance that any demand is congested in it. The bounds are certain, and
+    /// the value is the lower one.
+    pub slots: Vec<Estimate>,
     /// Whether these three figures, each demand's unavailability and each link's overload are as narrow as was asked.
     pub is_accuracy_met: bool,
     /// The likeliest states, which were judged exactly.
@@ -71,7 +74,7 @@ pub struct DemandAvailability {
     pub delay: Estimate,
     /// If it is promised an availability.
     pub verdict: Option<Verdict>,
-    /// Why it is unserved with only the given risks down, if it is.
+    /// Why it is unserved with only the given risks down, if it is in any slot.
     pub unserved_now: Option<Cause>,
     /// Up to three of the likeliest failures that leave it unserved, of those that were judged exactly.
     pub outages: Vec<Outage>,
@@ -89,7 +92,7 @@ pub struct Outage {
     pub cause: Cause,
 }
 
-/// What one link carries.
+/// What one link carries. In a series, each load is that of its own busiest slot.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LinkLoad {

@@ -10,9 +10,11 @@ use super::knowledge::{Knowledge, Width};
 use super::model::{Drops, Model, RiskChance};
 use super::narrowing::{EFFORT, Narrowed, narrow};
 use super::served::{OwnEnds, PathLimits};
-use super::states::{Present, WorstLoad};
+use super::single_cuts::SingleCuts;
+use super::states::Present;
+use super::worst_loads::{WorstLoad, worst_loads, worst_loads_cost};
 use super::{Cause, DemandAvailability, Evaluation, LinkLoad, Options, Outage, RiskCost, Verdict};
-use crate::cost::{nanos, sizes};
+use crate::cost::sizes;
 use crate::engine::Control;
 use crate::engine::confidence::Interval;
 use crate::error::{Error, Result};
@@ -22,6 +24,8 @@ use crate::reliability::{Estimate, Method};
 /// Each risk is tried alone if that takes no more than this many counted nanoseconds, or this share of a time budget.
 const WORST_LOAD_EFFORT: f64 = 3.0 * EFFORT;
 const WORST_LOAD_TIME: f64 = 0.5;
+/// The share of what is left of a time budget for finding the single cuts.
+const SINGLE_CUTS_TIME: f64 = 0.3;
 /// The probabilities get at least this share of the usual effort, however much that took.
 const LEAST_EFFORT: f64 = 0.5;
 /// The share of the usual effort for an explanation within a larger answer.
@@ -60,7 +64,7 @@ pub(super) fn evaluate_for(
     let mut lease = control.memory().lease(sizes::traffic::EVALUATED_DEMAND * network.demands().len())?;
     // Even with no time at all, the present state is an answer.
     let untimed = control.without_time_budget();
-    let model = match scope {
+    let mut model = match scope {
         Scope::Whole => counting_drops(Model::new(network, options)?, options),
         Scope::Explanation => focused_model(Model::of_checked(network, options)?, network, &untimed)?,
     };
@@ -69,17 +73,26 @@ pub(super) fn evaluate_for(
     let present = Present::new(&model, &graph, &untimed)?;
 
     // Trying each risk alone comes first, and takes from the effort for the probabilities.
-    let cost = nanos::traffic::TIMES_IF_PRECISE * model.routing_cost() * model.effects.len() as f64;
+    let cost = worst_loads_cost(&model);
     let mut worst = None;
     let mut effort = EFFORT;
     if scope == Scope::Explanation {
         effort *= EXPLAINING_SHARE;
     } else if cost <= WORST_LOAD_EFFORT || control.time_left().is_some() {
-        worst = match present.worst_loads(&model, &graph, &control.with_share_of_time(WORST_LOAD_TIME)) {
+        worst = match worst_loads(&model, &graph, &present, &control.with_share_of_time(WORST_LOAD_TIME)) {
             Err(Error::OutOfTime) => None,
             result => Some(result?),
         };
         effort = (EFFORT - cost).max(LEAST_EFFORT * EFFORT);
+    }
+
+    // Where not every state can be judged, the single cuts spare the sample most of its work.
+    let is_affordable = !model.has_path_limits || cost <= effort;
+    if model.uncertain > MOST_EFFECTS_TO_BE_EXACT && is_affordable {
+        model.single_cuts = match SingleCuts::find(&model, &graph, &control.with_share_of_time(SINGLE_CUTS_TIME)) {
+            Err(Error::OutOfTime) => SingleCuts::default(),
+            result => result?,
+        };
     }
 
     let model = Arc::new(model);
@@ -105,6 +118,9 @@ pub(super) fn evaluate_for(
         demands,
         links: (0..model.links.len()).map(|link| writer.link(link, &present, worst.as_deref())).collect(),
         risks: writer.risks(),
+        slots: (0..writer.figures.slots)
+            .map(|slot| writer.knowledge.listed_estimate(writer.figures.congested_in(slot)))
+            .collect(),
         is_accuracy_met: writer.knowledge.is_narrow(&model, width),
         states_judged: narrowed.seen.states,
         samples: narrowed.samples,

@@ -2,7 +2,8 @@
 //!
 //! ```text
 //! | any demand unserved | share lost | share dropped, at least and at most | by link: overloaded |
-//! | by demand and cause: unserved | by demand, if ends fail: its own is down | by effect: share lost while it is down |
+//! | by demand and cause: unserved | by demand, if ends fail: its own is down |
+//! | by slot, in a series: any demand is congested | by effect: share lost while it is down |
 //! ```
 //!
 //! The share *lost* is that of the unserved demands, whole. The share *dropped* is what does not arrive.
@@ -31,13 +32,25 @@ pub struct Figures {
     demands: usize,
     /// The demands, or none if their ends are not counted.
     ends: usize,
+    /// The slots, or none if they do not differ.
+    pub slots: usize,
     effects: usize,
+    /// The most that a share can be in one state.
+    share_range: f64,
 }
 
 impl Figures {
     pub fn of(model: &Model) -> Self {
         let ends = if model.own_ends == OwnEnds::Counted { model.rates.len() } else { 0 };
-        Self { links: model.links.len(), demands: model.rates.len(), ends, effects: model.uncertain }
+        let slots = model.deciding_series().map_or(0, |series| series.slots());
+        Self {
+            links: model.links.len(),
+            demands: model.rates.len(),
+            ends,
+            slots,
+            effects: model.uncertain,
+            share_range: model.share_range(),
+        }
     }
 
     pub fn count(self) -> usize {
@@ -62,7 +75,17 @@ impl Figures {
     }
 
     pub fn lost_with(self, effect: usize) -> usize {
-        self.end_down(self.ends) + effect
+        self.congested_in(self.slots) + effect
+    }
+
+    /// It is a chance given the slot, and only the listed states count toward it.
+    pub fn congested_in(self, slot: usize) -> usize {
+        self.end_down(self.ends) + slot
+    }
+
+    /// The most that a figure can be in one state.
+    pub fn range(self, figure: usize) -> f64 {
+        if self.is_share(figure) { self.share_range } else { 1.0 }
     }
 
     pub fn end_down(self, demand: usize) -> usize {

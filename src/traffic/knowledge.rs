@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::figures::{ANY_UNSERVED, Figures, SHARE_DROPPED, SHARE_LOST, SHARE_STEPS, only};
 use super::model::{Drops, Model};
-use crate::engine::confidence::{Interval, mean_bounds};
+use crate::engine::confidence::{Interval, binomial_bounds, mean_bounds};
 use crate::reliability::{Estimate, Method};
 
 /// An unseen probability below this share of a figure is lost in rounding.
@@ -54,7 +54,7 @@ impl Sample {
         self.unseen * ((2.0 / self.delta).ln() / self.trials as f64).sqrt()
     }
 
-    /// The mean over the trials of the sum of some figures, which exclude each other.
+    /// The mean over the trials of the sum of some figures, which exclude each other, as a share of their range.
     pub fn mean(&self, figures: Figures, which: Range<usize>) -> f64 {
         let steps = if figures.is_share(which.start) { SHARE_STEPS } else { 1.0 };
         self.tally[which].iter().sum::<u64>() as f64 / steps / self.trials as f64
@@ -68,7 +68,7 @@ pub struct Knowledge<'a> {
     /// Whether every state was judged.
     is_whole: bool,
     sample: Option<&'a Sample>,
-    /// Many figures have the same number of hits. By the bits of the mean and of δ.
+    /// Many figures have the same number of hits. By those and the bits of δ.
     bounds: RefCell<HashMap<[u64; 2], (f64, f64)>>,
 }
 
@@ -103,10 +103,19 @@ impl<'a> Knowledge<'a> {
         self.sample.is_some() && !self.is_whole
     }
 
+    /// What the listed states alone say of a figure that is not sampled. Its value is what was seen.
+    pub fn listed_estimate(&self, figure: usize) -> Estimate {
+        let seen = self.sums[figure].min(1.0);
+        if self.is_whole {
+            return Estimate::exact(seen, Method::Enumeration);
+        }
+        Estimate::bounded(Interval { value: seen, lower: seen, upper: seen + self.unseen }, 1.0, Method::Bounds)
+    }
+
     /// The interval of the sum of some figures, as one of `parts` that must hold at once.
     pub fn interval(&self, which: Range<usize>, parts: f64) -> Interval {
         let seen = self.sums[which.clone()].iter().sum::<f64>().min(1.0);
-        let upper = (seen + self.unseen).min(1.0);
+        let upper = (seen + self.unseen * self.figures.range(which.start)).min(1.0);
         let certain = Interval { value: seen.midpoint(upper), lower: seen, upper };
         let Some(sample) = self.sample.filter(|_| !self.is_whole) else { return certain };
 
@@ -122,15 +131,18 @@ impl<'a> Knowledge<'a> {
     /// What a sample says, together with the states that had been judged when it was drawn.
     fn sampled_interval(&self, sample: &Sample, which: Range<usize>, delta: f64) -> Interval {
         let mean = sample.mean(self.figures, which.clone());
-        let mut known = self.bounds.borrow_mut();
-        let key = [mean.to_bits(), delta.to_bits()];
-        let (least_mean, mut most_mean) = *known.entry(key).or_insert_with(|| mean_bounds(mean, sample.trials, delta));
-        if self.figures.is_share(which.start) {
+        let (least_mean, most_mean) = if self.figures.is_share(which.start) {
             // Each share was rounded down to a whole step.
-            most_mean += 1.0 / SHARE_STEPS;
-        }
+            let (least, most) = mean_bounds(mean, sample.trials, delta);
+            (least, most + 1.0 / SHARE_STEPS)
+        } else {
+            let hits = sample.tally[which.clone()].iter().sum();
+            let mut known = self.bounds.borrow_mut();
+            *known.entry([hits, delta.to_bits()]).or_insert_with(|| binomial_bounds(hits, sample.trials, delta))
+        };
+        let scale = sample.unseen * self.figures.range(which.start);
         let seen: f64 = sample.sums[which].iter().sum();
-        let [value, lower, upper] = [mean, least_mean, most_mean].map(|mean| (seen + sample.unseen * mean).min(1.0));
+        let [value, lower, upper] = [mean, least_mean, most_mean].map(|mean| (seen + scale * mean).min(1.0));
         Interval { value, lower, upper }
     }
 

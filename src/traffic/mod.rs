@@ -43,6 +43,7 @@ mod headroom;
 mod kernel;
 mod knowledge;
 mod lanes;
+mod listed_states;
 mod loss_growth;
 mod metrics;
 mod model;
@@ -52,11 +53,15 @@ mod options;
 mod paired;
 mod reach;
 mod sampling;
+mod series;
 mod served;
+mod single_cuts;
 mod sizing;
 mod states;
+mod sums;
 mod survey;
 mod walking;
+mod worst_loads;
 
 pub use admission::{Admission, Admitter, Binding, Connection, Decision, MAX_CONNECTIONS, Pushed};
 pub(crate) use admission::{Book, Rules, Sold, Standing, Waiver};
@@ -71,6 +76,7 @@ pub(crate) use contracts::{MOST_TRACED, Stories};
 pub use engineering::{Engineering, engineer};
 pub use evaluate::evaluate;
 pub use headroom::{Headroom, headroom};
+pub(crate) use listed_states::ListedStates;
 pub use metrics::{MetricChange, Tuning, tune_metrics};
 pub use options::Options;
 pub(crate) use sampling::TrafficSamples;
@@ -79,7 +85,7 @@ pub use sizing::{
     Check, ContractCheck, FurtherNine, Purchase, Sizing, Upgrade, size_for_contracts, size_for_failures,
     size_for_targets,
 };
-pub(crate) use states::unserved_rates;
 pub use states::{Outcome, links_used, outcomes};
+pub(crate) use states::{loads_over_time, unserved_rates};
 
 pub use crate::reliability::verdict::Verdict;

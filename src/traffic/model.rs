@@ -10,7 +10,11 @@ use serde::{Deserialize, Serialize};
 use super::Options;
 use super::checks::{check, check_size, fibres_lacking_length, require_demands};
 pub use super::demands::{Destination, Pinned};
+use super::kernel::trees_to_route;
+use super::lanes::Lanes;
+use super::series::{Sending, Series};
 use super::served::{KM_PER_MS, LoadLimit, OwnEnds, PathLimits};
+use super::single_cuts::SingleCuts;
 use crate::budget::checkpoint;
 use crate::chance::Chance;
 use crate::compiled::{Compiled, Rules};
@@ -52,10 +56,16 @@ pub struct Model {
     pub given: Vec<usize>,
     /// Those, and the effects that always are.
     pub always: Vec<usize>,
-    /// By demand.
+    /// By demand: its highest.
     pub rates: Vec<f64>,
+    /// Of all demands, on average.
     total_rate: f64,
+    pub series: Option<Series>,
+    /// It is empty unless a question has looked for them.
+    pub single_cuts: SingleCuts,
     pub destinations: Vec<Destination>,
+    /// The work of routing to them, where one by itself counts as 1. Twins take less.
+    trees: f64,
     pub pinned: Vec<Pinned>,
     /// By class: its priority, the lowest first. There is at least one.
     pub priorities: Vec<u32>,
@@ -137,6 +147,7 @@ impl Model {
             model.destinations.iter().map(|destination| destination.targets.clone()).collect();
         let others = (0..model.routers).map(|router| vec![router]).filter(|targets| !known.contains(targets));
         model.destinations.extend(others.map(Destination::without_demands));
+        model.trees = trees_to_route(&model);
         check_size(network, model.destinations.len())?;
         Ok(model)
     }
@@ -188,6 +199,7 @@ impl Model {
         }
         let priorities: BTreeSet<u32> = network.demands().iter().map(|demand| demand.priority).collect();
         let rates: Vec<f64> = network.demands().iter().map(|demand| demand.rate).collect();
+        let series = Series::of(network);
         let mut model = Self {
             routers: network.routers.len(),
             has_overload_bit: network.routers.iter().map(|router| router.overload).collect(),
@@ -206,15 +218,19 @@ impl Model {
             always: (0..effects.len()).filter(|&at| effects[at].up == 0.0).collect(),
             effects,
             risks,
-            total_rate: rates.iter().sum(),
+            total_rate: series.as_ref().map_or(&rates, |series| &series.means).iter().sum(),
             rates,
+            series,
+            single_cuts: SingleCuts::default(),
             destinations: Vec::new(),
+            trees: 0.0,
             pinned: Vec::new(),
             priorities: if priorities.is_empty() { vec![0] } else { priorities.into_iter().collect() },
             has_loss_limits: network.demands().iter().any(|demand| demand.max_loss > 0.0),
             drops: Drops::Uncounted,
         };
         model.sort_demands(network);
+        model.trees = trees_to_route(&model);
         check_size(network, model.destinations.len())?;
         Ok(model)
     }
@@ -261,12 +277,55 @@ impl Model {
     pub fn roundings_in_routing(&self) -> usize {
         let arcs = 2 * self.hops.len();
         let switching: usize = self.destinations.iter().map(|destination| destination.switching.len()).sum();
-        arcs + 2 * self.routers + self.destinations.len() + self.pinned.len() + switching
+        arcs + 3 * self.routers + self.destinations.len() + self.pinned.len() + switching
     }
 
     /// A demand's share of all traffic. If none has a rate, they count alike.
     pub fn share_of(&self, demand: usize) -> f64 {
-        if self.total_rate > 0.0 { self.rates[demand] / self.total_rate } else { 1.0 / self.rates.len() as f64 }
+        let rate = self.series.as_ref().map_or(self.rates[demand], |series| series.means[demand]);
+        if self.total_rate > 0.0 { rate / self.total_rate } else { 1.0 / self.rates.len() as f64 }
+    }
+
+    /// What it sends in each lane.
+    #[inline(always)]
+    pub fn rates_in(&self, demand: usize, sending: &Sending) -> Lanes<f64> {
+        match &self.series {
+            Some(series) => series.rates(demand, self.rates[demand], sending),
+            None => Lanes::splat(self.rates[demand]),
+        }
+    }
+
+    /// The same as a share of all traffic on average.
+    #[inline(always)]
+    pub fn shares_in(&self, demand: usize, sending: &Sending) -> Lanes<f64> {
+        if sending.is_peak() || self.total_rate == 0.0 {
+            return Lanes::splat(self.share_of(demand));
+        }
+        let mut shares = self.rates_in(demand, sending);
+        let of_one = 1.0 / self.total_rate;
+        for share in shares.iter_mut() {
+            *share *= of_one;
+        }
+        shares
+    }
+
+    /// The most that those add up to in one lane. In a busy slot it is above 1.
+    pub fn share_range(&self) -> f64 {
+        self.series.as_ref().map_or(1.0, |series| self.share_of_rate(series.highest_total()).max(1.0))
+    }
+
+    pub fn slots(&self) -> usize {
+        self.series.as_ref().map_or(1, Series::slots)
+    }
+
+    /// The series, if the slot can change whether a demand is served.
+    pub fn deciding_series(&self) -> Option<&Series> {
+        self.series.as_ref().filter(|_| self.has_capacities)
+    }
+
+    /// Roughly the nanoseconds that judging one block of its slots takes, in a state that has been routed.
+    pub fn block_cost(&self) -> f64 {
+        nanos::traffic::BLOCK + nanos::traffic::TIMES_FOR_A_BLOCK * self.state_cost()
     }
 
     /// The same for a rate.
@@ -283,13 +342,15 @@ impl Model {
     pub fn layout_bytes(&self) -> usize {
         sizes::traffic::SINK_ROUTER * self.classes() * self.destinations.len() * self.routers
             + sizes::traffic::HOP * self.hops.len()
+            + self.series.as_ref().map_or(0, Series::bytes)
+            + self.single_cuts.bytes()
     }
 
     /// Roughly the nanoseconds that finding a state's loads in single precision takes.
     pub fn routing_cost(&self) -> f64 {
         let steps: usize = self.pinned.iter().flat_map(|pinned| &pinned.paths).map(Vec::len).sum();
         let width = if self.longest_path < u32::from(u8::MAX) { 1.0 } else { nanos::traffic::TIMES_IF_WIDE };
-        nanos::traffic::ROUTING * width * (self.destinations.len() * self.hops.len() + steps) as f64
+        nanos::traffic::ROUTING * width * (self.trees * self.hops.len() as f64 + steps as f64)
     }
 
     /// Roughly the nanoseconds that judging a state takes.

@@ -11,11 +11,12 @@ use super::figures::{ANY_UNSERVED, Figures, only};
 use super::kernel::Graph;
 use super::knowledge::{Knowledge, Sample, Width, headlines};
 use super::lanes::LANES;
+use super::listed_states::ListedStates;
 use super::model::Model;
 use super::sampling::TrafficSamples;
 use super::walking::{Kernels, Seen};
 use crate::cost::nanos;
-use crate::engine::confidence::delta_for_look;
+use crate::engine::confidence::{delta_for_look, normal_deviations};
 use crate::engine::likely::{Likely, Odds, STATE_BYTES};
 use crate::engine::random::subseed;
 use crate::engine::sampling::{Goal, Narrowing, take_looks};
@@ -44,6 +45,10 @@ const STEERING_SHARE: f64 = 0.05;
 pub const SAFETY: f64 = 1.15;
 /// One that fell short all the same is followed by one with at least this many times its trials.
 const LEAST_GROWTH: f64 = 1.5;
+/// No sample will do if one seems to need this many times the trials that are allowed.
+const HOPELESS: f64 = 8.0;
+/// A stretch of the list that takes more counted nanoseconds than this is a task, which other workers can share.
+const SHARED_EFFORT: f64 = 2e9;
 /// The states that the first list aims for. A list may come out longer than was asked, and this one should fit in a batch.
 const FIRST_LISTED: usize = LANES * 3 / 4;
 /// The list at hand and the next take at most one part in this many of the memory budget.
@@ -90,6 +95,9 @@ pub fn narrow(
         latest: None,
         steering_looks: 0,
         last_looks: 0,
+        is_spent: false,
+        need: 0.0,
+        slots_cost: 0.0,
         drawing: 0.0,
         goal,
         width,
@@ -114,6 +122,12 @@ struct Narrower<'a> {
     latest: Option<Rc<Sample>>,
     steering_looks: u64,
     last_looks: u64,
+    /// Whether the final look has been taken.
+    is_spent: bool,
+    /// The trials that seemed needed at the latest look, over the square of what was unseen then.
+    need: f64,
+    /// The counted nanoseconds that the slots of a series added to each of the latest listed states.
+    slots_cost: f64,
     /// The counted nanoseconds that drawing the samples has taken, apart from judging them.
     drawing: f64,
     goal: Goal,
@@ -134,6 +148,8 @@ enum Purpose {
     Steering,
     /// To make the intervals narrow.
     Last,
+    /// The same with all the effort that is left, and so with all the δ.
+    Final,
 }
 
 impl Narrowing for Narrower<'_> {
@@ -153,15 +169,20 @@ impl Narrowing for Narrower<'_> {
                 self.found.sample = None;
                 return Ok(None);
             }
-            if self.found.seen.unseen == 0.0 || self.last_looks > 0 && knowledge.is_narrow(self.model, self.width) {
+            if self.is_spent
+                || self.found.seen.unseen == 0.0
+                || self.last_looks > 0 && knowledge.is_narrow(self.model, self.width)
+            {
                 return Ok(None);
             }
 
-            // A short look says how many trials the rest would take, unless doubling the list costs next to nothing.
+            // A short look says how many trials the rest would take, unless doubling the list costs next to nothing, or
+            // it is plain that no sample will do.
             let listed = self.likely.len() as f64;
             let allowance = self.allowance();
-            let is_slight = listed * self.model.state_cost() < SLIGHT_EFFORT || listed < FEWEST_TRIALS;
-            if !is_slight && self.latest.is_none() && allowance >= 2.0 * FEWEST_TRIALS {
+            let is_slight = listed * self.listing_cost() < SLIGHT_EFFORT || listed < FEWEST_TRIALS;
+            let is_hopeless = self.need * self.found.seen.unseen.powi(2) > HOPELESS * allowance;
+            if !is_slight && !is_hopeless && self.latest.is_none() && allowance >= 2.0 * FEWEST_TRIALS {
                 let trials = ((self.likely.len() / LISTED_PER_TRIAL) as f64).clamp(FEWEST_TRIALS, allowance / 2.0);
                 return Ok(Some(Look { trials, purpose: Purpose::Steering }));
             }
@@ -191,8 +212,9 @@ impl Narrowing for Narrower<'_> {
         let tally = samples.run(self.control)?;
         match purpose {
             Purpose::Steering => self.steering_looks += 1,
-            Purpose::Last => self.last_looks += 1,
+            Purpose::Last | Purpose::Final => self.last_looks += 1,
         }
+        self.is_spent = matches!(purpose, Purpose::Final);
 
         // The answer rests on the look with the narrowest intervals, whatever each of them drew.
         let Seen { sums, unseen, .. } = &self.found.seen;
@@ -203,6 +225,7 @@ impl Narrowing for Narrower<'_> {
         self.found.samples += trials;
         self.drawing += trials as f64 * self.likely.draw_cost();
         self.latest = Some(sample);
+        self.need = self.trials_needed() / self.found.seen.unseen.powi(2);
         Ok(())
     }
 }
@@ -211,7 +234,9 @@ impl Narrower<'_> {
     /// Judges every state if they are few, and otherwise one batch of the likeliest.
     fn start(&mut self) -> Result<()> {
         let all = (self.odds.risks() as f64).exp2();
-        let are_few = all <= LANES as f64 || all * self.model.state_cost() <= EXACT_EFFORT;
+        let blocks = self.model.deciding_series().map_or(0, |series| series.blocks()) as f64;
+        let most_cost = self.model.state_cost() + blocks * self.model.block_cost();
+        let are_few = all <= LANES as f64 || all * most_cost <= EXACT_EFFORT;
         let do_all_fit = are_few && unless_too_large(self.lease.resize(all as usize * STATE_BYTES))?.is_some();
         let first = if do_all_fit {
             self.odds.down_to(0.0, all as usize)
@@ -224,7 +249,24 @@ impl Narrower<'_> {
 
     fn judge(&mut self, longer: Likely) -> Result<()> {
         let earlier = std::mem::replace(&mut self.likely, longer).threshold;
+        let fresh = self.likely.len() as f64 - self.found.seen.states as f64;
+        // Rounding to whole steps would cost an exact answer its digits.
+        if fresh * self.listing_cost() > SHARED_EFFORT && !self.likely.is_whole() {
+            self.latest = None;
+            let cost = self.listing_cost();
+            return ListedStates::extend(&mut self.found.seen, self.model, &self.likely, earlier, cost, self.control);
+        }
         self.judge_below(earlier)
+    }
+
+    /// The counted nanoseconds that judging one more listed state takes.
+    fn listing_cost(&self) -> f64 {
+        self.model.state_cost() + self.slots_cost
+    }
+
+    /// The trials that take as long as that.
+    fn trials_a_listed_state(&self) -> f64 {
+        self.listing_cost() / self.model.state_cost()
     }
 
     /// Judges the listed states below the `earlier` threshold, and meanwhile makes the next list if that is short.
@@ -234,12 +276,15 @@ impl Narrower<'_> {
         let wanted = self.next_length();
         let seen = &mut self.found.seen;
         let likely = &self.likely;
+        let [states_before, blocks_before] = [seen.states, seen.blocks];
         let (judged, ahead) = rayon::join(
             || seen.extend(likely, &likely.below(earlier), &mut kernels, self.control),
             || if wanted <= MAX_LISTED_AHEAD && !likely.is_whole() { self.odds.extend(likely, wanted) } else { None },
         );
         self.ahead = ahead;
         judged?;
+        let blocks_a_state = (seen.blocks - blocks_before) as f64 / (seen.states - states_before).max(1) as f64;
+        self.slots_cost = blocks_a_state * self.model.block_cost();
         self.found.is_whole = self.likely.is_whole();
         Ok(())
     }
@@ -254,14 +299,17 @@ impl Narrower<'_> {
         let is_larger_than_latest = trials > self.latest.as_ref().map_or(0, |sample| sample.trials) as f64;
         let is_first_and_enough = self.last_looks == 0 && trials == needed;
         let is_worth_taking = trials >= LANES as f64 && (is_larger_than_latest || is_first_and_enough);
-        is_worth_taking.then_some(Look { trials, purpose: Purpose::Last })
+        // With a time budget, what is left is only a guess.
+        let is_final = trials == allowance && self.control.time_left().is_none();
+        is_worth_taking.then_some(Look { trials, purpose: if is_final { Purpose::Final } else { Purpose::Last } })
     }
 
     /// A list twice as long, if there is time and room for it.
     fn longer_list(&mut self, allowance: f64) -> Result<Option<Likely>> {
         self.control.check()?;
         let wanted = self.next_length();
-        let fits = wanted <= MAX_LISTED && (wanted - self.likely.len()) as f64 <= allowance;
+        let fits =
+            wanted <= MAX_LISTED && (wanted - self.likely.len()) as f64 * self.trials_a_listed_state() <= allowance;
         // Both lists may be a fifth longer than was asked for, and the sampling makes a copy.
         let bytes = 2 * wanted * STATE_BYTES;
         if !fits || bytes > self.control.memory().limit() / MEMORY_PARTS {
@@ -276,22 +324,27 @@ impl Narrower<'_> {
     fn is_worth_judging(&self, longer: &Likely, needed: f64, allowance: f64) -> bool {
         let fresh_states = (longer.len() - self.likely.len()) as f64;
         let still_unseen = longer.unseen() / self.likely.unseen();
-        needed.min(allowance) * (1.0 - still_unseen * still_unseen) > fresh_states
+        needed.min(allowance) * (1.0 - still_unseen * still_unseen) > fresh_states * self.trials_a_listed_state()
     }
 
     /// About the trials that would make every headline figure narrow, going by the latest look.
     fn trials_needed(&self) -> f64 {
         let Some(sample) = &self.latest else { return MAX_TRIALS };
         let figures = Figures::of(self.model);
-        let log_inverse_delta = (2.0 / self.delta(Purpose::Last)).ln();
+        let delta = self.delta(Purpose::Last);
+        let log_inverse_delta = (2.0 / delta).ln();
+        let deviations = normal_deviations(delta);
         let mut most: f64 = 0.0;
         for which in headlines(self.model) {
             let mean = sample.mean(figures, which.clone());
-            let value = sample.sums[which].iter().sum::<f64>() + sample.unseen * mean;
-            // Bernstein's inequality, with one hit more than was seen.
+            let scale = sample.unseen * figures.range(which.start);
+            let times_variance =
+                if figures.is_share(which.start) { 2.0 * log_inverse_delta } else { deviations * deviations };
+            let value = sample.sums[which].iter().sum::<f64>() + scale * mean;
+            // Bernstein's inequality, or for hits nearly the normal interval, with one hit more than was seen.
             let variance = (mean * (1.0 - mean) + 1.0 / sample.trials as f64).min(MOST_VARIANCE);
-            let error = self.width.around(value) / sample.unseen;
-            most = most.max(log_inverse_delta * (2.0 * variance / (error * error) + 0.5 / error));
+            let error = self.width.around(value) / scale;
+            most = most.max(times_variance * variance / (error * error) + (1.0 + 0.5 * log_inverse_delta) / error);
         }
         let fewest = if self.last_looks > 0 { LEAST_GROWTH * sample.trials as f64 } else { FEWEST_TRIALS };
         (SAFETY * most).max(fewest).min(MAX_TRIALS).ceil()
@@ -300,6 +353,8 @@ impl Narrower<'_> {
     fn delta(&self, purpose: Purpose) -> f64 {
         match purpose {
             Purpose::Last => delta_for_look(LAST_SHARE * self.goal.delta, self.last_looks),
+            // The shares of this look and of all later ones add up to that.
+            Purpose::Final => LAST_SHARE * self.goal.delta / (self.last_looks + 1) as f64,
             Purpose::Steering => delta_for_look(STEERING_SHARE * self.goal.delta, self.steering_looks),
         }
     }
@@ -312,6 +367,7 @@ impl Narrower<'_> {
         let judging = self.model.state_cost() + rechecking;
         let spent = (seen.states + self.found.samples) as f64 * judging
             + seen.states as f64 * nanos::likely::LISTED_STATE
+            + seen.blocks as f64 * self.model.block_cost()
             + self.drawing;
         let left = match self.control.time_left() {
             None => self.effort - spent,

@@ -22,7 +22,7 @@ pub struct Paired {
     pub shifts: Vec<Shift>,
     /// By such demand: the likeliest state in which the change leaves it unserved.
     pub harmed_in: Vec<Option<usize>>,
-    /// By state: the share of all traffic that is lost.
+    /// By state: the share of all traffic that is lost, over the model's [range](Model::share_range) of shares.
     pub lost_before: Vec<f64>,
     pub lost_after: Vec<f64>,
 }
@@ -67,8 +67,10 @@ pub fn judge_both(before: &Model, after: &Model, selection: &Selection, control:
         )?;
         let take = |states: &[usize], batch_after: Batch| {
             let batch_before = waiting.pop_front().unwrap_or_default();
-            paired.lost_before.extend(&batch_before.losses(before).shares[..states.len()]);
-            paired.lost_after.extend(&batch_after.losses(after).shares[..states.len()]);
+            let lost =
+                |batch: &Batch, model: &Model| batch.losses(model).shares.map(|share| share / model.share_range());
+            paired.lost_before.extend(&lost(&batch_before, before)[..states.len()]);
+            paired.lost_after.extend(&lost(&batch_after, after)[..states.len()]);
             paired.add(selection, states, &batch_before, &batch_after, &mut unserved);
         };
         kernels_after.run(some, |kernel, states| judge(after, kernel, states), take)?;

@@ -1,22 +1,24 @@
 //! Draws states from those that a walk has left unseen, and counts what happens in them.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
+use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::figures::{ANY_UNSERVED, Figures, SHARE_DROPPED, SHARE_LOST, SHARE_STEPS};
 use super::kernel::{Batch, Graph, Kernel};
 use super::lanes::{LANES, lanes_of};
 use super::model::Model;
+use crate::engine::idle::Idle;
 use crate::engine::likely::{Likely, Odds, STATE_BYTES};
 use crate::engine::random::{Stream, stream};
 use crate::engine::{Control, Task};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// The counted nanoseconds in a chunk, which has its own random stream and its own tally.
 const CHUNK_EFFORT: f64 = 5e5;
 
-/// Its tally is by figure, with shares in [`SHARE_STEPS`].
+/// Its tally is by figure, with shares in [`SHARE_STEPS`] of their range.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct TrafficSamples {
     pub(super) model: Arc<Model>,
@@ -41,8 +43,11 @@ impl TrafficSamples {
             for (lane, down) in states[..count].iter_mut().enumerate() {
                 likely.draw(random, down);
                 kernel.fail(lane, down.iter().copied());
+                if self.model.series.is_some() {
+                    kernel.set_slot(lane, random.random_range(0..self.model.slots()));
+                }
             }
-            self.count(&kernel.judge(count)?, &states, &mut tally);
+            self.count(&kernel.judge(count)?, &states[..count], &mut tally);
         }
         Ok(tally)
     }
@@ -51,22 +56,25 @@ impl TrafficSamples {
     fn count(&self, batch: &Batch, states: &[Vec<usize>], tally: &mut [u64]) {
         let figures = Figures::of(&self.model);
         let losses = batch.losses(&self.model);
+        let steps_a_share = SHARE_STEPS / figures.range(SHARE_LOST);
         tally[ANY_UNSERVED] += u64::from(losses.lanes.count_ones());
         for lane in lanes_of(losses.lanes) {
-            let steps = (losses.shares[lane] * SHARE_STEPS) as u64;
+            let steps = (losses.shares[lane] * steps_a_share) as u64;
             tally[SHARE_LOST] += steps;
             for &effect in &states[lane] {
                 tally[figures.lost_with(effect)] += steps;
             }
         }
         for (figure, shares) in SHARE_DROPPED.into_iter().zip(&losses.dropped) {
-            tally[figure] += shares.iter().map(|share| (share * SHARE_STEPS) as u64).sum::<u64>();
+            tally[figure] += shares.iter().map(|share| (share * steps_a_share) as u64).sum::<u64>();
         }
         for overloaded in &batch.overloaded {
             tally[figures.overload(overloaded.link)] += u64::from(overloaded.lanes.count_ones());
         }
+        let down = states.iter().map(|effects| effects.iter().copied());
+        let cut_lanes = self.model.single_cuts.in_batch(self.model.rates.len(), down);
         for unserved in &batch.unserved {
-            for (cause, lanes) in unserved.causes.by_cause() {
+            for (cause, lanes) in unserved.causes.without_no_path(cut_lanes.of(unserved.demand)).by_cause() {
                 tally[figures.unserved_by(unserved.demand, cause)] += u64::from(lanes.count_ones());
             }
             if unserved.end_down != 0 {
@@ -88,25 +96,20 @@ impl Task for TrafficSamples {
     }
 
     fn prepare<'a>(&'a self, control: &'a Control) -> Result<impl Fn(u64) -> Result<Vec<u64>> + Sync + 'a> {
-        // Listing the states again takes far less than sending them would.
         let lease = control.memory().lease(self.listed * STATE_BYTES + self.model.layout_bytes())?;
-        let likely = Arc::new(Odds::new(self.model.chances())).down_to(self.threshold, self.listed);
-        let likely = likely.ok_or_else(|| Error::Failed("a walk could not be repeated".into()))?;
+        let likely = Odds::list_again(self.model.chances(), self.threshold, self.listed)?;
         let graph = Arc::new(Graph::new(&self.model, control)?);
         let trials_a_chunk = self.trials_a_chunk();
 
-        // A chunk takes an idle kernel if there is one, so there are never more of them than threads.
-        let idle = Mutex::new(Vec::new());
+        let kernels = Idle::default();
         Ok(move |chunk: u64| {
             // Naming the lease moves it into the closure, so that it lasts as long.
             let _lease = &lease;
-            let idle_kernels = || idle.lock().unwrap_or_else(PoisonError::into_inner);
-            let spare = idle_kernels().pop();
-            let mut kernel = spare.map_or_else(|| Kernel::new(&self.model, graph.clone(), control), Ok)?;
             let trials = trials_a_chunk.min(self.trials - chunk * trials_a_chunk);
-            let tally = self.tally(&mut kernel, &likely, &mut stream(self.seed, chunk), trials);
-            idle_kernels().push(kernel);
-            tally
+            kernels.with(
+                || Kernel::new(&self.model, graph.clone(), control),
+                |kernel| self.tally(kernel, &likely, &mut stream(self.seed, chunk), trials),
+            )
         })
     }
 }

@@ -123,11 +123,8 @@ impl Unserved {
 
     /// The same for a demand whose own end is down in some lanes.
     #[inline(always)]
-    pub fn with_end_down(mut self, lanes: Mask, own_ends: OwnEnds) -> Self {
-        if own_ends == OwnEnds::LeftOut {
-            self.by_cause[Cause::NoPath.position()] &= !lanes;
-        }
-        self
+    pub fn with_end_down(self, lanes: Mask, own_ends: OwnEnds) -> Self {
+        if own_ends == OwnEnds::LeftOut { self.without_no_path(lanes) } else { self }
     }
 
     /// For any cause.
@@ -139,6 +136,18 @@ impl Unserved {
     #[inline(always)]
     pub fn by_cause(&self) -> impl Iterator<Item = (Cause, Mask)> {
         Cause::ALL.into_iter().zip(self.by_cause)
+    }
+
+    /// The first cause that applies in any lane, as if it did in these.
+    pub fn first_cause_in(&self, lanes: Mask) -> Self {
+        let first = self.by_cause.iter().position(|&own| own != 0);
+        Self { by_cause: std::array::from_fn(|cause| if Some(cause) == first { lanes } else { 0 }) }
+    }
+
+    /// The same without some of the lanes in which it has no path.
+    pub fn without_no_path(mut self, lanes: Mask) -> Self {
+        self.by_cause[Cause::NoPath.position()] &= !lanes;
+        self
     }
 
     pub fn cause_in(&self, lane: usize) -> Option<Cause> {

@@ -4,16 +4,13 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::kernel::{Batch, Graph, Kernel};
-use super::lanes::lanes_of;
-use super::model::{Link, Model};
+use super::lanes::{LANES, lanes_of};
+use super::model::Model;
 use super::walking::Kernels;
 use super::{Cause, Options};
 use crate::engine::Control;
 use crate::error::{Error, Result};
 use crate::model::{LinkId, Network, Risk};
-
-/// A load that is higher than another by no more than this share is so only by rounding.
-const ROUNDING: f64 = 1e-12;
 
 /// What happens to the traffic in one state.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -27,7 +24,7 @@ pub struct Outcome {
 
 /// What happens in each of `states`, which list the risks that are down beside those of the options.
 ///
-/// It needs no failure data.
+/// It needs no failure data. In a series, it lists what is so in any slot.
 pub fn outcomes(network: &Network, options: &Options, states: &[Vec<Risk>], control: &Control) -> Result<Vec<Outcome>> {
     summarise(network, options, states, control, |outcome| outcome)
 }
@@ -39,7 +36,7 @@ pub(crate) fn unserved_rates(
     states: &[Vec<Risk>],
     control: &Control,
 ) -> Result<Vec<f64>> {
-    let add = |sum: f64, &(demand, _): &(usize, Cause)| sum + network.demands()[demand].rate;
+    let add = |sum: f64, &(demand, _): &(usize, Cause)| sum + network.demands()[demand].mean_rate();
     summarise(network, options, states, control, |outcome| outcome.unserved.iter().fold(0.0, add))
 }
 
@@ -85,6 +82,31 @@ pub fn links_used(network: &Network, options: &Options, demand: usize, control: 
     Ok(kernel.links_used(0, 0).into_iter().map(LinkId).collect())
 }
 
+/// For each of some links, and in that by slot: its load from its `a` and back, while the options' risks are down.
+pub(crate) fn loads_over_time(
+    network: &Network,
+    options: &Options,
+    links: &[LinkId],
+    control: &Control,
+) -> Result<Vec<Vec<[f64; 2]>>> {
+    let model = Model::for_states(network, options, &[])?;
+    let mut kernel = Kernel::new(&model, Arc::new(Graph::new(&model, control)?), control)?;
+    let mut by_link = vec![Vec::new(); links.len()];
+    let slots: Vec<usize> = (0..model.slots()).collect();
+    for batch in slots.chunks(LANES) {
+        control.check()?;
+        kernel.start(&model.given);
+        for (lane, &slot) in batch.iter().enumerate() {
+            kernel.set_slot(lane, slot);
+        }
+        kernel.judge_with_loads(0)?;
+        for (loads, link) in by_link.iter_mut().zip(links) {
+            loads.extend((0..batch.len()).map(|lane| kernel.loads(link.0, lane)));
+        }
+    }
+    Ok(by_link)
+}
+
 fn by_lane(mut batch: Batch, states: usize) -> Vec<Outcome> {
     let mut outcomes = vec![Outcome::default(); states];
     batch.unserved.sort_unstable_by_key(|unserved| unserved.demand);
@@ -106,7 +128,7 @@ fn by_lane(mut batch: Batch, states: usize) -> Vec<Outcome> {
 /// The state in which only the given risks are down.
 pub(super) struct Present {
     pub outcome: Outcome,
-    /// By link: from its `a` to its `b`, and back.
+    /// By link: from its `a` to its `b`, and back, each in its busiest slot.
     pub loads: Vec<[f64; 2]>,
     /// By hop, if it is up: from its `a` and from its `b`.
     pub capacities: Vec<Option<[f64; 2]>>,
@@ -116,7 +138,13 @@ impl Present {
     pub fn new(model: &Model, graph: &Arc<Graph>, control: &Control) -> Result<Self> {
         let mut kernel = Kernel::new(model, graph.clone(), control)?;
         kernel.start(&model.given);
-        let outcome = by_lane(kernel.judge_with_loads(1)?, 1).remove(0);
+        let mut batch = kernel.judge_with_loads(1)?;
+        if let Some(series) = &model.series {
+            batch = kernel.judge(1)?;
+            kernel.judge_with_loads(0)?;
+            kernel.keep_busiest_loads(series, &vec![1; graph.arcs.len()])?;
+        }
+        let outcome = by_lane(batch, 1).remove(0);
         let loads = (0..model.links.len()).map(|link| kernel.loads(link, 0)).collect();
         Ok(Self { outcome, loads, capacities: (0..model.hops.len()).map(|hop| kernel.capacities(hop, 0)).collect() })
     }
@@ -124,74 +152,5 @@ impl Present {
     /// Whether a demand has no path.
     pub fn is_cut_off(&self, demand: usize) -> bool {
         self.outcome.unserved.binary_search(&(demand, Cause::NoPath)).is_ok()
-    }
-
-    /// By link, with at most one more effect down.
-    pub fn worst_loads(&self, model: &Model, graph: &Arc<Graph>, control: &Control) -> Result<Vec<WorstLoad>> {
-        let judge = |kernel: &mut Kernel<'_>, effects: &[usize]| {
-            control.check()?;
-            kernel.start(&model.given);
-            for (lane, &effect) in effects.iter().enumerate() {
-                kernel.fail(lane, [effect]);
-            }
-            // Only the loads are wanted, so no lane is judged.
-            kernel.judge_with_loads(0)?;
-            let mut in_batch = vec![WorstLoad::default(); model.links.len()];
-            for (link, worst) in in_batch.iter_mut().enumerate() {
-                for (lane, &effect) in effects.iter().enumerate() {
-                    worst.raise_to(WorstLoad::new(&model.links[link], kernel.loads(link, lane), Some(effect)));
-                }
-            }
-            Ok(in_batch)
-        };
-
-        let mut by_link: Vec<WorstLoad> =
-            model.links.iter().zip(&self.loads).map(|(link, &loads)| WorstLoad::new(link, loads, None)).collect();
-        let effects: Vec<usize> = (0..model.effects.len()).collect();
-        let take = |done: &[usize], in_batch: Vec<WorstLoad>| {
-            for (worst, other) in by_link.iter_mut().zip(in_batch) {
-                worst.raise_to(other);
-            }
-            control.report("trying each risk alone", done[0] as f64 / effects.len() as f64);
-        };
-        Kernels::new(model, graph, control)?.run(&effects, judge, take)?;
-        Ok(by_link)
-    }
-}
-
-/// A link's highest loads.
-#[derive(Clone, Copy, Default)]
-pub(super) struct WorstLoad {
-    /// From its `a` to its `b`, and back.
-    pub loads: [f64; 2],
-    /// The likeliest effect that leaves it fullest, if it takes one.
-    pub effect: Option<usize>,
-    /// The higher load then, or the higher utilisation if its capacities differ.
-    fullness: f64,
-}
-
-impl WorstLoad {
-    fn new(link: &Link, loads: [f64; 2], effect: Option<usize>) -> Self {
-        let [there, back] = loads;
-        let fullness = match link.capacities {
-            [forward, backward] if forward == backward => there.max(back),
-            // `max` passes over the 0 / 0 of a direction with neither load nor capacity.
-            [forward, backward] if link.is_reversed => (there / backward).max(back / forward),
-            [forward, backward] => (there / forward).max(back / backward),
-        };
-        Self { loads, effect, fullness }
-    }
-
-    /// A load that is higher only by rounding takes the blame from no other.
-    fn raise_to(&mut self, other: Self) {
-        for (load, other) in self.loads.iter_mut().zip(other.loads) {
-            if other > *load * (1.0 + ROUNDING) {
-                *load = other;
-            }
-        }
-        if other.fullness > self.fullness * (1.0 + ROUNDING) {
-            self.effect = other.effect;
-            self.fullness = other.fullness;
-        }
     }
 }

@@ -6,10 +6,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::blame::Blame;
-use super::figures::{ANY_UNSERVED, Figures, SHARE_DROPPED, SHARE_LOST};
-use super::kernel::{Batch, Graph, Kernel, Losses};
-use super::lanes::{ALL, LANES, Mask, lanes_of};
+use super::figures::Figures;
+use super::kernel::{Graph, Kernel};
+use super::lanes::LANES;
 use super::model::Model;
+use super::served::Cause;
+use super::sums::Judged;
 use crate::engine::Control;
 use crate::engine::likely::Likely;
 use crate::error::Result;
@@ -46,7 +48,7 @@ impl<'a> Kernels<'a> {
         mut take: impl FnMut(&[S], T),
     ) -> Result<()> {
         let by_effort = (TURN_EFFORT / self.model.state_cost()) as usize / LANES;
-        let batches_each = by_effort.min(TURN_DEMANDS / self.model.rates.len().max(1)).max(1);
+        let batches_each = by_effort.min(TURN_DEMANDS / (self.model.rates.len() + self.model.slots())).max(1);
         let threads = self.kernels.len();
         for turn in states.chunks(LANES * batches_each * threads) {
             // Threads take the next batch in turn, since one of them may start late.
@@ -77,21 +79,20 @@ pub struct Seen {
     pub states: u64,
     /// The states that took twice the usual work.
     pub rechecked: u64,
+    /// The blocks of slots whose loads were found.
+    pub blocks: u64,
     pub blame: Blame,
 }
 
-/// A batch of listed states, with what a thread has worked out of it.
-struct Judged {
-    batch: Batch,
-    losses: Losses,
-    /// By lane.
-    probabilities: [f64; LANES],
-}
-
 impl Seen {
+    /// It has only what is known in closed form.
     pub fn nothing(model: &Model) -> Self {
-        let sums = vec![0.0; Figures::of(model).count()];
-        Self { sums, unseen: 1.0, states: 0, rechecked: 0, blame: Blame::new(model.rates.len()) }
+        let figures = Figures::of(model);
+        let mut sums = vec![0.0; figures.count()];
+        for (demand, chance) in model.single_cuts.chances(model).into_iter().enumerate() {
+            sums[figures.unserved_by(demand, Cause::NoPath)] = chance;
+        }
+        Self { sums, unseen: 1.0, states: 0, rechecked: 0, blocks: 0, blame: Blame::new(model.rates.len()) }
     }
 
     /// Judges the `fresh` states of `likely`. If it is stopped, what it has judged still counts.
@@ -105,19 +106,14 @@ impl Seen {
         let model = kernels.model;
         let judge = |kernel: &mut Kernel<'_>, states: &[usize]| {
             control.check()?;
-            kernel.start(&model.always);
-            let mut probabilities = [0.0; LANES];
-            for (lane, &state) in states.iter().enumerate() {
-                kernel.fail(lane, likely.down(state));
-                probabilities[lane] = likely.probability(state);
-            }
-            let batch = kernel.judge(states.len())?;
-            Ok(Judged { losses: batch.losses(model), batch, probabilities })
+            Judged::new(model, likely, states, kernel)
         };
 
         let mut done = 0;
         let take = |states: &[usize], judged: Judged| {
-            self.add(model, &judged, |lane| likely.down(states[lane]));
+            judged.add_to(&mut self.sums);
+            self.blame.add(&judged.batch.unserved, &judged.probabilities, |lane| likely.down(states[lane]));
+            self.blocks += judged.batch.blocks_routed as u64;
             if judged.batch.was_rechecked {
                 self.rechecked += states.len() as u64;
             }
@@ -128,40 +124,5 @@ impl Seen {
         self.states += done as u64;
         self.unseen = likely.unseen() + fresh[done..].iter().map(|&state| likely.probability(state)).sum::<f64>();
         result
-    }
-
-    /// `down` gives a lane's effects.
-    fn add<I: Iterator<Item = usize>>(&mut self, model: &Model, judged: &Judged, down: impl Fn(usize) -> I) {
-        let Judged { batch, losses, probabilities } = judged;
-        let figures = Figures::of(model);
-        let of_all_lanes: f64 = probabilities.iter().sum();
-        let probability = |lanes: Mask| {
-            if lanes == ALL { of_all_lanes } else { lanes_of(lanes).map(|lane| probabilities[lane]).sum() }
-        };
-
-        self.sums[ANY_UNSERVED] += probability(losses.lanes);
-        for lane in lanes_of(losses.lanes) {
-            let expected_loss = probabilities[lane] * losses.shares[lane];
-            self.sums[SHARE_LOST] += expected_loss;
-            for effect in down(lane) {
-                self.sums[figures.lost_with(effect)] += expected_loss;
-            }
-        }
-        for (figure, shares) in SHARE_DROPPED.into_iter().zip(&losses.dropped) {
-            self.sums[figure] +=
-                shares.iter().zip(probabilities).map(|(share, probability)| share * probability).sum::<f64>();
-        }
-        for overloaded in &batch.overloaded {
-            self.sums[figures.overload(overloaded.link)] += probability(overloaded.lanes);
-        }
-        for unserved in &batch.unserved {
-            for (cause, lanes) in unserved.causes.by_cause().filter(|&(_, lanes)| lanes != 0) {
-                self.sums[figures.unserved_by(unserved.demand, cause)] += probability(lanes);
-            }
-            if unserved.end_down != 0 {
-                self.sums[figures.end_down(unserved.demand)] += probability(unserved.end_down);
-            }
-        }
-        self.blame.add(&batch.unserved, probabilities, down);
     }
 }

@@ -109,7 +109,7 @@ impl SecondLook<'_> {
                     && findings.binding.is_none()
                     && let Some(state) = paired.harmed_in[demand]
                 {
-                    findings.binding = Some(self.blame(&after, demand, selection.down(state))?);
+                    findings.binding = Some(self.blame(&after, demand, &selection, state)?);
                 }
             }
             if findings.binding.is_some() {
@@ -146,17 +146,17 @@ impl SecondLook<'_> {
         Ok(selection)
     }
 
-    /// Names the link on which the slice congests a demand while these effects are down.
-    fn blame(&self, after: &Model, position: usize, down: Vec<usize>) -> Result<Binding> {
+    /// Names the link on which the slice congests a demand in a state.
+    fn blame(&self, after: &Model, position: usize, selection: &Selection, state: usize) -> Result<Binding> {
         let demand = &self.base.network.demands()[position];
         let mut kernel = Kernel::new(after, Arc::new(Graph::new(after, self.control)?), self.control)?;
-        kernel.start(&[&after.always[..], &down].concat());
+        selection.load(&mut kernel, after, &[state]);
         kernel.judge_with_loads(1)?;
         Ok(Binding {
             demand: demand.id.clone(),
             cause: Cause::Congestion,
             link: kernel.bottleneck(position, after.grade_of(demand).class, 0).map(|hop| after.first_link(hop)),
-            down: after.likeliest_risks(down),
+            down: after.likeliest_risks(selection.down(state)),
         })
     }
 }

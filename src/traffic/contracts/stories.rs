@@ -1,7 +1,7 @@
 //! One look's trials, as a task that any thread or worker may take a chunk of.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
@@ -14,10 +14,11 @@ use super::setup::Setup;
 use super::simulator::Simulator;
 use super::terms::Span;
 use crate::cost::nanos;
+use crate::engine::idle::Idle;
 use crate::engine::likely::Odds;
 use crate::engine::random::stream;
 use crate::engine::{Control, Task};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::traffic::knowledge::Width;
 use crate::traffic::lanes::LANES;
 
@@ -181,8 +182,7 @@ impl Stories {
         if let Some(aim) = self.aim.get() {
             return Ok(aim);
         }
-        let likely = Arc::new(Odds::new(self.setup.model.chances())).down_to(self.threshold, self.listed);
-        let likely = likely.ok_or_else(|| Error::Failed("a walk could not be repeated".into()))?;
+        let likely = Odds::list_again(self.setup.model.chances(), self.threshold, self.listed)?;
         let known = Arc::new(Known::new(self.setup.clone(), likely, None, control)?);
         Ok(self.aim.get_or_init(|| Arc::new(Aim::new(known, &self.focus))))
     }
@@ -203,17 +203,12 @@ impl Task for Stories {
         let aim = self.aim(control)?;
         let trials_a_chunk = self.trials_a_chunk();
 
-        // A chunk takes an idle simulator if there is one, so there are never more of them than threads.
-        let idle = Mutex::new(Vec::new());
+        let simulators = Idle::default();
         Ok(move |chunk: u64| {
-            let idle_simulators = || idle.lock().unwrap_or_else(PoisonError::into_inner);
-            let spare = idle_simulators().pop();
-            let mut simulator = spare.map_or_else(|| Simulator::new(self, aim, control), Ok)?;
             let first = chunk * trials_a_chunk;
-            let tally =
-                simulator.tally(first..self.trials.min(first + trials_a_chunk), &mut stream(self.seed, chunk))?;
-            idle_simulators().push(simulator);
-            Ok(tally)
+            let trials = first..self.trials.min(first + trials_a_chunk);
+            let mut random = stream(self.seed, chunk);
+            simulators.with(|| Simulator::new(self, aim, control), |simulator| simulator.tally(trials, &mut random))
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Loads in single and double precision, and adding them in chosen lanes.
 
-use std::ops::DivAssign;
+use std::ops::{AddAssign, DivAssign, Mul};
 
 use fearless_simd::{Select, Simd, SimdBase, SimdFloat, SimdFloatElement, SimdMask};
 
@@ -10,7 +10,9 @@ use crate::traffic::lanes::{LANES, Lanes, Mask};
 const AVX_512_FLOATS: usize = 16;
 
 /// A float that holds a load.
-pub trait Amount: 'static + SimdFloatElement + Copy + Default + From<f32> + DivAssign {
+pub trait Amount:
+    'static + SimdFloatElement + Copy + Default + From<f32> + AddAssign + DivAssign + Mul<Output = Self>
+{
     type Vector<S: Simd>: SimdFloat<S, Element = Self>;
     type Eight<S: Simd>: SimdFloat<S, Element = Self>;
 

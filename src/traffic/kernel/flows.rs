@@ -17,7 +17,7 @@ pub struct Flows<A> {
     /// By arc, for all destinations so far.
     pub loads: Vec<Lanes<A>>,
     /// By router.
-    shares: Vec<Lanes<A>>,
+    pub shares: Vec<Lanes<A>>,
     /// By router: the lanes in which its share is out of date.
     stale: Vec<Mask>,
     /// By router: the lanes in which some of its traffic is sent against the order, there or further on.
@@ -48,6 +48,39 @@ impl<A: Amount> Flows<A> {
                 add_where(simd, leaves, &share, load);
             }
             self.shares[router] = share;
+        }
+    }
+
+    /// Puts in `shares` the share of each router's traffic for `sink` that arrives over one of the last arcs.
+    #[inline(always)]
+    pub fn find_shares_over<S: Simd>(&mut self, simd: S, graph: &Graph, sink: &Sink, last: usize, splits: &Splits<'_>) {
+        self.shares.fill(Lanes::default());
+        self.stale.fill(0);
+        self.stale[graph.tail(last)] = splits.on_path[last];
+        let mut sweeps = Sweeps::nearest_first(sink);
+        let mut is_settled = false;
+        while !is_settled {
+            is_settled = true;
+            for router in sweeps.routers() {
+                let changed = std::mem::take(&mut self.stale[router]);
+                if changed == 0 {
+                    continue;
+                }
+                is_settled = false;
+                let mut sum = Lanes::default();
+                if router == graph.tail(last) {
+                    add_where(simd, splits.on_path[last], &Lanes::splat(A::from(1.0)), &mut sum);
+                }
+                let places = graph.leaving(router);
+                for (arc, &leaves) in graph.arcs[places.clone()].iter().zip(&splits.on_path[places]) {
+                    add_where(simd, leaves, &self.shares[arc.to as usize], &mut sum);
+                    self.stale[arc.to as usize] |= splits.on_path[arc.back as usize] & changed;
+                }
+                for lane in 0..LANES {
+                    sum[lane] /= A::from(splits.next_hops[router][lane]);
+                }
+                self.shares[router] = sum;
+            }
         }
     }
 

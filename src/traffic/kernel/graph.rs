@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use super::twins::{Twin, find_twins};
 use crate::engine::Control;
 use crate::engine::graph::Adjacency;
 use crate::error::Result;
@@ -48,6 +49,8 @@ pub struct Graph {
     pub has_switching: bool,
     /// By destination.
     pub sinks: Vec<Sink>,
+    /// The groups of destinations that can be routed together.
+    pub twins: Vec<Vec<Twin>>,
 }
 
 /// The traffic for one router, or for the nearest of several.
@@ -99,7 +102,9 @@ impl Graph {
             has_barriers: model.has_barriers(),
             has_switching: model.has_switching(),
             sinks: Vec::new(),
+            twins: Vec::new(),
         };
+        graph.twins = find_twins(model, &graph);
         for destination in &model.destinations {
             control.check()?;
             graph.sinks.push(Sink::new(model, &graph, destination));

@@ -9,7 +9,7 @@ use crate::traffic::model::Model;
 
 pub struct Hops {
     /// By part: the lanes in which it is down.
-    down: Vec<Mask>,
+    pub down: Vec<Mask>,
     /// By link: the lanes in which it is down while it is being restored.
     pub held_down: Vec<Mask>,
     /// By link and by hop: the lanes in which it is up.

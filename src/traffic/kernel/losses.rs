@@ -57,9 +57,17 @@ impl Losses {
     /// Counts what is dropped of a demand in `lanes`, where it crosses an arc that is overloaded for its class. Gives
     /// those in which that is too much.
     #[inline(always)]
-    pub fn count(&mut self, share_of_traffic: f64, grade: Grade, losses: &Lanes<f64>, lanes: Mask) -> Mask {
+    pub fn count(
+        &mut self,
+        setting: Setting<'_>,
+        demand: usize,
+        grade: Grade,
+        losses: &Lanes<f64>,
+        lanes: Mask,
+    ) -> Mask {
+        let shares = setting.model.shares_in(demand, setting.sending);
         for lane in 0..LANES {
-            self.dropped.shares[lane] += if has_lane(lanes, lane) { share_of_traffic * losses[lane] } else { 0.0 };
+            self.dropped.shares[lane] += if has_lane(lanes, lane) { shares[lane] * losses[lane] } else { 0.0 };
         }
         if grade.allows_loss() { lanes & lanes_where(|lane| grade.is_exceeded_by(losses[lane])) } else { lanes }
     }
@@ -81,6 +89,6 @@ impl Losses {
         if congested == 0 {
             return 0;
         }
-        self.count(setting.model.share_of(pinned.demand), pinned.grade, &losses, congested)
+        self.count(setting, pinned.demand, pinned.grade, &losses, congested)
     }
 }

@@ -152,7 +152,7 @@ impl Measurer {
                 dispatch!(control.instruction_set().level, simd => self.congested.find_losses(simd, tree, overloads, losses));
             }
             while let Some(flow) = flows.next_if(|flow| flow.grade.class == class) {
-                let congested = self.congestion_of(model, flow.demand, flow.grade, flow.source, ALL);
+                let congested = self.congestion_of(setting, flow.demand, flow.grade, flow.source, ALL);
                 let causes =
                     served::judge(&IgpPaths { measured: self, source: flow.source, congested }, flow.limits, used);
                 self.note(setting, flow.demand, causes, [&[flow.source], &destination.targets]);
@@ -166,12 +166,12 @@ impl Measurer {
 
     /// Of the `lanes` in which a demand enters the IGP at `source`, those in which it loses too much. It counts the loss.
     #[inline(always)]
-    fn congestion_of(&mut self, model: &Model, demand: usize, grade: Grade, source: usize, lanes: Mask) -> Mask {
+    fn congestion_of(&mut self, setting: Setting<'_>, demand: usize, grade: Grade, source: usize, lanes: Mask) -> Mask {
         let congested = self.congested.lanes[source] & lanes;
         if congested == 0 || !self.losses.are_measured() {
             return congested;
         }
-        self.losses.count(model.share_of(demand), grade, &self.congested.figures[source], congested)
+        self.losses.count(setting, demand, grade, &self.congested.figures[source], congested)
     }
 
     fn judge_pinned(&mut self, setting: Setting<'_>, routing: &Routing, pinned: &Pinned, lanes: Mask) -> Unserved {
@@ -193,7 +193,7 @@ impl Measurer {
         let mut entries: Vec<(usize, Mask)> = demand.entries(on_igp, |source| self.reached[source]).collect();
         entries[0].1 |= entries.iter().fold(on_igp, |without_path, (_, lanes)| without_path & !lanes);
         for (source, lanes) in entries {
-            let congested = self.congestion_of(model, demand.demand, demand.grade, source, lanes);
+            let congested = self.congestion_of(setting, demand.demand, demand.grade, source, lanes);
             causes = causes.and(served::judge(&IgpPaths { measured: self, source, congested }, demand.limits, lanes));
         }
         causes

@@ -19,11 +19,14 @@ mod losses;
 mod lost_links;
 mod measuring;
 mod one_load;
+mod paths;
 mod pinned;
 mod routing;
 mod setting;
+mod slots;
 mod sources;
 mod sweeps;
+mod twins;
 mod upstream;
 
 use std::sync::Arc;
@@ -36,9 +39,12 @@ pub(super) use measuring::UnservedDemand;
 pub(super) use pinned::{HopStates, Length, judge_pinned};
 use routing::{Loads, Routing};
 use setting::Setting;
+pub(super) use slots::Part;
+pub(super) use twins::trees_to_route;
 
 use super::lanes::{ALL, LANES, Lanes, Mask, first_lanes, has_lane, lanes_of};
 use super::model::Model;
+use super::series::Sending;
 use super::served::Cause;
 use crate::engine::{Control, Lease};
 use crate::error::Result;
@@ -53,6 +59,7 @@ pub(super) struct Kernel<'a> {
     graph: Arc<Graph>,
     control: &'a Control,
     hops: Hops,
+    sending: Sending,
     routing: Routing,
     measurer: Measurer,
     bytes: usize,
@@ -67,6 +74,9 @@ pub(super) struct Batch {
     dropped: Box<Dropped>,
     /// Whether it took twice the usual work.
     pub was_rechecked: bool,
+    /// The blocks of slots whose loads were found, if its states were judged in every slot.
+    pub blocks_routed: usize,
+    sending: Sending,
 }
 
 /// A link that is overloaded in some lanes, in either direction.
@@ -105,14 +115,15 @@ pub(super) struct Routed<'k> {
 
 impl<'a> Kernel<'a> {
     pub fn new(model: &'a Model, graph: Arc<Graph>, control: &'a Control) -> Result<Self> {
-        let path_bytes = graph.sinks.len() * graph.arcs.len() * size_of::<Mask>();
+        let copies = if model.series.is_some() { 2 } else { 1 };
+        let path_bytes = copies * graph.sinks.len() * graph.arcs.len() * size_of::<Mask>();
         let buffer_bytes = (BYTES_EACH + CLASS_BYTES_EACH * model.classes()) * (graph.arcs.len() + graph.routers());
         let bytes = path_bytes + buffer_bytes + size_of::<UnservedDemand>() * model.rates.len();
         let _lease = control.memory().lease(bytes)?;
         let hops = Hops::new(model, &graph);
         let routing = Routing::new(model, &graph);
         let measurer = Measurer::new(model, &graph);
-        Ok(Self { model, graph, control, hops, routing, measurer, bytes, _lease })
+        Ok(Self { model, graph, control, hops, sending: Sending::Peak, routing, measurer, bytes, _lease })
     }
 
     /// What it has leased.
@@ -123,6 +134,7 @@ impl<'a> Kernel<'a> {
     /// Starts a batch in which the effects `always` are down in every lane.
     pub fn start(&mut self, always: &[usize]) {
         self.hops.clear();
+        self.sending = Sending::Peak;
         for &effect in always {
             self.hops.fail(&self.model.effects[effect].parts, ALL);
         }
@@ -142,29 +154,59 @@ impl<'a> Kernel<'a> {
         }
     }
 
-    /// Judges the first `states` lanes.
-    pub fn judge(&mut self, states: usize) -> Result<Batch> {
-        self.route_and_judge(states, if self.model.has_capacities { Loads::Overloads } else { Loads::None })
+    /// Has the demands send the rates of one slot in one lane, if there is a series. Give every lane of a batch one, or none.
+    pub fn set_slot(&mut self, lane: usize, slot: usize) {
+        let Some(series) = &self.model.series else { return };
+        if self.sending.is_peak() {
+            self.sending = Sending::Places([0; LANES]);
+        }
+        if let Sending::Places(places) = &mut self.sending {
+            places[lane] = series.place_of(slot);
+        }
     }
 
-    /// The same, after which [`Self::loads`] and [`Self::links_used`] can be asked.
+    /// Judges the first `states` lanes. If they have no slots of their own, it gives what happens in any slot.
+    pub fn judge(&mut self, states: usize) -> Result<Batch> {
+        match self.model.deciding_series() {
+            Some(series) if self.sending.is_peak() => self.judge_in_every_slot(series, states, |_, _| {}),
+            _ => self.route_and_judge(states, if self.model.has_capacities { Loads::Overloads } else { Loads::None }),
+        }
+    }
+
+    /// Finds only which demands have no path, in the first `states` lanes. It finds no loads.
+    pub fn find_cut_off(&mut self, states: usize) -> Result<Vec<UnservedDemand>> {
+        self.routing.clear_overloads();
+        let mut unserved = self.route_and_judge(states, Loads::None)?.unserved;
+        unserved.retain(|unserved| unserved.causes.by(Cause::NoPath) != 0);
+        Ok(unserved)
+    }
+
+    /// As [`Self::judge`], after which [`Self::loads`] and [`Self::links_used`] can be asked. Lanes that have no slots of
+    /// their own get every demand's peak.
     pub fn judge_with_loads(&mut self, states: usize) -> Result<Batch> {
         self.route_and_judge(states, Loads::Precise)
     }
 
     fn route_and_judge(&mut self, states: usize, loads: Loads) -> Result<Batch> {
-        let model = self.model;
-        let graph = &*self.graph;
-        self.hops.decide(model, graph);
-        let setting = Setting { model, graph, hops: &self.hops, control: self.control };
+        let Self { model, control, .. } = *self;
+        self.hops.decide(model, &self.graph);
+        let setting = Setting { model, graph: &self.graph, hops: &self.hops, sending: &self.sending, control };
 
         // Whether a path exists can be told without routing.
         let used = first_lanes(states);
-        let mut batch = Batch::default();
+        let mut was_rechecked = false;
         if loads != Loads::None || model.has_path_limits {
-            batch.was_rechecked = self.routing.route(setting, loads, used)?;
+            was_rechecked = self.routing.route(setting, loads, used)?;
         }
+        Ok(Batch { was_rechecked, ..self.measure(used)? })
+    }
 
+    /// What happens in the lanes `used` of a batch whose paths and overloads are known.
+    fn measure(&mut self, used: Mask) -> Result<Batch> {
+        let model = self.model;
+        let graph = &*self.graph;
+        let setting = Setting { model, graph, hops: &self.hops, sending: &self.sending, control: self.control };
+        let mut batch = Batch { sending: self.sending, ..Batch::default() };
         batch.unserved = self.measurer.find_unserved(setting, &self.routing, used)?;
         *batch.dropped = self.measurer.dropped();
         let overloaded = &self.routing.overloads[0].lanes;
@@ -257,20 +299,28 @@ impl Batch {
         let mut unserved_shares = SumByLane::default();
         let mut shares_without_path = SumByLane::default();
         for unserved in &self.unserved {
-            let share = model.share_of(unserved.demand);
             any |= unserved.lanes();
-            unserved_shares.add(share, unserved.lanes());
-            shares_without_path.add(share, unserved.causes.by(Cause::NoPath));
+            let without_path = unserved.causes.by(Cause::NoPath);
+            if self.sending.is_peak() {
+                let share = model.share_of(unserved.demand);
+                unserved_shares.add(share, unserved.lanes());
+                shares_without_path.add(share, without_path);
+            } else {
+                let shares = model.shares_in(unserved.demand, &self.sending);
+                unserved_shares.add_each(&shares, unserved.lanes());
+                shares_without_path.add_each(&shares, without_path);
+            }
         }
 
+        let most = model.share_range();
         let without_path = shares_without_path.sums();
         let Dropped { shares, errors } = &*self.dropped;
         let bound = |sign: f64| {
-            std::array::from_fn(|lane| (without_path[lane] + (shares[lane] + sign * errors[lane]).max(0.0)).min(1.0))
+            std::array::from_fn(|lane| (without_path[lane] + (shares[lane] + sign * errors[lane]).max(0.0)).min(most))
         };
         Losses {
             lanes: any,
-            shares: unserved_shares.sums().map(|share| share.min(1.0)),
+            shares: unserved_shares.sums().map(|share| share.min(most)),
             dropped: [bound(-1.0), bound(1.0)],
         }
     }
@@ -292,6 +342,12 @@ impl SumByLane {
         }
         for lane in lanes_of(lanes) {
             self.by_lane[lane] += amount;
+        }
+    }
+
+    fn add_each(&mut self, amounts: &Lanes<f64>, lanes: Mask) {
+        for lane in lanes_of(lanes) {
+            self.by_lane[lane] += amounts[lane];
         }
     }
 

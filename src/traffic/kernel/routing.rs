@@ -2,30 +2,22 @@
 
 use fearless_simd::dispatch;
 
-use super::amounts::Amount;
-use super::distances::{Distance, Distances, Splits};
 use super::flows::Flows;
 use super::graph::Graph;
 use super::one_load::OneLoad;
+use super::paths::{AnyDistances, PathBuffers};
 use super::setting::Setting;
 use super::sources::{Entries, add_pinned};
 use super::upstream::{Overloads, Tree, Upstream};
-use crate::engine::InstructionSet;
 use crate::error::Result;
 use crate::traffic::lanes::{ALL, LANES, Lanes, Mask, has_lane, lanes_of, lanes_where};
-use crate::traffic::model::{Drops, Model, UNUSABLE};
+use crate::traffic::model::{Drops, Model};
+use crate::traffic::series::Sending;
 
 /// A load in single precision may have underflowed by this much.
 const UNDERFLOW: f64 = 1e-30;
 /// On germany50, this many loads take about as long one by one as a whole batch takes in double precision.
 const FEW_DOUBTS: u32 = 100;
-
-/// The narrowest numbers that hold every distance, and so the most to a vector.
-enum AnyDistances {
-    Byte(Distances<u8>),
-    Short(Distances<u16>),
-    Long(Distances<u32>),
-}
 
 /// What is wanted of routing, besides the paths.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,18 +57,13 @@ struct Doubt {
 
 impl Routing {
     pub fn new(model: &Model, graph: &Graph) -> Self {
-        let distances = match model.longest_path {
-            longest if longest < u32::from(u8::MAX) => AnyDistances::Byte(Distances::new(graph)),
-            longest if longest < u32::from(u16::MAX) => AnyDistances::Short(Distances::new(graph)),
-            _ => AnyDistances::Long(Distances::new(graph)),
-        };
         Self {
             on_path: vec![0; graph.sinks.len() * graph.arcs.len()],
             overloads: vec![Overloads::none(graph); model.classes()],
-            distances,
+            distances: AnyDistances::new(model, graph),
             next_hops: vec![Lanes::default(); graph.routers()],
             quick: Flows::new(graph),
-            entries: Entries::new(graph),
+            entries: Entries::new(model, graph),
             precise: (0..model.classes()).map(|_| Flows::new(graph)).collect(),
             rounding: 0.0,
             upstream: Upstream::new(graph),
@@ -92,16 +79,16 @@ impl Routing {
 
     /// Routes the lanes `used`. Says whether that had to be done twice, because single precision left many loads in doubt.
     pub fn route(&mut self, setting: Setting<'_>, loads: Loads, used: Mask) -> Result<bool> {
-        for overloads in &mut self.overloads {
-            overloads.lanes.fill(0);
-            overloads.arcs.clear();
-        }
-        self.rounding = 0.0;
+        self.clear_overloads();
         let mut paths =
             PathBuffers { on_path: &mut self.on_path, next_hops: &mut self.next_hops, entries: &mut self.entries };
         match loads {
             Loads::None => self.distances.route::<f32>(setting, &mut paths, &mut [])?,
             Loads::Precise => self.route_precisely(setting, used)?,
+            Loads::Overloads if !setting.sending.is_peak() => {
+                self.route_at_peak(setting, used)?;
+                self.confirm_overloads(setting, used)?;
+            }
             Loads::Overloads => {
                 self.distances.route(setting, &mut paths, std::slice::from_mut(&mut self.quick))?;
                 let doubts = find_sure_overloads(setting, &self.quick.loads, &mut self.overloads[0].lanes);
@@ -116,6 +103,51 @@ impl Routing {
             }
         }
         Ok(false)
+    }
+
+    pub fn clear_overloads(&mut self) {
+        for overloads in &mut self.overloads {
+            overloads.lanes.fill(0);
+            overloads.arcs.clear();
+        }
+        self.rounding = 0.0;
+    }
+
+    /// Finds the paths, and takes each arc for overloaded that may be so while every demand is at its peak. No slot
+    /// overloads any other.
+    pub fn route_at_peak(&mut self, setting: Setting<'_>, used: Mask) -> Result<()> {
+        self.clear_overloads();
+        let at_peak = Setting { sending: &Sending::Peak, ..setting };
+        let mut paths =
+            PathBuffers { on_path: &mut self.on_path, next_hops: &mut self.next_hops, entries: &mut self.entries };
+        self.distances.route(at_peak, &mut paths, std::slice::from_mut(&mut self.quick))?;
+        let suspects = &mut self.overloads[0];
+        for Doubt { arc, lanes } in find_sure_overloads(at_peak, &self.quick.loads, &mut suspects.lanes) {
+            suspects.lanes[arc] |= lanes;
+        }
+        suspects.list(used);
+        Ok(())
+    }
+
+    /// Takes these arcs for overloaded in every lane, and no others.
+    pub fn suspect(&mut self, arcs: impl Iterator<Item = usize>) {
+        self.clear_overloads();
+        let suspects = &mut self.overloads[0];
+        for arc in arcs {
+            suspects.lanes[arc] = ALL;
+            suspects.arcs.push(arc);
+        }
+    }
+
+    /// Keeps of the arcs that are taken for overloaded those that are, at what is sent, and finds the higher classes'.
+    pub fn confirm_overloads(&mut self, setting: Setting<'_>, used: Mask) -> Result<()> {
+        self.find_loads_on(setting, 0, 0)?;
+        let Overloads { lanes, arcs } = &mut self.overloads[0];
+        for &arc in arcs.iter() {
+            lanes[arc] &= overloaded_lanes(setting, arc, &self.precise[0].loads[arc]);
+        }
+        self.overloads[0].list(used);
+        self.find_overloads_of_higher_classes(setting)
     }
 
     /// Finds every load in double precision, and the overloads from those.
@@ -145,8 +177,11 @@ impl Routing {
                 self.precise[0].loads[arc] = Lanes(self.quick.loads[arc].map(f64::from));
             }
         }
+        self.find_overloads_of_higher_classes(setting)
+    }
 
-        for class in 1..model.classes() {
+    fn find_overloads_of_higher_classes(&mut self, setting: Setting<'_>) -> Result<()> {
+        for class in 1..setting.model.classes() {
             self.find_loads_on(setting, class - 1, class)?;
             let (lower, higher) = self.overloads.split_at_mut(class);
             let below = &lower[class - 1];
@@ -160,7 +195,7 @@ impl Routing {
     }
 
     /// Finds the loads of `class` and the higher ones where an arc is overloaded for the class `overloaded_for`.
-    fn find_loads_on(&mut self, setting: Setting<'_>, overloaded_for: usize, class: usize) -> Result<()> {
+    pub fn find_loads_on(&mut self, setting: Setting<'_>, overloaded_for: usize, class: usize) -> Result<()> {
         let Setting { graph, control, .. } = setting;
         let overloads = &self.overloads[overloaded_for];
         if overloads.arcs.is_empty() {
@@ -178,7 +213,7 @@ impl Routing {
             let tree = Tree { graph, sink, on_path };
             if self.upstream.find(tree, overloads) {
                 self.entries.find(setting, at, on_path);
-                let sources = self.entries.sources(graph, at, class);
+                let sources = self.entries.sources(setting, at, class);
                 dispatch!(level, simd => self.upstream.add_loads(simd, tree, sources, overloads, loads));
             }
         }
@@ -200,7 +235,7 @@ impl Routing {
     }
 }
 
-fn overloaded_lanes(setting: Setting<'_>, arc: usize, loads: &Lanes<f64>) -> Mask {
+pub fn overloaded_lanes(setting: Setting<'_>, arc: usize, loads: &Lanes<f64>) -> Mask {
     let limit = setting.model.load_limit();
     let capacities = &setting.hops.capacities[setting.graph.side_of(arc)];
     lanes_where(|lane| limit.is_overloaded(loads[lane], capacities[lane]))
@@ -213,7 +248,7 @@ fn single_precision_rounding(model: &Model) -> f64 {
 
 /// Marks the arcs that loads in single precision surely overload, and returns those that they leave in doubt.
 fn find_sure_overloads(setting: Setting<'_>, loads: &[Lanes<f32>], overloaded: &mut [Mask]) -> Vec<Doubt> {
-    let Setting { model, graph, hops, control } = setting;
+    let Setting { model, graph, hops, control, .. } = setting;
     let doubtful = model.load_limit().doubtful_range(single_precision_rounding(model));
     control.instruction_set().compiled_for(
         #[inline(always)]
@@ -245,76 +280,4 @@ fn find_sure_overloads(setting: Setting<'_>, loads: &[Lanes<f32>], overloaded: &
             doubts
         },
     )
-}
-
-/// Where the shortest paths are written, as in [`Routing`].
-struct PathBuffers<'a> {
-    on_path: &'a mut [Mask],
-    next_hops: &'a mut [Lanes<f32>],
-    entries: &'a mut Entries,
-}
-
-impl AnyDistances {
-    /// Finds the paths to every destination, and the loads of as many classes as there are `flows`.
-    fn route<A: Amount>(
-        &mut self,
-        setting: Setting<'_>,
-        paths: &mut PathBuffers<'_>,
-        flows: &mut [Flows<A>],
-    ) -> Result<()> {
-        let Setting { graph, control, .. } = setting;
-        let instructions = control.instruction_set();
-        for (at, side) in graph.sides.iter().enumerate() {
-            self.set_side(setting, at, !side.is_closed_to_transit);
-        }
-        for (class, flows) in flows.iter_mut().enumerate() {
-            flows.loads.fill(Lanes::default());
-            dispatch!(instructions.level, simd => add_pinned(simd, setting, class, |_| ALL, &mut flows.loads));
-        }
-
-        let arcs = graph.arcs.len();
-        for (at, sink) in graph.sinks.iter().enumerate() {
-            setting.check_at(at)?;
-            let mut splits =
-                Splits { on_path: &mut paths.on_path[at * arcs..(at + 1) * arcs], next_hops: paths.next_hops };
-            for &side in &sink.opened {
-                self.set_side(setting, side, true);
-            }
-            match self {
-                Self::Byte(distances) => find(instructions, distances, graph, at, &mut splits),
-                Self::Short(distances) => find(instructions, distances, graph, at, &mut splits),
-                Self::Long(distances) => find(instructions, distances, graph, at, &mut splits),
-            }
-            for &side in &sink.opened {
-                self.set_side(setting, side, false);
-            }
-
-            paths.entries.find(setting, at, splits.on_path);
-            for (class, flows) in flows.iter_mut().enumerate() {
-                let sources = paths.entries.sources(graph, at, class);
-                dispatch!(instructions.level, simd => flows.push(simd, graph, sink, sources, &splits));
-            }
-        }
-        Ok(())
-    }
-
-    fn set_side(&mut self, Setting { model, graph, hops, .. }: Setting<'_>, at: usize, is_open: bool) {
-        let side = graph.sides[at];
-        let metric = if is_open { side.metric(model) } else { UNUSABLE };
-        match self {
-            Self::Byte(distances) => distances.set_side(at, metric, hops.up[side.hop]),
-            Self::Short(distances) => distances.set_side(at, metric, hops.up[side.hop]),
-            Self::Long(distances) => distances.set_side(at, metric, hops.up[side.hop]),
-        }
-    }
-}
-
-fn find<D: Distance>(
-    instructions: InstructionSet,
-    distances: &mut Distances<D>,
-    graph: &Graph,
-    sink: usize,
-    splits: &mut Splits<'_>,
-) {
-    dispatch!(instructions.level, simd => distances.find(simd, graph, &graph.sinks[sink], splits));
 }

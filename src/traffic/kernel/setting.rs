@@ -5,6 +5,7 @@ use super::hops::Hops;
 use crate::engine::Control;
 use crate::error::Result;
 use crate::traffic::model::Model;
+use crate::traffic::series::Sending;
 
 /// The arcs between two looks at the control: about 10 ms of work.
 const CHECK_EVERY_ARCS: usize = 100_000;
@@ -15,6 +16,7 @@ pub struct Setting<'a> {
     pub model: &'a Model,
     pub graph: &'a Graph,
     pub hops: &'a Hops,
+    pub sending: &'a Sending,
     pub control: &'a Control,
 }
 

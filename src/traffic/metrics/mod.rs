@@ -98,6 +98,7 @@ pub fn tune_metrics(network: &Network, most: usize, options: &Options, control: 
             most_states: states_for(COMPARISON_SHARE * effort),
         };
         let Comparison { before, after, saving, promises } = compare(network, &changed, sampling, options, control)?;
+        let [before, after, saving] = [before, after, saving].map(|share| share.scaled(model.share_range()));
         let surely_saves = saving.lower > 0.0;
         if moves.is_empty() || surely_saves && promises == Verdict::Meets {
             let changes = changes(network, &changed, &model, &moves);

@@ -10,6 +10,7 @@ use crate::model::{Network, RiskSet};
 use crate::traffic::Options;
 use crate::traffic::changes::without_capacities;
 use crate::traffic::kernel::{Graph, Kernel, Routed};
+use crate::traffic::lanes::{Mask, first_lanes, lanes_where};
 use crate::traffic::model::Model;
 use crate::traffic::module_scale::ModuleScale;
 use crate::traffic::walking::Kernels;
@@ -43,13 +44,17 @@ pub fn size_for_failures(
     let _lease = control.memory().lease(model.layout_bytes() + SETS_AT_ONCE * set_bytes)?;
     let graph = Arc::new(Graph::new(&model, control)?);
 
-    let judge = |kernel: &mut Kernel<'_>, sets: &[Vec<usize>]| {
+    let judge = |kernel: &mut Kernel<'_>, sets: &[Vec<usize>], levels: &[f64]| {
         control.check()?;
         kernel.start(&model.given);
         for (lane, effects) in sets.iter().enumerate() {
             kernel.fail(lane, effects.iter().copied());
         }
         let unserved = kernel.judge_with_loads(sets.len())?.unserved;
+        if let Some(series) = &model.series {
+            let wanted = lanes_above(levels, &kernel.routed(), &graph, &modules.scale, sets.len());
+            kernel.keep_busiest_loads(series, &wanted)?;
+        }
         Ok((peaks(&kernel.routed(), &graph, &modules.scale, sets.len()), unserved))
     };
 
@@ -61,25 +66,41 @@ pub fn size_for_failures(
     let mut sets_left = sets(model.effects.len(), failures).peekable();
     let mut done = 0;
     while sets_left.peek().is_some() {
-        let some: Vec<Vec<usize>> = sets_left.by_ref().take(SETS_AT_ONCE).collect();
-        kernels.run(&some, judge, |sets, (peaks, unserved)| {
-            for (hop, peak) in peaks.into_iter().enumerate() {
-                if peak.level > levels[hop] {
-                    levels[hop] = peak.level;
-                    needed_for[hop].clone_from(&sets[peak.set]);
+        // The first sets raise the levels most, which spares the later ones their slots.
+        let count_now = if model.series.is_some() { (done as usize).clamp(1, SETS_AT_ONCE) } else { SETS_AT_ONCE };
+        let some: Vec<Vec<usize>> = sets_left.by_ref().take(count_now).collect();
+        let earlier = levels.clone();
+        kernels.run(
+            &some,
+            |kernel, sets| judge(kernel, sets, &earlier),
+            |sets, (peaks, unserved)| {
+                for (hop, peak) in peaks.into_iter().enumerate() {
+                    if peak.level > levels[hop] {
+                        levels[hop] = peak.level;
+                        needed_for[hop].clone_from(&sets[peak.set]);
+                    }
                 }
-            }
-            for entry in &unserved {
-                is_cut_off[entry.demand] = true;
-            }
-            done += sets.len() as u64;
-            control.report("trying every set of failures", done as f64 / count);
-        })?;
+                for entry in &unserved {
+                    is_cut_off[entry.demand] = true;
+                }
+                done += sets.len() as u64;
+                control.report("trying every set of failures", done as f64 / count);
+            },
+        )?;
     }
 
     let reason = |hop: usize| Reason { gain: None, needed_for: model.likeliest_risks(needed_for[hop].clone()) };
     let cut_off = (0..is_cut_off.len()).filter(|&demand| is_cut_off[demand]).collect();
     Ok(Sizing { cut_off, states: done, ..modules.sizing(network, &levels, reason)? })
+}
+
+/// By arc: the lanes of a batch of this many sets in which it needs more than its hop's level.
+fn lanes_above(levels: &[f64], routed: &Routed<'_>, graph: &Graph, scale: &ModuleScale, sets: usize) -> Vec<Mask> {
+    let above = |arc: usize| {
+        let needs = scale.needs(graph.step_of(arc), routed.link_up, &routed.loads[arc]);
+        lanes_where(|lane| needs[lane] > levels[graph.hop_of(arc)]) & first_lanes(sets)
+    };
+    (0..graph.arcs.len()).map(above).collect()
 }
 
 /// By hop, in a batch of this many sets.

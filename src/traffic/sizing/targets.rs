@@ -24,9 +24,7 @@ use crate::traffic::beyond_help::explain;
 use crate::traffic::changes::without_capacities;
 use crate::traffic::focus::focused_model;
 use crate::traffic::model::Model;
-use crate::traffic::survey::{
-    Congestion, Extent, LoadSurvey, NORMAL_STATE, Rejudger, Tally, Terms, WithLossLimits, effort,
-};
+use crate::traffic::survey::{Congestion, Extent, LoadSurvey, Rejudger, Tally, Terms, WithLossLimits, effort};
 use crate::traffic::{Options, Verdict};
 
 /// Each side of an interval of the first check has one part in this many of δ.
@@ -175,7 +173,10 @@ impl<'a> Sizer<'a> {
     fn list(&self, loss_limits: WithLossLimits) -> Result<Candidates> {
         let Self { surveyed, modules, control, .. } = self;
         let is_too_much = |demand: usize, state: usize, tally: Tally| {
-            self.is_too_much(demand, Congestion { tally, is_in_normal_state: state == NORMAL_STATE })
+            self.is_too_much(
+                demand,
+                Congestion { tally, is_in_normal_state: surveyed.survey.selection.is_normal(state) },
+            )
         };
         Lister { surveyed, scale: &modules.scale, is_too_much, loss_limits, control }.list()
     }

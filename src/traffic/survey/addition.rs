@@ -12,7 +12,7 @@ use super::footprint::{ArcLoads, Follower, Footprint, Forwarding, Wanted};
 use super::harm::{Congestion, Harm, Overload};
 use super::loss::{LoadedState, LossMeter};
 use super::occupancy::{BatchChange, Change, Occupancy};
-use super::selection::{NORMAL_STATE, Tally};
+use super::selection::Tally;
 use super::terms::{Queue, Terms};
 use crate::cost::sizes;
 use crate::engine::{Control, Lease};
@@ -176,9 +176,10 @@ impl<'a> Addition<'a> {
         self.harmed.sort_unstable();
         self.harmed.dedup();
 
-        let normal = Place::of(NORMAL_STATE);
-        let harmed = self.impacts[normal.batch].harmed.iter().filter(|harmed| has_lane(harmed.lanes, normal.lane));
-        self.harmed_in_normal_state = harmed.map(|harmed| harmed.demand).collect();
+        for (position, normal) in survey.normal_batches() {
+            let harmed = self.impacts[position].harmed.iter().filter(|harmed| harmed.lanes & normal != 0);
+            self.harmed_in_normal_state.extend(harmed.map(|harmed| harmed.demand));
+        }
         Ok(())
     }
 
@@ -332,8 +333,10 @@ impl<'a> Addition<'a> {
     }
 
     pub fn has_normal_state_in_baseline(&self, demand: usize) -> bool {
-        let normal = Place::of(NORMAL_STATE);
-        has_lane(self.baselines().lanes(normal.batch, demand), normal.lane)
+        self.base
+            .survey
+            .normal_batches()
+            .any(|(position, normal)| self.baselines().lanes(position, demand) & normal != 0)
     }
 
     /// The demands that the connections harm in any state, in rising order.

@@ -7,7 +7,7 @@ use super::batch::Place;
 use super::crossing::{Tracer, WithLossLimits};
 use super::downtime::Baseline;
 use super::routed::Survey;
-use super::selection::{NORMAL_STATE, Tally};
+use super::selection::Tally;
 use super::terms::Queue;
 use crate::engine::graph::Ordered;
 use crate::model::MAX_PRIORITY;
@@ -99,7 +99,7 @@ impl<'a> Harm<'a> {
     pub fn add(&mut self, overload: Overload, taken_as: WithLossLimits, mut visit: impl FnMut(usize, Congestion)) {
         let place = Place::of(overload.state());
         let tally = self.survey.selection.tally(overload.state());
-        let is_in_normal_state = overload.state() == NORMAL_STATE;
+        let is_in_normal_state = self.survey.selection.is_normal(overload.state());
         let harmed = &mut self.lanes[place.batch];
         harmed.resize(self.tallies.len(), 0);
         self.tracer.congested(

@@ -44,7 +44,7 @@ pub use loads::{LoadSurvey, Need};
 pub use occupancy::{Change, Occupancy};
 pub use rejudging::{Rejudged, Rejudger};
 pub use routed::{Extent, Survey, effort};
-pub use selection::{NORMAL_STATE, Rarity, Selection, Tally};
+pub use selection::{Rarity, Selection, Tally};
 pub use shift::Shift;
 pub use shortage::{Regard, Shortages, WhileDown};
 pub use terms::Terms;

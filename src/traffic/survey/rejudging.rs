@@ -8,12 +8,11 @@ use super::batch::Place;
 use super::downtime::Downtime;
 use super::harm::Congestion;
 use super::routed::{Survey, effort};
-use super::selection::NORMAL_STATE;
 use crate::engine::Control;
 use crate::error::{Error, Result};
 use crate::model::LinkId;
 use crate::traffic::kernel::{Batch, Graph, Kernel};
-use crate::traffic::lanes::{has_lane, lanes_of};
+use crate::traffic::lanes::lanes_of;
 use crate::traffic::model::Model;
 use crate::traffic::walking::Kernels;
 
@@ -109,7 +108,6 @@ impl<'a> Rejudger<'a> {
         };
 
         let mut by_demand = vec![Rejudged::default(); model.rates.len()];
-        let normal = Place::of(NORMAL_STATE);
         let take = |states: &[usize], judged: Batch| {
             let position = Place::of(states[0]).batch;
             let batch = &survey.batches[position];
@@ -117,7 +115,7 @@ impl<'a> Rejudger<'a> {
                 let lanes = unserved.lanes() & !self.baseline.lanes[position][unserved.demand];
                 let Rejudged { congestion, state: likeliest } = &mut by_demand[unserved.demand];
                 congestion.tally += batch.tally(lanes);
-                congestion.is_in_normal_state |= position == normal.batch && has_lane(lanes, normal.lane);
+                congestion.is_in_normal_state |= lanes & selection.normal_lanes(position) != 0;
                 for state in lanes_of(lanes).map(|lane| batch.state_in(lane)) {
                     if likeliest.is_none_or(|known| selection.tally(known).seen < selection.tally(state).seen) {
                         *likeliest = Some(state);

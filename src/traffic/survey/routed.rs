@@ -136,6 +136,11 @@ impl Survey {
         Ok(Surveyed { survey: Self { batches, ..survey }, downtime, kept, lease })
     }
 
+    /// The positions of the batches that hold states in which nothing fails, each with those lanes.
+    pub(super) fn normal_batches(&self) -> impl Iterator<Item = (usize, Mask)> {
+        (0..self.selection.normal_states().div_ceil(LANES)).map(|batch| (batch, self.selection.normal_lanes(batch)))
+    }
+
     /// An arc's km with nothing down. It is 0 if delays are not known.
     pub fn usual_km(&self, arc: usize) -> f64 {
         self.usual_km[arc]

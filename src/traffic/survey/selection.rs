@@ -6,6 +6,8 @@
 use std::ops::{Add, AddAssign, SubAssign};
 use std::sync::{Arc, OnceLock};
 
+use rand::RngExt;
+
 use crate::engine::Control;
 use crate::engine::confidence::{Interval, rate_bounds};
 use crate::engine::likely::{Likely, Odds};
@@ -15,11 +17,8 @@ use crate::error::{Error, Result};
 use crate::reliability::{Estimate, Method};
 use crate::traffic::Verdict;
 use crate::traffic::kernel::Kernel;
-use crate::traffic::lanes::LANES;
+use crate::traffic::lanes::{LANES, Mask, first_lanes};
 use crate::traffic::model::Model;
-
-/// The state in which nothing fails.
-pub const NORMAL_STATE: usize = 0;
 
 /// Up to this many states, all are taken and the answer is exact.
 const FEW_STATES: f64 = 16_384.0;
@@ -50,9 +49,15 @@ pub struct Rarity {
 }
 
 /// Its states are numbered: first the listed ones, starting with that in which nothing fails, and then the drawn ones.
+///
+/// In a series, a state is a set of failures in one slot. Each listed set comes in every slot in turn, and each drawn one
+/// in a random slot.
 pub struct Selection {
     pub likely: Likely,
+    slots: usize,
     drawn: Vec<Vec<usize>>,
+    /// By draw, in a series.
+    drawn_slots: Vec<usize>,
     delta: f64,
     /// By hits: the bounds on their rate.
     bounds: Vec<OnceLock<(f64, f64)>>,
@@ -86,7 +91,7 @@ impl Selection {
         Self::draw(plan, goal, control).map(Some)
     }
 
-    fn draw(Plan { likely, draws }: Plan, goal: Goal, control: &Control) -> Result<Self> {
+    fn draw(Plan { likely, slots, draws }: Plan, goal: Goal, control: &Control) -> Result<Self> {
         let mut drawn = vec![Vec::new(); draws];
         let mut random = stream(goal.seed, 0);
         for some in drawn.chunks_mut(DRAWS_BETWEEN_CHECKS) {
@@ -95,7 +100,8 @@ impl Selection {
                 likely.draw(&mut random, down);
             }
         }
-        Ok(Self { likely, drawn, delta: goal.delta, bounds: vec![OnceLock::new(); draws + 1] })
+        let drawn_slots = (0..if slots > 1 { draws } else { 0 }).map(|_| random.random_range(0..slots)).collect();
+        Ok(Self { likely, slots, drawn, drawn_slots, delta: goal.delta, bounds: vec![OnceLock::new(); draws + 1] })
     }
 
     /// The same states, with intervals that are each wrong with this chance.
@@ -108,7 +114,21 @@ impl Selection {
     }
 
     pub fn listed(&self) -> usize {
-        self.likely.len()
+        self.likely.len() * self.slots
+    }
+
+    /// The states in which nothing fails, which are the first.
+    pub fn normal_states(&self) -> usize {
+        self.slots
+    }
+
+    pub fn is_normal(&self, state: usize) -> bool {
+        state < self.normal_states()
+    }
+
+    /// The lanes that hold those in the batch at this position.
+    pub fn normal_lanes(&self, batch: usize) -> Mask {
+        first_lanes(self.normal_states().saturating_sub(batch * LANES))
     }
 
     pub fn draws(&self) -> usize {
@@ -124,7 +144,7 @@ impl Selection {
     pub fn down(&self, state: usize) -> Vec<usize> {
         match state.checked_sub(self.listed()) {
             Some(draw) => self.drawn[draw].clone(),
-            None => self.likely.down(state).collect(),
+            None => self.likely.down(state / self.slots).collect(),
         }
     }
 
@@ -134,7 +154,13 @@ impl Selection {
         for (lane, &state) in states.iter().enumerate() {
             match state.checked_sub(self.listed()) {
                 Some(draw) => kernel.fail(lane, self.drawn[draw].iter().copied()),
-                None => kernel.fail(lane, self.likely.down(state)),
+                None => kernel.fail(lane, self.likely.down(state / self.slots)),
+            }
+            if self.slots > 1 {
+                kernel.set_slot(
+                    lane,
+                    state.checked_sub(self.listed()).map_or(state % self.slots, |draw| self.drawn_slots[draw]),
+                );
             }
         }
     }
@@ -142,7 +168,7 @@ impl Selection {
     /// That of one state.
     pub fn tally(&self, state: usize) -> Tally {
         if state < self.listed() {
-            Tally { seen: self.likely.probability(state), hits: 0 }
+            Tally { seen: self.likely.probability(state / self.slots) / self.slots as f64, hits: 0 }
         } else {
             Tally { seen: 0.0, hits: 1 }
         }
@@ -202,30 +228,38 @@ impl Selection {
 /// The states to list, and how many to draw from the rest.
 struct Plan {
     likely: Likely,
+    slots: usize,
     draws: usize,
 }
 
 impl Plan {
     /// Of at most `most` states. `draws_needed` says how many draws would do, given the probability that is not listed.
     fn new(model: &Model, draws_needed: impl Fn(f64) -> f64, most: usize, control: &Control) -> Result<Self> {
+        // However many the slots are, there is room for them all with nothing down.
+        let slots = model.slots();
+        let most = if slots > 1 { most.max(slots + FEWEST) } else { most };
+        let listed = |likely: &Likely| likely.len() * slots;
         let draws_after = |likely: &Likely| draws_needed(likely.unseen()).max(FEWEST as f64).ceil();
-        let states = |likely: &Likely| likely.len() as f64 + draws_after(likely);
-        let width = |likely: &Likely| likely.unseen() / ((most - likely.len()) as f64).sqrt();
+        let states = |likely: &Likely| listed(likely) as f64 + draws_after(likely);
+        let width = |likely: &Likely| likely.unseen() / ((most - listed(likely)) as f64).sqrt();
 
         // Start from all states if they are few, and otherwise from the one in which nothing fails.
         let odds = Arc::new(Odds::new(model.chances()));
         let all = (odds.risks() as f64).exp2();
-        let first =
-            if all <= FEW_STATES.min(most as f64) { odds.down_to(0.0, all as usize) } else { odds.down_to(1.0, 1) };
+        let first = if all <= FEW_STATES.min((most / slots) as f64) {
+            odds.down_to(0.0, all as usize)
+        } else {
+            odds.down_to(1.0, 1)
+        };
         let mut likely = first.ok_or_else(|| Error::Failed("a walk has no first state".into()))?;
 
         // Lengthen the list while that saves states, or else narrows the intervals.
         while !likely.is_whole() {
             control.check()?;
-            let wanted = likely.len() + likely.len().min(most / GROWTH_PARTS) + LEAST_GROWTH;
-            let Some(longer) = odds.extend(&likely, wanted).filter(|longer| longer.len() < most) else { break };
+            let wanted = likely.len() + likely.len().min(most / slots / GROWTH_PARTS) + LEAST_GROWTH.div_ceil(slots);
+            let Some(longer) = odds.extend(&likely, wanted).filter(|longer| listed(longer) < most) else { break };
             let is_better = if states(&likely) <= most as f64 {
-                states(&longer) < states(&likely) || likely.len() < FEWEST.min(most / GROWTH_PARTS)
+                states(&longer) < states(&likely) || listed(&likely) < FEWEST.min(most / GROWTH_PARTS)
             } else {
                 width(&longer) < width(&likely)
             };
@@ -235,8 +269,8 @@ impl Plan {
             likely = longer;
         }
         let is_rest = !likely.is_whole() && likely.unseen() > 0.0;
-        let draws = if is_rest { draws_after(&likely).min((most - likely.len()) as f64) as usize } else { 0 };
-        Ok(Self { likely, draws })
+        let draws = if is_rest { draws_after(&likely).min((most - listed(&likely)) as f64) as usize } else { 0 };
+        Ok(Self { likely, slots, draws })
     }
 }
 

@@ -57,13 +57,13 @@ pub fn section(findings: &Findings, contracts: &Part<Contracts>) -> Markup {
             first_breach.as_ref().map_or("none".into(), assurance)
         )))
         @if !plotted.is_empty() {
-            p id="plot-choice" hidden {
+            p class="plot-choice" hidden {
                 label { "Downtime by month of "
-                    select id="plotted" { @for &at in &plotted { option { (demands[at].id) } } }
+                    select { @for &at in &plotted { option { (demands[at].id) } } }
                 }
             }
             @for (place, &at) in plotted.iter().enumerate() {
-                figure class="months" hidden[place > 0] { (plot(&demands[at].id, &contracts.demands[at])) }
+                figure class="plot" hidden[place > 0] { (plot(&demands[at].id, &contracts.demands[at])) }
             }
         }
     }

@@ -53,6 +53,12 @@ pub fn section(findings: &Findings) -> Option<Markup> {
                 (table(&["Link", "Now", "Worst", "Minutes a year overloaded, at most"], rows))
             }
         }
+        @if !traffic.over_time.is_empty() {
+            section id="over-time" class="card" {
+                h2 { "Load over time" }
+                (super::over_time::section(network, &traffic.over_time))
+            }
+        }
     })
 }
 

@@ -20,6 +20,7 @@ mod loads;
 mod map;
 mod notes;
 mod options;
+mod over_time;
 mod page;
 mod placement;
 mod reroutes;

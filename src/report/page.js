@@ -141,10 +141,10 @@ byId("zoom-in").addEventListener("click", KEYS["+"]);
 byId("zoom-out").addEventListener("click", KEYS["-"]);
 byId("zoom-reset").addEventListener("click", () => look(whole));
 byId("zoom").hidden = false;
-if (byId("plotted")) {
-  const plots = document.querySelectorAll(".months");
-  byId("plotted").addEventListener("change", ({ target }) => plots.forEach((plot, at) => (plot.hidden = at !== target.selectedIndex)));
-  byId("plot-choice").hidden = false;
+for (const choice of document.querySelectorAll(".plot-choice")) {
+  const plots = choice.parentElement.querySelectorAll(".plot");
+  choice.addEventListener("change", ({ target }) => plots.forEach((plot, at) => (plot.hidden = at !== target.selectedIndex)));
+  choice.hidden = false;
 }
 new ResizeObserver(() => look(view)).observe(map);
 matchMedia("print").addEventListener("change", () => look(view));

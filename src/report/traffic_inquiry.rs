@@ -16,11 +16,26 @@ const FAILURES_SHOWN: usize = 5;
 const CONTRACT_EPSILON: f64 = 0.05;
 const CONTRACT_RESOLUTION: f64 = 1e-4;
 const MONTHS_PLOTTED: u64 = 120;
+/// As many as the table of the fullest links has.
+const LINKS_PLOTTED: usize = 10;
 
 pub(super) struct Services {
     pub evaluation: Evaluation,
     /// The worst first.
     pub shown: Vec<Service>,
+    /// With a series and capacities: the fullest links, the fullest first.
+    pub over_time: Vec<LoadOverTime>,
+}
+
+/// One link in its fuller direction.
+pub(super) struct LoadOverTime {
+    pub link: LinkId,
+    pub is_backward: bool,
+    pub capacity: f64,
+    /// By slot: with nothing down, and with the risk that loads it most.
+    pub usual: Vec<f64>,
+    pub at_worst: Vec<f64>,
+    pub worst_risk: Option<Risk>,
 }
 
 pub(super) struct Service {
@@ -75,8 +90,43 @@ impl Services {
                 down,
             });
         }
-        Ok(Self { evaluation, shown })
+        let over_time = loads_over_time(network, &evaluation, &without_budget)?;
+        Ok(Self { evaluation, shown, over_time })
     }
+}
+
+fn loads_over_time(network: &Network, evaluation: &Evaluation, control: &Control) -> Result<Vec<LoadOverTime>> {
+    if network.slots() == 1 {
+        return Ok(Vec::new());
+    }
+    let mut fullest = Vec::new();
+    for link in &evaluation.links {
+        let Some(capacities) = network.rating(link.link).capacities() else { continue };
+        let loads = link.worst_loads.unwrap_or([link.load_ab, link.load_ba]);
+        let way = usize::from(loads[1] / capacities[1] > loads[0] / capacities[0]);
+        let utilisation = loads[way] / capacities[way];
+        if utilisation.is_finite() {
+            fullest.push((utilisation, link, way, capacities[way]));
+        }
+    }
+    fullest.sort_by(|one, other| other.0.total_cmp(&one.0));
+
+    let mut plots = Vec::new();
+    for (_, link, way, capacity) in fullest.into_iter().take(LINKS_PLOTTED) {
+        let loads = |down: Option<Risk>| {
+            let options = Options { failed: down.into_iter().collect(), ..Options::default() };
+            traffic::loads_over_time(network, &options, link.link, way, control)
+        };
+        plots.push(LoadOverTime {
+            link: link.link,
+            is_backward: way == 1,
+            capacity,
+            usual: loads(None)?,
+            at_worst: loads(link.worst_risk)?,
+            worst_risk: link.worst_risk,
+        });
+    }
+    Ok(plots)
 }
 
 /// Over a month, on the demands' own fees and tiers.

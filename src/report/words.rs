@@ -139,3 +139,8 @@ mod tests {
         assert_eq!(availability(1.0), "0.0% (0.0 nines)");
     }
 }
+
+/// As "Mon 2024-01-01 03:00 UTC".
+pub(crate) fn weekday_and_time(seconds: i64) -> String {
+    jiff::Timestamp::from_second(seconds).unwrap_or_default().strftime("%a %Y-%m-%d %H:%M UTC").to_string()
+}

@@ -27,6 +27,7 @@ pub struct Series {
 
 /// What the demands send in each lane of a batch.
 #[derive(Clone, Copy, Debug, Default)]
+#[expect(clippy::large_enum_variant, reason = "a kernel has just one")]
 pub enum Sending {
     /// Each its highest rate, which is its only one if there is no series. Shares of the traffic go by the mean rates.
     #[default]

@@ -82,16 +82,17 @@ pub fn links_used(network: &Network, options: &Options, demand: usize, control: 
     Ok(kernel.links_used(0, 0).into_iter().map(LinkId).collect())
 }
 
-/// For each of some links, and in that by slot: its load from its `a` and back, while the options' risks are down.
+/// By slot: a link's load from its `a`, or back if `way` is 1, while the options' risks are down.
 pub(crate) fn loads_over_time(
     network: &Network,
     options: &Options,
-    links: &[LinkId],
+    link: LinkId,
+    way: usize,
     control: &Control,
-) -> Result<Vec<Vec<[f64; 2]>>> {
+) -> Result<Vec<f64>> {
     let model = Model::for_states(network, options, &[])?;
     let mut kernel = Kernel::new(&model, Arc::new(Graph::new(&model, control)?), control)?;
-    let mut by_link = vec![Vec::new(); links.len()];
+    let mut loads = Vec::new();
     let slots: Vec<usize> = (0..model.slots()).collect();
     for batch in slots.chunks(LANES) {
         control.check()?;
@@ -100,11 +101,9 @@ pub(crate) fn loads_over_time(
             kernel.set_slot(lane, slot);
         }
         kernel.judge_with_loads(0)?;
-        for (loads, link) in by_link.iter_mut().zip(links) {
-            loads.extend((0..batch.len()).map(|lane| kernel.loads(link.0, lane)));
-        }
+        loads.extend((0..batch.len()).map(|lane| kernel.loads(link.0, lane)[way]));
     }
-    Ok(by_link)
+    Ok(loads)
 }
 
 fn by_lane(mut batch: Batch, states: usize) -> Vec<Outcome> {

@@ -1,5 +1,6 @@
 //! The answers about contracts and maintenance windows, for people.
 
+use super::tables::slot_time;
 use crate::api as pb;
 use crate::cli::input::names::risk_name;
 use crate::cli::output::text::{self, Table, with_rest};
@@ -103,5 +104,10 @@ pub(in crate::cli) fn describe_window(response: &pb::WhatIfResponse, top: usize)
     }
     let note = if window.accuracy_met { String::new() } else { format!("Note: {TOO_WIDE}\n") };
     let rows = with_rest(&table, window.demand_count as usize, top);
-    format!("\nIn a window of {} hours that starts with nothing else down:\n{rows}{note}", window.hours)
+    let when = window.safest_start.as_ref().map(|slot| format!(" at the safest time, {},", slot_time(slot)));
+    format!(
+        "\nIn a window of {} hours that starts{} with nothing else down:\n{rows}{note}",
+        window.hours,
+        when.unwrap_or_default()
+    )
 }

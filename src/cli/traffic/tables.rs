@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use crate::api as pb;
 use crate::cli::input::names::risk_name;
 use crate::cli::output::text::{self, Table, with_rest};
-use crate::report::words::{minutes, percent_up};
+use crate::report::words::{minutes, percent_up, weekday_and_time};
 
 /// A cause with a smaller share of the downtime would be printed as 0%.
 const LEAST_SHARE: f64 = 0.005;
@@ -16,7 +16,27 @@ pub(super) fn describe(response: &pb::EvaluateTrafficResponse, top: usize) -> St
 
 /// The same with its facts added to those of `table`.
 fn describe_under(table: Table, response: &pb::EvaluateTrafficResponse, top: usize) -> String {
-    text::paragraphs([facts(table, response), demands(response, top), links(response, top), risks(response, top)])
+    text::paragraphs([
+        facts(table, response),
+        demands(response, top),
+        links(response, top),
+        risks(response, top),
+        worst_slots(response, top),
+    ])
+}
+
+fn worst_slots(response: &pb::EvaluateTrafficResponse, top: usize) -> String {
+    let mut table = Table::with_header(["Worst slots", "Traffic", "Congested, at least"]);
+    for risk in response.worst_slots.iter().take(top) {
+        let slot = risk.slot.unwrap_or_default();
+        let percent = text::lower_bound(100.0 * risk.congestion.unwrap_or_default().lower);
+        table.row([&slot_time(&slot), &text::number(slot.traffic), &format!("{percent}%")]);
+    }
+    if response.worst_slots.is_empty() { String::new() } else { table.to_string() }
+}
+
+pub(super) fn slot_time(slot: &pb::Slot) -> String {
+    weekday_and_time(slot.start_time.unwrap_or_default().seconds)
 }
 
 /// The traffic's part of `what-if`, if it has one.

@@ -11,6 +11,8 @@ use crate::traffic::{
 
 /// The most risks that are named as taking down the same routes.
 const ALIKE_LISTED: usize = 8;
+/// The most slots that are named: a table's worth.
+const SLOTS_LISTED: usize = 10;
 
 /// The demands of an answer that `only` admits: all in their order, or the worst `max_demands`.
 pub(super) fn listed_demands(
@@ -42,6 +44,7 @@ pub(super) fn encode_all_but_demands(network: &Network, evaluation: &Evaluation)
         risks: evaluation.risks.iter().map(risk).collect(),
         counts: Some(count_demands(&evaluation.demands)),
         accuracy_met: evaluation.is_accuracy_met,
+        worst_slots: encode_worst_slots(network, evaluation),
         states_judged: evaluation.states_judged,
         samples: evaluation.samples,
         warnings: Vec::new(),
@@ -146,4 +149,21 @@ pub(super) fn encode_engineering(engineering: Engineering) -> pb::TrafficEnginee
         lower: engineering.lower,
         upper: Some(engineering.upper).filter(|upper| upper.is_finite()),
     }
+}
+
+pub(super) fn encode_slot(network: &Network, slot: usize) -> pb::Slot {
+    pb::Slot {
+        index: slot as u32,
+        start_time: Some(prost_types::Timestamp { seconds: network.timeline().slot(slot).start_seconds, nanos: 0 }),
+        traffic: network.demands().iter().map(|demand| demand.rate_in(slot)).sum(),
+    }
+}
+
+fn encode_worst_slots(network: &Network, evaluation: &Evaluation) -> Vec<pb::SlotRisk> {
+    let chances = &evaluation.slots;
+    let mut slots: Vec<usize> = (0..chances.len()).filter(|&slot| chances[slot].value > 0.0).collect();
+    slots.sort_by(|&one, &other| chances[other].value.total_cmp(&chances[one].value));
+    slots.truncate(SLOTS_LISTED);
+    let encode = |slot| pb::SlotRisk { slot: Some(encode_slot(network, slot)), congestion: Some(chances[slot].into()) };
+    slots.into_iter().map(encode).collect()
 }

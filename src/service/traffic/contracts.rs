@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use prost::Message;
 
+use super::answer_codec::encode_slot;
 use super::question::{Question, SharedFields};
 use crate::api as pb;
 use crate::budget::checkpoint;
@@ -205,6 +206,7 @@ pub(super) fn window(question: &Question, hours: f64, share_of_time: f64) -> Res
         demands: listed.into_iter().map(encode).collect(),
         demand_count: window.demands.len() as u32,
         accuracy_met: window.is_accuracy_met,
+        safest_start: window.safest_slot.map(|slot| encode_slot(network, slot)),
     };
     Ok(pb::WhatIfResponse { window: Some(window), warnings, ..Default::default() })
 }

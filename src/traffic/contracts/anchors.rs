@@ -24,6 +24,8 @@ pub struct Anchor {
     /// The effect that comes about just then, or ends.
     pub change: Option<usize>,
     pub is_repair: bool,
+    /// Whether a slot of the series starts just then.
+    pub is_slot_start: bool,
 }
 
 /// The anchors to pick from.
@@ -46,6 +48,9 @@ enum Kind {
     Beyond(u32),
     /// Any effect fails in a state that is not listed. Nothing happens if it is down already.
     WhileUnlisted,
+    /// A slot starts in this listed state.
+    SlotIn(u32),
+    SlotUnlisted,
 }
 
 /// Which states are watched.
@@ -61,7 +66,8 @@ pub enum Watch<'a> {
 
 impl Anchors {
     fn none(known: &Known, watch: Watch<'_>) -> Self {
-        let harms = |state: usize, demands: &[bool]| known.unserved.get(state).iter().any(|&at| demands[at as usize]);
+        let harms =
+            |state: usize, demands: &[bool]| known.unserved.get(state).demands.iter().any(|&at| demands[at as usize]);
         let mut is_watched: Vec<bool> = (0..known.len())
             .map(|state| match watch {
                 Watch::Demands(demands) => harms(state, demands),
@@ -112,8 +118,8 @@ impl Anchors {
         if anchors.scale() >= 1.0 && !is_plain { Self::of_entries(known, Watch::Everything, hours) } else { anchors }
     }
 
-    /// The failures in an hour that lead to watched states, from any state.
-    pub fn of_failures(known: &Known, watch: Watch<'_>) -> Self {
+    /// The failures in an hour that lead to watched states, from any state, and the starts of slots that may start an outage.
+    pub fn of_changes(known: &Known, watch: Watch<'_>) -> Self {
         let mut anchors = Self::none(known, watch);
         anchors.add(Kind::WhileUnlisted, known.unseen() * known.setup.failures.rate());
         for state in 0..known.len() {
@@ -122,6 +128,18 @@ impl Anchors {
         for (at, &edge) in known.edges.iter().enumerate() {
             if anchors.is_watched[edge.upper as usize] {
                 anchors.add(Kind::Edge(at as u32), known.flow(edge));
+            }
+        }
+
+        // A failure stands for its repair too. Nothing goes with the start of a slot, so it has half its rate.
+        let Some(clock) = known.setup.clock else { return anchors };
+        anchors.add(Kind::SlotUnlisted, known.unseen() * clock.most_starts_an_hour());
+        let (Watch::Demands(demands) | Watch::AnyFailure(demands)) = watch else { return anchors };
+        // A link may still be waiting for restoration, which no listed state shows.
+        let may_be_restoring = known.setup.timing.restore > 0.0;
+        for state in 0..known.len() {
+            if may_be_restoring || known.unserved.get(state).partly().any(|(demand, _)| demands[demand]) {
+                anchors.add(Kind::SlotIn(state as u32), known.likely.probability(state) * clock.most_starts_an_hour());
             }
         }
         anchors
@@ -145,12 +163,13 @@ impl Anchors {
         let kind = self.kinds[pick(&self.weight_up_to, random.random::<f64>() * self.scale())];
         anchor.down.clear();
         anchor.is_repair = false;
+        anchor.is_slot_start = matches!(kind, Kind::SlotIn(_) | Kind::SlotUnlisted);
         anchor.change = match kind {
-            Kind::StartIn(state) => {
+            Kind::StartIn(state) | Kind::SlotIn(state) => {
                 anchor.down.extend(known.likely.down(state as usize));
                 None
             }
-            Kind::StartUnlisted => {
+            Kind::StartUnlisted | Kind::SlotUnlisted => {
                 known.likely.draw(random, &mut anchor.down);
                 None
             }

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use rand::RngExt;
 
+use super::lists::{DemandLists, InBatch, unserved_in};
 use super::setup::Setup;
 use crate::engine::Control;
 use crate::engine::likely::{Likely, STATE_BYTES};
 use crate::engine::random::stream;
 use crate::error::{Error, Result};
 use crate::traffic::kernel::{Graph, Kernel};
-use crate::traffic::lanes::{LANES, Mask, lanes_of};
 use crate::traffic::walking::Kernels;
 
 /// Names a state: the exclusive or of a random number for each thing that is down, so one change is one operation. Two
@@ -39,6 +39,8 @@ pub struct Known {
     pub edges: Vec<Edge>,
     /// By state: the first effect from which on a further failure leads to a state that is not listed.
     first_beyond: Vec<u32>,
+    /// In all those states, if there is a series.
+    blocks_routed: usize,
 }
 
 /// One more effect leads from one listed state to another.
@@ -47,76 +49,6 @@ pub struct Edge {
     pub lower: u32,
     pub upper: u32,
     pub effect: u32,
-}
-
-/// Numbered lists of demands, each in rising order.
-#[derive(Default)]
-pub struct DemandLists {
-    places: Vec<Range<usize>>,
-    demands: Vec<u32>,
-}
-
-/// A demand, and the lanes of a batch in which it is meant.
-#[derive(Clone, Copy)]
-pub struct InLanes {
-    pub demand: usize,
-    pub lanes: Mask,
-}
-
-impl DemandLists {
-    /// A further list, which is empty until it is filled.
-    pub fn add(&mut self) -> usize {
-        self.places.push(0..0);
-        self.places.len() - 1
-    }
-
-    /// Fills one list for each lane of a batch.
-    pub fn fill(&mut self, lists: impl Iterator<Item = usize>, mut batch: Vec<InLanes>) {
-        batch.sort_unstable_by_key(|item| item.demand);
-        let mut counts = [0; LANES];
-        for lane in batch.iter().flat_map(|item| lanes_of(item.lanes)) {
-            counts[lane] += 1;
-        }
-        let mut next = [0; LANES];
-        let mut end = self.demands.len();
-        for (lane, list) in lists.enumerate() {
-            next[lane] = end;
-            end += counts[lane];
-            self.places[list] = next[lane]..end;
-        }
-        self.demands.resize(end, 0);
-        for item in batch {
-            for lane in lanes_of(item.lanes) {
-                self.demands[next[lane]] = item.demand as u32;
-                next[lane] += 1;
-            }
-        }
-    }
-
-    fn copy(&mut self, list: usize, demands: &[u32]) {
-        self.places[list] = self.demands.len()..self.demands.len() + demands.len();
-        self.demands.extend_from_slice(demands);
-    }
-
-    #[inline]
-    pub fn get(&self, list: usize) -> &[u32] {
-        &self.demands[self.places[list].clone()]
-    }
-
-    /// The demands in all the lists.
-    pub fn items(&self) -> usize {
-        self.demands.len()
-    }
-
-    pub fn bytes(&self) -> usize {
-        size_of_val(&self.places[..]) + size_of_val(&self.demands[..])
-    }
-}
-
-/// The demands that are unserved in the first `states` lanes of a kernel that has been told what is down.
-pub fn unserved_in(kernel: &mut Kernel<'_>, states: usize) -> Result<Vec<InLanes>> {
-    let unserved = kernel.judge(states)?.unserved;
-    Ok(unserved.iter().map(|unserved| InLanes { demand: unserved.demand, lanes: unserved.lanes() }).collect())
 }
 
 impl Known {
@@ -137,7 +69,7 @@ impl Known {
             let key = key_of(state);
             index.insert(key, unserved.add() as ListId);
             match earlier.and_then(|known| Some(known.unserved.get(known.find(key)? as usize))) {
-                Some(demands) => unserved.copy(state, demands),
+                Some(list) => unserved.copy(state, list),
                 None => fresh.push(state),
             }
         }
@@ -148,9 +80,11 @@ impl Known {
             for (lane, &state) in states.iter().enumerate() {
                 kernel.fail(lane, likely.down(state));
             }
-            unserved_in(kernel, states.len())
+            unserved_in(model, kernel, states.len())
         };
-        let take = |states: &[usize], batch| {
+        let mut blocks_routed = earlier.map_or(0, |known| known.blocks_routed);
+        let take = |states: &[usize], batch: InBatch| {
+            blocks_routed += batch.blocks_routed;
             unserved.fill(states.iter().copied(), batch);
             control.report("trying the likeliest states", states[0] as f64 / likely.len() as f64);
         };
@@ -171,7 +105,7 @@ impl Known {
                 first_beyond[lower as usize] = first_beyond[lower as usize].max(effect as u32 + 1);
             }
         }
-        Ok(Self { setup, graph, keys, likely, index, unserved, edges, first_beyond })
+        Ok(Self { setup, graph, keys, likely, index, unserved, edges, first_beyond, blocks_routed })
     }
 
     pub fn len(&self) -> usize {
@@ -180,6 +114,13 @@ impl Known {
 
     pub fn bytes(&self) -> usize {
         self.len() * (STATE_BYTES + BYTES_A_STATE) + self.unserved.bytes()
+    }
+
+    /// About the nanoseconds that a further state takes in all its slots, to go by those so far and one that is busy in all.
+    pub fn state_cost(&self) -> f64 {
+        let model = &self.setup.model;
+        let blocks = self.blocks_routed + model.deciding_series().map_or(0, |series| series.blocks());
+        model.state_cost() + model.block_cost() * blocks as f64 / (self.len() + 1) as f64
     }
 
     /// The state with this key, if it is listed.

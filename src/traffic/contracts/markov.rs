@@ -49,7 +49,7 @@ struct Distribution<'a> {
 pub fn solve_if_affordable(known: &Known, figures: &mut PeriodFigures, control: &Control) -> Result<()> {
     let setup = &known.setup;
     let risks = &setup.failures.risks;
-    let is_markov = setup.timing.is_plain() && setup.failures.sigma.is_none();
+    let is_markov = setup.timing.is_plain() && setup.failures.sigma.is_none() && !known.unserved.has_patterns();
     if !is_markov || risks.is_empty() || risks.len() > MOST_RISKS || !known.likely.is_whole() {
         return Ok(());
     }
@@ -115,7 +115,7 @@ impl<'a> Chain<'a> {
                 risks.filter(|(at, _)| state >> at & 1 == 1).map(|(_, risk)| risk.effect).collect();
             effects.dedup();
             let key = effects.iter().fold(0, |key, &effect| key ^ self.known.keys[effect]);
-            self.known.find(key).map_or(&[][..], |listed| self.known.unserved.get(listed as usize))
+            self.known.find(key).map_or(&[][..], |listed| self.known.unserved.get(listed as usize).demands)
         };
         let mut by_demand = vec![vec![false; self.states]; setup.demands()];
         for (state, demands) in (0..self.states).map(unserved_in).enumerate() {

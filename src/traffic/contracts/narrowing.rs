@@ -119,7 +119,7 @@ impl<'a> Narrower<'a> {
     }
 
     fn listing_cost(&self) -> f64 {
-        self.known.setup.model.state_cost() + nanos::contracts::LISTED_STATE
+        self.known.state_cost() + nanos::contracts::LISTED_STATE
     }
 
     fn most_list_bytes(&self) -> usize {

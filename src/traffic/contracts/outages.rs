@@ -1,15 +1,24 @@
 //! Joins the steps of a story into each demand's outages.
 
-use super::playback::Step;
+use super::lists::List;
+use super::scoring::Trial;
+use super::setup::Setup;
+use super::slot_runs::Clock;
 use super::terms::{Span, Timing};
 use super::verdicts::Verdicts;
 
 /// An outage that is shorter than the least by only this many hours is so by rounding: about 4 microseconds.
 const ROUNDING_HOURS: f64 = 1e-9;
+/// The work of finding where a span starts in a pattern, and that of each run, in demands without one.
+const ITEMS_TO_FIND_A_RUN: u64 = 10;
+const ITEMS_A_RUN: u64 = 3;
 
 /// The buffers of one thread.
 pub struct Outages {
     timing: Timing,
+    clock: Option<Clock>,
+    /// What a story covers, and a slot to either side.
+    horizon: Span,
     /// By demand: its latest outage in the story at hand, which may yet grow.
     latest: Vec<Option<Span>>,
     /// The demands that have one.
@@ -19,16 +28,25 @@ pub struct Outages {
 }
 
 impl Outages {
-    pub fn new(demands: usize, timing: Timing) -> Self {
-        Self { timing, latest: vec![None; demands], touched: Vec::new(), items: 0 }
+    pub fn new(setup: &Setup, span: Span) -> Self {
+        let slot = setup.clock.map_or(0.0, Clock::slot_hours);
+        let horizon = Span { start: span.start - slot, end: span.end + slot };
+        Self {
+            timing: setup.timing,
+            clock: setup.clock,
+            horizon,
+            latest: vec![None; setup.demands()],
+            touched: Vec::new(),
+            items: 0,
+        }
     }
 
     /// Hands `take` each outage that counts of the demands that are `wanted`. One that is under way at an end of the story
-    /// reaches to infinity.
+    /// reaches beyond it.
     #[inline]
     pub fn find(
         &mut self,
-        steps: &[Step],
+        trial: &Trial<'_>,
         verdicts: &Verdicts<'_>,
         wanted: &[bool],
         mut take: impl FnMut(usize, Span),
@@ -40,13 +58,13 @@ impl Outages {
             }
         };
 
-        for (at, step) in steps.iter().enumerate() {
-            let end = steps.get(at + 1).map_or(f64::INFINITY, |next| next.time);
-            self.extend(verdicts.list(step.unserved), Span { start: step.time, end }, wanted, &mut take_if_long);
+        for (at, step) in trial.steps.iter().enumerate() {
             if let Some(list) = step.converging {
                 let converging = Span { start: step.time, end: step.time + self.timing.converge };
-                self.extend(verdicts.list(list), converging, wanted, &mut take_if_long);
+                self.extend_all(verdicts.list(list), converging, trial.phase, wanted, &mut take_if_long);
             }
+            let span = Span { start: step.time, end: trial.steps.get(at + 1).map_or(f64::INFINITY, |next| next.time) };
+            self.extend_all(verdicts.list(step.unserved), span, trial.phase, wanted, &mut take_if_long);
         }
         for demand in self.touched.drain(..).map(|demand| demand as usize) {
             if let Some(outage) = self.latest[demand].take() {
@@ -55,18 +73,40 @@ impl Outages {
         }
     }
 
-    /// Some demands are unserved for a span, which starts no earlier than any before it. An outage that it does not touch is over.
+    /// Some demands are unserved for a span, or for their slots in it.
     #[inline]
-    fn extend(&mut self, demands: &[u32], span: Span, wanted: &[bool], take: &mut impl FnMut(usize, Span)) {
-        self.items += demands.len() as u64;
-        for &demand in demands.iter().filter(|&&demand| wanted[demand as usize]) {
-            match &mut self.latest[demand as usize] {
-                Some(latest) if span.start <= latest.end => latest.end = latest.end.max(span.end),
-                Some(latest) => take(demand as usize, std::mem::replace(latest, span)),
-                none => {
-                    *none = Some(span);
-                    self.touched.push(demand);
-                }
+    fn extend_all(
+        &mut self,
+        list: List<'_>,
+        span: Span,
+        phase: f64,
+        wanted: &[bool],
+        take: &mut impl FnMut(usize, Span),
+    ) {
+        self.items += list.demands.len() as u64;
+        for (at, &demand) in list.demands.iter().enumerate().filter(|&(_, &demand)| wanted[demand as usize]) {
+            let (Some(pattern), Some(clock)) = (list.pattern(at), self.clock) else {
+                self.extend(demand, span, take);
+                continue;
+            };
+            let finite = Span { start: span.start.max(self.horizon.start), end: span.end.min(self.horizon.end) };
+            self.items += ITEMS_TO_FIND_A_RUN;
+            clock.for_each_part(pattern, phase, finite, |part| {
+                self.items += ITEMS_A_RUN;
+                self.extend(demand, part, take);
+            });
+        }
+    }
+
+    /// The span starts no earlier than any before it. An outage that it does not touch is over.
+    #[inline]
+    fn extend(&mut self, demand: u32, span: Span, take: &mut impl FnMut(usize, Span)) {
+        match &mut self.latest[demand as usize] {
+            Some(latest) if span.start <= latest.end => latest.end = latest.end.max(span.end),
+            Some(latest) => take(demand as usize, std::mem::replace(latest, span)),
+            none => {
+                *none = Some(span);
+                self.touched.push(demand);
             }
         }
     }

@@ -243,15 +243,20 @@ impl Subject for PeriodFigures {
             return;
         }
         let mut states_unserved = vec![0; self.demands.len()];
-        for &demand in (0..known.len()).flat_map(|state| known.unserved.get(state)) {
-            states_unserved[demand as usize] += 1;
+        let mut depends_on_slot = vec![false; self.demands.len()];
+        for list in (0..known.len()).map(|state| known.unserved.get(state)) {
+            for (at, &demand) in list.demands.iter().enumerate() {
+                states_unserved[demand as usize] += 1;
+                depends_on_slot[demand as usize] |= list.pattern(at).is_some();
+            }
         }
 
         // The credits are known too if all that can pay any are served always, or never.
         let period = self.setup.timing.period;
         let mut credits = Some(0.0);
-        for ((figures, contract), states) in self.demands.iter_mut().zip(&self.setup.contracts).zip(states_unserved) {
-            if states == 0 || states == known.len() {
+        for (demand, (figures, contract)) in self.demands.iter_mut().zip(&self.setup.contracts).enumerate() {
+            let states = states_unserved[demand];
+            if states == 0 || (states == known.len() && !depends_on_slot[demand]) {
                 let share = f64::from(states > 0);
                 figures.set_constant(share, contract, period);
                 credits = credits.map(|sum| sum + contract.share_for(share * period) * contract.fee.unwrap_or(0.0));

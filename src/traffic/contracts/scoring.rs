@@ -15,6 +15,7 @@ use super::outages::Outages;
 use super::playback::Step;
 use super::quantile::Bins;
 use super::setup::Setup;
+use super::stories::Focus;
 use super::verdicts::Verdicts;
 
 /// What a trial gives is counted in whole steps of one over this. With at most 2^31 trials, a tally stays within 64 bits.
@@ -62,7 +63,7 @@ pub enum Question {
     /// The downtime of these demands in each of some ordinary periods.
     Trace(Vec<usize>),
     /// Whether a demand is unserved in a window with two failures or more, or else with one or more.
-    Window { has_two_failures: bool },
+    Window { has_two_failures: bool, first_slot: usize },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -98,6 +99,10 @@ pub struct Trial<'s> {
     /// One over its entries into the watched states.
     pub weight: f64,
     pub without: Option<usize>,
+    /// The slots of the series that have passed at time 0.
+    pub phase: f64,
+    /// Whether the change that it is about is the start of a slot.
+    pub is_of_slot_start: bool,
 }
 
 /// The buffers of one thread.
@@ -119,7 +124,8 @@ pub struct Scorer<'a> {
 }
 
 impl<'a> Scorer<'a> {
-    pub fn new(setup: &'a Setup, question: &'a Question, wanted: &'a [bool]) -> Self {
+    pub fn new(setup: &'a Setup, focus: &'a Focus) -> Self {
+        let Focus { question, wanted } = focus;
         let demands = setup.demands();
         let bins = if let Question::Periods(periods) = question { &periods.bins[..] } else { &[] };
         let first_bins = (0..demands + 2).map(|subject| bins.partition_point(|bins| bins.subject < subject)).collect();
@@ -127,7 +133,7 @@ impl<'a> Scorer<'a> {
             setup,
             question,
             wanted,
-            outages: Outages::new(demands, setup.timing),
+            outages: Outages::new(setup, focus.span(setup)),
             hours: vec![0.0; demands],
             down: Vec::new(),
             first_bins,
@@ -139,14 +145,19 @@ impl<'a> Scorer<'a> {
     pub fn add(&mut self, trial: &Trial<'_>, verdicts: &Verdicts<'_>, tally: &mut [u64]) {
         let timing = self.setup.timing;
         match self.question {
-            Question::Changes => self.outages.find(trial.steps, verdicts, self.wanted, |demand, outage| {
+            Question::Changes => self.outages.find(trial, verdicts, self.wanted, |demand, outage| {
                 // Where only states count, a failure that ends an outage stands for the repair that starts one.
-                let starts = outage.start == 0.0 || outage.start == timing.restore;
+                let starts = outage.start == 0.0 || (outage.start == timing.restore && !trial.is_of_slot_start);
                 if starts || (timing.is_plain() && outage.end == 0.0) {
                     tally[FIRST + demand] += steps(1.0 / timing.outages_of_a_change());
                 }
             }),
-            Question::States | Question::Window { .. } => {
+            Question::States => self.outages.find(trial, verdicts, self.wanted, |demand, outage| {
+                if outage.start <= 0.0 && 0.0 < outage.end {
+                    tally[FIRST + demand] += steps(1.0);
+                }
+            }),
+            Question::Window { .. } => {
                 self.find_downtimes(trial, verdicts);
                 for &demand in &self.down {
                     tally[FIRST + demand] += steps(1.0);
@@ -175,7 +186,7 @@ impl<'a> Scorer<'a> {
             self.hours[demand] = 0.0;
         }
         let period = self.setup.timing.period;
-        self.outages.find(trial.steps, verdicts, self.wanted, |demand, outage| {
+        self.outages.find(trial, verdicts, self.wanted, |demand, outage| {
             let within_period = outage.end.min(period) - outage.start.max(0.0);
             if within_period > 0.0 {
                 if self.hours[demand] == 0.0 {

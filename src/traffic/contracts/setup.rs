@@ -6,9 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::failures::Failures;
 use super::restoration::Restoration;
+use super::slot_runs::Clock;
 use super::terms::{Contract, ContractTerms, Timing};
 use crate::engine::Control;
-use crate::error::{Result, WorkLimit, both};
+use crate::error::{Error, Result, WorkLimit, both};
 use crate::model::Network;
 use crate::traffic::Options;
 use crate::traffic::focus::focused_model;
@@ -16,6 +17,8 @@ use crate::traffic::model::Model;
 
 /// The most failures that a period may be expected to hold. One story of that many takes some tens of megabytes.
 const MOST_FAILURES: f64 = 200_000.0;
+/// The most slots that a period may hold: about ten years of five minutes each. Each story may have to go through them all.
+const MOST_SLOTS: f64 = 1e6;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Setup {
@@ -23,6 +26,8 @@ pub struct Setup {
     pub failures: Failures,
     pub timing: Timing,
     pub restoration: Restoration,
+    /// If there is a series that can change whether a demand is served.
+    pub clock: Option<Clock>,
     /// By demand.
     pub contracts: Vec<Contract>,
     /// The most money that all of them together pay back for one period.
@@ -48,9 +53,15 @@ impl Setup {
             return Err(WorkLimit::FailuresInAPeriod { expected, most: MOST_FAILURES }.into());
         }
 
+        let clock = model.deciding_series().map(Clock::of);
+        if clock.is_some_and(|clock| timing.around_period().hours() > MOST_SLOTS * clock.slot_hours()) {
+            let problem = format!("it holds over {MOST_SLOTS} slots of the series: give fewer hours, or longer slots");
+            return Err(Error::invalid("period_hours", problem));
+        }
+
         let contracts: Vec<Contract> = network.demands().iter().map(|demand| Contract::of(demand, terms)).collect();
         let most_credits = contracts.iter().map(Contract::most_credit).sum();
-        Ok(Arc::new(Self { model, failures, timing, restoration, contracts, most_credits }))
+        Ok(Arc::new(Self { model, failures, timing, restoration, clock, contracts, most_credits }))
     }
 
     pub fn demands(&self) -> usize {

@@ -32,6 +32,8 @@ pub struct Simulator<'a> {
     span: Span,
     anchor: Anchor,
     story: Story,
+    /// The slots that have passed at its time 0.
+    phase: f64,
     player: Player<'a>,
     scorer: Scorer<'a>,
     /// The stories that have been played, but not yet scored.
@@ -46,6 +48,8 @@ struct Waiting {
     steps: Range<usize>,
     weight: f64,
     without: Option<usize>,
+    phase: f64,
+    is_of_slot_start: bool,
 }
 
 impl<'a> Simulator<'a> {
@@ -58,8 +62,9 @@ impl<'a> Simulator<'a> {
             span: stories.focus.span(setup),
             anchor: Anchor::default(),
             story: Story::new(&setup.failures),
+            phase: 0.0,
             player: Player::new(&aim.known, &aim.anchors, Verdicts::new(&aim.known, control)?),
-            scorer: Scorer::new(setup, &stories.focus.question, &stories.focus.wanted),
+            scorer: Scorer::new(setup, &stories.focus),
             waiting: Vec::new(),
             most_kept_bytes: room.min(MOST_KEPT_BYTES),
             steps: 0,
@@ -89,7 +94,7 @@ impl<'a> Simulator<'a> {
         let effort = nanos::contracts::STORY * (trials.end - trials.start) as f64
             + nanos::contracts::STEP * std::mem::take(&mut self.steps) as f64
             + nanos::contracts::ITEM * std::mem::take(&mut self.scorer.outages.items) as f64
-            + unlisted_step_cost(setup) * std::mem::take(&mut self.unlisted_steps) as f64;
+            + unlisted_step_cost(&self.aim.known) * std::mem::take(&mut self.unlisted_steps) as f64;
         tally[EFFORT] = effort as u64;
         Ok(tally)
     }
@@ -97,7 +102,8 @@ impl<'a> Simulator<'a> {
     /// Draws the next story, and says whether anything happens in it.
     fn draw(&mut self, random: &mut Stream) -> bool {
         let Stories { setup, focus, .. } = self.stories;
-        if let Question::Window { has_two_failures } = focus.question {
+        if let Question::Window { has_two_failures, first_slot } = focus.question {
+            self.phase = first_slot as f64;
             self.story.draw_from_all_up(self.span.end, has_two_failures, &setup.failures, random);
             return true;
         }
@@ -107,6 +113,10 @@ impl<'a> Simulator<'a> {
             return false;
         }
         self.anchor.is_repair = is_of_changes && !setup.timing.is_plain() && random.random();
+        if let Some(clock) = setup.clock {
+            let slot = random.random_range(0..clock.slots) as f64;
+            self.phase = if self.anchor.is_slot_start { slot } else { slot + random.random::<f64>() };
+        }
         self.story.draw_around(&self.anchor, self.span, setup, random);
         true
     }
@@ -121,7 +131,8 @@ impl<'a> Simulator<'a> {
         self.unlisted_steps += played.unlisted_steps;
 
         let weight = weight.unwrap_or(1.0 / f64::from(played.entries.max(1)));
-        self.waiting.push(Waiting { number, steps, weight, without });
+        let is_of_slot_start = self.anchor.is_slot_start;
+        self.waiting.push(Waiting { number, steps, weight, without, phase: self.phase, is_of_slot_start });
         if self.player.verdicts.waiting() >= MOST_WAITING || self.player.steps.len() >= MOST_STEPS {
             self.score(tally)?;
         }
@@ -132,8 +143,12 @@ impl<'a> Simulator<'a> {
         let Player { verdicts, steps, .. } = &mut self.player;
         verdicts.fill_waiting()?;
         verdicts.control.check()?;
-        for Waiting { number, steps: own, weight, without } in self.waiting.drain(..) {
-            self.scorer.add(&Trial { number, steps: &steps[own], weight, without }, verdicts, tally);
+        for Waiting { number, steps: own, weight, without, phase, is_of_slot_start } in self.waiting.drain(..) {
+            self.scorer.add(
+                &Trial { number, steps: &steps[own], weight, without, phase, is_of_slot_start },
+                verdicts,
+                tally,
+            );
         }
         steps.clear();
         verdicts.forget_beyond(self.most_kept_bytes);

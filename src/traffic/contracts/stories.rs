@@ -92,8 +92,8 @@ impl Aim {
         let with_switching = if timing.switching() > 0.0 { Watch::AnyFailure(&focus.wanted) } else { of_demands };
         let anchors = match &focus.question {
             Question::States | Question::Window { .. } => Anchors::of_unlisted_states(&known),
-            Question::Changes if timing.is_plain() => Anchors::of_failures(&known, Watch::Unlisted),
-            Question::Changes => Anchors::of_failures(&known, with_switching),
+            Question::Changes if timing.is_plain() => Anchors::of_changes(&known, Watch::Unlisted),
+            Question::Changes => Anchors::of_changes(&known, with_switching),
             Question::Periods(periods) if periods.passes_over_switching => {
                 Anchors::of_entries(&known, of_demands, hours)
             }
@@ -103,7 +103,7 @@ impl Aim {
         let scale = match focus.question {
             // Half the trials are then of repairs, which come as often as failures.
             Question::Changes if !timing.is_plain() => 2.0 * timing.outages_of_a_change() * anchors.scale(),
-            Question::Window { has_two_failures } => {
+            Question::Window { has_two_failures, .. } => {
                 poisson::at_least(known.setup.failures.rate() * hours, if has_two_failures { 2.0 } else { 1.0 })
             }
             _ => anchors.scale(),
@@ -130,7 +130,7 @@ impl Aim {
         let playing =
             steps * (nanos::contracts::STEP + nanos::contracts::ITEM * unserved) + down * nanos::contracts::STEP;
         TrialCost {
-            judging: unlisted_steps * replays.min(2.0 + down) * unlisted_step_cost(setup),
+            judging: unlisted_steps * replays.min(2.0 + down) * unlisted_step_cost(&self.known),
             playing: nanos::contracts::STORY + replays * playing,
         }
     }
@@ -145,8 +145,9 @@ pub struct TrialCost {
 }
 
 /// It counts as judged each time, though a thread may remember it. So the count is the same whichever thread does the work.
-pub fn unlisted_step_cost(setup: &Setup) -> f64 {
-    let mut cost = setup.model.state_cost() + nanos::contracts::KEPT_STATE;
+pub fn unlisted_step_cost(known: &Known) -> f64 {
+    let setup = &known.setup;
+    let mut cost = known.state_cost() + nanos::contracts::KEPT_STATE;
     if setup.timing.restore > 0.0 {
         cost *= nanos::contracts::TIMES_IF_RESTORING;
     }

@@ -6,7 +6,7 @@ use crate::error::{Error, Faults, Result};
 use crate::model::{CreditTier, Demand, HOURS_PER_YEAR, check_fee, check_repair_sigma, check_tiers};
 use crate::traffic::answer::allowed;
 
-const SECONDS_PER_HOUR: f64 = 3600.0;
+pub const SECONDS_PER_HOUR: f64 = 3600.0;
 /// A hundred years. Times in a story then keep a precision of under a millisecond.
 const MOST_HOURS: f64 = 100.0 * HOURS_PER_YEAR;
 

@@ -4,7 +4,8 @@
 
 use hashbrown::HashMap;
 
-use super::known::{DemandLists, InLanes, Key, Known, ListId, unserved_in};
+use super::known::{Key, Known, ListId};
+use super::lists::{DemandLists, InBatch, InLanes, List, unserved_in};
 use crate::engine::Control;
 use crate::error::Result;
 use crate::traffic::kernel::Kernel;
@@ -85,16 +86,16 @@ impl<'a> Verdicts<'a> {
     pub fn fill_waiting(&mut self) -> Result<()> {
         for batch in std::mem::take(&mut self.waiting_states).chunks(LANES) {
             self.start(batch.iter().map(|waiting| &waiting.situation))?;
-            let unserved = unserved_in(&mut self.kernel, batch.len())?;
+            let unserved = unserved_in(&self.known.setup.model, &mut self.kernel, batch.len())?;
             self.lists.fill(batch.iter().map(|waiting| waiting.list), unserved);
         }
         for batch in std::mem::take(&mut self.waiting_changes).chunks(LANES) {
             self.start(batch.iter().map(|waiting| &waiting.after))?;
             let after = self.kernel.what_is_up();
             self.start(batch.iter().map(|waiting| &waiting.before))?;
-            let mut converging = Vec::new();
+            let mut converging = InBatch::default();
             self.kernel.find_demands_losing_links(&after, batch.len(), |demand, lanes| {
-                converging.push(InLanes { demand, lanes });
+                converging.demands.push(InLanes { demand, lanes });
             })?;
             self.lists.fill(batch.iter().map(|waiting| waiting.list), converging);
         }
@@ -113,7 +114,7 @@ impl<'a> Verdicts<'a> {
 
     /// One that has been filled.
     #[inline]
-    pub fn list(&self, list: ListId) -> &[u32] {
+    pub fn list(&self, list: ListId) -> List<'_> {
         match (list as usize).checked_sub(self.known.len()) {
             None => self.known.unserved.get(list as usize),
             Some(own) => self.lists.get(own),

@@ -69,16 +69,23 @@ def make_network(name: str, folder: Path) -> Path:
     return path
 
 
-def run(program: str, arguments: list[str], folder: Path) -> Run:
-    with (folder / "answer.json").open("w+") as output:
-        child = subprocess.Popen([program, *arguments, "--json"], stdout=output, stderr=subprocess.DEVNULL)
+def run_for_file(program: str, arguments: list[str], answer: Path) -> Run:
+    """Leaves what it prints in a file. Its answer is empty, or None if it failed."""
+    with answer.open("w") as output:
+        child = subprocess.Popen([program, *arguments], stdout=output, stderr=subprocess.DEVNULL)
         timer = threading.Timer(MOST_SECONDS, child.kill)
         timer.start()
         _, status, usage = os.wait4(child.pid, 0)
         timer.cancel()
-        output.seek(0)
-        answer = json.load(output) if status == 0 else None
-    return Run(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, answer)
+    return Run(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, {} if status == 0 else None)
+
+
+def run(program: str, arguments: list[str], folder: Path) -> Run:
+    answer = folder / "answer.json"
+    result = run_for_file(program, [*arguments, "--json"], answer)
+    if result.answer is not None:
+        result.answer = json.loads(answer.read_text())
+    return result
 
 
 def describe(result: Run) -> str:

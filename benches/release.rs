@@ -1,8 +1,8 @@
 //! This tree against a release, on the kinds of work that the other benchmarks time.
 //!
 //! `cargo bench --bench release` unpacks the released commit under `target/`, builds this same file there, and runs the two
-//! in turns. So it may use only what the release has. The sections are `kinds`, `study`, and `continents`, which takes
-//! network files of your own, the smallest first, after `--network=`. `--release=COMMIT` names another than the last.
+//! in turns. So it may use only what the release has. The sections are `kinds`, `study`, `continents` and `carrier`. The
+//! last two take network files of your own, the smallest first, after `--network=`. `--release=COMMIT` names another than the last.
 
 #[path = "methods/instances.rs"]
 #[allow(dead_code, reason = "the other benchmarks use the rest")]
@@ -45,15 +45,15 @@ fn main() {
     if wanted("study") {
         compare_study(&programs);
     }
-    if wanted("continents") {
+    for section in ["continents", "carrier"].into_iter().filter(|section| wanted(section)) {
         let scratch = env!("CARGO_TARGET_TMPDIR");
         let released = format!("{scratch}/{}/target/release/crosscut", release());
-        let folder = format!("{scratch}/continents");
+        let folder = format!("{scratch}/{section}");
         let own: Vec<String> =
             std::env::args().filter_map(|argument| Some(argument.strip_prefix("--network=")?.into())).collect();
         let arguments =
             [&*released, env!("CARGO_BIN_EXE_crosscut"), &folder].into_iter().chain(own.iter().map(String::as_str));
-        print!("{}", python("continents.py", &arguments.collect::<Vec<_>>()));
+        print!("{}", python(&format!("{section}.py"), &arguments.collect::<Vec<_>>()));
     }
 }
 

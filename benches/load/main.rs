@@ -60,6 +60,7 @@ async fn main() {
     }
     if wanted("scaling") {
         speed::scaling().await;
+        speed::traffic_scaling().await;
     }
     if wanted("ledger") {
         ledger::admissions().await;

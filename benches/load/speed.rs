@@ -1,4 +1,4 @@
-//! Cached calls, idle and under load; and a job on one worker and on two.
+//! Cached calls, idle and under load; and jobs on one worker and on more.
 
 use std::time::{Duration, Instant};
 
@@ -7,8 +7,10 @@ use futures_util::future::join_all;
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_client::HealthClient;
 
+use crate::loads::Grid;
 use crate::postgres::Postgres;
-use crate::server::{Server, message};
+use crate::server::{Server, crosscut, message};
+use crate::support::timed;
 use crate::workloads::{cut_vector, endless, enumeration, evaluation, polynomial_job, swept};
 use crate::{percentile, target};
 
@@ -103,4 +105,28 @@ pub async fn scaling() {
     }
     let ratio = seconds[0] / seconds[1];
     println!("speed-up: {ratio:.2} {}", target("1.7 or more", ratio >= 1.7));
+}
+
+/// A traffic job with more states than its effort reaches, so that it has both a long list and many samples.
+pub async fn traffic_scaling() {
+    let postgres = Postgres::new().await;
+    let server = Server::start(&["--database", &postgres.url(), "--max-jobs", "0"]);
+    let file = tempfile::NamedTempFile::with_suffix(".json").unwrap();
+    let grid = Grid { side: 12, unavailability: 0.002, demands: 5000, ..Grid::SMALL };
+    std::fs::write(&file, grid.network().to_string()).unwrap();
+
+    let mut workers = Vec::new();
+    let mut answers = Vec::new();
+    for count in [1, 2, 4] {
+        workers.resize_with(count, || Server::worker(&["--database", &postgres.url(), "--threads", "1"]));
+        let before: Vec<f64> = workers.iter().map(Server::processor_seconds).collect();
+        let mut command = crosscut();
+        command.args(["--server", &server.url(), "--job", "traffic", "--resolution", "0"]).arg(file.path());
+        let (output, seconds) = timed(|| command.output().unwrap());
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        answers.push(output.stdout);
+        assert_eq!(answers.last(), answers.first());
+        let each: Vec<f64> = workers.iter().zip(before).map(|(worker, before)| worker.processor_seconds() - before).collect();
+        println!("traffic of a 12x12 grid on {count} one-thread worker(s): {seconds:.2} s; processor seconds {each:.1?}");
+    }
 }

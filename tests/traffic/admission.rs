@@ -9,7 +9,7 @@ use crate::sizing::downtimes;
 use crate::support::networks::{graph, grid};
 use crate::support::recovery::build;
 use crate::support::{assert_close, seeded};
-use crate::{assert_mentions, carrying_of_either_size, evaluate, loaded, options, two_fibres};
+use crate::{assert_mentions, carrying_perhaps_series, evaluate, loaded, options, two_fibres};
 
 fn admitter(network: &Network) -> Admitter {
     Admitter::new(network, &Options::default(), 1 << 30, &Control::default()).unwrap()
@@ -40,7 +40,10 @@ proptest! {
     /// The last demands of a random network come as two slices, and the first is added whatever was decided.
     #[test]
     fn figures_decisions_and_offers_agree_with_the_oracle_as_slices_build_on_each_other(seed: u64) {
-        let mut case = carrying_of_either_size(seed);
+        let mut case = carrying_perhaps_series(seed);
+        for demand in case.1.traffic.demands.iter_mut().rev().take(4) {
+            demand.rates.clear();
+        }
         let all = downtimes(&case);
         for (at, demand) in case.1.traffic.demands.iter_mut().enumerate() {
             demand.other_targets.clear();

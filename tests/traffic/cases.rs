@@ -34,6 +34,24 @@ pub fn carrying_of_either_size(seed: u64) -> Case {
     if random(seed ^ 2).random_bool(0.5) { carrying_larger(seed) } else { carrying(seed) }
 }
 
+/// Most demands get rates for so many slots, with their old ones as their peaks.
+pub fn with_series(mut case: Case, slots: usize, seed: u64) -> Case {
+    let mut random = random(seed ^ 3);
+    for (at, demand) in case.1.traffic.demands.iter_mut().enumerate() {
+        if at == 0 || random.random_bool(0.8) {
+            demand.rates = (0..slots).map(|_| demand.rate * f64::from(random.random_range(0..5)) / 4.0).collect();
+            demand.rates[random.random_range(0..slots)] = demand.rate;
+        }
+    }
+    case
+}
+
+/// A third of them have a short series.
+pub fn carrying_perhaps_series(seed: u64) -> Case {
+    let case = carrying_of_either_size(seed);
+    if random(seed ^ 4).random_ratio(1, 3) { with_series(case, 3, seed) } else { case }
+}
+
 fn recovering_larger(random: &mut Random) -> Case {
     // A ring of routers with chords. The last router may share the first one's site.
     let routers = random.random_range(LARGER_ROUTERS);

@@ -85,6 +85,44 @@ fn sampled_intervals_cover_the_truth_as_often_as_they_claim_and_are_no_wider_tha
 }
 
 #[test]
+fn a_sampled_series_is_the_mean_of_its_slots() {
+    // At 0.4 each, one fibre carries all the demands.
+    let mut case = chain(0.04);
+    for demand in &mut case.1.traffic.demands {
+        demand.rates = vec![0.4, 1.0, 0.4, 0.4, 1.0];
+    }
+    let found = evaluate(&build(&case), &with_resolution(asking(0.02, 1e-4, 1), 2e-4));
+    assert!(found.is_accuracy_met && found.samples > 0);
+    for (at, (demand, when_busy)) in found.demands.iter().zip(truth(0.04)).enumerate() {
+        let when_quiet = 1.0 - (1.0 - 0.04 * 0.08 * 0.12_f64).powi(at as i32 + 1);
+        assert!(covers(&demand.unavailability, 0.4 * when_busy + 0.6 * when_quiet), "{:?}", demand.unavailability);
+    }
+}
+
+#[test]
+fn a_long_list_of_states_is_shared_with_other_workers() {
+    // Each demand is many times over, so that the list takes long enough to be worth sharing.
+    let mut case = chain(0.001);
+    let copies = 400;
+    let once = std::mem::take(&mut case.1.traffic.demands);
+    for (copy, mut demand) in (0..copies).flat_map(|copy| once.iter().map(move |demand| (copy, demand.clone()))) {
+        demand.id += &format!(".{copy}");
+        demand.rate /= f64::from(copies);
+        case.1.traffic.demands.push(demand);
+    }
+    let network = build(&case);
+    let asked = with_resolution(asking(1e-9, 0.01, 0), 0.0);
+    let elsewhere = Arc::new(Elsewhere::default());
+    let found = traffic::evaluate(&network, &asked, &elsewhere.control()).unwrap();
+    assert!(elsewhere.kinds.lock().unwrap().contains("ListedStates"));
+    for (demand, truth) in found.demands.iter().zip(truth(0.001)) {
+        let figure = demand.unavailability;
+        assert!(figure.lower - 1e-14 <= truth && truth <= figure.upper + 1e-14, "{figure:?} {truth:e}");
+        assert!(figure.upper - figure.lower < 1e-7, "{figure:?}");
+    }
+}
+
+#[test]
 fn rare_failures_get_bounds_that_are_certain() {
     let found = evaluate(&build(&chain(1e-5)), &with_resolution(asking(0.01, 0.01, 0), 1e-9));
     for (demand, truth) in found.demands.iter().zip(truth(1e-5)) {

@@ -13,16 +13,18 @@ mod oracle;
 mod probabilities;
 mod rare_failures;
 mod selling;
+mod series;
 mod series_model;
 #[path = "../support/server.rs"]
 mod server;
+mod shortcuts;
 mod sizing;
 mod slice_requests;
 mod states;
 #[path = "../support/mod.rs"]
 mod support;
 
-use cases::{carrying, carrying_of_either_size};
+use cases::{carrying, carrying_of_either_size, carrying_perhaps_series};
 use crosscut::Control;
 use crosscut::formats::{self, Choices, Files};
 use crosscut::network::{Demand, Details, Network, NetworkSpec, Rating};

@@ -20,12 +20,15 @@ pub struct State {
     /// By link.
     pub loads: Vec<[f64; 2]>,
     pub overloaded: Vec<bool>,
+    /// By demand, in the state's slot.
+    rates: Vec<f64>,
 }
 
-/// Every state that can come about.
+/// Every state that can come about, in each slot of a series.
 pub struct States(Vec<PossibleState>);
 
 struct PossibleState {
+    slot: usize,
     /// The risks that have failed by chance.
     failed: u128,
     probability: f64,
@@ -245,7 +248,7 @@ impl Plain {
             Some(most) if paths.iter().any(|path| ms(path) > most) => Some(Cause::Delay),
             _ => None,
         };
-        let mut state = State {
+        let mut state = State { rates: self.demands().iter().map(|demand| demand.rate).collect(),
             unserved: self.demands().iter().zip(&paths).map(cause).collect(),
             loads: vec![[0.0; 2]; up.len()],
             overloaded: vec![false; up.len()],
@@ -294,19 +297,39 @@ impl Plain {
 
     /// While those `given` are down too.
     pub fn all_states(&self, given: u128) -> States {
-        let judge = |failed| PossibleState {
-            failed,
-            probability: self.network.chance_of(failed),
-            state: self.state(failed | given),
-        };
-        States(self.possible_states().into_iter().map(judge).collect())
+        let slots = self.in_each_slot();
+        let mut states = Vec::new();
+        for (slot, plain) in slots.iter().enumerate() {
+            for failed in self.possible_states() {
+                let probability = self.network.chance_of(failed) / slots.len() as f64;
+                states.push(PossibleState { slot, failed, probability, state: plain.state(failed | given) });
+            }
+        }
+        States(states)
     }
 
+    /// One with a single matrix for each slot of a series.
+    pub fn in_each_slot(&self) -> Vec<Self> {
+        let slots = self.demands().iter().map(|demand| demand.rates.len()).fold(1, usize::max);
+        let in_slot = |slot: usize| {
+            let mut details = self.details.clone();
+            for demand in &mut details.traffic.demands {
+                demand.rate = std::mem::take(&mut demand.rates).get(slot).copied().unwrap_or(demand.rate);
+            }
+            Self { max_utilisation: self.max_utilisation, ..Self::new(&(self.spec.clone(), details)) }
+        };
+        (0..slots).map(in_slot).collect()
+    }
+
+    /// Of the mean traffic.
     pub fn share_lost(&self, state: &State) -> f64 {
-        let total: f64 = self.demands().iter().map(|demand| demand.rate).sum();
-        let share =
-            |demand: &DemandSpec| if total > 0.0 { demand.rate / total } else { 1.0 / self.demands().len() as f64 };
-        self.demands().iter().zip(&state.unserved).filter(|(_, cause)| cause.is_some()).map(|(it, _)| share(it)).sum()
+        let mean = |demand: &DemandSpec| match demand.rates.len() {
+            0 => demand.rate,
+            slots => demand.rates.iter().sum::<f64>() / slots as f64,
+        };
+        let total: f64 = self.demands().iter().map(mean).sum();
+        let share = |rate: f64| if total > 0.0 { rate / total } else { 1.0 / self.demands().len() as f64 };
+        state.rates.iter().zip(&state.unserved).filter(|(_, cause)| cause.is_some()).map(|(&rate, _)| share(rate)).sum()
     }
 }
 
@@ -317,9 +340,11 @@ impl States {
 
     /// The same if some risks that are only sometimes down never were.
     pub fn mean_without(&self, mended: u128, figure: impl Fn(&State) -> f64) -> f64 {
-        let state_of =
-            |failed: u128| &self.0[self.0.binary_search_by_key(&failed, |known| known.failed).unwrap()].state;
-        self.0.iter().map(|possible| possible.probability * figure(state_of(possible.failed & !mended))).sum()
+        let without = |possible: &PossibleState| {
+            let key = (possible.slot, possible.failed & !mended);
+            &self.0[self.0.binary_search_by_key(&key, |known| (known.slot, known.failed)).unwrap()].state
+        };
+        self.0.iter().map(|possible| possible.probability * figure(without(possible))).sum()
     }
 
     pub fn chance(&self, event: impl Fn(&State) -> bool) -> f64 {

@@ -14,7 +14,7 @@ use crate::support::{assert_close, seeded};
 use crate::{assert_mentions, carrying, carrying_of_either_size, evaluate, loaded, options, two_fibres};
 
 #[track_caller]
-fn assert_exact(found: Estimate, expected: f64) {
+pub fn assert_exact(found: Estimate, expected: f64) {
     assert!(found.exact, "{found:?}");
     assert_close(found.value, expected, 1e-10);
 }

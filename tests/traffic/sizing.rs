@@ -12,7 +12,7 @@ use crate::oracle::Plain;
 use crate::support::networks::{graph, grid, random, ring};
 use crate::support::recovery::build;
 use crate::support::{assert_close, on_threads, seeded};
-use crate::{assert_mentions, carrying_of_either_size, evaluate, loaded, options, two_fibres};
+use crate::{assert_mentions, carrying_perhaps_series, evaluate, loaded, options, two_fibres};
 
 fn buying(module: f64, from_scratch: bool) -> Purchase {
     let mut purchase = Purchase::default();
@@ -73,11 +73,12 @@ proptest! {
 
     #[test]
     fn no_tolerated_failures_overload_a_link_and_one_module_fewer_would(seed: u64, failures in 0..3_usize, from_scratch: bool) {
-        let case = carrying_of_either_size(seed);
+        let case = carrying_perhaps_series(seed);
         let sizing = traffic::size_for_failures(&build(&case), failures, &buying(2.0, from_scratch), &Options::default(), &Control::default()).unwrap();
         let is_overloaded = |capacities: Vec<Option<f64>>| {
             let plain = Plain::new(&with_capacities(&case, capacities));
-            plain.states_with_at_most(failures).into_iter().any(|state| plain.state(state).overloaded.contains(&true))
+            let states = plain.states_with_at_most(failures);
+            plain.in_each_slot().iter().any(|plain| states.iter().any(|&state| plain.state(state).overloaded.contains(&true)))
         };
         prop_assert!(!is_overloaded(capacities(&sizing.network)));
         prop_assert!(one_fewer(&sizing, 2.0).all(is_overloaded));
@@ -85,7 +86,7 @@ proptest! {
 
     #[test]
     fn every_kind_of_demand_and_recovery_is_sized_to_its_limit_and_no_further(seed: u64, from_scratch: bool) {
-        let case = carrying_of_either_size(seed);
+        let case = carrying_perhaps_series(seed);
         let floors = downtimes(&with_capacities(&case, std::iter::repeat(None)));
         let allowed = (floors[0] * 1.3 + 0.01).min(0.9);
         let sizing = size(&build(&case), 1.0 - allowed, &buying(2.0, from_scratch), &Options::default());
@@ -140,7 +141,7 @@ proptest! {
 
     #[test]
     fn every_target_holds_at_the_headroom_and_one_is_missed_just_beyond(seed: u64) {
-        let mut case = carrying_of_either_size(seed);
+        let mut case = carrying_perhaps_series(seed);
         prop_assume!(case.1.traffic.links[0].capacity.is_some());
         let floors = downtimes(&with_capacities(&case, std::iter::repeat(None)));
         let allowed: Vec<f64> = floors.iter().map(|floor| (floor * [1.2, 0.7][seed as usize % 2] + 0.02).min(0.9)).collect();
@@ -152,6 +153,7 @@ proptest! {
             let mut grown = case.clone();
             for demand in &mut grown.1.traffic.demands {
                 demand.rate *= factor;
+                demand.rates = demand.rates.iter().map(|rate| rate * factor).collect();
             }
             let downtimes = downtimes(&grown);
             let at = (0..floors.len()).filter(|&at| downtimes[at] > allowed[at] + if floors[at] > allowed[at] { floors[at] } else { 0.0 });
@@ -170,7 +172,7 @@ proptest! {
 
     #[test]
     fn tuned_metrics_save_what_they_say_within_their_limit_and_break_no_promise(seed: u64, most in 0..3_usize) {
-        let mut case = carrying_of_either_size(seed);
+        let mut case = carrying_perhaps_series(seed);
         let before = downtimes(&case);
         case.1.traffic.demands[0].availability = Some((1.0 - before[0] - 1e-9).max(0.0));
         let found = traffic::tune_metrics(&build(&case), most, &Options::default(), &Control::default()).unwrap();

@@ -13,7 +13,7 @@ use crate::support::recovery::build;
 use crate::support::seeded;
 use crate::{carrying_of_either_size, evaluate, loaded, options, read_with, two_fibres};
 
-fn assert_agrees(case: &(NetworkSpec, Details), seed: u64, states: usize, chance: f64) {
+pub fn assert_agrees(case: &(NetworkSpec, Details), seed: u64, states: usize, chance: f64) {
     let network = build(case);
     let mut random = random(seed);
     let mut plain = Plain::new(case);

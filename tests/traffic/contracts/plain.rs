@@ -16,6 +16,8 @@ pub struct Rules {
     pub min_outage: f64,
     pub restore: f64,
     pub converge: f64,
+    /// The length of a slot, if there is a series.
+    pub slot: Option<f64>,
 }
 
 /// The periods that are left out at each end, so that the rest are of the long run.
@@ -37,7 +39,8 @@ fn normal(random: &mut Random) -> f64 {
 }
 
 /// Each risk has a stream of its own, so the others do the same when the one `without` never fails.
-pub fn simulate(plain: &Plain<'_>, rules: Rules, periods: usize, seed: u64, without: Option<usize>) -> History {
+pub fn simulate(by_slot: &[Plain<'_>], rules: Rules, periods: usize, seed: u64, without: Option<usize>) -> History {
+    let plain = &by_slot[0];
     let end = (periods + 2 * MARGIN) as f64 * rules.period;
     let mut events: Vec<(f64, usize)> = Vec::new();
     for (at, risk) in plain.risks.iter().enumerate().filter(|&(at, _)| Some(at) != without) {
@@ -57,12 +60,12 @@ pub fn simulate(plain: &Plain<'_>, rules: Rules, periods: usize, seed: u64, with
     }
     events.sort_by(|one, other| other.0.total_cmp(&one.0));
 
-    let mut states: HashMap<[Vec<usize>; 2], Rc<State>> = HashMap::new();
-    let mut state_of = |failed: &[usize], restoring: &[(usize, f64)]| {
+    let mut states: HashMap<(usize, [Vec<usize>; 2]), Rc<State>> = HashMap::new();
+    let mut state_of = |slot: usize, failed: &[usize], restoring: &[(usize, f64)]| {
         let key = [failed.to_vec(), restoring.iter().map(|&(link, _)| link).collect()];
         states
-            .entry(key)
-            .or_insert_with_key(|[failed, links]| plain.state_while_restoring(failed, links).into())
+            .entry((slot % by_slot.len(), key))
+            .or_insert_with_key(|(slot, [failed, links])| by_slot[*slot].state_while_restoring(failed, links).into())
             .clone()
     };
     let mut lost: HashMap<(Vec<usize>, usize), Vec<usize>> = HashMap::new();
@@ -72,14 +75,17 @@ pub fn simulate(plain: &Plain<'_>, rules: Rules, periods: usize, seed: u64, with
     let mut failed: Vec<usize> = Vec::new();
     let mut restoring: Vec<(usize, f64)> = Vec::new();
     let mut now = 0.0;
-    let mut state = state_of(&failed, &restoring);
+    let mut slot = 0;
+    let mut state = state_of(slot, &failed, &restoring);
     while now < end {
         let next_event = events.last().map_or(end, |&(time, _)| time);
-        let next = restoring.iter().map(|&(_, until)| until).fold(next_event, f64::min);
+        let next_slot = rules.slot.map_or(f64::INFINITY, |hours| (slot + 1) as f64 * hours);
+        let next = restoring.iter().map(|&(_, until)| until).fold(next_event.min(next_slot), f64::min);
         for (spells, _) in spells.iter_mut().zip(&state.unserved).filter(|(_, cause)| cause.is_some()) {
             spells.push([now, next]);
         }
         now = next;
+        slot += usize::from(now == next_slot);
         restoring.retain(|&(_, until)| until > now);
         if let Some((_, risk)) = events.pop_if(|&mut (time, _)| time == now) {
             match failed.binary_search(&risk) {
@@ -95,7 +101,7 @@ pub fn simulate(plain: &Plain<'_>, rules: Rules, periods: usize, seed: u64, with
             }
         }
 
-        let after = state_of(&failed, &restoring);
+        let after = state_of(slot, &failed, &restoring);
         for (demand, spells) in spells.iter_mut().enumerate().filter(|_| rules.converge > 0.0) {
             if state.links_used[demand].iter().any(|&link| !after.is_link_up[link]) && !after.is_excused[demand] {
                 spells.push([now, now + rules.converge]);

@@ -3,21 +3,21 @@
 use std::sync::Arc;
 
 use crosscut::Control;
-use crosscut::network::HOURS_PER_YEAR;
+use crosscut::network::{HOURS_PER_YEAR, Network, Timeline};
 use crosscut::reliability::Estimate;
 use crosscut::traffic::{self, ContractTerms};
 use rand::RngExt;
 use serde_json::Value;
 
 use super::plain::{History, Rules, mean_and_error, simulate};
-use super::{Size, asking, contracts, holds, read, terms, with_contracts};
+use super::{Size, asking, contracts, holds, read, side_by_side, terms, with_contracts};
 use crate::equipment::oracle::Plain;
 use crate::evaluate;
 use crate::support::networks::random;
 use crate::support::spreading::Elsewhere;
 
 const PERIODS: usize = 40_000;
-const PLAIN: Rules = Rules { period: 24.0, sigma: None, min_outage: 0.0, restore: 0.0, converge: 0.0 };
+const PLAIN: Rules = Rules { period: 24.0, sigma: None, min_outage: 0.0, restore: 0.0, converge: 0.0, slot: None };
 const ALL_AT_ONCE: Rules = Rules { sigma: Some(0.8), min_outage: 1.2, restore: 1.5, converge: 0.7, ..PLAIN };
 
 fn terms_of(rules: Rules) -> ContractTerms {
@@ -68,21 +68,44 @@ fn credits_by_period(file: &Value, history: &History, period: f64) -> Vec<f64> {
     credits
 }
 
+/// Gives the demands rates for seven slots, and returns the network as it is in each.
+fn give_series(file: &mut Value, seed: u64) -> Vec<Value> {
+    let mut random = random(seed);
+    let mut by_slot = vec![file.clone(); 7];
+    for (at, demand) in file["demands"].as_array_mut().unwrap().iter_mut().enumerate() {
+        let rates: Vec<u32> = by_slot.iter().map(|_| random.random_range(0..12)).collect();
+        for (file, &rate) in by_slot.iter_mut().zip(&rates) {
+            file["demands"][at]["rate"] = rate.into();
+        }
+        demand["rate"] = rates.iter().copied().max().into();
+        demand["rates"] = rates.into();
+    }
+    by_slot
+}
+
+fn timed(network: Network, slot_hours: Option<f64>) -> Network {
+    network.with_timeline(slot_hours.map(|hours| Timeline::new(0, (hours * 3600.0).round() as u32))).unwrap()
+}
+
 fn assert_all_agree(seed: u64, size: Size, rules: Rules) {
     let mut file = with_contracts(seed, size);
     for link in file["logical"]["links"].as_array_mut().unwrap().iter_mut().step_by(2).filter(|_| rules.restore > 0.0) {
         link["restorable"] = true.into();
     }
-    let network = read(&file);
-    let mut plain = Plain::new(&file);
+    let files = if rules.slot.is_some() { give_series(&mut file, seed) } else { vec![file.clone()] };
+    let network = timed(read(&file), rules.slot);
     let mut options = asking(0.1, 1e-4, 3e-3, seed);
-    plain.ends_never_fail = seed.is_multiple_of(3);
-    options.ends_never_fail = plain.ends_never_fail;
+    options.ends_never_fail = seed.is_multiple_of(3);
+    let mut by_slot: Vec<Plain<'_>> = files.iter().map(Plain::new).collect();
+    for plain in &mut by_slot {
+        plain.ends_never_fail = options.ends_never_fail;
+    }
+    let plain = &by_slot[0];
     let found = contracts(&network, &options, &terms_of(rules));
-    assert!(found.is_accuracy_met || rules.min_outage + rules.restore + rules.converge > 0.0, "seed {seed}");
+    assert!(found.is_accuracy_met || rules.min_outage + rules.restore + rules.converge > 0.0 || rules.slot.is_some(), "seed {seed}");
 
     let period = rules.period;
-    let history = simulate(&plain, rules, PERIODS, seed, None);
+    let history = simulate(&by_slot, rules, PERIODS, seed, None);
     for (at, demand) in found.demands.iter().enumerate() {
         let what = |figure: &str| format!("seed {seed}, {rules:?}, {figure} of demand {at}");
         let hours = &history.hours[at];
@@ -112,7 +135,7 @@ fn assert_all_agree(seed: u64, size: Size, rules: Rules) {
     assert_agrees(&format!("seed {seed}, all credits"), total.expected, mean_and_error(credits.iter().copied(), most));
     assert_is_quantile("all credits", [total.bad_period.lower, total.bad_period.upper], 0.01, &credits);
     for at in (0..plain.risks.len()).step_by(plain.risks.len() / 2) {
-        let without = credits_by_period(&file, &simulate(&plain, rules, PERIODS, seed, Some(at)), period);
+        let without = credits_by_period(&file, &simulate(&by_slot, rules, PERIODS, seed, Some(at)), period);
         let saved = mean_and_error(credits.iter().zip(without).map(|(with, without)| with - without), most);
         let cost = total.risks.iter().find(|cost| cost.risk == plain.risk(&network, at));
         let cost = cost.map_or(Estimate::exact(0.0, total.expected.method), |cost| cost.credits);
@@ -156,6 +179,51 @@ fn a_network_with_too_many_states_to_list_agrees_with_a_long_history() {
     assert_all_agree(30, LARGE, PLAIN);
     assert_all_agree(31, Size { unavailability: 0.002, ..LARGE }, PLAIN);
     assert_all_agree(32, Size { unavailability: 0.002, ..LARGE }, ALL_AT_ONCE);
+}
+
+/// Seven of these are no simple share of a period, so the periods of a long history start all over the series.
+const SLOT: f64 = 10_007.0 / 3600.0;
+
+#[test]
+fn the_slots_of_a_series_follow_each_other_as_in_a_long_history() {
+    let slot = Some(SLOT);
+    for seed in 50..54 {
+        assert_all_agree(seed, small(seed), Rules { slot, ..PLAIN });
+        assert_all_agree(seed, small(seed), Rules { slot, min_outage: 1.5 * SLOT, ..PLAIN });
+        // A restoration that ends just as a slot starts must not count that start twice.
+        assert_all_agree(seed, small(seed), Rules { slot, restore: SLOT, ..ALL_AT_ONCE });
+    }
+    assert_all_agree(54, Size { unavailability: 0.004, ..LARGE }, Rules { slot, ..PLAIN });
+}
+
+#[test]
+fn a_window_starts_when_one_fibre_carries_everything_and_a_longer_one_is_hit_by_the_morning() {
+    let mut file = side_by_side(&[[990.0, 10.0]; 3], 0.99);
+    for fibre in file["physical"]["links"].as_array_mut().unwrap() {
+        fibre["capacity"] = 10.into();
+    }
+    // Two fibres are too little at noon, and one is enough only from 22:00 to 02:00.
+    let rate = |hour| if hour == 12 { 25 } else if (2..22).contains(&hour) { 15 } else { 5 };
+    file["demands"][0]["rate"] = 25.into();
+    file["demands"][0]["rates"] = (0..24).map(rate).collect();
+    let network = read(&file);
+    let mut options = asking(0.02, 1e-4, 1e-7, 1);
+    options.failed = vec![Plain::new(&file).risk(&network, 0)];
+    let window = |hours: f64| traffic::window(&network, &options, hours, &Control::default()).unwrap();
+
+    let night = window(4.0);
+    assert_eq!(night.safest_slot, Some(22));
+    assert!(night.demands[0].single_failures.is_empty() && night.demands[0].hit.upper < 2e-5, "{night:?}");
+
+    // A fifth hour is busy. It comes first, as the earliest of the starts that are alike, and so has one hour's failures.
+    let longer = window(5.0);
+    assert_eq!((longer.safest_slot, longer.demands[0].single_failure_count), (Some(21), 2));
+    let in_first_hour = 1.0 - (-2.0 / 990.0_f64).exp();
+    let hit = longer.demands[0].hit;
+    assert!(hit.upper >= in_first_hour && hit.lower <= in_first_hour + 2e-5 && hit.is_within(0.02), "{hit:?}");
+
+    let whole_day = window(24.0);
+    assert!(whole_day.demands[0].is_unserved_now && holds(whole_day.demands[0].hit, 1.0));
 }
 
 #[test]

@@ -95,7 +95,10 @@ def make_large(program: str, folder: Path) -> list[Path]:
     carrier, mesh = (with_metrics(json.loads(make_network(name, folder).read_text())) for name in ("europe", "world"))
     carrier["demands"] = gravity(add_cores_and_edges(carrier, chance), DENSITY, chance)
     mesh["demands"] = gravity(router_sites(mesh), 1.0, chance)
-    return [write_sized(carrier, 100, program, folder / "carrier.json"), write_sized(mesh, 100, program, folder / "mesh.json")]
+    return [
+        write_sized(carrier, 100, program, folder / "carrier.json"),
+        write_sized(mesh, 100, program, folder / "mesh.json"),
+    ]
 
 
 def make_series(name: str, slots: int, program: str, folder: Path) -> list[Path]:
@@ -139,10 +142,18 @@ def read_widths(answer: Path) -> Widths:
 
 def compare_builds(programs: list[str], network: Path, pool: ProcessPoolExecutor, answer: Path) -> None:
     demands = network.with_suffix(".csv")
-    arguments = ["traffic", str(network), "--target", TARGET, *(["--demands", str(demands)] if demands.exists() else [])]
+    arguments = [
+        "traffic",
+        str(network),
+        "--target",
+        TARGET,
+        *(["--demands", str(demands)] if demands.exists() else []),
+    ]
     scores = []
     for name, program in zip(["Release", "Now"], programs, strict=True):
-        table, as_csv, as_json = (run_for_file(program, arguments + flags, answer) for flags in ([], ["--csv"], ["--json"]))
+        table, as_csv, as_json = (
+            run_for_file(program, arguments + flags, answer) for flags in ([], ["--csv"], ["--json"])
+        )
         widths = pool.submit(read_widths, answer).result()
         scores.append(table.seconds * widths.median**2)
         memory = ", ".join(f"{result.megabytes:.0f}" for result in (table, as_csv, as_json))
@@ -174,7 +185,9 @@ def main() -> None:
     # A child's peak memory starts from its parent's, so this process stays small.
     with ProcessPoolExecutor(1) as pool:
         networks = [Path(name) for name in sys.argv[4:]] or pool.submit(make_large, programs[1], folder).result()
-        print("| Network | Build | Processor seconds | Median half-width | Undecided | MB: table, CSV, JSON | Times better |")
+        print(
+            "| Network | Build | Processor seconds | Median half-width | Undecided | MB: table, CSV, JSON | Times better |"
+        )
         print("|---|---|---|---|---|---|---|")
         for network in networks:
             compare_builds(programs, network, pool, folder / "answer.json")

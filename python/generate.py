@@ -64,6 +64,7 @@ BY_HAND = {"Run", "StartJob", "WatchJob", "WatchLedger"}
 GROUPS = {
     "Accuracy",
     "Constraints",
+    "ContractTerms",
     "CorridorOptions",
     "EvaluationOptions",
     "FailureModel",

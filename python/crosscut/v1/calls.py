@@ -54,7 +54,11 @@ class Calls(Caller):
         max_state_bytes: int | None = None,
         skip_cache: bool | None = None,
         max_breach: float | None = None,
-        terms: Fields | None = None,
+        period_hours: float | None = None,
+        repair_sigma: float | None = None,
+        min_outage_seconds: float | None = None,
+        restore_seconds: float | None = None,
+        converge_seconds: float | None = None,
         ledger: str | None = None,
         hold_seconds: float | None = None,
         dry_run: bool | None = None,
@@ -116,7 +120,12 @@ class Calls(Caller):
             max_breach: Judge each target as a contract: it holds if its chance of a breach in a period is at most this,
                 above 0 and below 1. Each slice then takes a simulation, and a refusal has no binding and no offers.
                 Default: judge the average.
-            terms: With max_breach: the period, and how time passes.
+            period_hours: The time over which availability is measured. Above 0. Default: 730, which is a month.
+            repair_sigma: Repair times are lognormal with this sigma, 0 to 4, and their usual means. Default: that of
+                the network's failure model, and with none there they are exponential.
+            min_outage_seconds: An outage that is shorter in all counts for nothing.
+            restore_seconds: A restorable link is down for this long each time it loses the route in use.
+            converge_seconds: A demand is unserved for this long each time a link on its paths goes down.
             ledger: Judge the slices in turn against the ledger of this name, and record those that are admitted. The
                 ledger has the network and the rules, so give none here. A slice that it has already gets its first
                 answer.
@@ -140,7 +149,9 @@ class Calls(Caller):
             "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
             "options.only":only, "time_budget_seconds":time_budget_seconds, "candidates":candidates, "ietf":ietf,
             "in_turn":in_turn, "store":store, "include_network":include_network, "max_state_bytes":max_state_bytes,
-            "skip_cache":skip_cache, "max_breach":max_breach, "terms":terms, "ledger":ledger,
+            "skip_cache":skip_cache, "max_breach":max_breach, "terms.period_hours":period_hours,
+            "terms.repair_sigma":repair_sigma, "terms.min_outage_seconds":min_outage_seconds,
+            "terms.restore_seconds":restore_seconds, "terms.converge_seconds":converge_seconds, "ledger":ledger,
             "hold_seconds":hold_seconds, "dry_run":dry_run, "all_or_nothing":all_or_nothing, "change":change}
         return self._compute("AdmitSlices", fields, results.AdmitSlicesResponse, progress, job, timeout)
 
@@ -2484,7 +2495,11 @@ class Calls(Caller):
         km_cost: float | None = None,
         store: bool | None = None,
         max_breach: float | None = None,
-        terms: Fields | None = None,
+        period_hours: float | None = None,
+        repair_sigma: float | None = None,
+        min_outage_seconds: float | None = None,
+        restore_seconds: float | None = None,
+        converge_seconds: float | None = None,
         progress: OnProgress = None,
         job: str | None = None,
         timeout: float | None = None,
@@ -2538,7 +2553,12 @@ class Calls(Caller):
             store: Store the resulting network.
             max_breach: Size for each target as a contract: its chance of a breach in a period is at most this, above 0
                 and below 1. It takes up to five searches and their checks. Default: for the average.
-            terms: With max_breach: the period, and how time passes.
+            period_hours: The time over which availability is measured. Above 0. Default: 730, which is a month.
+            repair_sigma: Repair times are lognormal with this sigma, 0 to 4, and their usual means. Default: that of
+                the network's failure model, and with none there they are exponential.
+            min_outage_seconds: An outage that is shorter in all counts for nothing.
+            restore_seconds: A restorable link is down for this long each time it loses the route in use.
+            converge_seconds: A demand is unserved for this long each time a link on its paths goes down.
         """
         fields: dict[str, object] = {"network":network, "network.traffic_id":traffic_id,
             "network.inline_traffic":inline_traffic, "failure_model.fibre_unavailability":fibre_unavailability,
@@ -2553,7 +2573,10 @@ class Calls(Caller):
             "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
             "options.only":only, "time_budget_seconds":time_budget_seconds, "tolerate":tolerate,
             "target_availability":target_availability, "module":module, "from_scratch":from_scratch,
-            "module_cost":module_cost, "km_cost":km_cost, "store":store, "max_breach":max_breach, "terms":terms}
+            "module_cost":module_cost, "km_cost":km_cost, "store":store, "max_breach":max_breach,
+            "terms.period_hours":period_hours, "terms.repair_sigma":repair_sigma,
+            "terms.min_outage_seconds":min_outage_seconds, "terms.restore_seconds":restore_seconds,
+            "terms.converge_seconds":converge_seconds}
         return self._compute("SizeCapacity", fields, results.SizeCapacityResponse, progress, job, timeout)
 
     def size_vlb(
@@ -2624,7 +2647,11 @@ class Calls(Caller):
         percentile: float | None = None,
         only: Iterable[Literal["meets", "misses", "undecided"]] | None = None,
         time_budget_seconds: float | None = None,
-        terms: Fields | None = None,
+        period_hours: float | None = None,
+        repair_sigma: float | None = None,
+        min_outage_seconds: float | None = None,
+        restore_seconds: float | None = None,
+        converge_seconds: float | None = None,
         credits: Iterable[Fields] | None = None,
         fee: float | None = None,
         risk: float | None = None,
@@ -2674,7 +2701,12 @@ class Calls(Caller):
                 demands. The counts and the totals stay those of all. Default: all.
             time_budget_seconds: Then the answer has the bounds reached. Default: about ten seconds' work of one core at
                 most.
-            terms: The period, and how time passes.
+            period_hours: The time over which availability is measured. Above 0. Default: 730, which is a month.
+            repair_sigma: Repair times are lognormal with this sigma, 0 to 4, and their usual means. Default: that of
+                the network's failure model, and with none there they are exponential.
+            min_outage_seconds: An outage that is shorter in all counts for nothing.
+            restore_seconds: A restorable link is down for this long each time it loses the route in use.
+            converge_seconds: A demand is unserved for this long each time a link on its paths goes down.
             credits: The tiers of each demand that has none of its own.
             fee: The fee for one period of each demand that has none of its own.
             risk: The chance of a breach at which signable_availability is found: above 0 and below 1. Default: 0.01.
@@ -2690,8 +2722,10 @@ class Calls(Caller):
             "options.default_availability":default_availability, "options.all_pairs":all_pairs,
             "options.gateways":gateways, "options.customers":customers, "options.max_demands":max_demands,
             "options.ends_never_fail":ends_never_fail, "options.peak":peak, "options.percentile":percentile,
-            "options.only":only, "time_budget_seconds":time_budget_seconds, "terms":terms, "credits":credits, "fee":fee,
-            "risk":risk}
+            "options.only":only, "time_budget_seconds":time_budget_seconds, "terms.period_hours":period_hours,
+            "terms.repair_sigma":repair_sigma, "terms.min_outage_seconds":min_outage_seconds,
+            "terms.restore_seconds":restore_seconds, "terms.converge_seconds":converge_seconds, "credits":credits,
+            "fee":fee, "risk":risk}
         return self._compute("EvaluateContracts", fields, results.EvaluateContractsResponse, progress, job, timeout)
 
     def slice(

@@ -979,6 +979,8 @@ class EvaluateTrafficResponse(Result):
     """What was not judged, or was left out."""
     lost_share: Estimate | MaybeNone
     """The expected share of all traffic that is dropped, or has no path."""
+    worst_slots: Rows[SlotRisk]
+    """With a series: up to ten slots in which congestion is likeliest, the worst first."""
     assumptions: tuple[str, ...]
     """What the answer takes for granted, beyond the network's own data."""
 
@@ -1012,7 +1014,7 @@ class Exposure(Result):
     hit: Estimate | MaybeNone
     """The chance that it is unserved at some time in the window."""
     unserved_now: bool
-    """Whether the work itself leaves it unserved."""
+    """Whether the work itself leaves it unserved, at some time in the window."""
     single_failures: Rows[Risk]
     """Otherwise, up to 20 of the risks whose failure alone would, those that fail most often first."""
     single_failure_count: int
@@ -2634,6 +2636,26 @@ class SliceResult(Result):
     """If it is only held: when it lapses."""
 
 
+class Slot(Result):
+    """One slot of a series."""
+
+    index: int
+    """Its place in each demand's rates, from 0."""
+    start_time: datetime | None
+    """When it starts."""
+    traffic: float
+    """The rates of all demands in it, added up."""
+
+
+class SlotRisk(Result):
+    """How one slot of a series fares."""
+
+    slot: Slot | MaybeNone
+    """Which it is."""
+    congestion: Estimate | MaybeNone
+    """The probability that any demand is congested in it. The bounds are certain, and the value is the lower one."""
+
+
 class SmallestTree(Result):
     """The smallest sets of fibres whose survival alone keeps the terminals joined."""
 
@@ -3041,6 +3063,9 @@ class Window(Result):
     """How many there are, listed or not."""
     accuracy_met: bool
     """Whether every chance is as narrow as was asked."""
+    safest_start: Slot | MaybeNone
+    """If a series can congest the links: the slot in which it is safest to start. The demands' figures are for that
+    start."""
 
 
 class WorkCounts(Result):

@@ -8,7 +8,6 @@ use crate::api::size_capacity_request::Goal;
 use crate::error::{Error, Result, quoted};
 use crate::model::{Demand, Network, Probability};
 use crate::reliability::Estimate;
-use crate::service::calls::assumptions::of_peak_rates;
 use crate::service::{CallError, Computation, Context, codec, encode_network};
 use crate::traffic::{self, BeyondHelp, Check, ContractCheck, Purchase, Remedy, Sizing};
 
@@ -313,7 +312,6 @@ impl Computation for pb::TuneMetricsRequest {
         if !has_capacities(&network) {
             warnings.push(NO_CAPACITIES.into());
         }
-        context.assume(of_peak_rates(&network, "the search for metrics"));
         if tuning.has_withheld {
             warnings.push(WITHHELD_METRICS.into());
         }

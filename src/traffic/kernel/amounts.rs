@@ -72,13 +72,30 @@ impl Amount for f64 {
     }
 }
 
+#[inline(always)]
+pub fn has_avx_512<S: Simd>() -> bool {
+    S::f32s::LEN >= AVX_512_FLOATS
+}
+
 /// Adds `amounts` to `sums` in the lanes of `mask`.
 #[inline(always)]
 pub fn add_where<S: Simd, A: Amount>(simd: S, mask: Mask, amounts: &Lanes<A>, sums: &mut Lanes<A>) {
-    if mask == 0 {
-        return;
+    if mask != 0 {
+        add_in_lanes(simd, mask, amounts, sums);
     }
-    if S::f32s::LEN < AVX_512_FLOATS {
+}
+
+/// The same for a mask that is about as often empty as not. With AVX-512, adding nothing costs less than a wrong guess.
+#[inline(always)]
+pub fn add_where_often<S: Simd, A: Amount>(simd: S, mask: Mask, amounts: &Lanes<A>, sums: &mut Lanes<A>) {
+    if has_avx_512::<S>() || mask != 0 {
+        add_in_lanes(simd, mask, amounts, sums);
+    }
+}
+
+#[inline(always)]
+fn add_in_lanes<S: Simd, A: Amount>(simd: S, mask: Mask, amounts: &Lanes<A>, sums: &mut Lanes<A>) {
+    if !has_avx_512::<S>() {
         // Only AVX-512 has masks of bits. Elsewhere, looking up ones and zeros is faster than spreading the bits out.
         for (part, byte) in mask.to_le_bytes().into_iter().enumerate() {
             let lanes = 8 * part..8 * part + 8;

@@ -6,7 +6,7 @@
 
 use fearless_simd::Simd;
 
-use super::amounts::{Amount, add_where};
+use super::amounts::{Amount, add_where, add_where_often};
 use super::distances::Splits;
 use super::graph::{Graph, Sink};
 use super::sources::Sources;
@@ -45,7 +45,7 @@ impl<A: Amount> Flows<A> {
             let places = graph.leaving(router);
             let share = self.share(simd, graph, router, sources, splits);
             for (load, &leaves) in self.loads[places.clone()].iter_mut().zip(&splits.on_path[places]) {
-                add_where(simd, leaves, &share, load);
+                add_where_often(simd, leaves, &share, load);
             }
             self.shares[router] = share;
         }
@@ -142,7 +142,7 @@ impl<A: Amount> Flows<A> {
         let next_hops = &splits.next_hops[router];
         let mut sum = sources.sent_by(simd, router);
         for arc in &graph.arcs[graph.leaving(router)] {
-            add_where(simd, splits.on_path[arc.back as usize], &self.shares[arc.to as usize], &mut sum);
+            add_where_often(simd, splits.on_path[arc.back as usize], &self.shares[arc.to as usize], &mut sum);
         }
         for lane in 0..LANES {
             sum[lane] /= A::from(next_hops[lane]);

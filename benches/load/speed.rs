@@ -126,7 +126,10 @@ pub async fn traffic_scaling() {
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         answers.push(output.stdout);
         assert_eq!(answers.last(), answers.first());
-        let each: Vec<f64> = workers.iter().zip(before).map(|(worker, before)| worker.processor_seconds() - before).collect();
-        println!("traffic of a 12x12 grid on {count} one-thread worker(s): {seconds:.2} s; processor seconds {each:.1?}");
+        let each: Vec<f64> =
+            workers.iter().zip(before).map(|(worker, before)| worker.processor_seconds() - before).collect();
+        println!(
+            "traffic of a 12x12 grid on {count} one-thread worker(s): {seconds:.2} s; processor seconds {each:.1?}"
+        );
     }
 }

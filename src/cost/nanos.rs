@@ -129,8 +129,8 @@ pub mod traffic {
     /// Of a destination's routing: what each link of a group of twins adds, and what each twin does.
     pub const SHARE_FOR_A_LAST_HOP: f64 = 0.25;
     pub const SHARE_FOR_A_TWIN: f64 = 0.06;
-    /// Routing takes this many times as long when distances do not fit in a byte.
-    pub const TIMES_IF_WIDE: f64 = 1.5;
+    /// Routing takes this many times as long when distances do not fit in two bytes.
+    pub const TIMES_IF_WIDE: f64 = 1.3;
     /// Loads in double precision take this many times as long as in single.
     pub const TIMES_IF_PRECISE: f64 = 1.7;
     /// Routing again in double precision takes this many times as long as routing did.

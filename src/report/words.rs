@@ -128,6 +128,11 @@ pub(super) fn minutes_saved(saving: &Estimate) -> String {
     if saving.exact { lower_bound(minutes(saving.value)) } else { span(saving, minutes) }
 }
 
+/// As "Mon 2024-01-01 03:00 UTC".
+pub(crate) fn weekday_and_time(seconds: i64) -> String {
+    jiff::Timestamp::from_second(seconds).unwrap_or_default().strftime("%a %Y-%m-%d %H:%M UTC").to_string()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -138,9 +143,4 @@ mod tests {
         assert_eq!(availability(1e-5), "99.999000% (5.0 nines)");
         assert_eq!(availability(1.0), "0.0% (0.0 nines)");
     }
-}
-
-/// As "Mon 2024-01-01 03:00 UTC".
-pub(crate) fn weekday_and_time(seconds: i64) -> String {
-    jiff::Timestamp::from_second(seconds).unwrap_or_default().strftime("%a %Y-%m-%d %H:%M UTC").to_string()
 }

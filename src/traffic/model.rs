@@ -349,7 +349,7 @@ impl Model {
     /// Roughly the nanoseconds that finding a state's loads in single precision takes.
     pub fn routing_cost(&self) -> f64 {
         let steps: usize = self.pinned.iter().flat_map(|pinned| &pinned.paths).map(Vec::len).sum();
-        let width = if self.longest_path < u32::from(u8::MAX) { 1.0 } else { nanos::traffic::TIMES_IF_WIDE };
+        let width = if self.longest_path < u32::from(u16::MAX) { 1.0 } else { nanos::traffic::TIMES_IF_WIDE };
         nanos::traffic::ROUTING * width * (self.trees * self.hops.len() as f64 + steps as f64)
     }
 

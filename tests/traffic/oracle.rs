@@ -248,7 +248,8 @@ impl Plain {
             Some(most) if paths.iter().any(|path| ms(path) > most) => Some(Cause::Delay),
             _ => None,
         };
-        let mut state = State { rates: self.demands().iter().map(|demand| demand.rate).collect(),
+        let mut state = State {
+            rates: self.demands().iter().map(|demand| demand.rate).collect(),
             unserved: self.demands().iter().zip(&paths).map(cause).collect(),
             loads: vec![[0.0; 2]; up.len()],
             overloaded: vec![false; up.len()],

@@ -94,10 +94,13 @@ fn sampled_pairs_behind_single_cuts_have_the_availability_that_the_sweep_gives()
             fibre.failure = FailureData::unavailable(0.03);
         }
         let network = traffic::every_pair(&build(&(spec, Details::default()))).unwrap();
-        let found = evaluate(&network, &options(|options| {
-            options.accuracy = Accuracy::new(0.02, 1e-6, Some(seed)).unwrap();
-            options.resolution = 1e-3;
-        }));
+        let found = evaluate(
+            &network,
+            &options(|options| {
+                options.accuracy = Accuracy::new(0.02, 1e-6, Some(seed)).unwrap();
+                options.resolution = 1e-3;
+            }),
+        );
         assert!(found.samples > 0 && found.is_accuracy_met);
         for (demand, found) in network.demands().iter().zip(found.demands).step_by(7) {
             let terminals = Terminals::Among(vec![demand.source, demand.target]);
@@ -105,7 +108,10 @@ fn sampled_pairs_behind_single_cuts_have_the_availability_that_the_sweep_gives()
             let swept = reliability::evaluate(&network, &Default::default(), &pair, &Control::default()).unwrap();
             assert!(swept.unreliability.exact);
             for figure in [found.unavailability, found.no_path] {
-                assert!((figure.lower - 1e-12..=figure.upper + 1e-12).contains(&swept.unreliability.value), "{figure:?}");
+                assert!(
+                    (figure.lower - 1e-12..=figure.upper + 1e-12).contains(&swept.unreliability.value),
+                    "{figure:?}"
+                );
             }
         }
     }

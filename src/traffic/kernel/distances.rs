@@ -70,7 +70,11 @@ fn part<S: Simd, V: SimdInt<S>>(simd: S, lanes: &Lanes<V::Element>, at: usize) -
 
 impl<D: Distance> Distances<D> {
     pub fn new(graph: &Graph) -> Self {
-        Self { metrics: vec![Lanes::default(); graph.sides.len()], distances: vec![Lanes::default(); graph.routers()], is_stale: vec![false; graph.routers()] }
+        Self {
+            metrics: vec![Lanes::default(); graph.sides.len()],
+            distances: vec![Lanes::default(); graph.routers()],
+            is_stale: vec![false; graph.routers()],
+        }
     }
 
     /// Takes a side's metric, and the lanes in which the IGP may use it.
@@ -100,7 +104,12 @@ impl<D: Distance> Distances<D> {
 
     /// One sweep. Says whether any distance fell.
     #[inline(always)]
-    fn relax<S: Simd, V: SimdInt<S, Element = D>>(&mut self, simd: S, graph: &Graph, routers: impl Iterator<Item = usize>) -> bool {
+    fn relax<S: Simd, V: SimdInt<S, Element = D>>(
+        &mut self,
+        simd: S,
+        graph: &Graph,
+        routers: impl Iterator<Item = usize>,
+    ) -> bool {
         let distances = &mut self.distances[..];
         let metrics = &self.metrics[..];
         let is_stale = &mut self.is_stale[..];

@@ -102,7 +102,10 @@ fn assert_all_agree(seed: u64, size: Size, rules: Rules) {
     }
     let plain = &by_slot[0];
     let found = contracts(&network, &options, &terms_of(rules));
-    assert!(found.is_accuracy_met || rules.min_outage + rules.restore + rules.converge > 0.0 || rules.slot.is_some(), "seed {seed}");
+    assert!(
+        found.is_accuracy_met || rules.min_outage + rules.restore + rules.converge > 0.0 || rules.slot.is_some(),
+        "seed {seed}"
+    );
 
     let period = rules.period;
     let history = simulate(&by_slot, rules, PERIODS, seed, None);
@@ -203,7 +206,15 @@ fn a_window_starts_when_one_fibre_carries_everything_and_a_longer_one_is_hit_by_
         fibre["capacity"] = 10.into();
     }
     // Two fibres are too little at noon, and one is enough only from 22:00 to 02:00.
-    let rate = |hour| if hour == 12 { 25 } else if (2..22).contains(&hour) { 15 } else { 5 };
+    let rate = |hour| {
+        if hour == 12 {
+            25
+        } else if (2..22).contains(&hour) {
+            15
+        } else {
+            5
+        }
+    };
     file["demands"][0]["rate"] = 25.into();
     file["demands"][0]["rates"] = (0..24).map(rate).collect();
     let network = read(&file);

@@ -68,7 +68,8 @@ async fn every_call_with_a_failure_model_counts_routers_and_takes_the_saved_mode
     let uniform = json!({"fibre_unavailability": 0.001, "node_unavailability": 1e-6, "mttr_hours": 12});
 
     let mut calls = 0;
-    for method in methods() {
+    // FitOutages only holds the failure data against a log, and gives no availability.
+    for method in methods().into_iter().filter(|method| method.name() != "FitOutages") {
         let name = method.name();
         let ask = async |network: &Value, model: &Value| {
             let answer = caller.call(name, request_with(&method, network, model)?).await;

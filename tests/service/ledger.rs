@@ -357,7 +357,7 @@ async fn what_does_not_go_with_a_ledger_is_refused_by_name_and_damage_is_noticed
         refusal(create, Code::InvalidArgument, "INVALID_INPUT");
         refusal(core.0.call("ReleaseSlice", json!({"name": name})).await, Code::NotFound, "NOT_FOUND");
     }
-    let series = json!({"id": "series", "connections": [{"source": "A", "target": "B", "rates": [1, 2]}]});
+    let series = json!({"id": "series", "connections": [{"source": "A", "target": "B", "rates": [1, -2]}]});
     let idle = json!({"id": "idle", "connections": [{"source": "A", "target": "B"}]});
     for result in
         core.admit_all(&[idle, series, json!({"id": "empty"}), slice("\0", 1.0), slice("less", -1.0)], json!({})).await

@@ -111,7 +111,7 @@ fn a_long_list_of_states_is_shared_with_other_workers() {
         case.1.traffic.demands.push(demand);
     }
     let network = build(&case);
-    let asked = with_resolution(asking(1e-9, 0.01, 0), 0.0);
+    let asked = with_resolution(asking(1e-6, 0.01, 0), 0.0);
     let elsewhere = Arc::new(Elsewhere::default());
     let found = traffic::evaluate(&network, &asked, &elsewhere.control()).unwrap();
     assert!(elsewhere.kinds.lock().unwrap().contains("ListedStates"));

@@ -201,8 +201,7 @@ fn reference_to(ids: pb::StoredIds) -> pb::NetworkRef {
 
 fn warnings(request: &pb::AdmitSlicesRequest, admitter: &Admitter) -> Vec<String> {
     let network = admitter.network();
-    let mut warnings = Vec::new();
-    warnings.extend(warning_of_capacities(request, network));
+    let mut warnings = warnings_of_rates(request, network);
     let is_inline = matches!(request.network, Some(pb::NetworkRef { source: Some(Source::Inline(_)), .. }));
     if ledgers::ledger_in(&request.network).is_some() {
         warnings.push("the ledger was only taken as a network: nothing is recorded in it".into());
@@ -213,10 +212,16 @@ fn warnings(request: &pb::AdmitSlicesRequest, admitter: &Admitter) -> Vec<String
     warnings
 }
 
-pub(super) fn warning_of_capacities(request: &pb::AdmitSlicesRequest, network: &Network) -> Option<String> {
+pub(super) fn warnings_of_rates(request: &pb::AdmitSlicesRequest, network: &Network) -> Vec<String> {
     if !has_capacities(network) {
-        return Some(NO_CAPACITIES.into());
+        return vec![NO_CAPACITIES.into()];
     }
-    let lacks_unit = request.ietf.as_ref().is_some_and(|ietf| ietf.network_unit.is_empty());
-    lacks_unit.then(|| "the network's capacities and rates were taken to be in Gb/s".into())
+    let mut warnings = Vec::new();
+    if request.ietf.as_ref().is_some_and(|ietf| ietf.network_unit.is_empty()) {
+        warnings.push("the network's capacities and rates were taken to be in Gb/s".into());
+    }
+    if request.candidates.iter().flat_map(|slice| &slice.connections).any(|connection| !connection.rates.is_empty()) {
+        warnings.push("a connection with a series of rates is judged and sold at its peak rate".into());
+    }
+    warnings
 }

@@ -22,7 +22,7 @@ use crate::engine::Control;
 use crate::engine::confidence::delta_for_look;
 use crate::engine::random::subseed;
 use crate::engine::sampling::Goal;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::{DemandSpec, LinkId, Network};
 use crate::traffic::model::Model;
 use crate::traffic::survey::{Extent, Occupancy, Selection};
@@ -142,12 +142,6 @@ impl Book {
 
     /// What the screen makes of a slice.
     pub fn judge(&self, connections: &[DemandSpec], control: &Control) -> Result<Admission> {
-        // Otherwise the slots would be those of whichever slice came first, long after that is gone.
-        let with_rates = connections.iter().position(|connection| !connection.rates.is_empty());
-        if let Some(at) = with_rates.filter(|_| !self.rules.network.has_series()) {
-            let message = "in a ledger, a slice may have a series only if the base traffic has one";
-            return Err(Error::invalid(format!("connections[{at}].rates"), message));
-        }
         self.screen.judge(connections, control)
     }
 

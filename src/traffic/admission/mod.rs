@@ -268,7 +268,11 @@ impl Admitter {
             );
         }
         self.network.check_further_slots("connections", connections, &mut faults)?;
-        let checked = self.network.checked_demands("connections", connections, &mut faults);
+        let mut checked = self.network.checked_demands("connections", connections, &mut faults);
+        // A connection is sold at its peak rate, which it may then send at any time.
+        for connection in &mut checked {
+            connection.rates = Vec::new();
+        }
         faults.gather(require_lengths(&self.network, &checked));
         faults.finish().map(|()| checked)
     }

@@ -6,18 +6,17 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::batch::Place;
 use super::crossing::{FurtherDemands, Tracer};
 use super::downtime::Harmed;
 use super::footprint::{Follower, Footprint, Forwarding, Wanted};
 use super::loss::{LoadedState, LossMeter};
 use super::occupancy::Occupancy;
-use super::selection::{NORMAL_STATE, Tally};
+use super::selection::Tally;
 use super::terms::{Queue, Terms};
 use crate::engine::Control;
 use crate::error::Result;
 use crate::model::{Demand, LinkId};
-use crate::traffic::lanes::{Mask, has_lane, lanes_of};
+use crate::traffic::lanes::{LANES, Mask, lanes_of};
 
 /// A queue that was overloaded, and has lost some load.
 struct Eased {
@@ -133,25 +132,31 @@ impl Occupancy {
         served
     }
 
-    /// Whether a demand is served while nothing fails.
-    pub fn is_served_normally(&self, demand: usize) -> bool {
-        let normal = Place::of(NORMAL_STATE);
-        !has_lane(self.downtime.lanes[normal.batch][demand], normal.lane)
+    /// The batches that hold the states in which nothing fails, one for each slot, with their lanes.
+    fn normal_batches(&self) -> impl Iterator<Item = (usize, Mask)> {
+        let selection = &self.survey.selection;
+        (0..selection.normal_states().div_ceil(LANES)).map(|batch| (batch, selection.normal_lanes(batch)))
     }
 
-    /// The link with the highest utilisation in either direction while nothing fails, if any has a capacity.
+    /// Whether a demand is served while nothing fails, in every slot.
+    pub fn is_served_normally(&self, demand: usize) -> bool {
+        self.normal_batches().all(|(batch, lanes)| self.downtime.lanes[batch][demand] & lanes == 0)
+    }
+
+    /// The link with the highest utilisation in either direction and any slot while nothing fails, if any has a capacity.
     pub fn fullest_link(&self) -> Option<(LinkId, f64)> {
-        let normal = Place::of(NORMAL_STATE);
         let model = &self.survey.model;
         let mut fullest = None;
-        for (arc, room) in self.rooms(0)[normal.batch].iter().enumerate() {
-            let (hop, direction) = self.survey.graph.step_of(arc);
-            let of_link = |link: usize| model.links[link].capacities[direction];
-            let capacity = self.survey.batches[normal.batch].capacities(model, hop, of_link)[normal.lane];
-            let load = model.load_limit().room(0.0, capacity) - room.left[normal.lane];
-            let utilisation = load.max(0.0) / capacity;
-            if capacity > 0.0 && fullest.is_none_or(|(_, highest)| utilisation > highest) {
-                fullest = Some((self.survey.link_of(arc), utilisation));
+        for (batch, lanes) in self.normal_batches() {
+            for (arc, room) in self.rooms(0)[batch].iter().enumerate() {
+                let (hop, direction) = self.survey.graph.step_of(arc);
+                let of_link = |link: usize| model.links[link].capacities[direction];
+                let capacity = self.survey.batches[batch].capacities(model, hop, of_link)[0];
+                let least_room = lanes_of(lanes).map(|lane| room.left[lane]).fold(f64::INFINITY, f64::min);
+                let utilisation = (model.load_limit().room(0.0, capacity) - least_room).max(0.0) / capacity;
+                if capacity > 0.0 && fullest.is_none_or(|(_, highest)| utilisation > highest) {
+                    fullest = Some((self.survey.link_of(arc), utilisation));
+                }
             }
         }
         fullest

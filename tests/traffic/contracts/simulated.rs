@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crosscut::Control;
-use crosscut::network::{HOURS_PER_YEAR, Network, Timeline};
+use crosscut::network::{FibreId, HOURS_PER_YEAR, Network, Risk, Timeline};
 use crosscut::reliability::Estimate;
 use crosscut::traffic::{self, ContractTerms};
 use rand::RngExt;
@@ -219,7 +219,7 @@ fn a_window_starts_when_one_fibre_carries_everything_and_a_longer_one_is_hit_by_
     file["demands"][0]["rates"] = (0..24).map(rate).collect();
     let network = read(&file);
     let mut options = asking(0.02, 1e-4, 1e-7, 1);
-    options.failed = vec![Plain::new(&file).risk(&network, 0)];
+    options.failed = vec![Risk::Fibre(FibreId(0))];
     let window = |hours: f64| traffic::window(&network, &options, hours, &Control::default()).unwrap();
 
     let night = window(4.0);

@@ -11,7 +11,7 @@ use crate::error::{Error, Faults, Result};
 use crate::model::DemandSpec;
 use crate::service::listing::timestamp;
 use crate::service::networks::codec::encode_demand;
-use crate::service::traffic::admission::{USUALLY_LISTED, warning_of_capacities};
+use crate::service::traffic::admission::{USUALLY_LISTED, warnings_of_rates};
 use crate::service::traffic::admission_codec::{Candidate, decode_candidates, encode_admission};
 use crate::service::{CallError, Context};
 use crate::store::now_millis;
@@ -130,7 +130,7 @@ impl Batch<'_> {
             cached,
             states: book.screen().states() as u64,
             already_missing: book.already_missing() as u32,
-            warnings: warning_of_capacities(request, network).into_iter().collect(),
+            warnings: warnings_of_rates(request, network),
             ..Default::default()
         };
         let mut candidates = decode_candidates(request, network, &context.control)?;

@@ -63,6 +63,9 @@ fn after_any_additions_and_removals_each_demand_fares_as_an_evaluation_finds() {
         let random = &mut stream(seed, 0);
         let mut base: Vec<DemandSpec> = (0..4).map(|at| any_demand(format!("d{at}"), random)).collect();
         base.push(DemandSpec { other_targets: vec![router(4)], ..DemandSpec::new("out", router(1), router(3), 3.0) });
+        if seed % 5 == 0 {
+            base[0].rates = vec![0.2 * base[0].rate, base[0].rate, 0.0];
+        }
         let mut rules = rules(2, 0.05, &base);
         rules.options.ends_never_fail = seed % 2 == 0;
         let mut book = Book::new(rules.clone(), BTreeMap::new(), &control).unwrap();
@@ -135,4 +138,19 @@ fn a_check_passes_the_screens_own_offer_and_is_spent_by_each_false_promise() {
         assert!(!book.passes_check(&admission, &control).unwrap());
         assert_eq!(book.spent_checks, spent);
     }
+}
+
+#[test]
+fn a_slice_with_a_series_is_sold_at_its_peak_and_the_fullest_link_is_that_of_any_slot() {
+    let control = Control::default();
+    let base = DemandSpec { rates: vec![1.0, 4.0], ..DemandSpec::new("d", router(1), router(2), 4.0) };
+    let mut book = Book::new(rules(0, 0.001, &[base]), BTreeMap::new(), &control).unwrap();
+    let slice = DemandSpec { rates: vec![5.0, 1.0], ..DemandSpec::new("s", router(1), router(2), 5.0) };
+    let admission = book.judge(&[slice], &control).unwrap();
+    let as_sold = book.rules.network.demand_by_name(&admission.connections[0].demand);
+    assert!(as_sold.rates.is_empty() && as_sold.rate == 5.0);
+
+    book.set("s", Some(sold(vec![as_sold])), &control).unwrap();
+    let (link, utilisation) = book.fullest_link().unwrap();
+    assert!(link == LinkId(1) && (utilisation - 0.9).abs() < 1e-9, "{link:?} {utilisation}");
 }

@@ -10,7 +10,8 @@ use crate::api as pb;
 use crate::service::CallError;
 
 /// The request fields whose flags have other names.
-const FLAGS: [(&str, &str); 12] = [
+const FLAGS: [(&str, &str); 13] = [
+    ("hold_seconds", "--hold"),
     ("max_links", "--links"),
     ("fibre_unavailability", "-p"),
     ("probabilities", "-p"),
@@ -36,7 +37,8 @@ const FILES: [(&str, &str); 8] = [
     ("ietf.network_unit", "--network-unit"),
 ];
 /// The messages whose fields are flags. Any other path leads into a network.
-const OPTIONS: [&str; 7] = ["corridors", "options", "failure_model", "accuracy", "constraints", "sizing", "moves"];
+const OPTIONS: [&str; 8] =
+    ["terms", "corridors", "options", "failure_model", "accuracy", "constraints", "sizing", "moves"];
 
 /// What to try when the TLS and HTTP/2 libraries say these words. Their errors reach here only as text.
 const TLS_HINTS: [(&str, &str); 5] = [

@@ -40,7 +40,7 @@ pub fn section(findings: &Findings, contracts: &Part<Contracts>) -> Markup {
     let plotted: Vec<usize> =
         shown.iter().copied().filter(|&at| !contracts.demands[at].traced_hours.is_empty()).collect();
 
-    let header = ["Service", "Months in breach", "Outages a year", "Could sign at 1% risk"];
+    let header = ["Service", "Months in breach, at most", "Outages a year, at most", "Could sign at 1% risk"];
     let rows = shown.iter().map(|&at| row(&demands[at].id, demands[at].availability, &contracts.demands[at]));
     let first_breach = shown.first().and_then(|&at| contracts.demands[at].breach);
     html! {
@@ -71,11 +71,11 @@ pub fn section(findings: &Findings, contracts: &Part<Contracts>) -> Markup {
 
 fn row(id: &str, promise: Option<f64>, contract: &ContractRisk) -> Markup {
     let allowed = duration(contract.allowed_hours.unwrap_or(0.0), number);
-    let breach = contract.breach.map(|breach| format!("{}%", span(&breach, |chance| 100.0 * chance)));
+    let breach = contract.breach.map(|breach| format!("{}%", upper_bound(100.0 * breach.upper)));
     html! {
         td { (id) small { (promise.unwrap_or(0.0)) " allows " (allowed) } }
         (figure_cell(&breach.unwrap_or_default()))
-        (figure_cell(&span(&contract.outages_per_year, |count| count)))
+        (figure_cell(&upper_bound(contract.outages_per_year.upper)))
         (figure_cell(&availability(1.0 - contract.signable_availability.lower)))
     }
 }

@@ -202,7 +202,14 @@ impl Inquiry<'_> {
         }
         let asked =
             crate::traffic::Options { model: self.model, accuracy: self.options.accuracy, ..Default::default() };
-        self.part(self.options.time_budget, |control| contracts_at_risk(network, asked.clone(), control)).map(Some)
+        // Many networks have no repair times, which is no cause for a warning. The first that is missing says what to do.
+        let ask = |control: &Control| match contracts_at_risk(network, asked, control) {
+            Err(Error::Invalid(faults)) => {
+                Ok(Err(faults.listed().first().map_or(String::new(), |fault| fault.message.clone())))
+            }
+            answer => answer.map(Ok),
+        };
+        Ok(Some(self.part(self.options.time_budget, ask)?.flatten()))
     }
 
     fn reroute(&mut self, network: &Network, cuts: &Part<Cuts>) -> Result<Part<Plan>> {

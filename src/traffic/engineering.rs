@@ -53,7 +53,9 @@ struct UsableHop {
 ///
 /// Past the time budget, or [`Solver::USUAL_TIME`] if there is none, it returns bounds.
 pub fn engineer(network: &Network, options: &Options, solver: Solver, control: &Control) -> Result<Engineering> {
-    let model = Model::for_states(network, options, &[])?;
+    // The programme has every demand at its peak, and so must the routing that bounds it.
+    let mut model = Model::for_states(network, options, &[])?;
+    model.series = None;
     if !model.has_capacities {
         return Err(Error::invalid("capacity", "traffic engineering needs the capacities of the links"));
     }

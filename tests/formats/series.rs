@@ -254,3 +254,11 @@ fn a_folder_is_read_as_its_archive_is_and_what_uses_only_peaks_says_so() {
     assert_mentions(&run(&["what-if", "--fail", "node:Thun"]), &["peak rate", "ideal traffic engineering"]);
     assert!(!run(&["what-if", "--fail", "node:Thun", "--peak"]).contains("peak rate"));
 }
+
+#[test]
+fn what_headers_and_titles_say_of_times_is_followed_or_named() {
+    let under = |head: &str| demands(format!("{head},Bern>Thun\n2026-03-02 02:00,1\n2026-03-02 03:00,2\n"));
+    assert_eq!(timeline(&under("time (local) (GMT+2)")), Some(Timeline::new(MONDAY, 3600)));
+    assert_mentions(&under("Times in CET\ntime").warnings(), &["title"]);
+    assert_mentions(&under("Interval end").warnings(), &["headed as ends"]);
+}

@@ -89,7 +89,6 @@ fn bad_options_are_refused_by_their_flags() {
     for (flags, words) in [
         (["--since", "03/04/2024"], ["--since", "--date-order"]),
         (["--since", "2030-01-01"], ["--until", "2030-01-01"]),
-        (["--time-zone", "Mars/Olympus"], ["--time-zone", "Mars/Olympus"]),
         (["--confidence", "1"], ["--confidence", "0.999999"]),
         (["--window-minutes", "-1"], ["--window-minutes", "1440"]),
         (["--log-column", "start=Begun"], ["--outages", "\"Begun\""]),
@@ -97,6 +96,8 @@ fn bad_options_are_refused_by_their_flags() {
     ] {
         assert_mentions(&refusal(&[&FIT[..4], &flags]), &words);
     }
+    let output = crosscut().args(&FIT[..4]).args(["--time-zone", "Mars/Olympus"]).output().unwrap();
+    assert_mentions(&String::from_utf8_lossy(&output.stderr), &["--time-zone", "Mars/Olympus"]);
 }
 
 const LOADED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/nsfnet-traffic.json");
@@ -142,6 +143,6 @@ fn a_folder_of_calendars_is_read_and_a_fault_names_its_file() {
     let ours = &judged["windows"][0];
     assert_eq!([&ours["start_time"], &ours["harm"]["cut_off_nodes"][0]], ["2027-03-02T07:00:00Z", "Atlanta"]);
 
-    let output = crosscut().args(["what-if", NSFNET, "--fail", "ip1", "--time-zone", "UTC"]).output().unwrap();
+    let output = crosscut().args(["what-if", NSFNET, "--fail", "ip1", "--until", "2027-01-01"]).output().unwrap();
     assert_mentions(&String::from_utf8_lossy(&output.stderr), &["--calendar"]);
 }

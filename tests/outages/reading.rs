@@ -215,3 +215,16 @@ fn no_edit_of_a_log_causes_a_panic() {
     }
     assert!(accepted > 100, "{accepted}");
 }
+
+#[test]
+fn what_headers_and_titles_say_of_times_is_followed_or_named() {
+    let expected = tickets(&starting("2024-01-31 14:06"));
+    assert_eq!(tickets("fibre|start (dd/mm/yyyy UTC+2)|hours\nf1|31/01/2024 16:06|2"), expected);
+    assert_eq!(tickets("fibre|start|hours|UTC offset\nf1|2024-01-31 09:06|2|-05:00"), expected);
+    assert_mentions(&refusal("fibre|start|Duration (dd:hh:mm)\nf1|2024-01-31 14:06|01:04:30"), &["line 2", "days"]);
+    let further = "circuit|circuit 2|start|hours|backup start\nf1|f2|2024-01-31 14:06|2|2024-02-07 14:06";
+    assert_mentions(&warned(further), &["only the first", "backup start"]);
+    for title in ["All times CET", "Times are local", "Europe/Oslo"] {
+        assert_mentions(&warned(&format!("{title}\n{}", starting("2024-01-31 14:06"))), &["title"]);
+    }
+}

@@ -130,3 +130,40 @@ fn choosing_a_stretch_or_a_disk_goes_to_its_place() {
     assert_eq!(marked(&mut browser, "struck"), json!(["disk0"]));
     assert_eq!(marked(&mut browser, "dark").as_array().unwrap().len(), 1);
 }
+
+#[test]
+#[ignore = "needs chromium on PATH"]
+fn a_contract_and_a_link_can_each_be_chosen_for_its_plot_even_on_a_phone() {
+    let mut network = triangle(HOSTILE);
+    for link in network["logical"]["links"].as_array_mut().unwrap() {
+        link["capacity"] = 10.into();
+    }
+    let demand = |id: &str, target: &str, rates: [u32; 3]| {
+        let [id, source, target] = [id, "a", target].map(|name| format!("{HOSTILE}{name}"));
+        json!({"id": id, "source": source, "target": target, "rates": rates, "availability": 0.99})
+    };
+    network["demands"] = json!([demand("busy", "b", [2, 12, 4]), demand("quiet", "c", [1, 5, 1])]);
+    let desk = Desk::with(&[("n.json", &network.to_string())]);
+    assert!(desk.report(&["n.json", "-p", "0.01"]).contains("no repair time"));
+    desk.report(&["n.json", "-p", "0.01", "--mttr-hours", "8"]);
+
+    let mut browser = Chromium::open(&desk.page());
+    let phone = json!({"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": true});
+    browser.call("Emulation.setDeviceMetricsOverride", phone);
+    for (card, first, second) in
+        [("contracts", "busy is above", "quiet is above"), ("over-time", "up to 120%", "up to 50%")]
+    {
+        let shown =
+            format!("[...document.querySelectorAll('#{card} .plot:not([hidden])')].map(plot => plot.textContent)");
+        let before = browser.evaluate(&shown);
+        browser.evaluate(&format!(
+            "{{ const list = document.querySelector('#{card} select'); list.selectedIndex = 1;
+                list.dispatchEvent(new Event('change', {{bubbles: true}})) }}"
+        ));
+        for (plots, words) in [(before, first), (browser.evaluate(&shown), second)] {
+            assert!(plots.as_array().unwrap().len() == 1 && plots.to_string().contains(words), "{plots}");
+        }
+    }
+    assert_eq!(browser.evaluate("document.documentElement.scrollWidth"), 360);
+    assert_eq!(browser.evaluate("document.images.length"), 0);
+}

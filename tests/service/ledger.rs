@@ -107,6 +107,7 @@ async fn check_the_life_of_slices(servers: [&Server; 2]) {
     // A change is judged without the old slice, which stays if it is refused.
     assert_eq!(other.outcome("a", 8.0, json!({"change": true})).await, ADMIT);
     assert_eq!(one.outcome("a", 9.0, json!({"change": true})).await, REFUSE);
+    assert_eq!(one.outcome("mistyped", 0.1, json!({"change": true})).await, "INVALID_INPUT");
     assert_eq!(one.outcome("b", 0.5, plain()).await, REFUSE);
     assert_eq!(one.outcome("a", 1.0, json!({"change": true, "hold_seconds": 9})).await, "INVALID_INPUT");
 

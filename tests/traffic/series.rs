@@ -19,7 +19,7 @@ proptest! {
     #[test]
     fn every_figure_is_the_mean_over_the_slots_and_a_load_is_that_of_its_busiest(seed: u64) {
         // Some have more slots than a batch has lanes.
-        let slots = [2, 5, 7, 70][seed as usize % 4];
+        let slots = [2, 7, 65, 70][seed as usize % 4];
         let case = with_series(carrying_of_either_size(seed), slots, seed);
         let network = build(&case);
         let plain = Plain::new(&case);
@@ -86,4 +86,17 @@ fn a_few_busy_slots_among_thousands_are_all_found() {
     for (slot, &chance) in found.slots.iter().enumerate() {
         assert_exact(chance, if slot % 77 == 0 { one_fibre_down } else { 0.0 });
     }
+}
+
+#[test]
+fn ideal_engineering_has_every_demand_at_its_peak() {
+    let demand = |id: &str, rates: [f64; 2]| {
+        let mut demand = Demand::new(id, "s0".into(), "s1".into(), 12.0);
+        demand.rates = rates.into();
+        demand
+    };
+    let network = two_fibres(10.0, 1.0).with_demands(&[demand("a", [12.0, 1.0]), demand("b", [1.0, 12.0])]).unwrap();
+    let ideal = traffic::engineer(&network, &Default::default(), Default::default(), &Control::default()).unwrap();
+    assert_close(ideal.lower, 1.2, 1e-6);
+    assert_close(ideal.upper, 1.2, 1e-6);
 }

@@ -2,12 +2,12 @@
 
 use crate::api as pb;
 use crate::cli::Result;
-use crate::formats::times::{Clock, TimeChoices};
+use crate::formats::times::{Clock, TimeChoices, Zone};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct TimeFlags {
     /// The zone of the times that state none, and of those printed, such as Europe/Oslo or +01:00 [default: UTC]
-    #[arg(long, hide_short_help = true, value_name = "ZONE", allow_hyphen_values = true)]
+    #[arg(long, hide_short_help = true, value_name = "ZONE", allow_hyphen_values = true, value_parser = known_zone)]
     time_zone: Option<String>,
     /// Which number of a date such as 03/04/05 is which [default: told from the file]
     #[arg(long, hide_short_help = true, value_enum, value_name = "ORDER")]
@@ -36,4 +36,10 @@ impl TimeFlags {
     pub fn date_order(&self) -> i32 {
         self.date_order.map_or(0, |order| order as i32)
     }
+}
+
+/// Checked here, since the fault would otherwise be laid to the first file that is read.
+fn known_zone(name: &str) -> std::result::Result<String, &'static str> {
+    let is_known = name.is_empty() || Zone::named(name).is_some();
+    if is_known { Ok(name.into()) } else { Err("give one time zone, such as Europe/Oslo, UTC or +01:00") }
 }

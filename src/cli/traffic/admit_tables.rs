@@ -44,7 +44,10 @@ fn facts(result: &pb::SliceResult, admission: &pb::Admission) -> Table {
         facts.fact("First to miss", describe_binding(binding));
     }
     if admission.decision() == pb::Decision::Undecided {
-        facts.fact("Note", "a smaller --resolution and a larger --state-mib or --time-budget may decide it");
+        facts.fact(
+            "Note",
+            "a smaller --resolution or --epsilon, and a larger --state-mib or --time-budget, may decide it",
+        );
     }
 
     // What could be sold in its place.

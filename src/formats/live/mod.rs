@@ -68,6 +68,7 @@ pub(super) fn read_second(bytes: &[u8], choices: &Choices, log: &mut Log) -> Res
 
 fn read_layer(text: &str, choices: &Choices, log: &mut Log) -> Result<Layer> {
     let text = terminal::as_shown(text, log)?;
+    terminal::refuse_split_numbers(&text)?;
     let mut dump = Dump::default();
     isis::read(&text, &mut dump, log)?;
     ospf::read(&text, &mut dump, log)?;

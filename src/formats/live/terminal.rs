@@ -12,6 +12,9 @@ const BACKSPACE: char = '\u{8}';
 /// How each pager's prompt starts and ends. Junos puts a percentage between the two.
 const PAGERS: [[&str; 2]; 4] = [["--More", "--"], ["---(more", ")---"], ["<--- More", "--->"], ["-- More", "--"]];
 
+/// What the labels of figures hold.
+const FIGURES: [&str; 4] = ["metric", "bw", "bandwidth", "delay"];
+
 /// The text with `\n` for each line's end.
 pub fn as_shown<'a>(text: &'a str, log: &mut Log) -> Result<Cow<'a, str>> {
     let has_controls = text.bytes().any(|byte| byte.is_ascii_control() && !matches!(byte, b'\n' | b'\t'));
@@ -55,6 +58,26 @@ pub fn as_shown<'a>(text: &'a str, log: &mut Log) -> Result<Cow<'a, str>> {
         log.warn_at(notices::IGP_PAGER_QUIT, Place::Line(pager));
     }
     Ok(shown.into())
+}
+
+/// A terminal that wraps a line, or a router's own message, may split a figure over two lines. Its first digits would pass
+/// for all of it.
+pub fn refuse_split_numbers(text: &str) -> Result<()> {
+    let is_digits = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
+    let ends_in_figure = |line: &str| {
+        let Some((label, value)) = line.rsplit_once(':') else { return false };
+        is_digits(value.trim()) && FIGURES.iter().any(|figure| label.to_lowercase().contains(figure))
+    };
+    // A router's messages have a code such as %SYS-5-CONFIG_I.
+    let lines = text.lines().enumerate().filter(|(_, line)| !line.trim().is_empty() && !line.contains('%'));
+    let mut above = "";
+    for (at, line) in lines {
+        if line.split(' ').next().is_some_and(is_digits) && ends_in_figure(above) {
+            return Err(Place::Line(at + 1).error("this seems to be the rest of a number above: join the two"));
+        }
+        above = line;
+    }
+    Ok(())
 }
 
 /// A line without the time that a terminal's logger put before it, as in `[2026-03-01 12:00:01.250] `.

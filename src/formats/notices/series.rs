@@ -7,6 +7,7 @@ kinds! {
     SERIES_RATES_FILLED =
         "demands with no rate in some slots were given the higher rate beside the gap, or for over an hour their rates of \
          a week or a day before (write 0 where there was no traffic)";
+    SERIES_ENDS_AS_STARTS = "times that are headed as ends were taken for the starts of their slots";
     SERIES_RATES_AS_ZERO = "demands that some matrices do not list were taken to send nothing in those";
     SERIES_TIMES_REPEATED = "the same rate comes twice for a time, and was counted once, for the demands";
     SERIES_TIMES_MOVED = "times that are a little off the even steps were moved to the nearest, such as";

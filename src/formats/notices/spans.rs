@@ -7,6 +7,7 @@ kinds! {
     ROWS_NAME_SEVERAL_KINDS =
         "rows fill several columns that say what is down, and only the first of fibre, circuit, link, router and \
          risk group was read";
+    ZONE_IN_TITLE = "a title names a time zone, which was not used (--time-zone gives it)";
     NOTES_AMONG_ROWS = "rows of one cell were taken for notes";
     STRUCK_ROWS_COUNTED = "rows that are struck through were read like any other";
     ELEMENTS_RESPELT = "names were matched to the network in another spelling";

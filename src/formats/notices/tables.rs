@@ -31,6 +31,7 @@ kinds! {
     PRIORITIES_MAY_BE_RANKS =
         "the higher number wins, so 1 was read as the lowest class and not the first (--column priority=HEADER \
          confirms it)";
+    FEE_TERMS_UNREAD = "fees were taken as they stand, for one period and in one currency, though these say otherwise";
     FEES_HALVED =
         "each direction of a two-way demand is a contract of its own with half the fee, so credits are too low where the \
          directions fail apart";

@@ -59,7 +59,11 @@ impl TimeReader {
     pub fn new(choices: &TimeChoices, header: &str) -> Result<Self> {
         let bracketed = header.split_once(['(', '[']).map(|(_, rest)| rest.trim_end_matches([')', ']']));
         let last_word = header.rsplit_once([' ', '_']).map(|(_, word)| word);
-        let zone = bracketed.into_iter().chain(last_word).find(|name| Zone::named(name).is_some());
+        let zone = bracketed
+            .into_iter()
+            .chain(Zone::offset_in(header))
+            .chain(last_word)
+            .find(|name| Zone::named(name).is_some());
         Ok(Self {
             clock: Clock::new(choices)?,
             header_zone: zone.unwrap_or_default().into(),

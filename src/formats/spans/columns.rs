@@ -32,7 +32,7 @@ const WORDS: [(Role, i8, &str); 19] = [
     (Role::End, 0, "closed close to"),
     (Role::Duration, 1, "duration downtime dauer duree duracion"),
     (Role::Duration, 0, "ttr mttr repair elapsed"),
-    (Role::Zone, 0, "zone timezone tz"),
+    (Role::Zone, 0, "zone timezone tz offset"),
     (Role::Element(Some(RiskKind::Fibre)), 0, "fibre fiber fibres fibers span spans cable segment section"),
     (
         Role::Element(None),
@@ -48,6 +48,8 @@ const WORDS: [(Role, i8, &str); 19] = [
     (Role::Impact, 0, "impact"),
     (Role::Recurrence, 0, "recurrence recurring repeat repeats rrule frequency"),
 ];
+/// Below that of any other column, so that a backup window is named as not read.
+const BACKUP_RANK: i8 = -20;
 /// Headers of several words that are no fillers.
 const PHRASES: [(Role, &str); 9] = [
     (Role::Duration, "to repair"),
@@ -98,6 +100,8 @@ pub(in crate::formats) struct Column {
     /// Whether its header speaks of a date, and not of a time of day.
     is_of_dates: bool,
     pub(super) unit_seconds: Option<f64>,
+    /// Whether its header has a pattern such as dd:hh:mm.
+    pub(super) starts_with_days: bool,
     /// Empty unless its header names one.
     pub(super) zone: String,
     pub(super) date_order: Option<DateOrder>,
@@ -237,6 +241,7 @@ impl Column {
             rank,
             is_of_dates: false,
             unit_seconds: None,
+            starts_with_days: false,
             zone: String::new(),
             date_order: None,
         };
@@ -249,6 +254,8 @@ impl Column {
         let words = english_words(&self.header);
         self.is_of_dates = has_word(&words, OF_DATES) && !has_word(&words, OF_TIMES);
 
+        self.starts_with_days = self.header.to_lowercase().contains("d:h");
+
         let bracketed = self.header.split_once(['(', '[']).map_or("", |(_, rest)| rest.trim_end_matches([')', ']']));
         let in_words = || words.iter().rev().find_map(|word| seconds_in(word));
         let is_minutes_and_seconds = bracketed.eq_ignore_ascii_case("mm:ss");
@@ -257,6 +264,8 @@ impl Column {
 
         if Zone::named(bracketed).is_some() {
             self.zone = bracketed.into();
+        } else if let Some(offset) = Zone::offset_in(&self.header) {
+            self.zone = offset.into();
         } else if let Some(word) = words.iter().find(|word| is_zone(word)) {
             self.zone.clone_from(word);
         }
@@ -294,6 +303,14 @@ fn role_of(words: &[String]) -> Option<(Role, i8)> {
         ["provider" | "carrier" | "supplier" | "vendor"] => Role::Provider,
         // "Days open" is no start.
         [word] => return listed(word).filter(|&(role, _)| !has_unit || role == Role::Duration),
+        // "Circuit 2".
+        [word, number] if number.parse::<u8>().is_ok() => {
+            return listed(word).filter(|(role, _)| matches!(role, Role::Element(_)));
+        }
+        ["backup" | "alternate" | "reserve", word] => {
+            let (role, _) = listed(word).filter(|(role, _)| matches!(role, Role::Start | Role::End))?;
+            return Some((role, BACKUP_RANK));
+        }
         [first, second] => match (listed(first), listed(second)) {
             // "Fibre span", "Cause category", "Repair duration".
             (Some(one), Some(other)) if one.0 == other.0 => return Some(one),

@@ -20,6 +20,7 @@ use super::grid::{Cell, Grid, Row};
 use super::limits::{self, MAX_UNPACKED_BYTES, Meter};
 use super::log::{Log, Place};
 use super::table::Stream;
+use super::times::Zone;
 use super::{notices, text, unread, workbook};
 use crate::error::{Error, FileLimit, Result, quoted};
 
@@ -42,6 +43,7 @@ pub(super) struct SpanTable<'a> {
     pub columns: Columns,
     purpose: Purpose,
     header: Vec<Cell<'a>>,
+    has_zone_in_title: bool,
     /// From the one under the header.
     rows: Rows<'a>,
 }
@@ -151,6 +153,7 @@ struct Search<'a> {
 impl Search<'_> {
     fn table_in<'a>(&mut self, mut rows: Rows<'a>, log: &mut Log) -> Result<Option<SpanTable<'a>>> {
         let mut row = Row { number: 0, cells: Vec::new() };
+        let mut has_zone_in_title = false;
         for _ in 0..ROWS_SEARCHED {
             match rows.fill(&mut row, &mut log.meter) {
                 Ok(true) => {}
@@ -163,13 +166,20 @@ impl Search<'_> {
             match columns.lack(self.sought) {
                 None => {
                     let columns = columns.without_rivals(log).map_err(|message| place.error(message))?;
-                    return Ok(Some(SpanTable { columns, purpose: self.sought.purpose, header: row.cells, rows }));
+                    return Ok(Some(SpanTable {
+                        columns,
+                        purpose: self.sought.purpose,
+                        header: row.cells,
+                        has_zone_in_title,
+                        rows,
+                    }));
                 }
                 Some(lack) if self.nearest.as_ref().is_none_or(|(known, _)| columns.count() > *known) => {
                     self.nearest = Some((columns.count(), place.error(lack)));
                 }
                 Some(_) => {}
             }
+            has_zone_in_title |= row.texts().any(Zone::is_named_in);
         }
         Ok(None)
     }

@@ -87,6 +87,9 @@ impl<'a> SpanReader<'a> {
         if self.has_spreadsheet_dates && self.has_numbered_dates {
             log.warn(notices::DATES_MAY_BE_SWAPPED);
         }
+        if self.table.has_zone_in_title && self.has_times_without_zone && !self.clock.has_chosen_zone {
+            log.warn(notices::ZONE_IN_TITLE);
+        }
     }
 
     fn span(&mut self, row: &Row<'_>, log: &mut Log) -> Result<Span, String> {
@@ -200,6 +203,9 @@ impl<'a> SpanReader<'a> {
     fn duration(&self, row: &Row<'_>, log: &mut Log) -> Result<Option<i64>, String> {
         let Some(column) = self.table.columns.with(Role::Duration).next() else { return Ok(None) };
         let Some(cell) = filled(row, column) else { return Ok(None) };
+        if column.starts_with_days && cell.text.contains(':') {
+            return Err(refusal(column, cell, "starts with days: write it as 1d 4h 30m"));
+        }
         let unit_seconds = match cell.kind {
             Kind::Measured(unit) => self.table.unit(unit).and_then(|unit| seconds_in(unit)),
             _ => column.unit_seconds,

@@ -7,12 +7,14 @@ use super::columns::Table;
 use crate::error::quoted;
 use crate::formats::grid::{Cell, Kind, Row};
 use crate::formats::log::{Log, Place};
+use crate::formats::notices;
 use crate::formats::values::{Decimal, Mark, Meaning, english_words, has_word, is_among, names_no_number};
 use crate::model::{CreditTier, DemandSpec};
 
 /// A fee is for one period, which is usually a month. One that is said to be for a year, or once only, is not read.
 const FEE_WORDS: &str =
     "fee fees mrc monthly month per recurring charge price period a the in usd eur gbp chf jpy $ € £ ¥";
+const OTHER_TERMS: &str = "annual annually year yearly quarter quarterly thousands millions";
 const CREDIT_WORDS: &str = "credit credits service sla tiers tier";
 const CURRENCY_SIGNS: [char; 5] = ['$', '€', '£', '¥', '₹'];
 /// As in ISO 4217.
@@ -78,9 +80,35 @@ impl Table<'_> {
                     format!("the fees are in {one} and in {other}: give them all in one currency"),
                 );
             }
-            mark = mark_of(self.grid, self.values(at));
+            mark = mark_of(self.grid, self.values(at)).or_else(|| self.mark_beside_currency(at));
+            self.warn_of_other_terms(log);
         }
         ContractColumns { fee, mark, credits: self.claim(&[Meaning::Credits], "credits", log) }
+    }
+
+    /// The decimal mark that all fees agree on, once their currency is taken off.
+    fn mark_beside_currency(&self, column: usize) -> Option<Mark> {
+        let texts = self.values(column).filter(|cell| cell.kind == Kind::Text);
+        let mut shown = texts.filter_map(|cell| Mark::shown_by(Money::of(&cell.text).number));
+        shown.next().filter(|&first| shown.all(|mark| mark == first))
+    }
+
+    /// A note or another column may say that the fees are not for one period, or not in one currency.
+    fn warn_of_other_terms(&self, log: &mut Log) {
+        let has_other_terms = |text: &str| has_word(&english_words(text), OTHER_TERMS);
+        for note in self.notes() {
+            if has_other_terms(note) && has_word(&english_words(note), "fee fees prices charges") {
+                log.warn_of(notices::FEE_TERMS_UNREAD, note);
+            }
+        }
+        for column in &self.columns {
+            let header = english_words(&column.header);
+            let texts = || self.values(column.at).map(|cell| &*cell.text);
+            let has_currencies = has_word(&header, "currency") && texts().collect::<BTreeSet<_>>().len() > 1;
+            if has_currencies || (has_word(&header, "billing billed period") && texts().any(has_other_terms)) {
+                log.warn_of(notices::FEE_TERMS_UNREAD, &column.header);
+            }
+        }
     }
 
     /// Adds what a row says in these columns. It stands for `count` services, each with that fee.
@@ -117,7 +145,10 @@ impl Table<'_> {
         let known_mark = if cell.kind == Kind::Text { columns.mark } else { Some(Mark::Point) };
         match (known_mark, read(Mark::Point), read(Mark::Comma)) {
             (Some(mark), ..) => read(mark),
-            (None, Some(one), Some(other)) if one != other => read(self.mark_of(cell).mark?),
+            // Money seldom has three decimals, so other columns' marks cannot make 1.200 a fee of 1.2.
+            (None, Some(one), Some(other)) if one != other => {
+                read(self.mark_of(cell).mark?).filter(|&fee| fee >= one.max(other))
+            }
             (None, one, other) => one.or(other),
         }
     }

@@ -88,7 +88,7 @@ pub fn read(
 ) -> Result<Traffic> {
     let time_columns = time_columns(header, rows.held);
     let time_header: Vec<&str> = time_columns.iter().map(|&at| header.text(at)).collect();
-    let mut times = rows.time_reader(&time_columns, &time_header.join(" "), choices, log)?;
+    let mut times = rows.time_reader(&time_columns, &time_header.join(" "), grid, choices, log)?;
     let mut subjects = Vec::new();
     let mut holdings = read_header(grid, header, &time_columns, amounts, choices, &mut subjects, log);
     let mut rows = rows.clone();

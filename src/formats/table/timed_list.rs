@@ -99,7 +99,7 @@ pub fn read(table: &Table<'_>, layout: &Layout<'_>, rows: &TimedRows<'_>, log: &
     let key_columns = table.columns.iter().filter(|column| column.role.is_some_and(is_of_demand));
     let key_columns: Vec<usize> = key_columns.map(|column| column.at).collect();
     let headers: Vec<&str> = layout.times.iter().filter_map(|&at| Some(&*table.column(at)?.header)).collect();
-    let mut times = rows.time_reader(&layout.times, &headers.join(" "), table.choices, log)?;
+    let mut times = rows.time_reader(&layout.times, &headers.join(" "), table.grid, table.choices, log)?;
 
     let mut samples = Samples::default();
     let mut subjects = Vec::new();

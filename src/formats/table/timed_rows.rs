@@ -9,11 +9,13 @@ use super::header::{self, ROWS_SEARCHED};
 use super::mapped::{mappings_for, record_unread};
 use super::{demands, timed_list};
 use crate::error::{Error, Result};
-use crate::formats::Choices;
 use crate::formats::grid::{Grid, Origin, Row};
 use crate::formats::log::Log;
 use crate::formats::mapping::Holds;
 use crate::formats::series::TimeReader;
+use crate::formats::times::Zone;
+use crate::formats::values::{english_words, has_word};
+use crate::formats::{Choices, notices};
 use crate::model::Traffic;
 
 /// The first rows have up to so many cells: enough to show a list's columns, and that its demands come again.
@@ -41,7 +43,25 @@ impl<'g> TimedRows<'g> {
     }
 
     /// A reader for the times in these columns. Where their dates need an order, the first that shows one gives it.
-    pub fn time_reader(&self, columns: &[usize], header: &str, choices: &Choices, log: &mut Log) -> Result<TimeReader> {
+    pub fn time_reader(
+        &self,
+        columns: &[usize],
+        header: &str,
+        grid: &Grid<'_>,
+        choices: &Choices,
+        log: &mut Log,
+    ) -> Result<TimeReader> {
+        let first_row = self.held.first().map_or(0, |row| row.number);
+        let above: Vec<&Row<'_>> = grid.rows.iter().take_while(|row| row.number < first_row).collect();
+        let mut titles = above.iter().rev().skip(1).flat_map(|row| row.texts());
+        if choices.times.time_zone.is_none() && titles.any(Zone::is_named_in) {
+            log.warn(notices::ZONE_IN_TITLE);
+        }
+        let words = english_words(header);
+        if has_word(&words, "end ending") && !has_word(&words, "start") {
+            log.warn(notices::SERIES_ENDS_AS_STARTS);
+        }
+
         let mut times = TimeReader::new(&choices.times, header)?;
         for &column in columns {
             if self.held.iter().take(ROWS_SEARCHED).any(|row| times.lacks_order_for(row.text(column))) {

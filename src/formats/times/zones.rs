@@ -95,6 +95,28 @@ impl Zone {
         (!rules.is_unknown()).then(|| rules.into())
     }
 
+    /// An offset such as UTC+2 among other words.
+    pub fn offset_in(text: &str) -> Option<&str> {
+        let start = text.find("UTC").or_else(|| text.find("GMT"))?;
+        let digits = text[start + "UTC".len()..].trim_start().trim_start_matches(['+', '-', '−']);
+        let rest = digits.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == ':');
+        Some(&text[start..text.len() - rest.len()]).filter(|stated| parse_offset(stated).is_some())
+    }
+
+    /// Whether a title speaks of another zone than UTC, as "All times CET" does.
+    pub fn is_named_in(title: &str) -> bool {
+        let is_abbreviation = |word: &str| word.len() > 2 && word.bytes().all(|letter| letter.is_ascii_uppercase());
+        let is_other_zone = |word: &str| {
+            (word.contains('/') || is_abbreviation(word))
+                && !matches!(word, "UTC" | "GMT")
+                && Self::named(word).is_some()
+        };
+        let lowercase = title.to_lowercase();
+        Self::offset_in(title).is_some()
+            || title.split([' ', ',', ';', ':', '(', ')', '.']).any(is_other_zone)
+            || ["local time", "times are local", "times local"].iter().any(|words| lowercase.contains(words))
+    }
+
     /// When its clocks show `local`.
     pub fn place(&self, local: DateTime, edge: Edge) -> Result<Placed, String> {
         let (offset, is_in_doubt) = match self.rules.to_ambiguous_timestamp(local).offset() {

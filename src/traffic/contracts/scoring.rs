@@ -20,6 +20,8 @@ use super::verdicts::Verdicts;
 
 /// What a trial gives is counted in whole steps of one over this. With at most 2^31 trials, a tally stays within 64 bits.
 pub const STEPS: f64 = (1_u64 << 32) as f64;
+/// Far more than the share by which rounding moves a downtime, and as little as is allowed of a load.
+const ROUNDING: f64 = 1e-9;
 /// The counted nanoseconds that the trials took.
 pub const EFFORT: usize = 0;
 /// Where the figures start. In a tally of periods, the credits of all contracts are there, over the most that they can be.
@@ -208,10 +210,10 @@ impl<'a> Scorer<'a> {
             if hours > most_by_switching {
                 tally[Slot::Hit.of(demand)] += whole;
             }
-            if contract.allowed_hours.is_some_and(|allowed| hours > allowed) {
+            if contract.allowed_hours.is_some_and(|allowed| at_least(hours) > allowed) {
                 tally[Slot::Breach.of(demand)] += whole;
             }
-            let share = contract.share_for(hours);
+            let share = contract.share_for(at_least(hours));
             if share > 0.0 {
                 add_with_square(trial.weight * share / contract.most_share(), &mut tally[Slot::Credit.of(demand)..]);
                 credits += share * contract.fee.unwrap_or(0.0);
@@ -243,7 +245,7 @@ impl<'a> Scorer<'a> {
     fn add_blame(&mut self, trial: &Trial<'_>, tally: &mut [u64]) {
         let credit = |&demand: &usize| {
             let contract = &self.setup.contracts[demand];
-            contract.share_for(self.hours[demand]) * contract.fee.unwrap_or(0.0)
+            contract.share_for(at_least(self.hours[demand])) * contract.fee.unwrap_or(0.0)
         };
         let credits: f64 = self.down.iter().map(credit).sum();
         let Some(risk) = trial.without else {
@@ -258,6 +260,12 @@ impl<'a> Scorer<'a> {
             slots[2] += steps(added * added) + 1;
         }
     }
+}
+
+/// A downtime is a sum of rounded spans. With a series it may well be just what is allowed, and must then not be more.
+#[inline]
+fn at_least(hours: f64) -> f64 {
+    hours * (1.0 - ROUNDING)
 }
 
 /// It rounds down.

@@ -1,7 +1,7 @@
 //! Each demand's chance of being unserved at some time in a maintenance window that starts with nothing else down.
 //!
 //! A window with no failure or with one is judged exactly, from the single failures. Only the windows with more are drawn.
-//! If a series matters, so does the moment of a failure, and the windows with one are drawn too.
+//! If the slots within it matter, so does the moment of a failure, and the windows with one are drawn too.
 
 use std::sync::Arc;
 
@@ -75,7 +75,9 @@ pub fn window(network: &Network, options: &Options, hours: f64, control: &Contro
     let start = Start::safest(&known, is_affordable, &pace.with_share_of_time(SAFEST_START_TIME))?;
 
     let mut singles = vec![SingleFailures::default(); setup.demands()];
+    let mut does_slot_matter = start.changes_within(&setup, known.unserved.get(0), hours);
     let add_single = |effect: usize, unserved: List<'_>| {
+        does_slot_matter |= start.changes_within(&setup, unserved, hours);
         for demand in start.unserved_within(&setup, unserved, hours) {
             singles[demand].add(effect, &setup);
         }
@@ -87,7 +89,7 @@ pub fn window(network: &Network, options: &Options, hours: f64, control: &Contro
 
     // One failure, and no other, comes with the chance of none times its own expected number.
     let failures = setup.failures.rate() * hours;
-    let has_two_failures = has_single_failures && !start.does_slot_matter;
+    let has_two_failures = has_single_failures && !does_slot_matter;
     let drawn =
         if failures > 0.0 { poisson::at_least(failures, if has_two_failures { 2.0 } else { 1.0 }) } else { 0.0 };
     let by_one =
@@ -136,8 +138,6 @@ pub fn window(network: &Network, options: &Options, hours: f64, control: &Contro
 #[derive(Default)]
 struct Start {
     slot: usize,
-    /// Whether the slot may decide if a demand is served, with no more than one failure.
-    does_slot_matter: bool,
 }
 
 impl Start {
@@ -145,23 +145,30 @@ impl Start {
     fn safest(known: &Arc<Known>, is_affordable: bool, control: &Control) -> Result<Self> {
         let Setup { model, failures, clock, timing, .. } = &*known.setup;
         let (Some(clock), Some(series)) = (*clock, &model.series) else { return Ok(Self::default()) };
-        let mut does_slot_matter = false;
         let mut dangers = Dangers::new(clock);
         let add_failure = |effect: usize, unserved: List<'_>| {
             for (_, pattern) in unserved.partly() {
-                does_slot_matter = true;
                 dangers.add_by_a_failure(pattern, failures.effect_rates[effect] / failures.rate());
             }
         };
         if !(is_affordable && in_time(try_each_alone(known, add_failure, control))?) {
-            does_slot_matter = true;
             dangers = Dangers::new(clock);
         }
         for (_, pattern) in known.unserved.get(0).partly() {
-            does_slot_matter = true;
             dangers.add_by_the_work(pattern);
         }
-        Ok(Self { slot: dangers.safest_start(timing.period, &series.totals), does_slot_matter })
+        Ok(Self { slot: dangers.safest_start(timing.period, &series.totals) })
+    }
+
+    /// Whether any demand of a list is unserved for some of so many hours, but not for all.
+    fn changes_within(&self, setup: &Setup, list: List<'_>, hours: f64) -> bool {
+        let Some(clock) = setup.clock else { return false };
+        let mut changes = false;
+        for (_, pattern) in list.partly() {
+            let window = Span { start: 0.0, end: hours };
+            clock.for_each_part(pattern, self.slot as f64, window, |part| changes |= part.hours() < hours);
+        }
+        changes
     }
 
     /// The demands of a list that are unserved at some time within so many hours.

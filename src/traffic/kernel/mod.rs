@@ -11,6 +11,7 @@
 //! The higher classes, and what is dropped, matter only on overloaded arcs, so they are followed only [`upstream`] of those.
 
 mod amounts;
+mod crossings;
 mod distances;
 mod flows;
 mod graph;

@@ -2,6 +2,7 @@
 
 use fearless_simd::dispatch;
 
+use super::crossings::{Crossings, Scratch};
 use super::flows::Flows;
 use super::graph::Graph;
 use super::one_load::OneLoad;
@@ -87,6 +88,7 @@ impl Routing {
             Loads::Precise => self.route_precisely(setting, used)?,
             Loads::Overloads if !setting.sending.is_peak() => {
                 self.route_at_peak(setting, used)?;
+                self.find_loads_on(setting, 0, 0)?;
                 self.confirm_overloads(setting, used)?;
             }
             Loads::Overloads => {
@@ -139,9 +141,16 @@ impl Routing {
         }
     }
 
-    /// Keeps of the arcs that are taken for overloaded those that are, at what is sent, and finds the higher classes'.
+    /// For some arcs, while all lanes hold one state.
+    pub fn find_crossings(&mut self, setting: Setting<'_>, arcs: &[usize]) -> Result<Option<Crossings>> {
+        let scratch =
+            Scratch { upstream: &mut self.upstream, entries: &mut self.entries, losses: &mut self.precise[0].loads };
+        Crossings::find(setting, &self.on_path, arcs, scratch)
+    }
+
+    /// Keeps of the arcs that are taken for overloaded those whose loads, which have been found, are too high. It then finds
+    /// the higher classes'.
     pub fn confirm_overloads(&mut self, setting: Setting<'_>, used: Mask) -> Result<()> {
-        self.find_loads_on(setting, 0, 0)?;
         let Overloads { lanes, arcs } = &mut self.overloads[0];
         for &arc in arcs.iter() {
             lanes[arc] &= overloaded_lanes(setting, arc, &self.precise[0].loads[arc]);

@@ -4,6 +4,7 @@
 //! that overloads nothing is *calm*: its outcome is the same in all slots. Each other state is then copied into all lanes,
 //! and those take a block of slots at a time. Only the arcs that the block's own peaks can overload are looked at.
 
+use super::crossings::Crossings;
 use super::routing::overloaded_lanes;
 use super::setting::Setting;
 use super::{Batch, Kernel, OverloadedLink, UnservedDemand};
@@ -99,8 +100,9 @@ impl Kernel<'_> {
             self.repeat_lane(&routed, lane);
             let arcs: Vec<usize> =
                 suspects.arcs.iter().copied().filter(|&arc| has_lane(suspects.lanes[arc], lane)).collect();
+            let crossings = self.crossings_if_worthwhile(series, &arcs)?;
             for first in (0..series.blocks()).step_by(LANES) {
-                let peaks = self.loads_on(&arcs, Sending::BlockPeaks(first))?;
+                let peaks = self.loads_on(&arcs, Sending::BlockPeaks(first), &crossings)?;
                 let setting = Setting { model, graph: &self.graph, hops: &self.hops, sending: &self.sending, control };
                 let blocks: Vec<Mask> =
                     arcs.iter().zip(&peaks).map(|(&arc, peaks)| overloaded_lanes(setting, arc, peaks)).collect();
@@ -111,6 +113,7 @@ impl Kernel<'_> {
                     self.routing.suspect(may_overload.map(|(&arc, _)| arc));
                     in_any_slot.batch.blocks_routed += usize::from(!self.routing.overloads[0].arcs.is_empty());
                     self.sending = Sending::Block(block);
+                    self.find_suspects_loads(self.sending, &crossings)?;
                     let setting =
                         Setting { model, graph: &self.graph, hops: &self.hops, sending: &self.sending, control };
                     self.routing.confirm_overloads(setting, series.lanes_of_block(block))?;
@@ -134,14 +137,15 @@ impl Kernel<'_> {
         for lane in lanes_of(wanted.iter().fold(0, |any, lanes| any | lanes)) {
             self.repeat_lane(&routed, lane);
             let arcs: Vec<usize> = (0..wanted.len()).filter(|&arc| has_lane(wanted[arc], lane)).collect();
+            let crossings = self.crossings_if_worthwhile(series, &arcs)?;
             for first in (0..series.blocks()).step_by(LANES) {
-                let peaks = self.loads_on(&arcs, Sending::BlockPeaks(first))?;
+                let peaks = self.loads_on(&arcs, Sending::BlockPeaks(first), &crossings)?;
                 for block in first..series.blocks().min(first + LANES) {
                     self.control.check()?;
                     let may_be_higher =
                         arcs.iter().zip(&peaks).filter(|&(&arc, peaks)| peaks[block - first] > busiest[arc][lane]);
                     let open: Vec<usize> = may_be_higher.map(|(&arc, _)| arc).collect();
-                    for (&arc, loads) in open.iter().zip(self.loads_on(&open, Sending::Block(block))?) {
+                    for (&arc, loads) in open.iter().zip(self.loads_on(&open, Sending::Block(block), &crossings)?) {
                         busiest[arc][lane] = loads.iter().copied().fold(busiest[arc][lane], f64::max);
                     }
                 }
@@ -152,18 +156,31 @@ impl Kernel<'_> {
         Ok(())
     }
 
+    /// Finding them takes about as long as finding one block's loads without them.
+    fn crossings_if_worthwhile(&mut self, series: &Series, arcs: &[usize]) -> Result<Option<Crossings>> {
+        if series.blocks() == 1 {
+            return Ok(None);
+        }
+        let Self { model, control, .. } = *self;
+        let setting = Setting { model, graph: &self.graph, hops: &self.hops, sending: &self.sending, control };
+        self.routing.find_crossings(setting, arcs)
+    }
+
     /// Those of all classes, on paths that are known.
-    fn loads_on(&mut self, arcs: &[usize], sending: Sending) -> Result<Vec<Lanes<f64>>> {
+    fn loads_on(&mut self, arcs: &[usize], sending: Sending, crossings: &Option<Crossings>) -> Result<Vec<Lanes<f64>>> {
         self.routing.suspect(arcs.iter().copied());
-        let setting = Setting {
-            model: self.model,
-            graph: &self.graph,
-            hops: &self.hops,
-            sending: &sending,
-            control: self.control,
-        };
-        self.routing.find_loads_on(setting, 0, 0)?;
+        self.find_suspects_loads(sending, crossings)?;
         Ok(arcs.iter().map(|&arc| self.routing.precise[0].loads[arc]).collect())
+    }
+
+    fn find_suspects_loads(&mut self, sending: Sending, crossings: &Option<Crossings>) -> Result<()> {
+        let Self { model, control, .. } = *self;
+        let setting = Setting { model, graph: &self.graph, hops: &self.hops, sending: &sending, control };
+        let Some(crossings) = crossings else { return self.routing.find_loads_on(setting, 0, 0) };
+        for &arc in &self.routing.overloads[0].arcs {
+            self.routing.precise[0].loads[arc] = crossings.loads(setting, arc);
+        }
+        Ok(())
     }
 
     fn set_aside(&mut self) -> SetAside {

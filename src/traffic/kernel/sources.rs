@@ -71,6 +71,12 @@ impl Entries {
         }
     }
 
+    /// Each demand with the router at which it enters, in any lane.
+    pub fn demands_by_router(&self) -> impl Iterator<Item = (usize, usize)> {
+        let by_router = self.by_router.iter().enumerate();
+        by_router.flat_map(|(router, entries)| entries.iter().map(move |entry| (router, entry.demand)))
+    }
+
     pub fn sources<'a>(&'a self, setting: Setting<'a>, destination: usize, class: usize) -> Sources<'a> {
         let steady = if setting.sending.is_peak() { &setting.graph.sinks[destination].rates[class][..] } else { &[] };
         Sources { steady, entries: self, class, setting }

@@ -94,20 +94,25 @@ impl Upstream {
         has_any
     }
 
-    /// Gives each router the lanes of its next hops.
+    /// Has each router hand the lanes that it has gained to those whose next hop it is.
     fn spread_by_sweeps(&mut self, Tree { graph, sink, on_path }: Tree<'_>) {
+        self.stale.copy_from_slice(&self.lanes);
         let mut sweeps = Sweeps::nearest_first(sink);
-        let mut gained = ALL;
-        while gained != 0 {
-            gained = 0;
+        let mut any_gained = ALL;
+        while any_gained != 0 {
+            any_gained = 0;
             for router in sweeps.routers() {
-                let places = graph.leaving(router);
-                let mut lanes = self.lanes[router];
-                for (arc, leaves) in graph.arcs[places.clone()].iter().zip(&on_path[places]) {
-                    lanes |= leaves & self.lanes[arc.to as usize];
+                let fresh = std::mem::take(&mut self.stale[router]);
+                if fresh == 0 {
+                    continue;
                 }
-                gained |= lanes ^ self.lanes[router];
-                self.lanes[router] = lanes;
+                for arc in &graph.arcs[graph.leaving(router)] {
+                    let neighbour = arc.to as usize;
+                    let gained = fresh & on_path[arc.back as usize] & !self.lanes[neighbour];
+                    self.lanes[neighbour] |= gained;
+                    self.stale[neighbour] |= gained;
+                    any_gained |= gained;
+                }
             }
         }
     }

@@ -60,3 +60,12 @@ fn level(number: u8, lsps: &[String]) -> String {
 fn written(reading: &Reading) -> serde_json::Value {
     serde_json::from_slice(&formats::write(&reading.network, formats::Format::Json).unwrap().bytes).unwrap()
 }
+
+#[test]
+fn a_number_that_is_split_over_two_lines_is_refused() {
+    for between in ["", "*Jan  2 10:00:01.123: %SYS-5-CONFIG_I: Configured from console\n"] {
+        let wrapped = lsp("a.00-00", &["b.00 10\nPhysical BW: 100"]) + between + "00000 kbits/sec\n";
+        let refusal = try_read(&level(2, &[wrapped, lsp("b.00-00", &["a.00 10"])]), &[]).unwrap_err().to_string();
+        assert!(refusal.contains("rest of a number"), "{refusal}");
+    }
+}

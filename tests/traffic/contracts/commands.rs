@@ -86,6 +86,14 @@ fn a_table_of_demands_gives_fees_and_tiers() {
         [CreditTier::new(0.999, 0.1), CreditTier::new(0.99, 0.25)]
     );
     assert_eq!(fees("from;to;rate;MRC\nA;B;1;1.200,50 EUR\nB;A;1;1.300\n"), [Some(1200.5), Some(1300.0)]);
+    assert_eq!(fees("from,to,rate,fee\nA,B,1,€1.200\nB,A,1,\"€950,50\"\n"), [Some(1200.0), Some(950.5)]);
+    assert!(read("from,to,rate,fee\nA,B,1.5,€1.200\nB,A,1,€950\n").is_err());
+    for table in [
+        "Fees in thousands per year\nfrom,to,rate,fee\nA,B,1,12\n",
+        "from,to,rate,fee,currency\nA,B,1,5,EUR\nB,A,1,50,NOK\n",
+    ] {
+        assert_mentions(&format!("{:?}", read(table).unwrap().notices), &["as they stand"]);
+    }
     assert_eq!(fees("from,to,rate,Annual fee\nA,B,1,1200\nB,A,1,1200\n"), [None, None]);
     assert_eq!(fees("from,to,rate,direction,fee\nA,B,1,both,100\n"), [Some(50.0), Some(50.0)]);
 

@@ -238,6 +238,19 @@ fn a_window_starts_when_one_fibre_carries_everything_and_a_longer_one_is_hit_by_
 }
 
 #[test]
+fn congestion_that_takes_just_the_allowance_in_every_period_is_no_breach() {
+    for (availability, breach) in [(0.9, 0.0), (0.900_001, 1.0)] {
+        let mut file = side_by_side(&[[1.0, 1.0]], availability);
+        file["physical"]["links"][0] =
+            serde_json::json!({"id": "f", "a": "A", "b": "B", "unavailability": 0, "capacity": 1});
+        file["demands"][0]["rate"] = 2.into();
+        file["demands"][0]["rates"] = (0..10).map(|slot| if slot == 3 { 2 } else { 1 }).collect();
+        let found = contracts(&read(&file), &asking(0.1, 1e-4, 1e-3, 0), &ContractTerms::default()).demands.remove(0);
+        assert!(holds(found.breach.unwrap(), breach) && holds(found.outages_per_year, 876.0), "{found:?}");
+    }
+}
+
+#[test]
 fn the_mean_downtime_is_that_of_traffic() {
     for seed in 40..44 {
         let network = read(&with_contracts(seed, Size { unavailability: 0.02, ..LARGE }));

@@ -7,7 +7,7 @@ use super::{bare, desk, labels};
 use crate::api::slice_result::Outcome;
 use crate::api::{self as pb, LedgerChange};
 use crate::engine::Control;
-use crate::error::{Error, Faults, Result};
+use crate::error::{Error, Faults, Result, quoted};
 use crate::model::DemandSpec;
 use crate::service::listing::timestamp;
 use crate::service::networks::codec::encode_demand;
@@ -202,6 +202,9 @@ impl Batch<'_> {
                 return failed(Error::invalid("hold_seconds", message).into());
             }
             Some(_) => LedgerChange::Changed,
+            None if request.change => {
+                return failed(Error::invalid("change", format!("the ledger has no slice {}", quoted(name))).into());
+            }
             None if request.hold_seconds.is_some() => LedgerChange::Held,
             None => LedgerChange::Admitted,
         };

@@ -68,6 +68,8 @@ fn after_any_additions_and_removals_each_demand_fares_as_an_evaluation_finds() {
         }
         let mut rules = rules(2, 0.05, &base);
         rules.options.ends_never_fail = seed % 2 == 0;
+        // Room for every state in every slot.
+        rules.state_bytes = 1 << 25;
         let mut book = Book::new(rules.clone(), BTreeMap::new(), &control).unwrap();
 
         for step in 0..25 {

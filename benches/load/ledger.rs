@@ -26,8 +26,9 @@ const RATES: std::ops::Range<f64> = 0.01..0.06;
 const TIMED_CALLS: usize = 200;
 const FILLED_AT_ONCE: usize = 500;
 const CALLERS: usize = 8;
-const ROUND: Duration = Duration::from_secs(2);
-const ROUNDS: usize = 2;
+/// Many short rounds, since the ledger fills and the speed of a shared machine drifts.
+const ROUND: Duration = Duration::from_millis(300);
+const ROUNDS: usize = 10;
 const LEDGER: &str = "germany";
 
 struct Seller<'a> {

@@ -17,7 +17,7 @@ const TARGET: f64 = 0.9999;
 const EPSILON: f64 = 0.05;
 const RESOLUTION: f64 = 1e-4;
 /// The other simulations run this many periods, and their time for the rest is worked out from that.
-const PLAIN_PERIODS: usize = 5_000;
+const PLAIN_PERIODS: usize = 100_000;
 const REPYABILITY_PERIODS: f64 = 1e6;
 
 fn with_target(network: &Network) -> Network {

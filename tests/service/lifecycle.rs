@@ -40,10 +40,10 @@ async fn every_service_is_healthy_and_found_by_reflection() {
 
 #[cfg(target_os = "linux")]
 #[tokio::test]
-async fn an_idle_server_holds_under_50_mb() {
+async fn an_idle_server_holds_under_25_mb_besides_its_code() {
     let server = Server::start(&[]);
     server.reliability().estimate_polynomial(polynomial(server.store(&small(1)).await)).await.unwrap();
-    assert!(server.resident_mb() < 50.0, "{} MB", server.resident_mb());
+    assert!(server.data_mb() < 25.0, "{} MB", server.data_mb());
 }
 
 #[tokio::test]

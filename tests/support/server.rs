@@ -169,6 +169,11 @@ impl Server {
         self.status_mb("VmRSS:")
     }
 
+    /// The same without the pages of its own code, which are many in a build for tests (Linux only).
+    pub fn data_mb(&self) -> f64 {
+        self.status_mb("RssAnon:")
+    }
+
     /// The most megabytes that it has held (Linux only).
     pub fn peak_mb(&self) -> f64 {
         self.status_mb("VmHWM:")

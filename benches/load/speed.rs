@@ -112,7 +112,7 @@ pub async fn traffic_scaling() {
     let postgres = Postgres::new().await;
     let server = Server::start(&["--database", &postgres.url(), "--max-jobs", "0"]);
     let file = tempfile::NamedTempFile::with_suffix(".json").unwrap();
-    let grid = Grid { side: 12, unavailability: 0.002, demands: 5000, ..Grid::SMALL };
+    let grid = Grid { side: 17, unavailability: 0.004, demands: 10_000, ..Grid::SMALL };
     std::fs::write(&file, grid.network().to_string()).unwrap();
 
     let mut workers = Vec::new();
@@ -129,7 +129,7 @@ pub async fn traffic_scaling() {
         let each: Vec<f64> =
             workers.iter().zip(before).map(|(worker, before)| worker.processor_seconds() - before).collect();
         println!(
-            "traffic of a 12x12 grid on {count} one-thread worker(s): {seconds:.2} s; processor seconds {each:.1?}"
+            "traffic of a 17x17 grid on {count} one-thread worker(s): {seconds:.2} s; processor seconds {each:.1?}"
         );
     }
 }

@@ -75,6 +75,9 @@ impl Service {
         caller: Caller,
     ) -> Result<Encoded, CallError> {
         let context = Context::prepare(&self, &task, &control, caller.access).await?;
+        // The next call on a ledger waits until this one has left its pool. It would otherwise take this one for long work,
+        // and make do with a single thread.
+        let _desk = context.desk.clone();
         let task = Arc::new(task);
         let pools = &self.0.pools;
         let share = caller.share.as_deref();

@@ -4,16 +4,10 @@ use maud::{Markup, html};
 
 use super::findings::{Findings, Part};
 use super::html::{figure_cell, left_out, remark, table};
+use super::plot::{BOTTOM, LABEL_DROP, LEFT, RIGHT, TOP};
 use super::words::{assurance, availability, duration, lower_bound, number, span, upper_bound};
 use crate::traffic::{ContractRisk, Contracts};
 
-/// The edges of a plot, within its view box of 640 by 240. The labels stand outside them.
-const LEFT: f64 = 70.0;
-const RIGHT: f64 = 630.0;
-const TOP: f64 = 10.0;
-const BOTTOM: f64 = 210.0;
-/// From a line down to the baseline of a label that is centred on it.
-const LABEL_DROP: f64 = 4.0;
 /// The lines of a plot, in hours: from a second to a month.
 const TICKS: [(f64, &str); 8] = [
     (1.0 / 3600.0, "1 s"),

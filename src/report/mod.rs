@@ -23,6 +23,7 @@ mod options;
 mod over_time;
 mod page;
 mod placement;
+mod plot;
 mod reroutes;
 mod services;
 mod tables;

@@ -3,17 +3,11 @@
 use maud::{Markup, html};
 
 use super::choice::risk_name;
+use super::plot::{BOTTOM, LABEL_DROP, LEFT, RIGHT, TOP};
 use super::traffic_inquiry::LoadOverTime;
 use super::words::{number, percent_up, weekday_and_time};
 use crate::model::Network;
 
-/// The edges of a plot, within its view box of 640 by 240. The labels stand outside them.
-const LEFT: f64 = 70.0;
-const RIGHT: f64 = 630.0;
-const TOP: f64 = 10.0;
-const BOTTOM: f64 = 210.0;
-/// From a line down to the baseline of a label that is centred on it.
-const LABEL_DROP: f64 = 4.0;
 /// A line has at most one step for each unit of the plot's width. Each is the highest load of its slots.
 const MOST_STEPS: usize = (RIGHT - LEFT) as usize;
 /// A plot reaches this many times the capacity or the highest load.

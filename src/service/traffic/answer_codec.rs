@@ -154,7 +154,7 @@ pub(super) fn encode_engineering(engineering: Engineering) -> pb::TrafficEnginee
 pub(super) fn encode_slot(network: &Network, slot: usize) -> pb::Slot {
     pb::Slot {
         index: slot as u32,
-        start_time: Some(prost_types::Timestamp { seconds: network.timeline().slot(slot).start_seconds, nanos: 0 }),
+        start_time: codec::time(network.timeline().slot(slot).start_seconds),
         traffic: network.demands().iter().map(|demand| demand.rate_in(slot)).sum(),
     }
 }
